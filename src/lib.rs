@@ -1,1 +1,5 @@
-//! ticklearn
+//! Learns the timing behaviour of a black box.
+
+pub mod automata;
+pub mod learn;
+pub mod time;

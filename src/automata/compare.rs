@@ -1,0 +1,146 @@
+//! Short words on which two languages, or two states of one, differ.
+
+use rustc_hash::FxHashSet;
+
+use super::{Language, TooLarge};
+use crate::time::{Letter, Step, Word, word_of};
+
+const MAX_PAIRS: usize = 8_000_000;
+
+/// Two words that should be treated alike, and are not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Witness {
+    /// The one that is accepted.
+    pub accepted: Word,
+    /// The one that is rejected.
+    pub rejected: Word,
+}
+
+impl Witness {
+    /// Sorts two words with opposite verdicts, given that of the first.
+    pub(crate) fn of(first: Word, first_accepted: bool, second: Word) -> Self {
+        let (accepted, rejected) = if first_accepted { (first, second) } else { (second, first) };
+        Self { accepted, rejected }
+    }
+}
+
+/// How two languages differ. Each word is least in letters plus half units.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// A word that only the left one has.
+    pub only_left: Option<Word>,
+    /// A word that only the right one has.
+    pub only_right: Option<Word>,
+}
+
+impl Comparison {
+    /// Whether they have the same words.
+    pub fn equivalent(&self) -> bool {
+        self.only_left.is_none() && self.only_right.is_none()
+    }
+}
+
+impl Language {
+    /// A short word in each direction of the difference.
+    ///
+    /// # Panics
+    /// If the alphabets differ; [`Model::widened`](super::Model::widened) makes them equal.
+    pub fn compare(&self, right: &Self) -> Result<Comparison, TooLarge> {
+        let only = |side: bool| {
+            let found = self.search(0, right, 0, |left, right| left == side && right != side)?;
+            Ok(found.as_deref().map(word_of))
+        };
+        Ok(Comparison { only_left: only(true)?, only_right: only(false)? })
+    }
+
+    /// A shortest word that exactly one of the languages has.
+    ///
+    /// # Panics
+    /// If the alphabets differ.
+    pub fn difference(&self, other: &Self) -> Result<Option<Word>, TooLarge> {
+        Ok(self.search(0, other, 0, |left, right| left != right)?.as_deref().map(word_of))
+    }
+
+    /// A shortest suffix that tells two states apart; none if they are the same.
+    pub(crate) fn separate(&self, left: u32, right: u32) -> Result<Option<Vec<Step>>, TooLarge> {
+        if left == right {
+            return Ok(None);
+        }
+        self.search(left, self, right, |left, right| left != right)
+    }
+
+    fn search(
+        &self,
+        start: u32,
+        other: &Self,
+        other_start: u32,
+        wanted: impl Fn(bool, bool) -> bool,
+    ) -> Result<Option<Vec<Step>>, TooLarge> {
+        assert_eq!(self.alphabet(), other.alphabet(), "compared languages need one alphabet");
+        let is_wanted = |(left, right)| wanted(self.is_accepting(left), other.is_accepting(right));
+        let mut search = Search::from((start, other_start));
+        if is_wanted((start, other_start)) {
+            return Ok(Some(Vec::new()));
+        }
+        let mut at = 0;
+        while let Some((left, right)) = search.get(at) {
+            for letter in self.alphabet().letters() {
+                let next = (self.read(left, letter), other.read(right, letter));
+                if search.reach(next, at, Some(letter)) && is_wanted(next) {
+                    return Ok(Some(search.steps_to(search.len() - 1)));
+                }
+            }
+            search.reach((self.tick(left), other.tick(right)), at, None);
+            TooLarge::check(search.len(), MAX_PAIRS, "pairs of states to compare")?;
+            at += 1;
+        }
+        Ok(None)
+    }
+}
+
+/// A breadth-first search over letters and ticks that remembers how it got everywhere.
+pub(crate) struct Search<Node> {
+    /// Each node, its parent's position, and the letter from there or none for a tick.
+    visits: Vec<(Node, u32, Option<Letter>)>,
+    seen: FxHashSet<Node>,
+}
+
+impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
+    pub fn from(start: Node) -> Self {
+        Self { visits: vec![(start, 0, None)], seen: [start].into_iter().collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.visits.len()
+    }
+
+    pub fn get(&self, at: usize) -> Option<Node> {
+        self.visits.get(at).map(|visit| visit.0)
+    }
+
+    /// Whether the node is new.
+    pub fn reach(&mut self, node: Node, parent: usize, by: Option<Letter>) -> bool {
+        let new = self.seen.insert(node);
+        if new {
+            self.visits.push((node, parent as u32, by));
+        }
+        new
+    }
+
+    /// The events on the way to a node. Ticks after the last one are left out.
+    pub fn steps_to(&self, mut at: usize) -> Vec<Step> {
+        let mut steps: Vec<Step> = Vec::new();
+        while at > 0 {
+            let (_, parent, by) = self.visits[at];
+            match (by, steps.last_mut()) {
+                (Some(letter), _) => steps.push(Step::new(0, letter)),
+                (None, Some(step)) => step.ticks += 1,
+                (None, None) => {}
+            }
+            at = parent as usize;
+        }
+        steps.reverse();
+        steps
+    }
+}

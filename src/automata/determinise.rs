@@ -1,0 +1,128 @@
+//! The subset construction, from a model to an automaton over letters and ticks.
+//!
+//! Resets happen only at integer times, so all clocks share one fractional part and each can be
+//! counted in ticks. A clock is counted only as far as some guard ahead can still tell.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::language::Table;
+use super::{Model, TooLarge};
+use crate::time::Letter;
+
+/// States × (letters + 1).
+pub(super) const MAX_CELLS: usize = 16_000_000;
+pub(super) const MAX_STATES: usize = 2_000_000;
+/// Guards tried plus clock values written, which bounds both time and memory.
+const MAX_WORK: usize = 100_000_000;
+const MAX_STORED: usize = 32_000_000;
+
+pub(super) fn determinise(model: &Model) -> Result<Table, TooLarge> {
+    let width = model.alphabet().names().len() + 1;
+    let stride = model.clocks().len() + 1;
+    let mut stepper = Stepper { model, stride, ceilings: ceilings(model), found: Vec::new(), work: 0 };
+    let mut start = vec![0; stride];
+    start[0] = model.initial() as u32;
+    let mut subsets: Vec<Rc<[u32]>> = vec![start.into()];
+    let mut numbers: FxHashMap<Rc<[u32]>, u32> = [(subsets[0].clone(), 0)].into_iter().collect();
+    let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
+    let mut stored = 0;
+    while let Some(subset) = subsets.get(table.accepting.len()).cloned() {
+        let accepting = subset.iter().step_by(stride).any(|&state| model.states()[state as usize].accepting);
+        table.accepting.push(accepting);
+        for letter in model.alphabet().letters().map(Some).chain([None]) {
+            let next = stepper.step(&subset, letter)?;
+            let number = numbers.get(next).copied().unwrap_or_else(|| {
+                stored += next.len();
+                subsets.push(next.into());
+                let number = subsets.len() - 1;
+                numbers.insert(subsets[number].clone(), number as u32);
+                number as u32
+            });
+            table.next.push(number);
+            TooLarge::check(stored, MAX_STORED, "stored clock values to determinise")?;
+        }
+        check_size(subsets.len(), width)?;
+    }
+    Ok(table)
+}
+
+pub(super) fn check_size(states: usize, width: usize) -> Result<(), TooLarge> {
+    TooLarge::check(states, MAX_STATES, "states over letters and half units")?;
+    TooLarge::check(states * width, MAX_CELLS, "transitions over letters and half units")
+}
+
+/// For each state and clock, the tick count from which no guard ahead sees a difference.
+fn ceilings(model: &Model) -> Vec<u32> {
+    let clocks = model.clocks().len();
+    let mut entering = vec![Vec::new(); model.states().len()];
+    let mut bounds = Vec::new();
+    for transition in model.transitions() {
+        entering[transition.to].push(transition);
+        for &(clock, interval) in &transition.guard {
+            let (first, last) = interval.ticks().into_inner();
+            bounds.push((last.checked_add(1).unwrap_or(first), transition.from, clock));
+        }
+    }
+    // Largest first, so that each entry is written once.
+    bounds.sort_unstable();
+    let mut ceilings = vec![0; model.states().len() * clocks];
+    while let Some((ceiling, state, clock)) = bounds.pop() {
+        if ceilings[state * clocks + clock] < ceiling {
+            ceilings[state * clocks + clock] = ceiling;
+            let keeping = entering[state].iter().filter(|transition| !transition.reset.contains(&clock));
+            bounds.extend(keeping.map(|transition| (ceiling, transition.from, clock)));
+        }
+    }
+    ceilings
+}
+
+/// A subset is a sorted run of configurations, each a state followed by its clocks.
+struct Stepper<'a> {
+    model: &'a Model,
+    stride: usize,
+    ceilings: Vec<u32>,
+    found: Vec<u32>,
+    work: usize,
+}
+
+impl Stepper<'_> {
+    /// The subset after a letter, or without one after a tick.
+    fn step(&mut self, subset: &[u32], letter: Option<Letter>) -> Result<&[u32], TooLarge> {
+        self.found.clear();
+        for configuration in subset.chunks(self.stride) {
+            let (state, clocks) = (configuration[0] as usize, &configuration[1..]);
+            let Some(letter) = letter else {
+                self.enter(state, clocks.iter().map(|value| value + 1));
+                continue;
+            };
+            for &at in self.model.leaving(state, letter) {
+                let transition = &self.model.transitions()[at];
+                self.work += 1;
+                if transition.guard.iter().all(|(clock, allowed)| allowed.ticks().contains(&clocks[*clock])) {
+                    let kept = |(clock, &value)| if transition.reset.contains(&clock) { 0 } else { value };
+                    self.enter(transition.to, clocks.iter().enumerate().map(kept));
+                }
+            }
+            self.work += 1;
+            TooLarge::check(self.work, MAX_WORK, "steps to determinise")?;
+            TooLarge::check(self.found.len(), MAX_STORED, "stored clock values to determinise")?;
+        }
+        if self.found.len() > self.stride {
+            let mut configurations: Vec<&[u32]> = self.found.chunks(self.stride).collect();
+            self.work += configurations.len() * configurations.len().ilog2() as usize;
+            configurations.sort_unstable();
+            configurations.dedup();
+            self.found = configurations.concat();
+        }
+        Ok(&self.found)
+    }
+
+    fn enter(&mut self, state: usize, clocks: impl Iterator<Item = u32>) {
+        let ceilings = &self.ceilings[state * (self.stride - 1)..];
+        self.work += self.stride;
+        self.found.push(state as u32);
+        self.found.extend(clocks.zip(ceilings).map(|(value, &ceiling)| value.min(ceiling)));
+    }
+}

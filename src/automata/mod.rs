@@ -1,0 +1,30 @@
+//! Timed automata with integer resets, and what can be computed from them.
+//!
+//! A [`Model`] is what people write: any number of clocks, deterministic or not. Its [`Language`]
+//! is the minimal finite automaton over the letters and one more symbol, "a tick passes". That
+//! form is canonical and has only about `locations × 2K` states, so comparing, fingerprinting and
+//! finding the least K all happen there. From it come a small readable model
+//! ([`Language::compact`]) and the paper's canonical [`Acceptor`].
+
+mod acceptor;
+mod compact;
+mod compare;
+mod determinise;
+mod draft;
+mod interval;
+mod language;
+mod least_k;
+mod minimise;
+mod model;
+mod run;
+mod timeline;
+
+pub use acceptor::{Acceptor, AcceptorError, AcceptorState, AcceptorTransition};
+pub(crate) use compare::Search;
+pub use compare::{Comparison, Witness};
+pub use draft::{Draft, DraftTransition, Mistake};
+pub use interval::{Interval, IntervalError};
+pub use language::{Language, TooLarge};
+pub use model::{Model, State, Transition};
+pub use run::{Configuration, RunStep};
+pub(crate) use timeline::{Move, Timeline, Timelines};

@@ -1,0 +1,136 @@
+//! A deterministic one-clock automaton in ticks: the form that learners and compaction work in.
+
+use super::determinise::check_size;
+use super::language::Table;
+use super::{Interval, Language, Model, State, TooLarge, Transition};
+use crate::time::{Alphabet, Letter, Step};
+
+/// Where a letter leads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Move {
+    pub to: u32,
+    /// Only on a stretch that is one integer.
+    pub reset: bool,
+}
+
+/// What one letter does in one location as the clock grows: each entry holds from its clock value up
+/// to the next entry's. No move, and any time before the first entry, means rejection.
+pub(crate) type Timeline = Vec<(u32, Option<Move>)>;
+
+/// A location, from 0 for the initial one, has a verdict and a [`Timeline`] for each letter.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Timelines {
+    pub accepting: Vec<bool>,
+    pub lines: Vec<Vec<Timeline>>,
+}
+
+impl Timelines {
+    /// The location and clock after a letter at this clock value.
+    pub fn read(&self, (location, clock): (u32, u32), letter: Letter) -> Option<(u32, u32)> {
+        let line = &self.lines[location as usize][letter.index()];
+        let found = line[..line.partition_point(|(from, _)| *from <= clock)].last()?.1?;
+        Some((found.to, if found.reset { 0 } else { clock }))
+    }
+
+    pub fn step(&self, (location, clock): (u32, u32), step: Step) -> Option<(u32, u32)> {
+        self.read((location, clock.saturating_add(step.ticks)), step.letter)
+    }
+
+    pub fn accepts(&self, steps: &[Step]) -> bool {
+        let end = steps.iter().try_fold((0, 0), |at, &step| self.step(at, step));
+        end.is_some_and(|(location, _)| self.accepting[location as usize])
+    }
+
+    /// The clock value from which no guard sees a difference.
+    pub fn ceiling(&self) -> u32 {
+        let lasts = self.lines.iter().flatten().filter_map(|line| line.last());
+        lasts.map(|(from, _)| *from).max().unwrap_or(0)
+    }
+
+    pub fn language(&self, alphabet: &Alphabet) -> Result<Language, TooLarge> {
+        let (ceiling, width) = (self.ceiling(), alphabet.names().len() + 1);
+        let mut order = vec![Some((0, 0))];
+        let mut numbers: rustc_hash::FxHashMap<_, _> = [(order[0], 0)].into_iter().collect();
+        let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
+        while let Some(&at) = order.get(table.accepting.len()) {
+            table.accepting.push(at.is_some_and(|(location, _)| self.accepting[location as usize]));
+            let later = at.map(|(location, clock)| (location, ceiling.min(clock + 1)));
+            for next in alphabet.letters().map(|letter| self.read(at?, letter)).chain([later]) {
+                table.next.push(*numbers.entry(next).or_insert_with(|| {
+                    order.push(next);
+                    order.len() as u32 - 1
+                }));
+            }
+            check_size(order.len(), width)?;
+        }
+        Ok(Language::from_table(alphabet.clone(), &table))
+    }
+
+    /// The same automaton without dead or unreachable locations and with neighbouring guards merged,
+    /// numbered breadth first.
+    pub fn trimmed(&self) -> Self {
+        let alive = self.alive();
+        let mut numbers = vec![None; self.accepting.len()];
+        numbers[0] = Some(0);
+        let mut order = vec![0];
+        let mut trimmed = Self::default();
+        while let Some(&location) = order.get(trimmed.accepting.len()) {
+            trimmed.accepting.push(self.accepting[location]);
+            let lines = self.lines[location].iter().map(|line| {
+                let renumbered = line.iter().map(|&(from, found)| {
+                    let found = found.filter(|found| alive[found.to as usize]).map(|found| {
+                        let to = *numbers[found.to as usize].get_or_insert_with(|| {
+                            order.push(found.to as usize);
+                            order.len() as u32 - 1
+                        });
+                        Move { to, ..found }
+                    });
+                    (from, found)
+                });
+                let mut line: Timeline = renumbered.skip_while(|(_, found)| found.is_none()).collect();
+                line.dedup_by_key(|(_, found)| *found);
+                line
+            });
+            trimmed.lines.push(lines.collect());
+        }
+        trimmed
+    }
+
+    /// The locations with a path to an accepting one.
+    fn alive(&self) -> Vec<bool> {
+        let mut sources = vec![Vec::new(); self.accepting.len()];
+        for (location, lines) in self.lines.iter().enumerate() {
+            let moves = lines.iter().flatten().filter_map(|(_, found)| *found);
+            moves.for_each(|found| sources[found.to as usize].push(location));
+        }
+        let mut alive = self.accepting.clone();
+        let mut pending: Vec<usize> = (0..alive.len()).filter(|&location| alive[location]).collect();
+        while let Some(location) = pending.pop() {
+            pending
+                .extend(sources[location].iter().filter(|&&from| !std::mem::replace(&mut alive[from], true)));
+        }
+        alive
+    }
+
+    pub fn to_model(&self, alphabet: &Alphabet) -> Model {
+        let mut transitions = Vec::new();
+        for (from, lines) in self.lines.iter().enumerate() {
+            for (letter, line) in alphabet.letters().zip(lines) {
+                for (at, &(first, found)) in line.iter().enumerate() {
+                    let last = line.get(at + 1).map_or(u32::MAX, |(next, _)| next - 1);
+                    let Some((Move { to, reset }, allowed)) = found.zip(Interval::from_ticks(first, last))
+                    else {
+                        continue;
+                    };
+                    debug_assert!(!reset || allowed.is_point());
+                    let guard = if allowed == Interval::ALL { Vec::new() } else { vec![(0, allowed)] };
+                    let reset = if reset { vec![0] } else { Vec::new() };
+                    transitions.push(Transition { from, letter, guard, reset, to: to as usize });
+                }
+            }
+        }
+        let state = |(number, &accepting)| State { name: format!("s{number}"), accepting };
+        let states = self.accepting.iter().enumerate().map(state).collect();
+        Model::assemble(alphabet.clone(), vec!["x".into()], states, 0, transitions)
+    }
+}

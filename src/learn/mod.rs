@@ -1,0 +1,22 @@
+//! Learning a system's language from its answers.
+//!
+//! [`learn`] is a function of its [`Settings`] and the answers that it gets. It keeps no state of its
+//! own between runs: to resume, give it the earlier answers as a [`History`], and it replays them.
+
+mod answers;
+mod counterexample;
+mod diagnosis;
+mod history;
+mod lstar;
+mod oracle;
+mod outcome;
+mod run;
+mod settings;
+mod teacher;
+mod trie;
+
+pub use history::History;
+pub use outcome::{Coverage, Evidence, Failure, Learned};
+pub use run::learn;
+pub use settings::{Algorithm, Checking, Limits, Settings, Testing};
+pub use teacher::{Answer, Interruption, Query, Round, Teacher};

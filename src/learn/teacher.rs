@@ -1,0 +1,106 @@
+//! What a learner needs from the world.
+
+use crate::automata::Model;
+use crate::time::Word;
+
+/// A system's reply to one word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// Whether the whole word is accepted.
+    Verdict(bool),
+    /// The verdict after each event of a non-empty word.
+    PerEvent(Vec<bool>),
+}
+
+impl Answer {
+    /// Whether the whole word is accepted.
+    pub fn accepted(&self) -> bool {
+        match self {
+            Self::Verdict(verdict) => *verdict,
+            Self::PerEvent(verdicts) => verdicts.last() == Some(&true),
+        }
+    }
+}
+
+impl From<bool> for Answer {
+    fn from(verdict: bool) -> Self {
+        Self::Verdict(verdict)
+    }
+}
+
+/// One run of the system that a learner asks for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Query {
+    /// The word to run.
+    pub word: Word,
+    /// Whether it was run before, for a vote or to settle a doubt. The others are the distinct
+    /// queries.
+    pub repeat: bool,
+}
+
+/// A hypothesis that is about to be checked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Round {
+    /// From 1. It goes on from the [`History`](super::History).
+    pub number: u64,
+    /// The distinct words answered when it was first proposed.
+    pub queries: u64,
+    /// Deterministic, with the one clock `x`.
+    pub hypothesis: Model,
+    /// Identifies the hypothesis in a [`History`](super::History).
+    pub digest: String,
+}
+
+/// A teacher's own reason to stop: a failed call, say, or a cancellation.
+pub type Interruption = Box<dyn std::error::Error + Send + Sync>;
+
+/// The system under learning, and whoever keeps the record.
+///
+/// Caching, voting and replay happen before a teacher is asked, so every query that reaches it is to
+/// be run. A teacher that stores what it answers, and hands it back as a
+/// [`History`](super::History), makes learning resumable.
+pub trait Teacher {
+    /// Runs each word, and gives one answer for each, in order. The words are distinct and do not
+    /// depend on each other.
+    fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption>;
+
+    /// A word on which the hypothesis is wrong, or none if it is right. Called only under
+    /// [`Checking::Teacher`](super::Checking::Teacher).
+    fn equivalence(&mut self, round: &Round) -> Result<Option<Word>, Interruption> {
+        let _ = round;
+        Err("this teacher answers no equivalence queries".into())
+    }
+
+    /// A hypothesis is about to be checked. Not called for a round that the history has.
+    fn proposed(&mut self, round: &Round) -> Result<(), Interruption> {
+        let _ = round;
+        Ok(())
+    }
+
+    /// The round with this number has a counterexample, from the teacher or from testing. Called
+    /// before the word is used, and not for one that the history has.
+    fn refuted(&mut self, round: u64, counterexample: &Word) -> Result<(), Interruption> {
+        let _ = (round, counterexample);
+        Ok(())
+    }
+
+    /// Called often, also while nothing is asked, so that a teacher can stop the run. `cache_hits`
+    /// counts the words so far that earlier answers settled.
+    fn heartbeat(&mut self, cache_hits: u64) -> Result<(), Interruption> {
+        let _ = cache_hits;
+        Ok(())
+    }
+}
+
+/// A closure is a system that answers one word at a time.
+impl<System, Reply> Teacher for System
+where
+    System: FnMut(&Word) -> Reply,
+    Reply: Into<Answer>,
+{
+    fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
+        Ok(queries.iter().map(|query| self(&query.word).into()).collect())
+    }
+}

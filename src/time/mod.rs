@@ -1,0 +1,17 @@
+//! Exact delays, timed words, clock regions and the two normal forms.
+//!
+//! No delay ever passes through a float. A *tick* is half a time unit: an automaton with integer
+//! resets sees only whether an event falls on an integer or between two, so ticks lose nothing.
+
+mod alphabet;
+mod delay;
+mod normal;
+mod region;
+mod word;
+
+pub use alphabet::{Alphabet, AlphabetError, Letter};
+pub use delay::{Delay, DelayError};
+pub use normal::{clock_after, half, small};
+pub use region::{MAX_CONSTANT, Region};
+pub use word::{Event, MAX_EVENTS, Word, WordError, check_word, describe};
+pub(crate) use word::{Step, steps_of, word_of};
