@@ -3,3 +3,6 @@
 pub mod automata;
 pub mod learn;
 pub mod time;
+
+#[doc(hidden)]
+pub mod cli;

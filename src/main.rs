@@ -1,1 +1,5 @@
-fn main() {}
+//! The `ticklearn` program.
+
+fn main() -> std::process::ExitCode {
+    ticklearn::cli::main()
+}

@@ -1,0 +1,66 @@
+//! The command line: flags, and the wiring of everything else.
+
+mod outcome;
+mod signals;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use outcome::{Error, Exit, Outcome, note, print};
+
+/// Learns the timing behaviour of a black box as a timed automaton.
+#[derive(Parser)]
+#[command(name = "ticklearn", version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(ticklearn completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let exit = run(Cli::parse().command).unwrap_or_else(|error| {
+        note(format_args!("error: {error}"));
+        error.exit
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> Outcome {
+    match command {
+        Command::Completions { shell } => completions(shell),
+    }
+}
+
+fn block_on(command: impl Future<Output = Outcome>) -> Outcome {
+    let runtime =
+        tokio::runtime::Runtime::new().map_err(|error| Error::other(format!("cannot start: {error}")))?;
+    let outcome = runtime.block_on(command);
+    // The command has finished what matters. A computation that is still running must not hold up the exit.
+    runtime.shutdown_timeout(std::time::Duration::from_millis(500));
+    outcome
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "ticklearn", &mut script);
+    print(script)?;
+    Ok(Exit::Success)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        Cli::command().debug_assert();
+    }
+}
