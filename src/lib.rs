@@ -1,6 +1,7 @@
 //! Learns the timing behaviour of a black box.
 
 pub mod automata;
+pub mod formats;
 pub mod learn;
 pub mod time;
 

@@ -37,6 +37,7 @@ enum Value {
 struct Ratio {
     value: BigRational,
     spelling: Option<Box<str>>,
+    quoted: bool,
 }
 
 /// Why a text is no delay.
@@ -100,7 +101,7 @@ impl Delay {
             Some(fixed) if fixed < FIXED_END => Self(Value::Fixed(fixed)),
             _ => {
                 let spelling = spelling.map(Into::into);
-                Self(Value::Ratio(Arc::new(Ratio { value, spelling })))
+                Self(Value::Ratio(Arc::new(Ratio { value, spelling, quoted: false })))
             }
         }
     }
@@ -132,6 +133,20 @@ impl Delay {
             Value::Fixed(_) => None,
             Value::Ratio(ratio) => ratio.spelling.as_deref(),
         }
+    }
+
+    /// Notes that the spelling stood in a string, which a system may read more exactly than a number.
+    pub(crate) fn quoted(mut self) -> Self {
+        if let Value::Ratio(ratio) = &mut self.0
+            && let Some(ratio) = Arc::get_mut(ratio)
+        {
+            ratio.quoted = true;
+        }
+        self
+    }
+
+    pub(crate) fn is_quoted(&self) -> bool {
+        matches!(&self.0, Value::Ratio(ratio) if ratio.quoted)
     }
 
     /// Whether this is a whole number of units.

@@ -1,0 +1,33 @@
+//! Models as files: JSON and UPPAAL in and out; DOT, SVG, TChecker and a plain table out.
+//!
+//! ```
+//! use ticklearn::formats::{Format, export, read_model};
+//!
+//! let model = read_model(br#"{
+//!     "alphabet": ["kick"], "initial": "armed", "states": [{"name": "armed", "accepting": true}],
+//!     "transitions": [{"from": "armed", "letter": "kick", "guard": {"x": "[2,4)"}, "to": "armed"}]
+//! }"#)?;
+//! assert!(export(&model, Format::Table)?.contains("2 ≤ x < 4"));
+//! assert_eq!(read_model(export(&model, Format::Uppaal)?.as_bytes())?, model);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dot;
+mod escape;
+mod export;
+mod identifiers;
+pub mod json;
+mod notation;
+mod picture;
+mod read;
+mod svg;
+mod table;
+mod tchecker;
+mod text;
+mod uppaal;
+
+pub(crate) use escape::visible;
+pub use export::{Format, UnknownFormat, export};
+pub use read::{ReadError, read_model};
+pub use text::{EncodingError, decode_text};
+pub use uppaal::Fault;

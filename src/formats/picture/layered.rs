@@ -1,0 +1,203 @@
+//! The layout for small models: dagre places states and labels in layers, top to bottom.
+//!
+//! Arrows are routed here. They cross each layer vertically, in the slot that dagre kept for them,
+//! and bend only in the empty gaps between layers, so they cannot run through a state or a label.
+
+use std::collections::BTreeMap;
+
+use dagre::graph::{Graph, GraphOptions};
+use dagre::layout::types::LabelPos;
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+
+use super::geometry::{Path, Point, Rect, Size, point};
+use super::scene::{Bundle, Scene};
+use super::{ARROWHEAD, Arrow, ENTRY, Layout};
+
+/// dagre's time grows with arrows × layers, and so does the tangle.
+const MAX_STATES: usize = 40;
+const MAX_ARROWS: usize = 80;
+
+const LAYER_GAP: f64 = 36.0;
+const PORT_GAP: f64 = 15.0;
+/// The part of a state's width that its round corners take.
+const CORNERS: f64 = 22.0;
+/// How far a loop reaches out of its state, on the right.
+const LOOP_REACH: f64 = 34.0;
+
+/// `None` if the scene is too large for this layout.
+pub fn layout(scene: &Scene) -> Option<Layout> {
+    let between_states = scene.bundles.iter().filter(|bundle| !bundle.is_loop()).count();
+    if scene.states.len() > MAX_STATES || between_states > MAX_ARROWS {
+        return None;
+    }
+    let placed = place(scene)?;
+    let ports = Ports::spread(scene, &placed);
+    let arrows = scene.bundles.iter().enumerate().map(|(index, bundle)| match &placed.routes[index] {
+        Some(route) => arrow(bundle, route, ports.ends[index], &ports.states, &placed.layers),
+        None => loop_arrow(bundle, ports.states[bundle.from]),
+    });
+    Some(Layout { arrows: arrows.collect(), states: ports.states })
+}
+
+struct Placement {
+    centres: Vec<Point>,
+    /// One for each bundle that is not a loop.
+    routes: Vec<Option<Route>>,
+    layers: Layers,
+}
+
+struct Route {
+    /// The arrow's slot in each layer between its ends; never empty.
+    slots: Vec<Point>,
+    label: Point,
+}
+
+/// Half the height of each layer, by the y of its middle.
+#[derive(Default)]
+struct Layers(BTreeMap<i64, f64>);
+
+impl Layers {
+    fn hold(&mut self, y: f64, height: f64) {
+        let half = self.0.entry(y.round() as i64).or_default();
+        *half = half.max(height / 2.0);
+    }
+
+    fn half_height(&self, y: f64) -> f64 {
+        self.0.get(&(y.round() as i64)).copied().unwrap_or(0.0)
+    }
+}
+
+/// The width of a state that has `ports` arrows on one side.
+fn width_for(ports: usize, natural: f64) -> f64 {
+    natural.max(CORNERS + PORT_GAP * ports as f64)
+}
+
+/// The room that a state needs with its loop and entry arrow. It is the same on both sides, which
+/// keeps a chain of states in one line.
+fn footprint(scene: &Scene, state: usize) -> Size {
+    let mut size = scene.states[state].size;
+    let mut beside = if state == scene.initial { ENTRY } else { 0.0 };
+    let mut ports = 0;
+    for bundle in scene.bundles.iter().filter(|b| b.from == state || b.to == state) {
+        if bundle.is_loop() {
+            beside = LOOP_REACH + bundle.size.width;
+            size.height = size.height.max(bundle.size.height);
+        } else {
+            ports += 1;
+        }
+    }
+    Size { width: width_for(ports, size.width) + 2.0 * beside, ..size }
+}
+
+fn place(scene: &Scene) -> Option<Placement> {
+    let mut graph = Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: false });
+    // dagre breaks cycles by a search from the first node, which puts the initial state on top.
+    for &state in &scene.order {
+        let Size { width, height } = footprint(scene, state);
+        graph.set_node(state.to_string(), Some(NodeLabel { width, height, ..Default::default() }));
+    }
+    for bundle in scene.bundles.iter().filter(|bundle| !bundle.is_loop()) {
+        let Size { width, height } = bundle.size;
+        let label = EdgeLabel { width, height, labelpos: LabelPos::Center, ..Default::default() };
+        graph.set_edge(bundle.from.to_string(), bundle.to.to_string(), Some(label), None);
+    }
+    let options = LayoutOptions {
+        nodesep: 28.0,
+        edgesep: 20.0,
+        // dagre halves it, to put a layer of labels between two of states.
+        ranksep: 2.0 * LAYER_GAP,
+        ..Default::default()
+    };
+    dagre::layout(&mut graph, Some(options));
+
+    let mut layers = Layers::default();
+    let mut centres = Vec::new();
+    for state in 0..scene.states.len() {
+        let node = graph.node(&state.to_string())?;
+        layers.hold(node.y?, node.height);
+        centres.push(point(node.x?, node.y?));
+    }
+    let mut routes = Vec::new();
+    for bundle in &scene.bundles {
+        if bundle.is_loop() {
+            routes.push(None);
+            continue;
+        }
+        let edge = graph.edge(&bundle.from.to_string(), &bundle.to.to_string(), None)?;
+        let inner = edge.points.get(1..edge.points.len().checked_sub(1)?)?;
+        let slots: Vec<Point> = inner.iter().map(|slot| point(slot.x, slot.y)).collect();
+        slots.first()?;
+        layers.hold(edge.y?, bundle.size.height);
+        routes.push(Some(Route { slots, label: point(edge.x?, edge.y?) }));
+    }
+    Some(Placement { centres, routes, layers })
+}
+
+/// Where arrows meet states.
+struct Ports {
+    states: Vec<Rect>,
+    /// For each bundle, the x at which it leaves and the x at which it arrives.
+    ends: Vec<[f64; 2]>,
+}
+
+impl Ports {
+    /// Spreads the arrows along each state's top and bottom, in the order of their next slots.
+    fn spread(scene: &Scene, placed: &Placement) -> Self {
+        let mut sides = vec![[Vec::new(), Vec::new()]; scene.states.len()];
+        for (index, (bundle, route)) in scene.bundles.iter().zip(&placed.routes).enumerate() {
+            let Some(Route { slots, .. }) = route else { continue };
+            let ends = [(bundle.from, slots[0]), (bundle.to, slots[slots.len() - 1])];
+            for (end, (state, slot)) in ends.into_iter().enumerate() {
+                let below = slot.y > placed.centres[state].y;
+                sides[state][usize::from(below)].push((slot.x, index, end));
+            }
+        }
+        let mut ports = Self { states: Vec::new(), ends: vec![[0.0; 2]; scene.bundles.len()] };
+        for ((state, &centre), sides) in scene.states.iter().zip(&placed.centres).zip(sides) {
+            let width = width_for(sides[0].len().max(sides[1].len()), state.size.width);
+            ports.states.push(Rect::around(centre, Size { width, ..state.size }));
+            for mut side in sides {
+                side.sort_by(|a, b| a.0.total_cmp(&b.0));
+                let step = (width - CORNERS) / side.len() as f64;
+                for (position, (_, index, end)) in side.into_iter().enumerate() {
+                    let from_left = step * (position as f64 + 0.5);
+                    ports.ends[index][end] = centre.x - (width - CORNERS) / 2.0 + from_left;
+                }
+            }
+        }
+        ports
+    }
+}
+
+fn arrow(bundle: &Bundle, route: &Route, ends: [f64; 2], states: &[Rect], layers: &Layers) -> Arrow {
+    let (source, target) = (states[bundle.from], states[bundle.to]);
+    let (from_y, to_y) = (source.centre().y, target.centre().y);
+    let onward = (to_y - from_y).signum();
+    let entering = |y: f64| y - onward * layers.half_height(y);
+    let leaving = |y: f64| y + onward * layers.half_height(y);
+
+    let mut path = Path::new(point(ends[0], from_y + onward * source.height() / 2.0));
+    path.line_to(point(ends[0], leaving(from_y)));
+    for slot in &route.slots {
+        path.descend_to(point(slot.x, entering(slot.y)));
+        path.line_to(point(slot.x, leaving(slot.y)));
+    }
+    let tip = point(ends[1], to_y - onward * target.height() / 2.0);
+    path.descend_to(point(tip.x, entering(to_y) - onward * ARROWHEAD));
+    path.line_to(point(tip.x, tip.y - onward * ARROWHEAD));
+    Arrow { path, tip, label: Rect::around(route.label, bundle.size), stand_in: None }
+}
+
+fn loop_arrow(bundle: &Bundle, state: Rect) -> Arrow {
+    let middle = state.centre().y;
+    let (upper, lower) = (middle - 8.0, middle + 8.0);
+    let (near, far) = (state.right, state.right + LOOP_REACH + 4.0);
+    let mut path = Path::new(point(near, upper));
+    path.curves.push([
+        point(far, upper - 12.0),
+        point(far, lower + 9.0),
+        point(near + ARROWHEAD, lower + 2.0),
+    ]);
+    let label = Rect::right_of(point(near + LOOP_REACH, middle), bundle.size);
+    Arrow { path, tip: point(near, lower), label, stand_in: None }
+}

@@ -1,0 +1,176 @@
+//! A picture of a model.
+//!
+//! It has no script, style or id, so a page can inline any number of them under a strict content
+//! security policy. Colours are presentation attributes, which any CSS rule overrides.
+
+use std::fmt;
+
+use super::escape::Xml;
+use super::picture::{
+    ARROWHEAD, Arrow, Bundle, ENTRY, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Layout, Path, Point, Rect, Scene,
+    point,
+};
+use super::visible;
+use crate::automata::Model;
+
+const MARGIN: f64 = 20.0;
+const FONT: &str = "ui-monospace, 'SF Mono', Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+/// From the middle of a line of text down to its baseline.
+const BASELINE: f64 = 0.35 * FONT_SIZE;
+
+const PAGE: &str = "#ffffff";
+const INK: &str = "#0f172a";
+const LINE: &str = "#64748b";
+const LABEL_EDGE: &str = "#e2e8f0";
+const STATE_FILL: &str = "#f8fafc";
+const ACCEPTING_FILL: &str = "#eef2ff";
+const ACCEPTING_EDGE: &str = "#4f46e5";
+const GUARD: &str = "#0f766e";
+const RESET: &str = "#b45309";
+
+pub fn write(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let scene = Scene::of(model);
+    let layout = Layout::of(&scene);
+    let page = layout.bounds(&scene).grown(MARGIN);
+    let [x, y, width, height] = [page.left, page.top, page.width(), page.height()].map(f64::round);
+    writeln!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="automaton" role="img" aria-label="{}" viewBox="{x} {y} {width} {height}" width="{width}" height="{height}" font-family="{FONT}" font-size="{FONT_SIZE}">"#,
+        summary(model),
+    )?;
+    if let Some(description) = model.description() {
+        writeln!(out, "<desc>{}</desc>", Xml(description))?;
+    }
+    writeln!(out, r#"<rect class="page" x="{x}" y="{y}" width="{width}" height="{height}" fill="{PAGE}"/>"#)?;
+    let mut painter = Painter { model, scene: &scene, out };
+    painter.entry(layout.states[scene.initial])?;
+    for (bundle, arrow) in scene.bundles.iter().zip(&layout.arrows) {
+        painter.arrow(bundle, arrow)?;
+        if let Some(place) = arrow.stand_in {
+            painter.state("stand-in", bundle.to, place)?;
+        }
+    }
+    for (state, &place) in layout.states.iter().enumerate() {
+        painter.state(if state == scene.initial { "state initial" } else { "state" }, state, place)?;
+    }
+    writeln!(out, "</svg>")
+}
+
+fn summary(model: &Model) -> String {
+    let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let states = counted(model.states().len(), "state");
+    format!("A timed automaton with {states} and {}", counted(model.transitions().len(), "transition"))
+}
+
+struct Painter<'a, 'f> {
+    model: &'a Model,
+    scene: &'a Scene,
+    out: &'a mut fmt::Formatter<'f>,
+}
+
+impl Painter<'_, '_> {
+    fn entry(&mut self, state: Rect) -> fmt::Result {
+        let tip = point(state.left, state.centre().y);
+        let start = point(tip.x - ENTRY + 4.0, tip.y);
+        let mut path = Path::new(start);
+        path.line_to(point(tip.x - ARROWHEAD, tip.y));
+        write!(self.out, r#"<g class="entry">"#)?;
+        self.shaft(&path, tip)?;
+        let Point { x, y } = start;
+        writeln!(self.out, r#"<circle class="head" cx="{x:.1}" cy="{y:.1}" r="4" fill="{LINE}"/></g>"#)
+    }
+
+    fn state(&mut self, class: &str, at: usize, place: Rect) -> fmt::Result {
+        let (state, text) = (&self.model.states()[at], &self.scene.states[at].text);
+        let (kind, fill, edge) = match state.accepting {
+            true => (" accepting", ACCEPTING_FILL, ACCEPTING_EDGE),
+            false => ("", STATE_FILL, LINE),
+        };
+        let dashes = if class == "stand-in" { r#" stroke-dasharray="3 3""# } else { "" };
+        write!(self.out, r#"<g class="{class}{kind}" data-state="{}">"#, Xml(&state.name))?;
+        self.tooltip(&state.name, text)?;
+        let outline = Outline(place, 12.0);
+        write!(
+            self.out,
+            r#"<rect class="box" {outline} fill="{fill}" stroke="{edge}" stroke-width="1.5"{dashes}/>"#
+        )?;
+        if state.accepting {
+            let outline = Outline(place.grown(-3.5), 8.5);
+            write!(self.out, r#"<rect class="ring" {outline} fill="none" stroke="{edge}"{dashes}/>"#)?;
+        }
+        let Point { x, y } = place.centre();
+        writeln!(
+            self.out,
+            r#"<text class="name" x="{x:.1}" y="{:.1}" text-anchor="middle" font-weight="600" fill="{INK}">{}</text></g>"#,
+            y + BASELINE,
+            Xml(text),
+        )
+    }
+
+    fn arrow(&mut self, bundle: &Bundle, arrow: &Arrow) -> fmt::Result {
+        let [from, to] = [bundle.from, bundle.to].map(|state| Xml(&self.model.states()[state].name));
+        write!(self.out, r#"<g class="arrow" data-from="{from}" data-to="{to}">"#)?;
+        self.shaft(&arrow.path, arrow.tip)?;
+        let outline = Outline(arrow.label, 6.0);
+        write!(self.out, r#"<rect class="label" {outline} fill="{PAGE}" stroke="{LABEL_EDGE}"/>"#)?;
+        for (row, line) in bundle.lines.iter().enumerate() {
+            let y = arrow.label.top + LABEL_PADDING.height + LINE_HEIGHT * (row as f64 + 0.5) + BASELINE;
+            write!(self.out, "\n<text data-transition=\"{}\" y=\"{y:.1}\">", line.transition)?;
+            let letter = self.model.transitions()[line.transition].letter;
+            self.tooltip(self.model.alphabet().name(letter), &line.cells[0])?;
+            let looks = [("letter", INK, 600), ("guard", GUARD, 400), ("reset", RESET, 400)];
+            for ((cell, offset), (class, fill, weight)) in line.cells.iter().zip(bundle.columns).zip(looks) {
+                if !cell.is_empty() {
+                    let (x, text) = (arrow.label.left + offset, Xml(cell));
+                    write!(
+                        self.out,
+                        r#"<tspan class="{class}" x="{x:.1}" fill="{fill}" font-weight="{weight}">{text}</tspan> "#
+                    )?;
+                }
+            }
+            write!(self.out, "</text>")?;
+        }
+        writeln!(self.out, "</g>")
+    }
+
+    fn tooltip(&mut self, name: &str, shown: &str) -> fmt::Result {
+        let whole = visible(name);
+        if whole == shown { Ok(()) } else { write!(self.out, "<title>{}</title>", Xml(&whole)) }
+    }
+
+    fn shaft(&mut self, path: &Path, tip: Point) -> fmt::Result {
+        write!(self.out, r#"<path class="shaft" d="M{}"#, At(path.start))?;
+        for &[first, second, end] in &path.curves {
+            if second == end {
+                write!(self.out, "L{}", At(end))?;
+            } else {
+                write!(self.out, "C{} {} {}", At(first), At(second), At(end))?;
+            }
+        }
+        write!(self.out, r#"" fill="none" stroke="{LINE}" stroke-width="1.4"/>"#)?;
+        let base = path.end();
+        let across = point(0.45 * (base.y - tip.y), 0.45 * (tip.x - base.x));
+        let [left, right] =
+            [1.0, -1.0].map(|side| At(point(base.x + side * across.x, base.y + side * across.y)));
+        write!(self.out, r#"<path class="head" d="M{}L{left}L{right}Z" fill="{LINE}"/>"#, At(tip))
+    }
+}
+
+struct At(Point);
+
+impl fmt::Display for At {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{:.1},{:.1}", self.0.x, self.0.y)
+    }
+}
+
+/// The attributes of a rectangle with this corner radius.
+struct Outline(Rect, f64);
+
+impl fmt::Display for Outline {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(rect, radius) = self;
+        let (x, y, width, height) = (rect.left, rect.top, rect.width(), rect.height());
+        write!(out, r#"x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" rx="{radius}""#)
+    }
+}
