@@ -54,7 +54,7 @@ pub(super) fn check_size(states: usize, width: usize) -> Result<(), TooLarge> {
 }
 
 /// For each state and clock, the tick count from which no guard ahead sees a difference.
-fn ceilings(model: &Model) -> Vec<u32> {
+pub(super) fn ceilings(model: &Model) -> Vec<u32> {
     let clocks = model.clocks().len();
     let mut entering = vec![Vec::new(); model.states().len()];
     let mut bounds = Vec::new();

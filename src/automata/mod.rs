@@ -16,7 +16,9 @@ mod language;
 mod least_k;
 mod minimise;
 mod model;
+mod nerode;
 mod run;
+mod strict;
 mod timeline;
 
 pub use acceptor::{Acceptor, AcceptorError, AcceptorState, AcceptorTransition};
@@ -26,5 +28,6 @@ pub use draft::{Draft, DraftTransition, Mistake};
 pub use interval::{Interval, IntervalError};
 pub use language::{Language, TooLarge};
 pub use model::{Model, State, Transition};
+pub use nerode::Nerode;
 pub use run::{Configuration, RunStep};
 pub(crate) use timeline::{Move, Timeline, Timelines};

@@ -1,5 +1,6 @@
 //! The command line: flags, and the wiring of everything else.
 
+mod models;
 mod outcome;
 mod signals;
 
@@ -19,6 +20,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Model(models::Command),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(ticklearn completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -35,6 +38,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Model(command) => models::run(command),
         Command::Completions { shell } => completions(shell),
     }
 }

@@ -7,11 +7,13 @@ mod alphabet;
 mod delay;
 mod normal;
 mod region;
+mod rescale;
 mod word;
 
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
 pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
+pub use rescale::rescale;
 pub use word::{Event, MAX_EVENTS, Word, WordError, check_word, describe};
 pub(crate) use word::{Step, steps_of, word_of};

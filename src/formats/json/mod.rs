@@ -5,6 +5,7 @@
 
 mod acceptor;
 mod model;
+mod reports;
 mod word;
 
 use serde::de::DeserializeOwned;
@@ -15,6 +16,7 @@ use crate::automata::Mistake;
 pub use acceptor::write_acceptor;
 pub use model::WireModel;
 pub(super) use model::write_model;
+pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step};
 pub use word::{WireDelay, WireEvent, WireWitness, WireWord, WordWriter};
 
 /// The same mistakes, for a part that lies at `pointer` in a larger document.

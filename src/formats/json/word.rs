@@ -41,6 +41,10 @@ impl WireDelay {
         Self(RawValue::from_string(json).expect("a delay is written as a JSON number or string"))
     }
 
+    pub(super) fn json(&self) -> &str {
+        self.0.get()
+    }
+
     /// The exact value of the number or string.
     ///
     /// # Errors
@@ -273,7 +277,7 @@ impl WordWriter {
             if event.delay.is_binary() {
                 write!(out, "{}", event.delay).expect("a vector takes every write");
             } else {
-                out.extend_from_slice(WireDelay::as_given(&event.delay).0.get().as_bytes());
+                out.extend_from_slice(WireDelay::as_given(&event.delay).json().as_bytes());
             }
             out.extend_from_slice(self.endings[event.letter.index()].as_bytes());
         });

@@ -1,0 +1,99 @@
+//! Where models come from and where they go.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::builder::PossibleValue;
+
+use crate::automata::Model;
+use crate::cli::{Error, Exit, Outcome};
+use crate::formats::{self, Format};
+
+const MAX_FILE_BYTES: u64 = 256_000_000;
+
+/// Reads a model in JSON or UPPAAL's XML. The path `-` is standard input.
+pub(in crate::cli) fn read_model(path: &Path) -> Result<Model, Error> {
+    formats::read_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    let mut fill = |source: &mut dyn Read| source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
+    let size = match is_standard(path) {
+        true => fill(&mut io::stdin()),
+        false => File::open(path).and_then(|mut file| fill(&mut file)),
+    };
+    match size {
+        Ok(size) if size as u64 <= MAX_FILE_BYTES => Ok(bytes),
+        Ok(_) => {
+            Err(Error::usage(format!("{} is larger than {} MB", name(path), MAX_FILE_BYTES / 1_000_000)))
+        }
+        Err(error) => Err(Error::usage(format!("cannot read {}: {error}", name(path)))),
+    }
+}
+
+pub(super) fn name(path: &Path) -> String {
+    if is_standard(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct Output {
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// [default: by the file's extension; else a table for `export`, and JSON for the others]
+    #[arg(short, long)]
+    format: Option<Format>,
+}
+
+impl Output {
+    pub fn format(&self, default: Format) -> Format {
+        let by_extension = || Format::from_extension(self.output.as_ref()?.extension()?.to_str()?);
+        self.format.or_else(by_extension).unwrap_or(default)
+    }
+
+    pub fn model(&self, model: &Model, default: Format) -> Outcome {
+        let text = formats::export(model, self.format(default)).map_err(Error::usage)?;
+        self.stream(|out| out.write_all(text.as_bytes()))
+    }
+
+    pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+        let (written, place) = match self.output.as_deref().filter(|path| !is_standard(path)) {
+            Some(path) => (replace(path, write), path.display().to_string()),
+            None => (write(&mut io::stdout().lock()), "standard output".to_owned()),
+        };
+        match written {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(Error::other(format!("cannot write to {place}: {error}")))
+            }
+            _ => Ok(Exit::Success),
+        }
+    }
+}
+
+/// An existing file, which may be the input, is replaced only once the new text is complete.
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let existing = path.symlink_metadata().ok().filter(|found| found.is_file());
+    let draft = existing.as_ref().and_then(|_| tempfile::NamedTempFile::new_in(path.parent()?).ok());
+    let Some((existing, mut draft)) = existing.zip(draft) else {
+        return write(&mut File::create(path)?);
+    };
+    write(draft.as_file_mut())?;
+    draft.as_file().set_permissions(existing.permissions())?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+impl clap::ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()))
+    }
+}

@@ -1,0 +1,204 @@
+//! The subcommands that work on model files, with no server.
+
+mod files;
+mod reports;
+mod words;
+
+use std::path::PathBuf;
+
+use crate::automata::{AcceptorError, Language, Model, TooLarge};
+use crate::formats::Format;
+use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_acceptor};
+use crate::time::{Alphabet, MAX_CONSTANT};
+
+use super::{Error, Exit, Outcome};
+use files::Output;
+pub(super) use files::read_model;
+
+/// Other formats than JSON need the whole acceptor in memory.
+const MAX_HELD_TRANSITIONS: usize = 2_000_000;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Show a model, or convert it to another format
+    #[command(after_help = "Examples:\n  ticklearn export watchdog.json\n  \
+        ticklearn export watchdog.json -o watchdog.svg\n  ticklearn export spec.xml --format json")]
+    Export {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Run a model on words; exits with 1 if it rejects one
+    #[command(after_help = "Examples:\n  ticklearn run watchdog.json '(2.5 kick)(2.5 tick)'\n  \
+        ticklearn run watchdog.json '[{\"delay\": \"7/3\", \"letter\": \"kick\"}]'")]
+    Run {
+        #[command(flatten)]
+        source: Source,
+        /// Each as (DELAY LETTER)(DELAY LETTER)… or in JSON
+        #[arg(value_name = "WORD", required_unless_present = "file")]
+        words: Vec<String>,
+        /// Also run the words in this file, one a line
+        #[arg(long = "words", value_name = "FILE")]
+        file: Option<PathBuf>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Check that two models accept the same words; exits with 1 if they differ
+    #[command(after_help = "Example:\n  ticklearn compare learned.json spec.xml")]
+    Compare {
+        /// A model in JSON or UPPAAL's XML, or - for standard input
+        left: PathBuf,
+        /// Another one. A letter that only one model has is rejected by the other
+        right: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a small deterministic one-clock model with the same language
+    #[command(after_help = "Example:\n  ticklearn compact lease-two-clocks.json --format table")]
+    Compact {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write an equivalent model whose guards are regions and which resets on every integer
+    #[command(after_help = "Example:\n  ticklearn strict watchdog.json -o strict.json")]
+    Strict {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write the canonical K-acceptor of a model's language
+    #[command(after_help = "Example:\n  ticklearn canonical watchdog.json -k 5 -o acceptor.json")]
+    Canonical {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        constant: Constant,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Check that two words reach one state of the canonical acceptor; exits with 1 if not
+    #[command(after_help = "Example:\n  ticklearn nerode watchdog.json '(2.2 kick)' '(2.1 kick)(0.5 kick)'")]
+    Nerode {
+        #[command(flatten)]
+        source: Source,
+        /// A word, as (DELAY LETTER)(DELAY LETTER)… or in JSON
+        u: String,
+        /// Another word
+        v: String,
+        #[command(flatten)]
+        constant: Constant,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(clap::Args)]
+pub(super) struct Source {
+    /// A model in JSON or UPPAAL's XML, or - for standard input
+    model: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Constant {
+    /// The acceptor's largest constant [default: the least that fits]
+    #[arg(short, long, value_parser = clap::value_parser!(u32).range(..=i64::from(MAX_CONSTANT)))]
+    k: Option<u32>,
+}
+
+pub(super) fn run(command: Command) -> Outcome {
+    match command {
+        Command::Export { source, output } => output.model(&read_model(&source.model)?, Format::Table),
+        Command::Run { source, words, file, json } => {
+            run_words(&read_model(&source.model)?, &words, file, json)
+        }
+        Command::Compare { left, right, json } => compare([left, right], json),
+        Command::Compact { source, output } => {
+            let model = read_model(&source.model)?;
+            let compact = language(&model)?.compact().map_err(Error::usage)?;
+            output.model(&compact.with_description(model.description().map(str::to_owned)), Format::Json)
+        }
+        Command::Strict { source, output } => {
+            output.model(&read_model(&source.model)?.strict().map_err(Error::usage)?, Format::Json)
+        }
+        Command::Canonical { source, constant, output } => {
+            canonical(&read_model(&source.model)?, constant.k, &output)
+        }
+        Command::Nerode { source, u, v, constant, json } => {
+            nerode(&read_model(&source.model)?, constant.k, [&u, &v], json)
+        }
+    }
+}
+
+fn language(model: &Model) -> Result<Language, Error> {
+    Language::of(model).map_err(Error::usage)
+}
+
+fn answer(yes: bool) -> Outcome {
+    Ok(if yes { Exit::Success } else { Exit::Different })
+}
+
+fn run_words(model: &Model, given: &[String], file: Option<PathBuf>, json: bool) -> Outcome {
+    let read =
+        |(at, text): (usize, &String)| words::parse(text, model.alphabet(), &format!("word {}", at + 1));
+    let mut words = given.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
+    if let Some(path) = file {
+        words.extend(words::read_file(&path, model.alphabet())?);
+    }
+    let runs = Runs::of(model, &words).map_err(Error::usage)?;
+    reports::show(&runs, json, reports::runs)?;
+    answer(runs.answers.iter().all(|&accepted| accepted))
+}
+
+fn compare(paths: [PathBuf; 2], json: bool) -> Outcome {
+    let (left, right) = (read_model(&paths[0])?, read_model(&paths[1])?);
+    let widened =
+        |model: &Model, other: &Model| language(&model.widened(other.alphabet()).map_err(Error::usage)?);
+    let (left, right) = (widened(&left, &right)?, widened(&right, &left)?);
+    let difference = Difference::new(&left.compare(&right).map_err(Error::usage)?, left.alphabet());
+    reports::show(&difference, json, |difference| reports::difference(difference, &paths))?;
+    answer(difference.equivalent)
+}
+
+fn canonical(model: &Model, k: Option<u32>, output: &Output) -> Outcome {
+    let language = language(model)?;
+    let k = k.unwrap_or_else(|| language.least_k());
+    let acceptor = language.acceptor(k).map_err(|error| no_acceptor(error, model.alphabet()))?;
+    if output.format(Format::Json) == Format::Json {
+        return output.stream(|out| write_acceptor(&acceptor, out));
+    }
+    TooLarge::check(
+        acceptor.transition_count(),
+        MAX_HELD_TRANSITIONS,
+        "transitions in a format other than JSON",
+    )
+    .map_err(Error::usage)?;
+    output.model(&acceptor.to_model(), Format::Json)
+}
+
+fn nerode(model: &Model, k: Option<u32>, [u, v]: [&str; 2], json: bool) -> Outcome {
+    let alphabet = model.alphabet();
+    let (u, v) = (words::parse(u, alphabet, "u")?, words::parse(v, alphabet, "v")?);
+    let language = language(model)?;
+    let k = k.unwrap_or_else(|| language.least_k());
+    let nerode = language.nerode(k, &u, &v).map_err(|error| no_acceptor(error, alphabet))?;
+    let verdict = NerodeVerdict::new(&nerode, k, alphabet);
+    reports::show(&verdict, json, reports::nerode)?;
+    answer(verdict.equivalent)
+}
+
+fn no_acceptor(error: AcceptorError, alphabet: &Alphabet) -> Error {
+    let AcceptorError::KTooSmall { witness, .. } = &error else { return Error::usage(error) };
+    let WireWitness { accepted, rejected } = WireWitness::new(witness, alphabet);
+    let mut error = Error::usage(format!(
+        "{error}\nAn acceptor with this k treats these words alike:\n  accepted: {accepted}\n  rejected: {rejected}"
+    ));
+    error.exit = Exit::NoModel;
+    error
+}
