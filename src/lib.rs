@@ -5,5 +5,8 @@ pub mod formats;
 pub mod learn;
 pub mod time;
 
+mod adapter;
+mod callback;
+
 #[doc(hidden)]
 pub mod cli;

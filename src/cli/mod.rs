@@ -1,5 +1,7 @@
 //! The command line: flags, and the wiring of everything else.
 
+mod adapter;
+mod flags;
 mod models;
 mod outcome;
 mod signals;
@@ -20,6 +22,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Answer a service's callbacks for a model or a program, or check an adapter
+    Adapter(adapter::Args),
     #[command(flatten)]
     Model(models::Command),
     /// Print a shell's completion script
@@ -38,6 +42,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Adapter(args) => block_on(adapter::run(args)),
         Command::Model(command) => models::run(command),
         Command::Completions { shell } => completions(shell),
     }

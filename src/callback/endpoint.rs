@@ -1,0 +1,217 @@
+//! One call to one URL: signed, retried, and read up to a cap.
+
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use axum::body::Bytes;
+use reqwest::header::{CONTENT_TYPE, HeaderMap, HeaderValue, RETRY_AFTER};
+use reqwest::{Response, StatusCode};
+use standardwebhooks::{HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHOOK_TIMESTAMP, Webhook};
+use url::Url;
+
+use super::client::{causes, root_cause};
+use super::secrets::{Secrets, redact};
+use super::target::{check_header, check_secret, check_url};
+use super::{CallbackError, Client, Refusal, SetupError, Target, retry};
+
+/// How much of a failed call's reply is read for the error's text.
+const FAILURE_BYTES: usize = 64 * 1024;
+
+/// A callback URL with its settings. Dropping a call's future cancels it, also while it waits to retry.
+#[derive(Clone)]
+pub struct Endpoint {
+    client: Client,
+    settings: Arc<Settings>,
+    on_retry: Option<Arc<dyn Fn() + Send + Sync>>,
+}
+
+struct Settings {
+    url: Url,
+    shown_url: String,
+    headers: HeaderMap,
+    signer: Option<Webhook>,
+    secrets: Secrets,
+    timeout: Duration,
+    retries: u32,
+}
+
+/// One message, the same in every attempt.
+pub(super) struct Call<'a> {
+    /// Names the callback in errors.
+    pub kind: &'static str,
+    pub id: &'a str,
+    pub body: Bytes,
+    /// The most bytes that a reply may have; `None` where the reply is not wanted.
+    pub reply_cap: Option<usize>,
+}
+
+enum Setback {
+    Transient { cause: String, retry_after: Option<Duration> },
+    Final(CallbackError),
+}
+
+impl Endpoint {
+    pub(super) fn new(client: Client, target: Target<'_>) -> Result<Self, SetupError> {
+        let url = check_url(target.url)?;
+        let headers = target.headers.iter().map(|(name, value)| check_header(name, value));
+        let mut headers = headers.collect::<Result<HeaderMap, _>>()?;
+        headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+        let settings = Settings {
+            shown_url: redact(target.url),
+            headers,
+            signer: target.secret.map(check_secret).transpose()?,
+            secrets: Secrets::of(&target, &url),
+            timeout: target.timeout,
+            retries: target.retries,
+            url,
+        };
+        Ok(Self { client, settings: Arc::new(settings), on_retry: None })
+    }
+
+    /// Has `observer` told of each retry.
+    #[must_use]
+    pub fn on_retry(mut self, observer: impl Fn() + Send + Sync + 'static) -> Self {
+        self.on_retry = Some(Arc::new(observer));
+        self
+    }
+
+    /// The body of the first 2xx reply.
+    pub(super) async fn send(&self, call: &Call<'_>) -> Result<Vec<u8>, CallbackError> {
+        let Settings { url, shown_url, retries, .. } = &*self.settings;
+        let mut pauses = retry::pauses(*retries);
+        loop {
+            let pool = self.client.pool_for(url).await?;
+            let (cause, retry_after) = match self.attempt(pool, call).await {
+                Ok(reply) => return Ok(reply),
+                Err(Setback::Final(error)) => return Err(error),
+                Err(Setback::Transient { cause, retry_after }) => (cause, retry_after),
+            };
+            let Some(pause) = pauses.next() else {
+                let times = match retries {
+                    0 => String::new(),
+                    _ => format!(" {} times, the last time with", u64::from(*retries) + 1),
+                };
+                return Err(CallbackError::Unreachable(format!(
+                    "{} failed{times}: {cause}",
+                    self.name(call.kind)
+                )));
+            };
+            let pause = pause.max(retry_after.unwrap_or_default());
+            tracing::warn!(
+                callback = call.kind,
+                url = shown_url,
+                cause,
+                ?pause,
+                "a callback failed; trying again"
+            );
+            if let Some(observer) = &self.on_retry {
+                observer();
+            }
+            tokio::time::sleep(pause).await;
+        }
+    }
+
+    /// The error for a 2xx reply that breaks the protocol.
+    pub(super) fn malformed(&self, kind: &str, how: &str, reply: &[u8]) -> CallbackError {
+        let secrets = &self.settings.secrets;
+        let mut detail = format!("{} gave a malformed reply: {}", self.name(kind), secrets.quote(how));
+        let start = secrets.quote(&String::from_utf8_lossy(&reply[..reply.len().min(FAILURE_BYTES)]));
+        if !start.is_empty() {
+            let ellipsis = if start.chars().count() > 160 { "…" } else { "" };
+            detail += &format!(". It was: {start:.160}{ellipsis}");
+        }
+        CallbackError::Invalid(detail)
+    }
+
+    fn name(&self, kind: &str) -> String {
+        format!("the {kind} callback at {}", self.settings.shown_url)
+    }
+
+    async fn attempt(&self, pool: &reqwest::Client, call: &Call<'_>) -> Result<Vec<u8>, Setback> {
+        let Settings { url, headers, signer, timeout, .. } = &*self.settings;
+        let mut request = pool.post(url.clone()).headers(headers.clone()).header(HEADER_WEBHOOK_ID, call.id);
+        if let Some(signer) = signer {
+            // Signed anew for each attempt, since verifiers refuse an old timestamp.
+            let now = jiff::Timestamp::now().as_second();
+            let signature = signer.sign(call.id, now, &call.body).map_err(|error| {
+                Setback::Final(CallbackError::Unreachable(format!("the call could not be signed: {error}")))
+            })?;
+            request =
+                request.header(HEADER_WEBHOOK_TIMESTAMP, now).header(HEADER_WEBHOOK_SIGNATURE, signature);
+        }
+        let sent = request.timeout(*timeout).body(call.body.clone()).send().await;
+        let response = sent.map_err(|error| self.transport_setback(call, error))?;
+        if !response.status().is_success() {
+            return Err(self.status_setback(call, response).await);
+        }
+        let Some(cap) = call.reply_cap else { return Ok(Vec::new()) };
+        let reply = read_past(response, cap).await.map_err(|error| self.transport_setback(call, error))?;
+        if reply.len() > cap {
+            let detail = format!("{} gave a reply of more than {cap} bytes, the limit", self.name(call.kind));
+            return Err(Setback::Final(CallbackError::Invalid(detail)));
+        }
+        Ok(reply)
+    }
+
+    fn transport_setback(&self, call: &Call<'_>, error: reqwest::Error) -> Setback {
+        if let Some(refusal) = causes(&error).find_map(|cause| cause.downcast_ref::<Refusal>()) {
+            return Setback::Final(CallbackError::Unreachable(refusal.to_string()));
+        }
+        // Waiting cures neither an untrusted certificate nor https spoken to a plain port.
+        if let Some(cause) = causes(&error).find_map(|cause| cause.downcast_ref::<rustls::Error>())
+            && error.is_connect()
+        {
+            let detail = format!("{} failed to set up TLS: {cause}", self.name(call.kind));
+            return Setback::Final(CallbackError::Unreachable(detail));
+        }
+        let cause = if error.is_timeout() {
+            format!("no complete reply within the timeout of {} s", self.settings.timeout.as_secs_f64())
+        } else if error.is_connect() {
+            format!("could not connect: {}", root_cause(error))
+        } else {
+            format!("the connection broke: {}", root_cause(error))
+        };
+        Setback::Transient { cause, retry_after: None }
+    }
+
+    async fn status_setback(&self, call: &Call<'_>, response: Response) -> Setback {
+        let status = response.status();
+        let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
+        let retry_after = retry_after.and_then(|value| retry::retry_after(value, SystemTime::now()));
+        let body = read_past(response, FAILURE_BYTES).await.unwrap_or_default();
+        let cause = describe_status(status, &self.settings.secrets.quote(&message_in(&body)));
+        if retry::is_transient(status) {
+            Setback::Transient { cause, retry_after }
+        } else {
+            Setback::Final(CallbackError::Invalid(format!("{} replied {cause}", self.name(call.kind))))
+        }
+    }
+}
+
+/// Reads the body, stopping as soon as it is longer than `cap`.
+async fn read_past(mut response: Response, cap: usize) -> reqwest::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    while body.len() <= cap
+        && let Some(chunk) = response.chunk().await?
+    {
+        body.extend_from_slice(&chunk);
+    }
+    Ok(body)
+}
+
+/// The message of a JSON error document, or else the whole body.
+fn message_in(body: &[u8]) -> String {
+    let document = serde_json::from_slice::<serde_json::Value>(body).unwrap_or_default();
+    let message = ["detail", "error", "message"].iter().find_map(|field| document[field].as_str());
+    message.map_or_else(|| String::from_utf8_lossy(body).into_owned(), str::to_owned)
+}
+
+fn describe_status(status: StatusCode, message: &str) -> String {
+    if status.is_redirection() {
+        format!("{status}; redirects are not followed, so give the final URL")
+    } else if message.is_empty() {
+        status.to_string()
+    } else {
+        format!("{status}: {message}")
+    }
+}

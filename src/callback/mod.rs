@@ -1,0 +1,34 @@
+//! The service's end of the callbacks: where it may connect, signing, retries, and checking replies.
+//!
+//! A [`Client`] holds the connections and the [`AddressPolicy`]; an [`Endpoint`] is one URL with a session's
+//! settings. Two things always hold: a failed call or a malformed reply never becomes an answer, and no error or
+//! log line holds a header's value, the signing secret or a URL's credentials.
+
+mod calls;
+mod client;
+mod endpoint;
+mod policy;
+mod reply;
+mod retry;
+mod secrets;
+mod target;
+#[cfg(test)]
+mod tests;
+pub mod wire;
+
+pub use client::{Client, http_builder, root_cause};
+pub use endpoint::Endpoint;
+pub use policy::{AddressPolicy, Allowed, Refusal};
+pub use secrets::redact;
+pub use target::{SetupError, Target, check_header, check_secret, check_url};
+
+/// Why a call gave no answer. The text is fit to show to the session's owner.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum CallbackError {
+    /// The retries ran out, or the address may not be called.
+    #[error("{0}")]
+    Unreachable(String),
+    /// A reply broke the protocol, or had a status that is not retried.
+    #[error("{0}")]
+    Invalid(String),
+}

@@ -1,0 +1,123 @@
+//! The callbacks' messages.
+
+use std::fmt;
+
+use serde::de::{SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+use utoipa::ToSchema;
+
+use crate::formats::json::{WireModel, WireWord};
+use crate::learn::Answer;
+
+/// Which callback a request is for, so that one URL can serve both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum CallbackType {
+    Membership,
+    Equivalence,
+}
+
+/// Asks the system to run each word, from a fresh start.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct MembershipRequest {
+    #[schema(inline, example = "membership")]
+    pub r#type: CallbackType,
+    #[serde(default)]
+    #[schema(required)]
+    pub session_id: String,
+    pub words: Vec<WireWord>,
+}
+
+/// The system's answers.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct MembershipReply {
+    /// One per word, in order.
+    pub answers: Vec<WireAnswer>,
+}
+
+/// Whether a word is accepted; or, for a non-empty word, the verdict after each event.
+#[derive(Debug, Serialize, ToSchema)]
+#[serde(untagged)]
+#[schema(as = Verdict)]
+pub enum WireAnswer {
+    Whole(bool),
+    PerEvent(Vec<bool>),
+}
+
+/// Asks whether a hypothesis is right.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct EquivalenceRequest {
+    #[schema(inline, example = "equivalence")]
+    pub r#type: CallbackType,
+    #[serde(default)]
+    #[schema(required)]
+    pub session_id: String,
+    /// From 1.
+    #[serde(default)]
+    #[schema(required, minimum = 1)]
+    pub round: u64,
+    pub hypothesis: WireModel,
+}
+
+/// The verdict on a hypothesis.
+#[derive(Debug, Serialize, Deserialize, ToSchema)]
+pub struct EquivalenceReply {
+    pub equivalent: bool,
+    /// A word on which the hypothesis is wrong. Required when `equivalent` is false.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counterexample: Option<WireWord>,
+}
+
+impl WireAnswer {
+    /// Checks that this can be the answer to a word of so many events.
+    pub fn for_word_of(self, events: usize) -> Result<Answer, String> {
+        match self {
+            Self::Whole(verdict) => Ok(Answer::Verdict(verdict)),
+            Self::PerEvent(_) if events == 0 => {
+                Err("the empty word needs true or false, not a list".to_owned())
+            }
+            Self::PerEvent(verdicts) if verdicts.len() == events => Ok(Answer::PerEvent(verdicts)),
+            Self::PerEvent(verdicts) => {
+                Err(format!("a list needs one verdict per event: expected {events}, got {}", verdicts.len()))
+            }
+        }
+    }
+}
+
+impl From<Answer> for WireAnswer {
+    fn from(answer: Answer) -> Self {
+        match answer {
+            Answer::Verdict(verdict) => Self::Whole(verdict),
+            Answer::PerEvent(verdicts) => Self::PerEvent(verdicts),
+        }
+    }
+}
+
+// Written out because the derived reader of an untagged enum cannot say what was wrong.
+impl<'de> Deserialize<'de> for WireAnswer {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(AnswerVisitor)
+    }
+}
+
+struct AnswerVisitor;
+
+impl<'de> Visitor<'de> for AnswerVisitor {
+    type Value = WireAnswer;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("true, false or a list of them")
+    }
+
+    fn visit_bool<E>(self, verdict: bool) -> Result<WireAnswer, E> {
+        Ok(WireAnswer::Whole(verdict))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<WireAnswer, A::Error> {
+        let mut verdicts = Vec::new();
+        while let Some(verdict) = list.next_element()? {
+            verdicts.push(verdict);
+        }
+        Ok(WireAnswer::PerEvent(verdicts))
+    }
+}

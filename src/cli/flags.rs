@@ -1,0 +1,112 @@
+//! Groups of flags that several commands share.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{ValueHint, value_parser};
+
+use super::Error;
+use crate::adapter::{Pool, Program, System};
+use crate::callback;
+use crate::time::Alphabet;
+
+/// A system that this process puts behind an adapter: a model file or a program.
+#[derive(clap::Args)]
+#[command(next_help_heading = "System")]
+pub(super) struct LocalSystem {
+    /// A model file (JSON or UPPAAL) that stands in for the system
+    #[arg(long, value_name = "FILE", group = "system")]
+    pub model: Option<PathBuf>,
+    /// With --model: give the verdict after each event
+    #[arg(long, conflicts_with = "command")]
+    pub per_event: bool,
+    /// Copies of COMMAND to run at once
+    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
+    pub jobs: u16,
+    /// Seconds that COMMAND may take over one word before it is restarted
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub word_timeout: Duration,
+    /// A program that reads one word per line as JSON, and prints true or false for each
+    #[arg(last = true, group = "system", value_hint = ValueHint::CommandName)]
+    pub command: Vec<OsString>,
+}
+
+impl LocalSystem {
+    /// Reads the model or starts the program, if either is given. `report` is told when a copy of the program fails.
+    pub fn open(&self, report: impl Fn(&str) + Send + Sync + 'static) -> Result<Option<System>, Error> {
+        if let Some(path) = &self.model {
+            let system = System::model(&super::models::read_model(path)?, self.per_event);
+            return system.map(Some).map_err(|error| Error::usage(format!("{} is {error}", path.display())));
+        }
+        let Some((name, arguments)) = self.command.split_first() else { return Ok(None) };
+        let (name, arguments) = (name.clone(), arguments.to_vec());
+        let program = Program { name, arguments, copies: self.jobs.into(), patience: self.word_timeout };
+        Ok(Some(System::Program(Arc::new(Pool::start(program, report).map_err(Error::usage)?))))
+    }
+}
+
+/// The system's letters.
+#[derive(clap::Args)]
+pub(super) struct Letters {
+    /// The system's letters, separated by commas
+    #[arg(short, long, value_name = "A,B,…", value_delimiter = ',')]
+    alphabet: Vec<String>,
+    /// One more letter, taken exactly as it is, commas and spaces included; may be repeated
+    #[arg(long)]
+    letter: Vec<String>,
+}
+
+impl Letters {
+    /// `None` if no letter was given.
+    pub fn alphabet(&self) -> Result<Option<Alphabet>, Error> {
+        let names: Vec<&str> = self
+            .alphabet
+            .iter()
+            .map(|name| name.trim())
+            .chain(self.letter.iter().map(String::as_str))
+            .collect();
+        if names.is_empty() {
+            return Ok(None);
+        }
+        Alphabet::new(names).map(Some).map_err(|error| Error::usage(format!("--alphabet: {error}")))
+    }
+
+    pub fn required(&self) -> Result<Alphabet, Error> {
+        self.alphabet()?.ok_or_else(|| Error::usage("name the system's letters, as in --alphabet kick,tick"))
+    }
+}
+
+/// What an adapter asks of its callers. These are checked here and not by clap, which would repeat a bad value.
+#[derive(clap::Args)]
+pub(super) struct Credentials {
+    /// A header to send to the adapter, as 'Name: value'; may be repeated
+    #[arg(short = 'H', long, value_name = "HEADER")]
+    header: Vec<String>,
+    /// Sign calls to the adapter with this Standard Webhooks secret (whsec_…)
+    #[arg(long, env = "TICKLEARN_SECRET", hide_env_values = true)]
+    pub secret: Option<String>,
+}
+
+impl Credentials {
+    pub fn headers(&self) -> Result<BTreeMap<String, String>, Error> {
+        let read = |header: &String| {
+            let (name, value) =
+                header.split_once(':').ok_or_else(|| Error::usage("--header: expected 'Name: value'"))?;
+            callback::check_header(name, value.trim())
+                .map_err(|error| Error::usage(format!("--header: {error}")))?;
+            Ok((name.to_owned(), value.trim().to_owned()))
+        };
+        self.header.iter().map(read).collect()
+    }
+}
+
+/// A positive number of seconds, up to a day.
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "expected a number of seconds from 0.001 to 86400".to_owned())
+}
