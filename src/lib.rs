@@ -6,7 +6,11 @@ pub mod learn;
 pub mod time;
 
 mod adapter;
+mod api;
 mod callback;
+mod runner;
+mod session;
+mod store;
 
 #[doc(hidden)]
 pub mod cli;

@@ -4,6 +4,7 @@ mod adapter;
 mod flags;
 mod models;
 mod outcome;
+mod serve;
 mod signals;
 
 use std::process::ExitCode;
@@ -22,6 +23,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the service
+    Serve(Box<serve::Args>),
     /// Answer a service's callbacks for a model or a program, or check an adapter
     Adapter(adapter::Args),
     #[command(flatten)]
@@ -42,6 +45,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Serve(args) => block_on(serve::run(*args)),
         Command::Adapter(args) => block_on(adapter::run(args)),
         Command::Model(command) => models::run(command),
         Command::Completions { shell } => completions(shell),

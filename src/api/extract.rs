@@ -1,0 +1,191 @@
+//! Extractors whose refusals are problem documents.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use futures_util::StreamExt;
+use serde::Serialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use tokio::sync::OwnedSemaphorePermit;
+use uuid::Uuid;
+
+use super::{AppState, Problem};
+use crate::automata::Mistake;
+use crate::formats::{decode_text, json};
+
+/// Up to here, parsing is quicker than a hand-over to another thread.
+const SMALL_BODY: usize = 16 << 10;
+/// Past here, few bodies are held in memory at once.
+const LARGE_BODY: usize = 2 << 20;
+const BODY_TIMEOUT: Duration = Duration::from_secs(120);
+
+/// Put on a route, it lowers the server's limit on a body's size.
+#[derive(Clone, Copy)]
+pub struct BodyLimit(pub usize);
+
+/// A JSON object in a request, in any Unicode encoding; or JSON in a reply. An empty body counts as `{}`.
+pub struct Json<T>(pub T);
+
+impl<T: DeserializeOwned + Send + 'static> FromRequest<AppState> for Json<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, state: &AppState) -> Result<Self, Problem> {
+        let media_type = check_media_type(request.headers());
+        let late = |_| {
+            Problem::new(
+                StatusCode::REQUEST_TIMEOUT,
+                "too_slow",
+                "the body did not arrive within two minutes",
+            )
+        };
+        let (body, _turn) =
+            tokio::time::timeout(BODY_TIMEOUT, read_body(request, state)).await.map_err(late)??;
+        if body.is_empty() {
+            return parse(b"{}").map(Self);
+        }
+        media_type?;
+        if body.len() <= SMALL_BODY { parse(&body) } else { state.compute(move || parse(&body)).await? }
+            .map(Self)
+    }
+}
+
+impl<T: Serialize> IntoResponse for Json<T> {
+    fn into_response(self) -> Response {
+        axum::Json(self.0).into_response()
+    }
+}
+
+/// A web page cannot send JSON's type to another origin without that origin's consent.
+fn check_media_type(headers: &HeaderMap) -> Result<(), Problem> {
+    let refuse =
+        |detail| Err(Problem::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "unsupported_media_type", detail));
+    let given = headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let essence = given.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+    if essence != "application/json" && !(essence.starts_with("application/") && essence.ends_with("+json")) {
+        return refuse("send the body with the header Content-Type: application/json");
+    }
+    if headers.get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
+        return refuse("send the body uncompressed");
+    }
+    Ok(())
+}
+
+async fn read_body(
+    request: Request,
+    state: &AppState,
+) -> Result<(Vec<u8>, Option<OwnedSemaphorePermit>), Problem> {
+    let limit =
+        request.extensions().get().map_or(usize::MAX, |BodyLimit(bytes)| *bytes).min(state.max_body_bytes);
+    let too_large = || {
+        let detail = format!("the body of this request may have at most {limit} bytes");
+        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail)
+    };
+    if axum::body::HttpBody::size_hint(request.body()).lower() > limit as u64 {
+        return Err(too_large());
+    }
+    let mut chunks = request.into_body().into_data_stream();
+    let (mut body, mut turn) = (Vec::new(), None);
+    while let Some(chunk) = chunks.next().await {
+        let chunk = chunk.map_err(|error| Problem::bad_request(format!("the body broke off: {error}")))?;
+        if body.len() + chunk.len() > limit {
+            return Err(too_large());
+        }
+        body.extend_from_slice(&chunk);
+        if body.len() > LARGE_BODY && turn.is_none() {
+            turn = Some(state.large_uploads.take().await?);
+        }
+    }
+    Ok((body, turn))
+}
+
+fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
+    let text = decode_text(body).map_err(Problem::bad_request)?;
+    let parsed = if text.trim_start().starts_with('{') {
+        json::parse(&text)
+    } else {
+        Err(Mistake { pointer: String::new(), detail: "the body must be a JSON object".to_owned() })
+    };
+    parsed.map_err(|mistake| match serde_json::from_str::<IgnoredAny>(&text) {
+        Err(error) => Problem::bad_request(format!("the body is not JSON: {error}")),
+        Ok(_) => vec![Mistake { detail: without_value(&mistake.detail), ..mistake }].into(),
+    })
+}
+
+/// serde quotes a value of the wrong type, and that may be a secret in the wrong place.
+fn without_value(message: &str) -> String {
+    let parts = message.strip_prefix("invalid type: ").and_then(|rest| rest.rsplit_once(", expected "));
+    let Some((found, expected)) = parts else { return format!("{message:.500}") };
+    let found = found.split(['"', '`']).next().unwrap_or_default().trim_end();
+    format!("wrong type: {found}, expected {expected}")
+}
+
+/// A URL's query.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
+        let query = axum::extract::Query::try_from_uri(&parts.uri).map_err(|refusal| {
+            let text = refusal.body_text();
+            let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
+            Problem::bad_request(format!("in the query, {cause:.500}"))
+        });
+        query.map(|query| Self(query.0))
+    }
+}
+
+/// The `{id}` in a route.
+#[derive(utoipa::IntoParams)]
+#[into_params(names("id"), parameter_in = Path)]
+pub struct SessionId(
+    /// The session's id.
+    pub Uuid,
+);
+
+impl<S: Send + Sync> FromRequestParts<S> for SessionId {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        let id = segment(parts, state, "id").await.ok_or_else(Problem::no_such_session)?;
+        tracing::Span::current().record("session_id", tracing::field::display(id));
+        Ok(Self(id))
+    }
+}
+
+/// The `{round}` in a route.
+pub struct RoundNumber(pub u64);
+
+impl<S: Send + Sync> FromRequestParts<S> for RoundNumber {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Problem> {
+        segment(parts, state, "round")
+            .await
+            .map(Self)
+            .ok_or_else(|| Problem::not_found("rounds are numbered from 1"))
+    }
+}
+
+async fn segment<T: std::str::FromStr>(
+    parts: &mut Parts,
+    state: &(impl Send + Sync),
+    name: &str,
+) -> Option<T> {
+    Path::<HashMap<String, String>>::from_request_parts(parts, state).await.ok()?.get(name)?.parse().ok()
+}
+
+/// Reads a query parameter, and takes `?cursor=` to mean that there is none.
+pub fn unless_empty<'de, D, T>(deserializer: D) -> Result<Option<T>, D::Error>
+where
+    D: serde::Deserializer<'de>,
+    T: std::str::FromStr<Err: std::fmt::Display>,
+{
+    let text = <String as serde::Deserialize>::deserialize(deserializer)?;
+    (!text.is_empty()).then(|| text.parse().map_err(serde::de::Error::custom)).transpose()
+}

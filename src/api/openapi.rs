@@ -1,0 +1,146 @@
+//! The OpenAPI document: what the routes declare, with what they all have in common.
+
+use utoipa::openapi::path::{Callback, Operation, OperationBuilder, ParameterIn};
+use utoipa::openapi::request_body::RequestBodyBuilder;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
+use utoipa::openapi::{Content, HttpMethod, PathItem, Ref, RefOr, Required, Response, ResponseBuilder};
+use utoipa::{OpenApi, ToSchema};
+
+use super::results::AnsweredQuery;
+use super::{Problem, guarded_routes, operations, problem};
+use crate::callback::wire::{EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest};
+use crate::formats::Format;
+use crate::session::Notification;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "ticklearn",
+        description = "Learns the timing behaviour of a black box as a one-clock timed automaton. Start a session \
+            with the URL of an adapter that runs timed words on your system; the service calls it until it has a model."
+    ),
+    tags(
+        (name = "sessions", description = "Start, follow and stop the learning of a system"),
+        (name = "results", description = "What a session has found. Reading never sends a query"),
+        (name = "models", description = "Computations on models, which store nothing"),
+        (name = "operations", description = "Probes and metrics"),
+    ),
+    components(schemas(
+        Problem, Format, AnsweredQuery, Notification,
+        MembershipRequest, MembershipReply, EquivalenceRequest, EquivalenceReply,
+    ))
+)]
+struct Frame;
+
+pub fn yaml() -> String {
+    let mut guarded = guarded_routes().into_openapi();
+    for (path, operation) in operations_of(&mut guarded) {
+        add_common_refusals(path, operation);
+        // The empty alternative stands for a server without keys.
+        let key = SecurityRequirement::new("apiKey", [""; 0]);
+        operation.security = Some(vec![key, SecurityRequirement::default()]);
+        if operation.operation_id.as_deref() == Some("create_session") {
+            operation
+                .callbacks
+                .extend(callbacks().map(|(name, callback)| (name.to_owned(), RefOr::T(callback))));
+        }
+    }
+    let mut api = Frame::openapi().merge_from(guarded).merge_from(operations::open_routes().into_openapi());
+    api.info.license = None;
+    api.info.contact = None;
+    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    api.components.get_or_insert_default().add_security_scheme("apiKey", bearer);
+    operations_of(&mut api).for_each(|(_, operation)| describe_refusals_as_problems(operation));
+    api.to_yaml().expect("the document has only string keys")
+}
+
+fn operations_of(api: &mut utoipa::openapi::OpenApi) -> impl Iterator<Item = (&str, &mut Operation)> {
+    api.paths.paths.iter_mut().flat_map(|(path, item)| {
+        [&mut item.get, &mut item.post, &mut item.delete]
+            .into_iter()
+            .flatten()
+            .map(|operation| (path.as_str(), operation))
+    })
+}
+
+fn add_common_refusals(path: &str, operation: &mut Operation) {
+    let has_body = operation.request_body.is_some();
+    let has_query = operation.parameters.iter().flatten().any(
+        |parameter| matches!(parameter, RefOr::T(parameter) if parameter.parameter_in == ParameterIn::Query),
+    );
+    let refusals = [
+        ("400", has_body || has_query, "The request cannot be read"),
+        ("401", true, "The server has keys, and the request has none of them"),
+        ("403", true, "The server has no keys, and the request may come from a foreign web page"),
+        ("404", path.contains('{'), "There is no such thing, or it belongs to another key"),
+        ("408", has_body, "The body came too slowly"),
+        ("413", has_body, "The body is too large"),
+        ("415", has_body, "The body is not sent as `application/json`"),
+        ("503", path.starts_with("/v1"), "The database is unavailable or the server is busy; try again"),
+    ];
+    for (status, _, description) in refusals.into_iter().filter(|(_, applies, _)| *applies) {
+        operation
+            .responses
+            .responses
+            .entry(status.to_owned())
+            .or_insert_with(|| Response::new(description).into());
+    }
+}
+
+fn describe_refusals_as_problems(operation: &mut Operation) {
+    for (status, response) in &mut operation.responses.responses {
+        if let (RefOr::T(response), true) = (response, status.starts_with(['4', '5'])) {
+            response.content.clear();
+            response.content.insert(problem::MEDIA_TYPE.to_owned(), content::<Problem>().into());
+        }
+    }
+}
+
+fn content<T: ToSchema>() -> Content {
+    Content::new(Some(Ref::from_schema_name(T::name())))
+}
+
+fn callbacks() -> [(&'static str, Callback); 3] {
+    let answered = |content| {
+        ResponseBuilder::new().description("The answer").content("application/json", content).build()
+    };
+    let retried = "A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is \
+        honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.";
+    let repeated =
+        "Repeated for three days until it is answered with 2xx. Repeats have the same `webhook-id` header.";
+    [
+        (
+            "membership",
+            "membership/url",
+            "Run words on the system",
+            retried,
+            content::<MembershipRequest>(),
+            answered(content::<MembershipReply>()),
+        ),
+        (
+            "equivalence",
+            "equivalence/url",
+            "Check a hypothesis",
+            retried,
+            content::<EquivalenceRequest>(),
+            answered(content::<EquivalenceReply>()),
+        ),
+        (
+            "ended",
+            "notify_url",
+            "Hear that the session has ended",
+            repeated,
+            content::<Notification>(),
+            Response::new("Heard"),
+        ),
+    ]
+    .map(|(name, pointer, summary, description, request, reply)| {
+        let body = RequestBodyBuilder::new()
+            .required(Some(Required::True))
+            .content("application/json", request)
+            .build();
+        let operation = OperationBuilder::new().summary(Some(summary)).description(Some(description));
+        let call = PathItem::new(HttpMethod::Post, operation.request_body(Some(body)).response("2XX", reply));
+        (name, Callback::from([(format!("{{$request.body#/{pointer}}}"), RefOr::T(call))]))
+    })
+}

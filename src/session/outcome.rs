@@ -1,0 +1,114 @@
+//! How a session ends.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::formats::json::{WireWitness, WireWord};
+use crate::learn;
+
+/// What a session that has converged found.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct SessionResult {
+    /// The `k` that was given, or else the least that fits.
+    pub k: u32,
+    pub evidence: Evidence,
+    /// Equal for equal alphabet and language.
+    pub fingerprint: String,
+    /// Of the compact model.
+    pub locations: u64,
+    /// Of the compact model.
+    pub transitions: u64,
+    /// Where the evidence is `tested`, what the tests covered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
+    /// What to know before relying on the model.
+    pub warnings: Vec<String>,
+}
+
+/// Why the model is believed: `confirmed` by the equivalence callback, or `tested` by the service.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Evidence {
+    Confirmed,
+    Tested,
+}
+
+/// What the last round of testing covered.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Coverage {
+    /// Test words that the model passed.
+    pub words: u64,
+    /// How far guards were looked for, in units.
+    pub horizon: u32,
+    /// The combinations of a location, a letter and a clock region up to the horizon.
+    pub points: u64,
+    /// How many of those were tried.
+    pub points_tried: u64,
+    /// Test words with delays off the half-unit grid.
+    pub off_grid: u64,
+    /// Earlier answers that were asked again, and stood.
+    pub spot_checks: u64,
+    /// The extra states that the complete mode ruled out, where it ran.
+    pub extra_states: Option<u32>,
+}
+
+impl From<&learn::Coverage> for Coverage {
+    fn from(coverage: &learn::Coverage) -> Self {
+        let learn::Coverage {
+            words, horizon, points, points_tried, off_grid, spot_checks, extra_states, ..
+        } = *coverage;
+        Self { words, horizon, points, points_tried, off_grid, spot_checks, extra_states }
+    }
+}
+
+/// Why a session failed.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct SessionError {
+    pub code: ErrorCode,
+    /// What happened and what can be done, in plain words.
+    pub detail: String,
+    /// With `k_too_small` and `not_integer_reset`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<WireWitness>,
+    /// With `nondeterministic` and `false_counterexample`, the word in question.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub word: Option<WireWord>,
+    /// With `false_counterexample`, the round in which it was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub round: Option<u64>,
+}
+
+impl SessionError {
+    pub fn new(code: ErrorCode, detail: String) -> Self {
+        Self { code, detail, witness: None, word: None, round: None }
+    }
+}
+
+/// The kind of a session's failure. `internal` is a fault of the service itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ErrorCode {
+    CallbackUnreachable,
+    CallbackInvalid,
+    Nondeterministic,
+    FalseCounterexample,
+    KTooSmall,
+    NotIntegerReset,
+    LimitReached,
+    Internal,
+}
+
+impl ErrorCode {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::CallbackUnreachable => "callback_unreachable",
+            Self::CallbackInvalid => "callback_invalid",
+            Self::Nondeterministic => "nondeterministic",
+            Self::FalseCounterexample => "false_counterexample",
+            Self::KTooSmall => "k_too_small",
+            Self::NotIntegerReset => "not_integer_reset",
+            Self::LimitReached => "limit_reached",
+            Self::Internal => "internal",
+        }
+    }
+}

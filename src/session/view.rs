@@ -1,0 +1,215 @@
+//! A session as users see it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{
+    Algorithm, CallbackUrl, Equivalence, Limits, Membership, SessionError, SessionResult, Settings, Testing,
+};
+use crate::formats::json::{WireDelay, WireWord};
+
+/// Where a session is in its life. A `failed` or `cancelled` one can be resumed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Queued,
+    Running,
+    Converged,
+    Failed,
+    Cancelled,
+}
+
+impl Status {
+    pub const ALL: [Self; 5] = [Self::Queued, Self::Running, Self::Converged, Self::Failed, Self::Cancelled];
+
+    pub fn has_ended(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Converged => "converged",
+            Self::Failed => "failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl FromStr for Status {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let known = Self::ALL.into_iter().find(|status| status.as_str() == text);
+        known.ok_or_else(|| format!("a status is one of {}", Self::ALL.map(Self::as_str).join(", ")))
+    }
+}
+
+/// What a session has cost and found so far. Only what is stored is counted.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
+pub struct Progress {
+    /// Distinct words answered by the system, tests included.
+    pub queries: u64,
+    /// Hypotheses checked, counting the one under way.
+    pub rounds: u64,
+    /// Of the latest hypothesis.
+    pub locations: u64,
+    /// Words that earlier answers settled, so that they were not asked.
+    pub cache_hits: u64,
+    /// Words answered, counting votes and other repeats.
+    pub runs: u64,
+    /// Membership calls answered.
+    pub calls: u64,
+    /// Attempts at a call that failed and were followed by another.
+    pub retries: u64,
+    /// Time spent running, which `limits.seconds` bounds.
+    pub seconds: f64,
+}
+
+/// The part of a session that changes as it runs.
+#[derive(Clone, Debug)]
+pub struct Standing {
+    pub status: Status,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    pub started_at: Option<Timestamp>,
+    pub ended_at: Option<Timestamp>,
+    pub progress: Progress,
+    pub result: Option<SessionResult>,
+    pub error: Option<SessionError>,
+}
+
+/// One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Session {
+    pub id: Uuid,
+    pub name: Option<String>,
+    pub status: Status,
+    pub progress: Progress,
+    /// Once converged.
+    pub result: Option<SessionResult>,
+    /// Once failed.
+    pub error: Option<SessionError>,
+    #[schema(value_type = String, format = DateTime)]
+    pub created_at: Timestamp,
+    #[schema(value_type = String, format = DateTime)]
+    pub updated_at: Timestamp,
+    /// When it first ran.
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub started_at: Option<Timestamp>,
+    #[schema(value_type = Option<String>, format = DateTime)]
+    pub ended_at: Option<Timestamp>,
+    /// Sorted by code point.
+    pub alphabet: Vec<String>,
+    pub k: Option<u32>,
+    pub algorithm: Algorithm,
+    pub seed: u64,
+    pub membership: Membership,
+    pub equivalence: Option<Equivalence>,
+    pub testing: Testing,
+    pub limits: Limits,
+    #[schema(value_type = Option<String>)]
+    pub notify_url: Option<CallbackUrl>,
+    pub examples: Vec<WireWord>,
+}
+
+impl Session {
+    pub fn new(id: Uuid, settings: Settings, standing: Standing) -> Self {
+        let Standing { status, created_at, updated_at, started_at, ended_at, progress, result, error } =
+            standing;
+        let Settings { name, alphabet, k, algorithm, seed, callbacks, testing, examples, limits } = settings;
+        Self {
+            id,
+            name,
+            status,
+            progress,
+            result,
+            error,
+            created_at,
+            updated_at,
+            started_at,
+            ended_at,
+            alphabet: alphabet.names().to_vec(),
+            k,
+            algorithm,
+            seed,
+            membership: Membership { url: callbacks.membership.url.masked(), ..callbacks.membership },
+            equivalence: callbacks.equivalence.map(|given| Equivalence { url: given.url.masked(), ..given }),
+            testing,
+            limits,
+            notify_url: callbacks.notify_url.as_ref().map(CallbackUrl::masked),
+            examples: examples.into_iter().map(respelled).collect(),
+        }
+    }
+}
+
+/// A word that was kept as it was given, with its delays spelled as in every reply.
+pub fn respelled(mut word: WireWord) -> WireWord {
+    for event in &mut word.0 {
+        if let Ok(delay) = event.delay.to_delay() {
+            event.delay = WireDelay::new(&delay);
+        }
+    }
+    word
+}
+
+/// One hypothesis and its check.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Round {
+    /// From 1.
+    pub round: u64,
+    /// The distinct words answered when the hypothesis was proposed.
+    pub queries: u64,
+    pub locations: u64,
+    #[schema(value_type = String, format = DateTime)]
+    pub proposed_at: Timestamp,
+    /// Null if the hypothesis passed, or its check has not finished.
+    pub counterexample: Option<WireWord>,
+}
+
+/// Part of a list.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+pub struct Page<T> {
+    pub items: Vec<T>,
+    /// The `cursor` of the next page; null on the last.
+    pub next_cursor: Option<String>,
+}
+
+impl<T> Page<T> {
+    /// `items` has one more than `limit` if there is a next page.
+    pub fn new(mut items: Vec<T>, limit: usize, cursor: impl Fn(&T) -> String) -> Self {
+        let more = items.len() > limit;
+        items.truncate(limit);
+        Self { next_cursor: items.last().filter(|_| more).map(cursor), items }
+    }
+}
+
+/// What `notify_url` is told when a session ends.
+#[derive(Serialize, ToSchema)]
+pub struct Notification {
+    /// Always `ended`.
+    #[serde(rename = "type")]
+    kind: &'static str,
+    session_id: Uuid,
+    status: Status,
+    /// As it was when it ended.
+    session: Session,
+}
+
+impl Notification {
+    pub fn of(session: Session) -> Self {
+        Self { kind: "ended", session_id: session.id, status: session.status, session }
+    }
+}

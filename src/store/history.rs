@@ -1,0 +1,139 @@
+//! Reading back what a session was told: its runs, its rounds and its model.
+
+use std::collections::HashMap;
+
+use sqlx::Row;
+use sqlx::any::AnyRow;
+use uuid::Uuid;
+
+use super::packing::{unpack_runs, unpack_words};
+use super::record::{corrupt, count, optional_json, timestamp};
+use super::{PackedModel, Result, Store, signed};
+use crate::formats::json::WireWord;
+use crate::learn::Answer;
+use crate::session::{Round, respelled};
+use crate::time::{Alphabet, Word};
+
+const REPLIES_PER_PAGE: i64 = 64;
+
+/// One run of the system.
+pub struct Run {
+    pub word: Word,
+    pub answer: Answer,
+    /// False once it has taken part in a contradiction.
+    pub trusted: bool,
+}
+
+/// Reads a session's runs in the order in which they were stored, a page at a time.
+pub struct RunReader {
+    store: Store,
+    session: Uuid,
+    alphabet: Alphabet,
+    /// For each distrusted word, the entry before which its runs do not count.
+    distrusted: HashMap<Word, u64>,
+    page: std::vec::IntoIter<AnyRow>,
+    next_entry: u64,
+}
+
+/// A round, as a learner needs it for a replay.
+pub struct PastRound {
+    pub round: u64,
+    pub digest: String,
+    pub counterexample: Option<Word>,
+}
+
+impl RunReader {
+    /// The runs of the next reply. After an error, a further call goes on from the same place.
+    pub async fn next_reply(&mut self) -> Result<Option<Vec<Run>>> {
+        if self.page.len() == 0 {
+            let page = "SELECT number, kind, packed FROM replies WHERE session = $1 AND number >= $2
+                        ORDER BY number LIMIT $3";
+            let page = sqlx::query(page).bind(self.session.to_string()).bind(signed(self.next_entry));
+            self.page = page.bind(REPLIES_PER_PAGE).fetch_all(self.store.reads()).await?.into_iter();
+        }
+        let Some(row) = self.page.next() else { return Ok(None) };
+        let number = count(&row, "number")?;
+        self.next_entry = number + 1;
+        if row.try_get::<&str, _>("kind")? != "runs" {
+            return Ok(Some(Vec::new()));
+        }
+        let run = |(word, answer)| {
+            let trusted = self.distrusted.get(&word).is_none_or(|&until| number > until);
+            Run { word, answer, trusted }
+        };
+        Ok(Some(unpack_runs(row.try_get("packed")?, &self.alphabet)?.into_iter().map(run).collect()))
+    }
+
+    /// Once all has been read, the number that the next entry is to be written under.
+    pub fn next_entry(&self) -> u64 {
+        self.next_entry
+    }
+}
+
+impl Store {
+    pub async fn runs(&self, session: Uuid, alphabet: &Alphabet) -> Result<RunReader> {
+        let find = "SELECT number, packed FROM replies WHERE session = $1 AND kind = 'distrust'";
+        let mut distrusted = HashMap::new();
+        for row in sqlx::query(find).bind(session.to_string()).fetch_all(self.reads()).await? {
+            let number = count(&row, "number")?;
+            for word in unpack_words(row.try_get("packed")?, alphabet)? {
+                let until = distrusted.entry(word).or_insert(number);
+                *until = number.max(*until);
+            }
+        }
+        let (store, alphabet) = (self.clone(), alphabet.clone());
+        Ok(RunReader { store, session, alphabet, distrusted, page: Default::default(), next_entry: 0 })
+    }
+
+    pub async fn past_rounds(&self, session: Uuid, alphabet: &Alphabet) -> Result<Vec<PastRound>> {
+        let all =
+            sqlx::query("SELECT round, digest, counterexample FROM rounds WHERE session = $1 ORDER BY round");
+        let read = |row: &AnyRow| {
+            let counterexample =
+                optional_json::<WireWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
+            Ok(PastRound {
+                round: count(row, "round")?,
+                digest: row.try_get("digest")?,
+                counterexample: counterexample
+                    .transpose()
+                    .map_err(|_| corrupt("a counterexample is not valid"))?,
+            })
+        };
+        all.bind(session.to_string()).fetch_all(self.reads()).await?.iter().map(read).collect()
+    }
+
+    /// Up to `limit` rounds, from the one after `after`.
+    pub async fn rounds(&self, session: Uuid, after: u64, limit: usize) -> Result<Vec<Round>> {
+        let page = "SELECT round, queries, locations, proposed_at, counterexample FROM rounds
+                    WHERE session = $1 AND round > $2 ORDER BY round LIMIT $3";
+        let page = sqlx::query(page).bind(session.to_string()).bind(signed(after)).bind(signed(limit));
+        page.fetch_all(self.reads()).await?.iter().map(read_round).collect()
+    }
+
+    pub async fn round(&self, session: Uuid, round: u64) -> Result<Option<(Round, PackedModel)>> {
+        let find = "SELECT round, queries, locations, proposed_at, counterexample, hypothesis FROM rounds
+                    WHERE session = $1 AND round = $2";
+        let row = sqlx::query(find)
+            .bind(session.to_string())
+            .bind(signed(round))
+            .fetch_optional(self.reads())
+            .await?;
+        row.map(|row| Ok((read_round(&row)?, PackedModel(row.try_get("hypothesis")?)))).transpose()
+    }
+
+    /// The result of a session that has converged.
+    pub async fn model(&self, session: Uuid) -> Result<Option<PackedModel>> {
+        let find = sqlx::query("SELECT model FROM models WHERE session = $1").bind(session.to_string());
+        find.fetch_optional(self.reads()).await?.map(|row| Ok(PackedModel(row.try_get("model")?))).transpose()
+    }
+}
+
+fn read_round(row: &AnyRow) -> Result<Round> {
+    Ok(Round {
+        round: count(row, "round")?,
+        queries: count(row, "queries")?,
+        locations: count(row, "locations")?,
+        proposed_at: timestamp(row.try_get("proposed_at")?)?,
+        counterexample: optional_json::<WireWord>(row, "counterexample")?.map(respelled),
+    })
+}

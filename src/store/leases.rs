@@ -1,0 +1,116 @@
+//! Which server runs which session.
+
+use std::fmt;
+use std::time::Duration;
+
+use sqlx::Row;
+use sqlx::any::AnyRow;
+use uuid::Uuid;
+
+use super::record::{COLUMNS, parsed};
+use super::{Record, Result, Store, composed, millis, now, signed};
+
+/// One life of one server. A restart gets a new one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReplicaId(Uuid);
+
+impl ReplicaId {
+    pub fn fresh() -> Self {
+        Self(Uuid::new_v4())
+    }
+}
+
+impl fmt::Display for ReplicaId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The right to write to a session, good until it changes hands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub session: Uuid,
+    pub(super) epoch: i64,
+}
+
+impl Claim {
+    fn read(row: &AnyRow) -> Result<Self> {
+        Ok(Self { session: parsed(row, "id")?, epoch: row.try_get("epoch")? })
+    }
+}
+
+impl Store {
+    /// Takes out or extends the replica's lease.
+    pub async fn renew(&self, replica: ReplicaId, lease: Duration) -> Result<()> {
+        let renew = format!(
+            "INSERT INTO replicas (id, lease_until) VALUES ($1, {} + $2)
+             ON CONFLICT (id) DO UPDATE SET lease_until = excluded.lease_until",
+            self.database.backend.now()
+        );
+        let renewed =
+            composed(renew).bind(replica.to_string()).bind(millis(lease)).execute(self.writes()).await;
+        renewed.inspect_err(|_| self.database.note_failed_write())?;
+        Ok(())
+    }
+
+    /// Puts back in the queue whatever is held without a lease, and returns how many sessions that was.
+    pub async fn requeue_abandoned(&self) -> Result<u64> {
+        let (clock, skip_locked) = (self.database.backend.now(), self.database.backend.skip_locked());
+        let unleased = format!("holder NOT IN (SELECT id FROM replicas WHERE lease_until > {clock})");
+        let sessions = format!(
+            "WITH abandoned AS MATERIALIZED (SELECT id FROM sessions WHERE status = 'running' AND {unleased} {skip_locked})
+             UPDATE sessions SET status = 'queued', holder = NULL, epoch = epoch + 1, version = version + 1, updated_at = $1
+             WHERE id IN (SELECT id FROM abandoned)"
+        );
+        let requeued = composed(sessions).bind(now()).execute(self.writes()).await?.rows_affected();
+        let notifications =
+            format!("UPDATE notifications SET holder = NULL WHERE holder IS NOT NULL AND {unleased}");
+        composed(notifications).execute(self.writes()).await?;
+        composed(format!("DELETE FROM replicas WHERE lease_until <= {clock}")).execute(self.writes()).await?;
+        Ok(requeued)
+    }
+
+    /// Takes up to `most` queued sessions, oldest first, and only from `among` if that is given.
+    pub async fn claim(&self, replica: ReplicaId, most: usize, among: Option<&[Uuid]>) -> Result<Vec<Claim>> {
+        let among = among.map_or_else(String::new, |ids| {
+            format!("AND id IN (''{})", ids.iter().map(|id| format!(", '{id}'")).collect::<String>())
+        });
+        let queued = format!("SELECT id FROM sessions WHERE status = 'queued' {among} ORDER BY id LIMIT $1");
+        // Looking first spares an idle server the write lock.
+        if composed(queued.clone()).bind(1_i64).fetch_optional(self.reads()).await?.is_none() {
+            return Ok(Vec::new());
+        }
+        let claim = format!(
+            "WITH picked AS MATERIALIZED ({queued} {})
+             UPDATE sessions SET status = 'running', holder = $2, epoch = epoch + 1, version = version + 1,
+                 updated_at = $3, started_at = COALESCE(started_at, $3)
+             WHERE id IN (SELECT id FROM picked) RETURNING id, epoch",
+            self.database.backend.skip_locked()
+        );
+        let claim = composed(claim).bind(signed(most)).bind(replica.to_string()).bind(now());
+        claim.fetch_all(self.writes()).await?.iter().map(Claim::read).collect()
+    }
+
+    /// The sessions that the replica should be running.
+    pub async fn held(&self, replica: ReplicaId) -> Result<Vec<Claim>> {
+        let held = sqlx::query("SELECT id, epoch FROM sessions WHERE status = 'running' AND holder = $1");
+        held.bind(replica.to_string()).fetch_all(self.reads()).await?.iter().map(Claim::read).collect()
+    }
+
+    /// The session, if the claim on it still stands.
+    pub async fn claimed(&self, claim: Claim) -> Result<Option<Record>> {
+        let find =
+            format!("SELECT {COLUMNS} FROM sessions WHERE id = $1 AND epoch = $2 AND status = 'running'");
+        let find = composed(find).bind(claim.session.to_string()).bind(claim.epoch);
+        find.fetch_optional(self.reads()).await?.as_ref().map(Record::read).transpose()
+    }
+
+    /// Gives up the replica's lease, and with it all that it holds.
+    pub async fn retire(&self, replica: ReplicaId) -> Result<u64> {
+        sqlx::query("DELETE FROM replicas WHERE id = $1")
+            .bind(replica.to_string())
+            .execute(self.writes())
+            .await?;
+        self.requeue_abandoned().await
+    }
+}

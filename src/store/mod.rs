@@ -1,0 +1,159 @@
+//! SQL, for SQLite and PostgreSQL alike. Nothing else in the crate knows any.
+//!
+//! The database does all coordination between servers, under these rules:
+//!
+//! - A server runs a session only while it holds it, and holds it only while it renews its lease.
+//! - A session's `epoch` rises whenever it changes hands. Every write of a holder names the epoch
+//!   that it claimed, so a holder that has been replaced cannot write, whatever its clock says.
+//! - A holder's writes are idempotent, so one whose outcome is unknown is simply made again.
+//! - A session ends and its notification is queued in one transaction.
+
+mod connect;
+mod history;
+mod journal;
+mod leases;
+mod outbox;
+mod packing;
+mod record;
+mod sessions;
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use sqlx::{Any, AnyPool, AssertSqlSafe};
+use tokio::sync::mpsc;
+
+pub use connect::OpenError;
+pub use history::Run;
+pub use journal::{Change, Written};
+pub use leases::{Claim, ReplicaId};
+pub use outbox::Delivery;
+pub use packing::{PackedEntry, PackedModel};
+pub use record::Record;
+pub use sessions::{Created, Filter, Idempotency, Pulse};
+
+/// A write that keeps failing is tried again sooner than this, so the store stays marked as ailing.
+const AILING_FOR: Duration = Duration::from_secs(3);
+
+/// A handle on the database. Clones share their connections.
+#[derive(Clone)]
+pub struct Store {
+    database: Arc<Database>,
+    journal: mpsc::UnboundedSender<journal::Pending>,
+}
+
+struct Database {
+    backend: Backend,
+    /// Apart from `writes`, so that a queue of writers never delays a reader.
+    reads: AnyPool,
+    writes: AnyPool,
+    last_failed_write: Mutex<Option<Instant>>,
+    /// Tells a server that starts on the same SQLite file that it is not alone.
+    _presence: Option<std::fs::File>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Backend {
+    Sqlite,
+    Postgres,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum StoreError {
+    /// Trying again later may help.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(String),
+    #[error("the database holds a record that cannot be read: {0}")]
+    Corrupt(String),
+}
+
+pub type Result<T> = std::result::Result<T, StoreError>;
+
+type Transaction = sqlx::Transaction<'static, Any>;
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        match error {
+            sqlx::Error::Database(error) => Self::Unavailable(error.message().to_owned()),
+            sqlx::Error::PoolTimedOut => Self::Unavailable("no connection could be had in time".to_owned()),
+            sqlx::Error::ColumnDecode { .. } | sqlx::Error::Decode(_) => Self::Corrupt(error.to_string()),
+            error => Self::Unavailable(error.to_string()),
+        }
+    }
+}
+
+impl Store {
+    /// Succeeds if the database answers and no write has failed in the last few seconds.
+    pub async fn check(&self) -> Result<()> {
+        sqlx::query("SELECT id FROM replicas LIMIT 1").fetch_optional(self.reads()).await?;
+        let failed = *self.database.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner);
+        match failed {
+            Some(at) if at.elapsed() < AILING_FOR => {
+                Err(StoreError::Unavailable("writes are failing".to_owned()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub async fn close(&self) {
+        self.database.reads.close().await;
+        self.database.writes.close().await;
+    }
+
+    fn reads(&self) -> &AnyPool {
+        &self.database.reads
+    }
+
+    fn writes(&self) -> &AnyPool {
+        &self.database.writes
+    }
+}
+
+impl Database {
+    async fn begin(&self) -> Result<Transaction> {
+        Ok(match self.backend {
+            // SQLite does not wait for the lock when a transaction that has read goes on to write.
+            Backend::Sqlite => self.writes.begin_with("BEGIN IMMEDIATE").await?,
+            Backend::Postgres => self.writes.begin().await?,
+        })
+    }
+
+    fn note_failed_write(&self) {
+        *self.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+    }
+}
+
+impl Backend {
+    /// The database's own clock in milliseconds, so that leases do not depend on the servers' clocks.
+    fn now(self) -> &'static str {
+        match self {
+            Self::Sqlite => "CAST(unixepoch('subsec') * 1000 AS INTEGER)",
+            Self::Postgres => "CAST(extract(epoch FROM statement_timestamp()) * 1000 AS BIGINT)",
+        }
+    }
+
+    /// SQLite has one writer at a time, and so no rows to skip.
+    fn skip_locked(self) -> &'static str {
+        match self {
+            Self::Sqlite => "",
+            Self::Postgres => "FOR UPDATE SKIP LOCKED",
+        }
+    }
+}
+
+/// A statement put together from this module's constants. What users give is always bound.
+fn composed<'q>(statement: String) -> sqlx::query::Query<'q, Any, sqlx::any::AnyArguments> {
+    sqlx::query(AssertSqlSafe(statement))
+}
+
+fn now() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
+}
+
+fn millis(duration: Duration) -> i64 {
+    signed(duration.as_millis())
+}
+
+fn signed(count: impl TryInto<i64>) -> i64 {
+    count.try_into().unwrap_or(i64::MAX)
+}

@@ -1,0 +1,83 @@
+//! A row of `sessions`, and the conversions between columns and values.
+
+use jiff::Timestamp;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sqlx::Row;
+use sqlx::any::AnyRow;
+use uuid::Uuid;
+
+use super::{Result, StoreError};
+use crate::session::{Session, Settings, Standing};
+
+pub(super) const COLUMNS: &str = "id, status, epoch, version, created_at, updated_at, started_at, ended_at, progress, result, error, settings";
+
+/// A session with its secrets.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub id: Uuid,
+    pub settings: Settings,
+    pub standing: Standing,
+    /// Rises with every change that a reader can see.
+    pub version: i64,
+    pub(super) epoch: i64,
+}
+
+impl Record {
+    pub(super) fn read(row: &AnyRow) -> Result<Self> {
+        let time = |column| row.try_get::<Option<i64>, _>(column)?.map(timestamp).transpose();
+        let standing = Standing {
+            status: parsed(row, "status")?,
+            created_at: timestamp(row.try_get("created_at")?)?,
+            updated_at: timestamp(row.try_get("updated_at")?)?,
+            started_at: time("started_at")?,
+            ended_at: time("ended_at")?,
+            progress: from_json(row.try_get("progress")?)?,
+            result: optional_json(row, "result")?,
+            error: optional_json(row, "error")?,
+        };
+        Ok(Self {
+            id: parsed(row, "id")?,
+            settings: from_json(row.try_get("settings")?)?,
+            standing,
+            version: row.try_get("version")?,
+            epoch: row.try_get("epoch")?,
+        })
+    }
+
+    /// The session as users see it.
+    pub fn shown(self) -> Session {
+        Session::new(self.id, self.settings, self.standing)
+    }
+}
+
+pub(super) fn corrupt(error: impl ToString) -> StoreError {
+    StoreError::Corrupt(error.to_string())
+}
+
+pub(super) fn timestamp(millis: i64) -> Result<Timestamp> {
+    Timestamp::from_millisecond(millis).map_err(corrupt)
+}
+
+pub(super) fn count(row: &AnyRow, column: &str) -> Result<u64> {
+    row.try_get::<i64, _>(column)?.try_into().map_err(corrupt)
+}
+
+pub(super) fn parsed<T: std::str::FromStr<Err: ToString>>(row: &AnyRow, column: &str) -> Result<T> {
+    row.try_get::<&str, _>(column)?.parse().map_err(corrupt)
+}
+
+pub(super) fn optional_json<T: DeserializeOwned>(row: &AnyRow, column: &str) -> Result<Option<T>> {
+    row.try_get::<Option<&str>, _>(column)?.map(from_json).transpose()
+}
+
+/// The error gives only the place: serde would quote the text, which may be a secret.
+pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| {
+        corrupt(format_args!("no {} at byte {}", std::any::type_name::<T>(), error.column()))
+    })
+}
+
+pub(super) fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("stored types have only string keys")
+}
