@@ -4,6 +4,7 @@ mod access;
 mod download;
 mod events;
 mod extract;
+mod models;
 mod observe;
 mod openapi;
 mod operations;
@@ -37,6 +38,7 @@ fn guarded_routes() -> OpenApiRouter<AppState> {
         .merge(sessions::routes().layer(Extension(BodyLimit(SESSION_BODY_BYTES))))
         .merge(results::routes())
         .merge(events::routes())
+        .merge(models::routes())
         .merge(operations::guarded_routes())
 }
 

@@ -3,8 +3,15 @@
 use super::{Model, TooLarge};
 use crate::time::{Delay, Event};
 
-/// The most configurations that all steps of one run may add up to.
-const MAX_RUN_WORK: usize = 1_000_000;
+/// The most clock values that the configurations of all steps of one run may add up to.
+const MAX_CLOCK_VALUES: usize = 1_000_000;
+const MAX_GUARDS_TRIED: usize = 50_000_000;
+
+#[derive(Default)]
+struct Work {
+    clock_values: usize,
+    guards_tried: usize,
+}
 
 /// A state together with the value of each clock.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +40,7 @@ impl Model {
     pub fn run(&self, word: &[Event]) -> Result<Vec<RunStep>, TooLarge> {
         let start = [Configuration { state: self.initial(), clocks: vec![Delay::ZERO; self.clocks().len()] }];
         let mut steps: Vec<RunStep> = Vec::with_capacity(word.len());
-        let mut work = 0;
+        let mut work = Work::default();
         for event in word {
             let before = steps.last().map_or(&start[..], |step| &step.configurations);
             let step = self.read(before, event, &mut work)?;
@@ -53,17 +60,19 @@ impl Model {
         Ok(self.run(word)?.last().map_or(at_start, |step| step.accepting))
     }
 
-    fn read(&self, before: &[Configuration], event: &Event, work: &mut usize) -> Result<RunStep, TooLarge> {
+    fn read(&self, before: &[Configuration], event: &Event, work: &mut Work) -> Result<RunStep, TooLarge> {
         let (mut transitions, mut configurations) = (Vec::new(), Vec::new());
         for from in before {
             let later: Vec<Delay> = from.clocks.iter().map(|value| value + &event.delay).collect();
             for &at in self.leaving(from.state, event.letter) {
                 let transition = &self.transitions()[at];
+                work.guards_tried += transition.guard.len();
+                TooLarge::check(work.guards_tried, MAX_GUARDS_TRIED, "guards tried in one run")?;
                 if !transition.guard.iter().all(|(clock, allowed)| allowed.contains(&later[*clock])) {
                     continue;
                 }
-                *work += 1;
-                TooLarge::check(*work, MAX_RUN_WORK, "configurations in one run")?;
+                work.clock_values += later.len().max(1);
+                TooLarge::check(work.clock_values, MAX_CLOCK_VALUES, "clock values in one run")?;
                 let mut clocks = later.clone();
                 for &clock in &transition.reset {
                     clocks[clock] = Delay::ZERO;

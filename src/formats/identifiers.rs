@@ -7,6 +7,8 @@ use crate::automata::Model;
 
 /// The name of the one process in an exported model.
 pub(super) const PROCESS: &str = "Model";
+/// The name of a location that an export adds. No name is mapped to one that begins so.
+pub(super) const NOWHERE: &str = "__nowhere";
 
 /// Words that one of the two tools reserves, and the names that exports use themselves.
 const RESERVED: &str = "A E IO M Model Pmax Pr Process R U W X abs acos acosh after_update and \

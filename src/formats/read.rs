@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::json::{self, WireModel};
-use super::{EncodingError, Fault, decode_text, uppaal, visible};
+use super::text::decode_file;
+use super::{EncodingError, Fault, uppaal, visible};
 use crate::automata::{Mistake, Model};
 
 /// Why a file is no model. It displays with one line for each mistake.
@@ -12,6 +13,8 @@ use crate::automata::{Mistake, Model};
 pub enum ReadError {
     /// The bytes are not text.
     Encoding(EncodingError),
+    /// There is nothing but white space.
+    Empty,
     /// The text begins as neither JSON nor XML does.
     UnknownFormat,
     /// Mistakes in a JSON file, each with its pointer.
@@ -21,33 +24,42 @@ pub enum ReadError {
 }
 
 /// Reads a model in JSON or as a single-template UPPAAL file, whichever the content is, in any
-/// encoding that [`decode_text`] reads.
+/// encoding that [`decode_text`](super::decode_text) reads or that the XML declares.
 ///
 /// # Errors
 ///
 /// Lists the file's mistakes together, up to 100 of them.
 pub fn read_model(bytes: &[u8]) -> Result<Model, ReadError> {
-    let text = decode_text(bytes).map_err(ReadError::Encoding)?;
+    let text = decode_file(bytes).map_err(ReadError::Encoding)?;
     match text.trim_start().chars().next() {
         Some('<') => uppaal::read(&text).map_err(ReadError::Uppaal),
         Some('{') => json::parse::<WireModel>(&text)
             .map_err(|mistake| vec![mistake])
             .and_then(|model| model.to_model())
             .map_err(ReadError::Json),
-        _ => Err(ReadError::UnknownFormat),
+        Some(_) => Err(ReadError::UnknownFormat),
+        None => Err(ReadError::Empty),
     }
 }
 
-impl fmt::Display for ReadError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<String> = match self {
+impl ReadError {
+    /// Each mistake with its place.
+    pub(crate) fn messages(&self) -> Vec<String> {
+        match self {
+            Self::Empty => vec!["the file is empty".to_owned()],
             Self::Encoding(error) => vec![error.to_string()],
             Self::UnknownFormat => {
                 vec!["expected a JSON model, which begins with `{`, or UPPAAL's XML".to_owned()]
             }
             Self::Json(mistakes) => mistakes.iter().map(json::describe).collect(),
             Self::Uppaal(faults) => faults.iter().map(Fault::to_string).collect(),
-        };
+        }
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = self.messages();
         match &lines[..] {
             [only] => out.write_str(&visible(only)),
             _ => {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::identifiers::{Naming, PROCESS};
+use super::identifiers::{NOWHERE, Naming, PROCESS};
 use super::notation;
 use crate::automata::Model;
 
@@ -17,6 +17,10 @@ pub fn write(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let initial = (at == model.initial()).then(|| "initial:".to_owned());
         let accepting = state.accepting.then(|| "labels:accepting".to_owned());
         writeln!(out, "location:{PROCESS}:{name}{}", attributes([initial, accepting]))?;
+    }
+    if !model.states().iter().any(|state| state.accepting) {
+        writeln!(out, "# Unreachable. A search for a label that no location has would be an error.")?;
+        writeln!(out, "location:{PROCESS}:{NOWHERE}{{labels:accepting}}")?;
     }
     for transition in model.transitions() {
         let keyed = |key: &str, code: String| (!code.is_empty()).then(|| format!("{key}:{code}"));

@@ -30,6 +30,24 @@ pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     Ok(without_marks(&wide).to_owned().into())
 }
 
+/// As [`decode_text`], but an XML file may also be in the legacy encoding that it declares.
+pub(super) fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
+    decode_text(bytes).or_else(|error| {
+        let declared = declared_encoding(bytes);
+        declared
+            .and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(bytes))
+            .ok_or(error)
+    })
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, value) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let label = value.split(['"', '\'']).nth(1)?;
+    // The declaration itself was read as ASCII, so one that says UTF-16 is wrong.
+    encoding_rs::Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
 /// A file that went through two tools can carry two marks.
 fn without_marks(text: &str) -> &str {
     text.trim_start_matches('\u{FEFF}')
@@ -86,6 +104,16 @@ mod tests {
             for bytes in encodings {
                 assert_eq!(decode_text(&bytes).unwrap(), TEXT);
             }
+        }
+    }
+
+    #[test]
+    fn only_a_declared_code_page_is_read() {
+        let file =
+            |encoding: &str| [b"<?xml version='1.0' encoding='", encoding.as_bytes(), b"'?>caf\xE9"].concat();
+        assert!(decode_file(&file("windows-1252")).unwrap().ends_with("café"));
+        for wrong in ["utf-8", "utf-16", "no-such"] {
+            assert!(decode_file(&file(wrong)).is_err());
         }
     }
 

@@ -119,11 +119,8 @@ pub(super) fn run(command: Command) -> Outcome {
             run_words(&read_model(&source.model)?, &words, file, json)
         }
         Command::Compare { left, right, json } => compare([left, right], json),
-        Command::Compact { source, output } => {
-            let model = read_model(&source.model)?;
-            let compact = language(&model)?.compact().map_err(Error::usage)?;
-            output.model(&compact.with_description(model.description().map(str::to_owned)), Format::Json)
-        }
+        Command::Compact { source, output } => output
+            .model(&language(&read_model(&source.model)?)?.compact().map_err(Error::usage)?, Format::Json),
         Command::Strict { source, output } => {
             output.model(&read_model(&source.model)?.strict().map_err(Error::usage)?, Format::Json)
         }
@@ -161,7 +158,8 @@ fn compare(paths: [PathBuf; 2], json: bool) -> Outcome {
     let widened =
         |model: &Model, other: &Model| language(&model.widened(other.alphabet()).map_err(Error::usage)?);
     let (left, right) = (widened(&left, &right)?, widened(&right, &left)?);
-    let difference = Difference::new(&left.compare(&right).map_err(Error::usage)?, left.alphabet());
+    let comparison = left.compare(&right).map_err(Error::usage)?;
+    let difference = Difference::new(&comparison, left.alphabet()).map_err(Error::usage)?;
     reports::show(&difference, json, |difference| reports::difference(difference, &paths))?;
     answer(difference.equivalent)
 }
@@ -188,7 +186,7 @@ fn nerode(model: &Model, k: Option<u32>, [u, v]: [&str; 2], json: bool) -> Outco
     let language = language(model)?;
     let k = k.unwrap_or_else(|| language.least_k());
     let nerode = language.nerode(k, &u, &v).map_err(|error| no_acceptor(error, alphabet))?;
-    let verdict = NerodeVerdict::new(&nerode, k, alphabet);
+    let verdict = NerodeVerdict::new(&nerode, k, alphabet).map_err(Error::usage)?;
     reports::show(&verdict, json, reports::nerode)?;
     answer(verdict.equivalent)
 }

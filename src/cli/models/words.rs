@@ -19,6 +19,9 @@ pub fn parse(text: &str, alphabet: &Alphabet, place: &str) -> Result<Word, Error
 pub fn read_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<Word>, Error> {
     let (bytes, name) = (files::read(path)?, files::name(path));
     let text = decode_text(&bytes).map_err(|error| Error::usage(format!("{name}: {error}")))?;
+    if text.trim().is_empty() {
+        return Err(Error::usage(format!("{name} holds no word")));
+    }
     let text = text.replace("\r\n", "\n");
     let lines = text.split(['\n', '\r']).zip(1..).filter(|(line, _)| !line.trim().is_empty());
     lines.map(|(line, number)| parse(line, alphabet, &format!("{name}: line {number}"))).collect()

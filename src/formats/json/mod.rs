@@ -16,7 +16,7 @@ use crate::automata::Mistake;
 pub use acceptor::write_acceptor;
 pub use model::WireModel;
 pub(super) use model::write_model;
-pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step};
+pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step, check_shown};
 pub use word::{WireDelay, WireEvent, WireWitness, WireWord, WordWriter};
 
 /// The same mistakes, for a part that lies at `pointer` in a larger document.

@@ -9,9 +9,18 @@ use super::{WireDelay, WireWord};
 use crate::automata::{Comparison, Configuration, Model, Nerode, RunStep, TooLarge};
 use crate::time::{Alphabet, Event, Word};
 
-/// About the size of all runs as text.
-const MAX_RUN_BYTES: usize = 32_000_000;
+/// About the size of a report as text.
+const MAX_BYTES: usize = 32_000_000;
 const MAX_GUARDS_TRIED: usize = 100_000_000;
+
+/// Even a shortest word can have millions of events, and each repeats its letter.
+pub fn check_shown<'a>(
+    words: impl IntoIterator<Item = &'a Word>,
+    alphabet: &Alphabet,
+) -> Result<(), TooLarge> {
+    let bytes = words.into_iter().flatten().map(|event| 30 + alphabet.name(event.letter).len());
+    TooLarge::check(bytes.sum(), MAX_BYTES, "bytes to show a word")
+}
 
 /// What a model does on each word.
 #[derive(Debug, Serialize, ToSchema)]
@@ -105,7 +114,7 @@ impl Reporter<'_> {
 
     fn spend(&mut self, bytes: usize) -> Result<(), TooLarge> {
         self.bytes += bytes;
-        TooLarge::check(self.bytes, MAX_RUN_BYTES, "bytes to show the runs")
+        TooLarge::check(self.bytes, MAX_BYTES, "bytes to show the runs")
     }
 }
 
@@ -124,13 +133,14 @@ pub struct Difference {
 }
 
 impl Difference {
-    pub fn new(comparison: &Comparison, alphabet: &Alphabet) -> Self {
+    pub fn new(comparison: &Comparison, alphabet: &Alphabet) -> Result<Self, TooLarge> {
+        check_shown(comparison.only_left.iter().chain(&comparison.only_right), alphabet)?;
         let spelled = |word: &Option<Word>| word.as_ref().map(|word| WireWord::new(word, alphabet));
-        Self {
+        Ok(Self {
             equivalent: comparison.equivalent(),
             only_left: spelled(&comparison.only_left),
             only_right: spelled(&comparison.only_right),
-        }
+        })
     }
 }
 
@@ -171,18 +181,19 @@ pub enum Side {
 }
 
 impl NerodeVerdict {
-    pub fn new(nerode: &Nerode, k: u32, alphabet: &Alphabet) -> Self {
+    pub fn new(nerode: &Nerode, k: u32, alphabet: &Alphabet) -> Result<Self, TooLarge> {
         let apart = Self { equivalent: false, k, regions: None, suffixes: None };
-        match nerode {
+        Ok(match nerode {
             Nerode::Equivalent => Self { equivalent: true, ..apart },
             Nerode::Regions { u, v } => {
                 Self { regions: Some(Regions { u: u.to_string(), v: v.to_string() }), ..apart }
             }
             Nerode::Suffixes { u, v, accepts_u } => {
+                check_shown([u, v], alphabet)?;
                 let [u, v] = [u, v].map(|suffix| WireWord::new(suffix, alphabet));
                 let accepted = if *accepts_u { Side::U } else { Side::V };
                 Self { suffixes: Some(Suffixes { u, v, accepted }), ..apart }
             }
-        }
+        })
     }
 }

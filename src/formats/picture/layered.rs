@@ -15,9 +15,13 @@ use super::{ARROWHEAD, Arrow, ENTRY, Layout};
 
 /// dagre's time grows with arrows × layers, and so does the tangle.
 const MAX_STATES: usize = 40;
-const MAX_ARROWS: usize = 80;
+/// Arrows between different states, beyond one for each state.
+const MAX_EXTRA_ARROWS: usize = 30;
 
-const LAYER_GAP: f64 = 36.0;
+const LAYER_GAP: f64 = 28.0;
+/// A gap grows by this part of the widest sideways move in it, up to a limit.
+const GAP_PER_SIDESTEP: f64 = 0.13;
+const MAX_EXTRA_GAP: f64 = 120.0;
 const PORT_GAP: f64 = 15.0;
 /// The part of a state's width that its round corners take.
 const CORNERS: f64 = 22.0;
@@ -27,10 +31,11 @@ const LOOP_REACH: f64 = 34.0;
 /// `None` if the scene is too large for this layout.
 pub fn layout(scene: &Scene) -> Option<Layout> {
     let between_states = scene.bundles.iter().filter(|bundle| !bundle.is_loop()).count();
-    if scene.states.len() > MAX_STATES || between_states > MAX_ARROWS {
+    if scene.states.len() > MAX_STATES || between_states > scene.states.len() + MAX_EXTRA_ARROWS {
         return None;
     }
-    let placed = place(scene)?;
+    let mut placed = place(scene)?;
+    placed.widen_gaps(scene);
     let ports = Ports::spread(scene, &placed);
     let arrows = scene.bundles.iter().enumerate().map(|(index, bundle)| match &placed.routes[index] {
         Some(route) => arrow(bundle, route, ports.ends[index], &ports.states, &placed.layers),
@@ -46,6 +51,33 @@ struct Placement {
     layers: Layers,
 }
 
+impl Placement {
+    /// Makes room between layers where arrows move far sideways, or they would merge into one line.
+    fn widen_gaps(&mut self, scene: &Scene) {
+        let mut widest: BTreeMap<i64, f64> = self.layers.0.keys().map(|&layer| (layer, 0.0)).collect();
+        for (bundle, route) in scene.bundles.iter().zip(&self.routes) {
+            let Some(route) = route else { continue };
+            let stops = [&[self.centres[bundle.from]], &route.slots[..], &[self.centres[bundle.to]]].concat();
+            for [from, to] in stops.array_windows() {
+                let above_lower_end = widest.entry(layer_at(from.y.max(to.y))).or_default();
+                *above_lower_end = above_lower_end.max((from.x - to.x).abs());
+            }
+        }
+        let shifts = widest.into_iter().scan(0.0, |shift, (layer, sidestep)| {
+            *shift += (GAP_PER_SIDESTEP * sidestep).min(MAX_EXTRA_GAP).round();
+            Some((layer, *shift))
+        });
+        let shifts: BTreeMap<i64, f64> = shifts.collect();
+        let routes = self.routes.iter_mut().flatten();
+        let on_routes = routes.flat_map(|route| route.slots.iter_mut().chain([&mut route.label]));
+        for place in self.centres.iter_mut().chain(on_routes) {
+            place.y += shifts[&layer_at(place.y)];
+        }
+        self.layers.0 =
+            self.layers.0.iter().map(|(layer, &half)| (layer + shifts[layer] as i64, half)).collect();
+    }
+}
+
 struct Route {
     /// The arrow's slot in each layer between its ends; never empty.
     slots: Vec<Point>,
@@ -58,13 +90,17 @@ struct Layers(BTreeMap<i64, f64>);
 
 impl Layers {
     fn hold(&mut self, y: f64, height: f64) {
-        let half = self.0.entry(y.round() as i64).or_default();
+        let half = self.0.entry(layer_at(y)).or_default();
         *half = half.max(height / 2.0);
     }
 
     fn half_height(&self, y: f64) -> f64 {
-        self.0.get(&(y.round() as i64)).copied().unwrap_or(0.0)
+        self.0.get(&layer_at(y)).copied().unwrap_or(0.0)
     }
+}
+
+fn layer_at(y: f64) -> i64 {
+    y.round() as i64
 }
 
 /// The width of a state that has `ports` arrows on one side.

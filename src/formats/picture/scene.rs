@@ -13,7 +13,7 @@ pub const STATE_HEIGHT: f64 = 38.0;
 
 /// Common fixed-width fonts advance by 0.55 to 0.61 of their size.
 const CELL: f64 = 0.61 * FONT_SIZE;
-const COLUMN_GAP: f64 = 9.0;
+const COLUMN_GAP: f64 = 13.0;
 /// A longer name is cut short, and shown whole in a tooltip.
 const MAX_CELLS: usize = 40;
 
@@ -95,7 +95,11 @@ fn width(text: &str) -> f64 {
 }
 
 fn shortened(name: &str) -> String {
-    let shown = visible(name);
+    let mut shown = visible(name);
+    // SVG drops spaces at the ends of a text, and all but one of a run.
+    if name.trim_matches(' ') != name || name.contains("  ") {
+        shown = shown.replace(' ', "␣").into();
+    }
     let mut cells = 0;
     let past_the_end = shown.char_indices().find(|(_, character)| {
         cells += character.width().unwrap_or(1).max(1);

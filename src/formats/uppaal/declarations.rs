@@ -52,6 +52,7 @@ impl<'a> Scope<'a> {
                 }
             }
             ("urgent", _) => return refuse("urgent channels are"),
+            ("hybrid" | "meta" | "import" | "dynamic", _) => return refuse(&format!("`{}` is", first.text)),
             ("typedef", _) => return refuse("type definitions are"),
             ("const", kind) => return refuse(&format!("constants of type `{kind}` are")),
             (_, name) if tokens.ahead(1).text == "(" => return refuse(&format!("the function `{name}` is")),

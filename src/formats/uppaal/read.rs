@@ -33,6 +33,10 @@ fn read_network(root: &Element, faults: &mut Faults) -> Option<Model> {
         scope.declare(block, faults);
     }
     let template = template::read(element, &scope.names, faults)?;
+    if scope.channels.is_empty() {
+        faults.add(Fault::new(element.line, "no channel is declared, and so the model has no letter"));
+        return None;
+    }
     let (draft, lines) = draft(&template, &scope, faults)?;
     let place =
         |mistake: Mistake| Fault::new(lines.of(&mistake.pointer).unwrap_or(element.line), mistake.detail);

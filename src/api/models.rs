@@ -1,0 +1,292 @@
+//! The stateless routes. Each does all of its work, checking and writing included, off the request threads.
+
+use axum::extract::State;
+use axum::http::HeaderMap;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::download::{acceptor_body, exported};
+use super::extract::Json;
+use super::{AppState, Problem};
+use crate::automata::{AcceptorError, Language, Mistake, Model};
+use crate::formats::json::{
+    Difference, NerodeVerdict, Runs, WireModel, WireWitness, WireWord, check_shown, under,
+};
+use crate::formats::{Format, read_model};
+use crate::time::{Alphabet, MAX_CONSTANT, Word};
+
+const MAX_WORDS: usize = 100_000;
+/// Past this many, further words are not checked.
+const ENOUGH_MISTAKES: usize = 200;
+
+pub fn routes() -> OpenApiRouter<AppState> {
+    OpenApiRouter::new()
+        .routes(routes!(canonical_model))
+        .routes(routes!(strict_model))
+        .routes(routes!(compact_model))
+        .routes(routes!(run_model))
+        .routes(routes!(compare_models))
+        .routes(routes!(nerode_equivalence))
+        .routes(routes!(export_model))
+        .routes(routes!(import_model))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ModelRequest {
+    model: WireModel,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct CanonicalRequest {
+    model: WireModel,
+    /// The acceptor's largest constant. By default, the least that fits.
+    #[schema(maximum = 100_000)]
+    k: Option<u32>,
+}
+
+/// The canonical K-acceptor
+///
+/// One language and one K give one document. It is streamed.
+#[utoipa::path(post, path = "/v1/models/canonical", tag = "models", request_body = CanonicalRequest, responses(
+    (status = 200, description = "A model with `k`, and `region` and `access` on each state", body = WireModel),
+    (status = 422, description = "`invalid_fields`, `too_large`, or `k_too_small` with a `witness`"),
+))]
+async fn canonical_model(
+    State(state): State<AppState>,
+    headers: HeaderMap,
+    Json(request): Json<CanonicalRequest>,
+) -> Result<Response, Problem> {
+    let expand = move || {
+        let (model, k) = both(model("/model", &request.model), constant(request.k))?;
+        let language = Language::of(&model)?;
+        let k = k.unwrap_or_else(|| language.least_k());
+        language.acceptor(k).map_err(|error| no_acceptor(&error, model.alphabet()))
+    };
+    acceptor_body(&state, &headers, state.compute(expand).await??).await
+}
+
+/// An equivalent strict model
+///
+/// Deterministic, with one clock. Each guard is one region, and exactly the point guards reset.
+#[utoipa::path(post, path = "/v1/models/strict", tag = "models", request_body = ModelRequest, responses(
+    (status = 200, description = "The strict model", body = WireModel),
+    (status = 422, description = "`invalid_fields` or `too_large`"),
+))]
+async fn strict_model(
+    State(state): State<AppState>,
+    Json(request): Json<ModelRequest>,
+) -> Result<Response, Problem> {
+    state.compute(move || exported(&model("/model", &request.model)?.strict()?, Format::Json)).await?
+}
+
+/// An equivalent small model
+///
+/// Deterministic, with one clock, no dead states and neighbouring guards merged.
+#[utoipa::path(post, path = "/v1/models/compact", tag = "models", request_body = ModelRequest, responses(
+    (status = 200, description = "The compact model", body = WireModel),
+    (status = 422, description = "`invalid_fields` or `too_large`"),
+))]
+async fn compact_model(
+    State(state): State<AppState>,
+    Json(request): Json<ModelRequest>,
+) -> Result<Response, Problem> {
+    let compact =
+        move || exported(&Language::of(&model("/model", &request.model)?)?.compact()?, Format::Json);
+    state.compute(compact).await?
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RunRequest {
+    model: WireModel,
+    #[schema(max_items = 100_000)]
+    words: Vec<WireWord>,
+}
+
+/// Run a model on words
+#[utoipa::path(post, path = "/v1/models/run", tag = "models", request_body = RunRequest, responses(
+    (status = 200, description = "The answers, and each run's steps", body = Runs),
+    (status = 422, description = "`invalid_fields` or `too_large`"),
+))]
+async fn run_model(
+    State(state): State<AppState>,
+    Json(request): Json<RunRequest>,
+) -> Result<Response, Problem> {
+    let run = move || {
+        let model = model("/model", &request.model)?;
+        let words = words(&request.words, model.alphabet())?;
+        Ok(Json(Runs::of(&model, &words)?).into_response())
+    };
+    state.compute(run).await?
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct CompareRequest {
+    left: WireModel,
+    right: WireModel,
+}
+
+/// Compare two models' languages
+///
+/// A letter that only one model has is rejected by the other.
+#[utoipa::path(post, path = "/v1/models/compare", tag = "models", request_body = CompareRequest, responses(
+    (status = 200, description = "Whether they are equivalent, and if not, short words that show it", body = Difference),
+    (status = 422, description = "`invalid_fields` or `too_large`"),
+))]
+async fn compare_models(
+    State(state): State<AppState>,
+    Json(request): Json<CompareRequest>,
+) -> Result<Response, Problem> {
+    let compare = move || {
+        let (left, right) = both(model("/left", &request.left), model("/right", &request.right))?;
+        let too_many = |error| mistake("/right/alphabet", format!("together with the left one: {error}"));
+        let left = left.widened(right.alphabet()).map_err(too_many)?;
+        let right = right.widened(left.alphabet()).map_err(too_many)?;
+        let comparison = Language::of(&left)?.compare(&Language::of(&right)?)?;
+        Ok(Json(Difference::new(&comparison, left.alphabet())?).into_response())
+    };
+    state.compute(compare).await?
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NerodeRequest {
+    model: WireModel,
+    /// By default, the least that fits.
+    #[schema(maximum = 100_000)]
+    k: Option<u32>,
+    u: WireWord,
+    v: WireWord,
+}
+
+/// Are two words Nerode-equivalent?
+///
+/// They are when they reach the same state of the canonical K-acceptor.
+#[utoipa::path(post, path = "/v1/models/nerode", tag = "models", request_body = NerodeRequest, responses(
+    (status = 200, description = "The verdict, and for a negative one its reason", body = NerodeVerdict),
+    (status = 422, description = "`invalid_fields`, `too_large`, or `k_too_small` with a `witness`"),
+))]
+async fn nerode_equivalence(
+    State(state): State<AppState>,
+    Json(request): Json<NerodeRequest>,
+) -> Result<Response, Problem> {
+    let decide = move || {
+        let (model, k) = both(model("/model", &request.model), constant(request.k))?;
+        let alphabet = model.alphabet();
+        let (u, v) = both(word("/u", &request.u, alphabet), word("/v", &request.v, alphabet))?;
+        let language = Language::of(&model)?;
+        let k = k.unwrap_or_else(|| language.least_k());
+        let nerode = language.nerode(k, &u, &v).map_err(|error| no_acceptor(&error, alphabet))?;
+        Ok(Json(NerodeVerdict::new(&nerode, k, alphabet)?).into_response())
+    };
+    state.compute(decide).await?
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ExportRequest {
+    model: WireModel,
+    format: Format,
+}
+
+/// Write a model in another format
+#[utoipa::path(post, path = "/v1/models/export", tag = "models", request_body = ExportRequest, responses(
+    (status = 200, description = "The model as it was given, in that format", content(
+        (WireModel = "application/json"), ("text/vnd.graphviz"), ("image/svg+xml"), ("application/xml"), ("text/plain"),
+    )),
+    (status = 422, description = "`invalid_fields` or `too_large`"),
+))]
+async fn export_model(
+    State(state): State<AppState>,
+    Json(request): Json<ExportRequest>,
+) -> Result<Response, Problem> {
+    state.compute(move || exported(&model("/model", &request.model)?, request.format)).await?
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct ImportRequest {
+    /// The content of a UPPAAL file with one template, or of a JSON model file.
+    text: String,
+}
+
+/// Read a UPPAAL file
+#[utoipa::path(post, path = "/v1/models/import", tag = "models", request_body = ImportRequest, responses(
+    (status = 200, description = "The model", body = WireModel),
+    (status = 422, description = "`invalid_fields`, with the line of each mistake or unsupported feature; or `too_large`"),
+))]
+async fn import_model(
+    State(state): State<AppState>,
+    Json(request): Json<ImportRequest>,
+) -> Result<Response, Problem> {
+    let import = move || match read_model(request.text.as_bytes()) {
+        Ok(model) => exported(&model, Format::Json),
+        Err(error) => {
+            let mistakes = error.messages().into_iter().flat_map(|detail| mistake("/text", detail));
+            Err(mistakes.collect::<Vec<_>>().into())
+        }
+    };
+    state.compute(import).await?
+}
+
+type Checked<T> = Result<T, Vec<Mistake>>;
+
+fn mistake(pointer: &str, detail: String) -> Vec<Mistake> {
+    vec![Mistake { pointer: pointer.to_owned(), detail }]
+}
+
+/// Both values, or the mistakes of both.
+fn both<A, B>(first: Checked<A>, second: Checked<B>) -> Checked<(A, B)> {
+    match (first, second) {
+        (Ok(first), Ok(second)) => Ok((first, second)),
+        (first, second) => Err(first.err().into_iter().chain(second.err()).flatten().collect()),
+    }
+}
+
+fn model(pointer: &str, model: &WireModel) -> Checked<Model> {
+    model.to_model().map_err(|mistakes| under(pointer, mistakes))
+}
+
+fn constant(k: Option<u32>) -> Checked<Option<u32>> {
+    if k > Some(MAX_CONSTANT) { Err(mistake("/k", format!("k is at most {MAX_CONSTANT}"))) } else { Ok(k) }
+}
+
+fn word(pointer: &str, word: &WireWord, alphabet: &Alphabet) -> Checked<Word> {
+    word.to_word(alphabet).map_err(|mistakes| under(pointer, mistakes))
+}
+
+fn words(given: &[WireWord], alphabet: &Alphabet) -> Checked<Vec<Word>> {
+    if given.len() > MAX_WORDS {
+        return Err(mistake("/words", format!("one request runs at most {MAX_WORDS} words")));
+    }
+    let (mut words, mut mistakes) = (Vec::new(), Vec::new());
+    for (at, given) in given.iter().enumerate() {
+        match word(&format!("/words/{at}"), given, alphabet) {
+            Ok(word) => words.push(word),
+            Err(found) => mistakes.extend(found),
+        }
+        if mistakes.len() >= ENOUGH_MISTAKES {
+            break;
+        }
+    }
+    if mistakes.is_empty() { Ok(words) } else { Err(mistakes) }
+}
+
+fn no_acceptor(error: &AcceptorError, alphabet: &Alphabet) -> Problem {
+    match error {
+        AcceptorError::KTooSmall { witness, .. } => {
+            let problem = Problem::unprocessable("k_too_small", error);
+            match check_shown([&witness.accepted, &witness.rejected], alphabet) {
+                Ok(()) => problem.with_witness(WireWitness::new(witness, alphabet)),
+                Err(_) => problem,
+            }
+        }
+        AcceptorError::TooLarge(limit) => limit.clone().into(),
+    }
+}
