@@ -38,10 +38,6 @@ impl Client {
         Endpoint::new(self.clone(), target)
     }
 
-    pub fn policy(&self) -> &AddressPolicy {
-        &self.0.policy
-    }
-
     /// The pool through which `url` may be called. This is the only way to a connection, so no call skips the policy.
     pub(super) async fn pool_for(&self, url: &Url) -> Result<&reqwest::Client, CallbackError> {
         let Shared { policy, proxy, pools } = &*self.0;

@@ -19,7 +19,10 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
-#[command(group = ArgGroup::new("system").required(true), subcommand_value_name = "SUBCOMMAND")]
+#[command(group = ArgGroup::new("system").required(true), disable_help_subcommand = true)]
+#[command(override_usage = "ticklearn adapter [OPTIONS] --model <FILE>
+       ticklearn adapter [OPTIONS] -- <COMMAND>...
+       ticklearn adapter check [OPTIONS] --alphabet <A,B,…> <URL>")]
 pub(super) struct Args {
     #[command(subcommand)]
     subcommand: Option<Command>,

@@ -1,10 +1,14 @@
 //! The command line: flags, and the wiring of everything else.
 
 mod adapter;
+mod demo;
 mod flags;
+mod learn;
 mod models;
 mod outcome;
+mod remote;
 mod serve;
+mod sessions;
 mod signals;
 
 use std::process::ExitCode;
@@ -13,9 +17,21 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use outcome::{Error, Exit, Outcome, note, print};
 
+const EXAMPLES: &str = "\
+Examples:
+  ticklearn demo
+  ticklearn learn --alphabet send,sync -o radio.json -- python3 radio.py
+  ticklearn compare radio.json specification.json
+
+Exit codes:
+  0  success                          4  the system could not be asked, or contradicted itself
+  1  a difference, or a failed check  5  the system has no model of the kind asked for
+  2  bad flags or input               6  a limit was reached, or the session was cancelled
+  3  any other error                130  interrupted";
+
 /// Learns the timing behaviour of a black box as a timed automaton.
 #[derive(Parser)]
-#[command(name = "ticklearn", version, max_term_width = 100)]
+#[command(name = "ticklearn", version, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -23,6 +39,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Watch some bundled systems being learned
+    Demo(demo::Args),
+    /// Learn a program, an HTTP adapter or a model file, and print its model
+    Learn(Box<learn::Args>),
+    /// List, show, cancel and resume sessions
+    Sessions(sessions::Args),
     /// Run the service
     Serve(Box<serve::Args>),
     /// Answer a service's callbacks for a model or a program, or check an adapter
@@ -45,6 +67,9 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Demo(args) => block_on(demo::run(args)),
+        Command::Learn(args) => block_on(learn::run(*args)),
+        Command::Sessions(args) => block_on(sessions::run(args)),
         Command::Serve(args) => block_on(serve::run(*args)),
         Command::Adapter(args) => block_on(adapter::run(args)),
         Command::Model(command) => models::run(command),

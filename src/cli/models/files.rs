@@ -46,12 +46,22 @@ pub(in crate::cli) struct Output {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: by the file's extension; else a table for `export`, and JSON for the others]
+    /// [default: by the file's extension; else JSON, but a table where a model is only shown]
     #[arg(short, long)]
     format: Option<Format>,
 }
 
 impl Output {
+    /// The file to write, unless it is standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard(path))
+    }
+
+    /// Whether the user has said where or how to write.
+    pub fn is_chosen(&self) -> bool {
+        self.output.is_some() || self.format.is_some()
+    }
+
     pub fn format(&self, default: Format) -> Format {
         let by_extension = || Format::from_extension(self.output.as_ref()?.extension()?.to_str()?);
         self.format.or_else(by_extension).unwrap_or(default)
@@ -63,7 +73,7 @@ impl Output {
     }
 
     pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
-        let (written, place) = match self.output.as_deref().filter(|path| !is_standard(path)) {
+        let (written, place) = match self.file() {
             Some(path) => (replace(path, write), path.display().to_string()),
             None => (write(&mut io::stdout().lock()), "standard output".to_owned()),
         };

@@ -2,7 +2,7 @@
 
 mod files;
 mod reports;
-mod words;
+pub(super) mod words;
 
 use std::path::PathBuf;
 
@@ -12,8 +12,7 @@ use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_a
 use crate::time::{Alphabet, MAX_CONSTANT};
 
 use super::{Error, Exit, Outcome};
-use files::Output;
-pub(super) use files::read_model;
+pub(super) use files::{Output, read_model};
 
 /// Other formats than JSON need the whole acceptor in memory.
 const MAX_HELD_TRANSITIONS: usize = 2_000_000;
