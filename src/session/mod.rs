@@ -4,6 +4,7 @@
 //! for the store and the runner alone. Users see a [`Session`], which cannot hold any.
 
 mod callbacks;
+mod fields;
 mod outcome;
 mod request;
 mod secret;

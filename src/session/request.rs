@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::fields::{object, optional_object, present, present_object};
 use super::{Algorithm, CallbackUrl, Callbacks, Equivalence, Limits, Membership, Secret, Settings, Testing};
 use crate::automata::Mistake;
 use crate::formats::json::WireWord;
@@ -30,13 +31,17 @@ pub struct NewSession {
     pub algorithm: Option<Algorithm>,
     /// Seeds the tests; 0 by default.
     pub seed: Option<u64>,
+    #[serde(deserialize_with = "object")]
     pub membership: Membership,
     /// Without it, the service tests each hypothesis itself.
+    #[serde(default, deserialize_with = "optional_object")]
     pub equivalence: Option<Equivalence>,
+    #[serde(default, deserialize_with = "optional_object")]
     pub testing: Option<Testing>,
     /// Words that the system has been seen to accept. They are asked first, and tests vary them.
     #[schema(max_items = 1000)]
     pub examples: Option<Vec<WireWord>>,
+    #[serde(default, deserialize_with = "optional_object")]
     pub limits: Option<Limits>,
     /// Sent with every call, and never shown again.
     #[schema(value_type = Option<BTreeMap<String, String>>)]
@@ -100,13 +105,16 @@ pub struct Resume {
     #[schema(value_type = Option<u32>)]
     k: Option<Option<u32>>,
     algorithm: Option<Algorithm>,
+    #[serde(default, deserialize_with = "optional_object")]
     membership: Option<MembershipChange>,
-    #[serde(default, deserialize_with = "present")]
+    #[serde(default, deserialize_with = "present_object")]
     #[schema(value_type = Option<EquivalenceChange>)]
     equivalence: Option<Option<EquivalenceChange>>,
+    #[serde(default, deserialize_with = "optional_object")]
     testing: Option<TestingChange>,
     /// Replaces all examples.
     examples: Option<Vec<WireWord>>,
+    #[serde(default, deserialize_with = "optional_object")]
     limits: Option<LimitsChange>,
     /// Replaces all headers.
     #[schema(value_type = Option<BTreeMap<String, String>>)]
@@ -162,11 +170,6 @@ struct LimitsChange {
     queries: Option<u64>,
     rounds: Option<u64>,
     seconds: Option<f64>,
-}
-
-/// Tells a field that is null from one that is absent.
-fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
-    T::deserialize(deserializer).map(Some)
 }
 
 fn change<T: Clone>(setting: &mut T, new: &Option<T>) {

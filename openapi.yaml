@@ -1,0 +1,2992 @@
+openapi: 3.1.0
+info:
+  title: ticklearn
+  description: Learns the timing behaviour of a black box as a one-clock timed automaton. Start a session with the URL of an adapter that runs timed words on your system; the service calls it until it has a model.
+  version: 0.1.0
+paths:
+  /healthz:
+    get:
+      tags:
+      - operations
+      summary: Check that the server is alive
+      description: Does not touch the database.
+      operationId: healthz
+      responses:
+        '200':
+          description: It is
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+  /metrics:
+    get:
+      tags:
+      - operations
+      summary: Get this server's metrics
+      operationId: metrics
+      responses:
+        '200':
+          description: For Prometheus
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /openapi.yaml:
+    get:
+      tags:
+      - operations
+      summary: Get this description of the API
+      operationId: specification
+      responses:
+        '200':
+          description: OpenAPI 3.1
+          content:
+            application/yaml: {}
+  /readyz:
+    get:
+      tags:
+      - operations
+      summary: Check that the server can work
+      operationId: readyz
+      responses:
+        '200':
+          description: The database can be read and written
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '503':
+          description: It cannot, or the server is stopping
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/models/canonical:
+    post:
+      tags:
+      - models
+      summary: The canonical K-acceptor
+      description: One language and one K give one document. It is streamed.
+      operationId: canonical_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CanonicalRequest'
+        required: true
+      responses:
+        '200':
+          description: A model with `k`, and `region` and `access` on each state
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields`, `too_large`, or `k_too_small` with a `witness`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/compact:
+    post:
+      tags:
+      - models
+      summary: An equivalent small model
+      description: Deterministic, with one clock, no dead states and neighbouring guards merged.
+      operationId: compact_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelRequest'
+        required: true
+      responses:
+        '200':
+          description: The compact model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/compare:
+    post:
+      tags:
+      - models
+      summary: Compare two models' languages
+      description: A letter that only one model has is rejected by the other.
+      operationId: compare_models
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CompareRequest'
+        required: true
+      responses:
+        '200':
+          description: Whether they are equivalent, and if not, short words that show it
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/export:
+    post:
+      tags:
+      - models
+      summary: Write a model in another format
+      operationId: export_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ExportRequest'
+        required: true
+      responses:
+        '200':
+          description: The model as it was given, in that format
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+            text/vnd.graphviz: {}
+            image/svg+xml: {}
+            application/xml: {}
+            text/plain: {}
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/import:
+    post:
+      tags:
+      - models
+      summary: Read a UPPAAL file
+      operationId: import_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ImportRequest'
+        required: true
+      responses:
+        '200':
+          description: The model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields`, with the line of each mistake or unsupported feature; or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/nerode:
+    post:
+      tags:
+      - models
+      summary: Are two words Nerode-equivalent?
+      description: They are when they reach the same state of the canonical K-acceptor.
+      operationId: nerode_equivalence
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NerodeRequest'
+        required: true
+      responses:
+        '200':
+          description: The verdict, and for a negative one its reason
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NerodeVerdict'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields`, `too_large`, or `k_too_small` with a `witness`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/run:
+    post:
+      tags:
+      - models
+      summary: Run a model on words
+      operationId: run_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RunRequest'
+        required: true
+      responses:
+        '200':
+          description: The answers, and each run's steps
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Runs'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/models/strict:
+    post:
+      tags:
+      - models
+      summary: An equivalent strict model
+      description: Deterministic, with one clock. Each guard is one region, and exactly the point guards reset.
+      operationId: strict_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelRequest'
+        required: true
+      responses:
+        '200':
+          description: The strict model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions:
+    get:
+      tags:
+      - sessions
+      summary: List sessions
+      description: Newest first. A key sees only its own.
+      operationId: list_sessions
+      parameters:
+      - name: status
+        in: query
+        description: Only sessions with this status.
+        required: false
+        schema:
+          $ref: '#/components/schemas/Status'
+      - name: search
+        in: query
+        description: Only sessions whose name contains this, in any case.
+        required: false
+        schema:
+          type: string
+          maxLength: 200
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          default: 50
+          maximum: 200
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next_cursor` of the page before.
+        required: false
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Session'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+    post:
+      tags:
+      - sessions
+      summary: Start a session
+      description: The session is queued, and runs in the background.
+      operationId: create_session
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        description: Repeating a request with the same key gives the session that it made, for as long as that exists
+        required: false
+        schema:
+          type: string
+          pattern: ^[ -~]{1,255}$
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewSession'
+        required: true
+      responses:
+        '201':
+          description: The session
+          headers:
+            Location:
+              schema:
+                type: string
+              description: Its path
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A setting is wrong, a URL may not be called, or the `Idempotency-Key` was used for another request
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The key has too many unfinished sessions
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      callbacks:
+        ended:
+          '{$request.body#/notify_url}':
+            post:
+              summary: Hear that the session has ended
+              description: Repeated for three days until it is answered with 2xx. Repeats have the same `webhook-id` header.
+              requestBody:
+                content:
+                  application/json:
+                    schema:
+                      $ref: '#/components/schemas/Notification'
+                required: true
+              responses:
+                2XX:
+                  description: Heard
+        equivalence:
+          '{$request.body#/equivalence/url}':
+            post:
+              summary: Check a hypothesis
+              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              requestBody:
+                content:
+                  application/json:
+                    schema:
+                      $ref: '#/components/schemas/EquivalenceRequest'
+                required: true
+              responses:
+                2XX:
+                  description: The answer
+                  content:
+                    application/json:
+                      schema:
+                        $ref: '#/components/schemas/EquivalenceReply'
+        membership:
+          '{$request.body#/membership/url}':
+            post:
+              summary: Run words on the system
+              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              requestBody:
+                content:
+                  application/json:
+                    schema:
+                      $ref: '#/components/schemas/MembershipRequest'
+                required: true
+              responses:
+                2XX:
+                  description: The answer
+                  content:
+                    application/json:
+                      schema:
+                        $ref: '#/components/schemas/MembershipReply'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}:
+    get:
+      tags:
+      - sessions
+      summary: Get a session
+      operationId: get_session
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: wait
+        in: query
+        description: Hold the reply until the session has ended, for at most this many seconds.
+        required: false
+        schema:
+          type: number
+          format: double
+          maximum: 3600
+          minimum: 0
+      responses:
+        '200':
+          description: The session
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+    delete:
+      tags:
+      - sessions
+      summary: Delete a session
+      description: Stops it, and removes its answers, rounds and result.
+      operationId: delete_session
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '204':
+          description: It is gone
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/acceptor:
+    get:
+      tags:
+      - results
+      summary: Get the canonical K-acceptor
+      description: |-
+        One language and one K give one document, whichever algorithm learned it. It is streamed, and
+        compressed if the request has `Accept-Encoding: gzip`.
+      operationId: get_acceptor
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: The acceptor
+          headers:
+            ETag:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        '304':
+          description: '`If-None-Match` names this document'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The session has not converged
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: It would have more than 10,000,000 transitions; `/model` has the same language
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/cancel:
+    post:
+      tags:
+      - sessions
+      summary: Cancel a session
+      description: It stops at once, also in mid-call. Its answers are kept, and it can be resumed.
+      operationId: cancel_session
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: The session, cancelled now or earlier
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: It has converged or failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/events:
+    get:
+      tags:
+      - sessions
+      summary: Follow a session
+      description: |-
+        A `session` event holds the whole session. One is sent at once, and another when it has changed,
+        about five times a second at most. The last event is `end`, with `{"status": …}`: `converged`,
+        `failed`, `cancelled` or `deleted`. If the stream closes without it, connect again.
+      operationId: follow_session
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: Server-sent events
+          content:
+            text/event-stream: {}
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/model:
+    get:
+      tags:
+      - results
+      summary: Get the learned model
+      description: Small, deterministic and with one clock; as JSON unless `format` says otherwise.
+      operationId: get_model
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: format
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Format'
+      responses:
+        '200':
+          description: The model
+          headers:
+            ETag:
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+            text/vnd.graphviz: {}
+            image/svg+xml: {}
+            application/xml: {}
+            text/plain: {}
+        '304':
+          description: '`If-None-Match` names this document'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: The session has not converged
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The model is too large for this format
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/queries:
+    get:
+      tags:
+      - results
+      summary: List every word asked, with its answer
+      description: |-
+        One `AnsweredQuery` a line, in the order in which they were stored. A word that was run several
+        times, as with `votes`, has a line for each run.
+      operationId: list_queries
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: Newline-delimited JSON
+          content:
+            application/x-ndjson: {}
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/resume:
+    post:
+      tags:
+      - sessions
+      summary: Resume a session
+      description: |-
+        Continues a failed or cancelled session, with changed settings if any are given. No stored answer
+        is asked for again, except those that contradicted each other.
+      operationId: resume_session
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      requestBody:
+        content:
+          application/json:
+            schema:
+              oneOf:
+              - $ref: '#/components/schemas/Resume'
+              - type: 'null'
+      responses:
+        '200':
+          description: The session, queued again
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '409':
+          description: It is neither failed nor cancelled
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: A setting is wrong, or a URL may not be called
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: The key has too many unfinished sessions
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/rounds:
+    get:
+      tags:
+      - results
+      summary: List a session's rounds
+      description: Oldest first. A round appears when its hypothesis is proposed.
+      operationId: list_rounds
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          default: 100
+          maximum: 1000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next_cursor` of the page before, which is the number of its last round.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Round'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+  /v1/sessions/{id}/rounds/{round}:
+    get:
+      tags:
+      - results
+      summary: Get a round
+      description: With `format`, the reply is the round's hypothesis alone, in that format.
+      operationId: get_round
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: round
+        in: path
+        description: The round's number
+        required: true
+        schema:
+          type: integer
+          format: int64
+          minimum: 1
+      - name: format
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Format'
+      responses:
+        '200':
+          description: The round, or its hypothesis
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoundOrHypothesis'
+            text/vnd.graphviz: {}
+            image/svg+xml: {}
+            application/xml: {}
+            text/plain: {}
+        '304':
+          description: '`If-None-Match` names this hypothesis'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server has keys, and the request has none of them
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no keys, and the request may come from a foreign web page
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such thing, or it belongs to another key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The hypothesis is too large for this format
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
+components:
+  schemas:
+    Algorithm:
+      type: string
+      description: |-
+        `symbolic` learns locations, guards and resets directly; `lstar` fills the paper's observation
+        table, and asks far more. Both give the same result.
+      enum:
+      - symbolic
+      - lstar
+    AnsweredQuery:
+      type: object
+      description: 'One run of the system: a line of `/queries`.'
+      required:
+      - word
+      - answer
+      properties:
+        answer:
+          type: boolean
+          description: Whether the whole word was accepted.
+        discarded:
+          type:
+          - boolean
+          - 'null'
+          description: Present if the run took part in a contradiction, and is no longer used.
+        verdicts:
+          type:
+          - array
+          - 'null'
+          items:
+            type: boolean
+          description: The verdict after each event, where the system gave them.
+        word:
+          $ref: '#/components/schemas/Word'
+    CanonicalRequest:
+      type: object
+      required:
+      - model
+      properties:
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The acceptor's largest constant. By default, the least that fits.
+          maximum: 100000
+          minimum: 0
+        model:
+          $ref: '#/components/schemas/Model'
+      additionalProperties: false
+    CompareRequest:
+      type: object
+      required:
+      - left
+      - right
+      properties:
+        left:
+          $ref: '#/components/schemas/Model'
+        right:
+          $ref: '#/components/schemas/Model'
+      additionalProperties: false
+    Comparison:
+      type: object
+      description: How the languages of two models differ.
+      required:
+      - equivalent
+      - only_left
+      - only_right
+      properties:
+        equivalent:
+          type: boolean
+          description: Whether they accept the same words.
+        only_left:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: A short word that only the left model accepts.
+          - type: 'null'
+        only_right:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: A short word that only the right model accepts.
+          - type: 'null'
+    Configuration:
+      type: object
+      description: A state, with the value of each clock after any reset.
+      required:
+      - state
+      - clocks
+      properties:
+        clocks:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Delay'
+          propertyNames:
+            type: string
+        state:
+          type: string
+    Coverage:
+      type: object
+      description: What the last round of testing covered.
+      required:
+      - words
+      - horizon
+      - points
+      - points_tried
+      - off_grid
+      - spot_checks
+      properties:
+        extra_states:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The extra states that the complete mode ruled out, where it ran.
+          minimum: 0
+        horizon:
+          type: integer
+          format: int32
+          description: How far guards were looked for, in units.
+          minimum: 0
+        off_grid:
+          type: integer
+          format: int64
+          description: Test words with delays off the half-unit grid.
+          minimum: 0
+        points:
+          type: integer
+          format: int64
+          description: The combinations of a location, a letter and a clock region up to the horizon.
+          minimum: 0
+        points_tried:
+          type: integer
+          format: int64
+          description: How many of those were tried.
+          minimum: 0
+        spot_checks:
+          type: integer
+          format: int64
+          description: Earlier answers that were asked again, and stood.
+          minimum: 0
+        words:
+          type: integer
+          format: int64
+          description: Test words that the model passed.
+          minimum: 0
+    Delay:
+      oneOf:
+      - type: number
+        minimum: 0
+      - type: string
+        examples:
+        - 1/3
+        - '0.1'
+      description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
+    Equivalence:
+      type: object
+      description: The callback that confirms a hypothesis or gives a counterexample.
+      required:
+      - url
+      properties:
+        retries:
+          type: integer
+          format: int32
+          description: Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+          default: 8
+          maximum: 100
+          minimum: 0
+        timeout_seconds:
+          type: number
+          format: double
+          description: How long one attempt at a call may take.
+          default: 300.0
+          maximum: 86400
+          minimum: 0.001
+        url:
+          type: string
+          description: Shown without its credentials.
+          example: http://127.0.0.1:9000/
+      additionalProperties: false
+    EquivalenceChange:
+      type: object
+      description: The fields of `equivalence` to change.
+      properties:
+        retries:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        timeout_seconds:
+          type:
+          - number
+          - 'null'
+          format: double
+        url:
+          type:
+          - string
+          - 'null'
+      additionalProperties: false
+    EquivalenceReply:
+      type: object
+      description: The verdict on a hypothesis.
+      required:
+      - equivalent
+      properties:
+        counterexample:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: A word on which the hypothesis is wrong. Required when `equivalent` is false.
+          - type: 'null'
+        equivalent:
+          type: boolean
+    EquivalenceRequest:
+      type: object
+      description: Asks whether a hypothesis is right.
+      required:
+      - type
+      - session_id
+      - round
+      - hypothesis
+      properties:
+        hypothesis:
+          $ref: '#/components/schemas/Model'
+        round:
+          type: integer
+          format: int64
+          description: From 1.
+          minimum: 1
+        session_id:
+          type: string
+        type:
+          type: string
+          description: Which callback a request is for, so that one URL can serve both.
+          enum:
+          - membership
+          - equivalence
+    ErrorCode:
+      type: string
+      description: The kind of a session's failure. `internal` is a fault of the service itself.
+      enum:
+      - callback_unreachable
+      - callback_invalid
+      - nondeterministic
+      - false_counterexample
+      - k_too_small
+      - not_integer_reset
+      - limit_reached
+      - internal
+    Event:
+      type: object
+      description: A letter, and the time since the event before it.
+      required:
+      - delay
+      - letter
+      properties:
+        delay:
+          $ref: '#/components/schemas/Delay'
+          description: The time since the previous event, or since the start.
+        letter:
+          type: string
+          description: One of the alphabet's letters.
+    Evidence:
+      type: string
+      description: 'Why the model is believed: `confirmed` by the equivalence callback, or `tested` by the service.'
+      enum:
+      - confirmed
+      - tested
+    ExportRequest:
+      type: object
+      required:
+      - model
+      - format
+      properties:
+        format:
+          $ref: '#/components/schemas/Format'
+        model:
+          $ref: '#/components/schemas/Model'
+      additionalProperties: false
+    FieldError:
+      type: object
+      description: One mistake in a request's body.
+      required:
+      - pointer
+      - detail
+      properties:
+        detail:
+          type: string
+        pointer:
+          type: string
+          description: Where, as a JSON pointer.
+          example: /membership/url
+    Format:
+      type: string
+      description: A way to write a model.
+      enum:
+      - json
+      - dot
+      - svg
+      - uppaal
+      - tchecker
+      - table
+    Health:
+      type: object
+      required:
+      - status
+      - version
+      properties:
+        status:
+          type: string
+          description: Always `ok`.
+        version:
+          type: string
+    ImportRequest:
+      type: object
+      required:
+      - text
+      properties:
+        text:
+          type: string
+          description: The content of a UPPAAL file with one template, or of a JSON model file.
+      additionalProperties: false
+    Limits:
+      type: object
+      description: When a session ends in `limit_reached`. Each counts over the session's whole life.
+      properties:
+        queries:
+          type: integer
+          format: int64
+          description: Distinct words answered.
+          default: 2000000
+          maximum: 1000000000
+          minimum: 1
+        rounds:
+          type: integer
+          format: int64
+          description: Hypotheses checked.
+          default: 20000
+          maximum: 1000000000
+          minimum: 1
+        seconds:
+          type: number
+          format: double
+          description: Time spent running. Time in the queue does not count.
+          default: 604800.0
+          maximum: 1000000000
+          minimum: 0.001
+      additionalProperties: false
+    LimitsChange:
+      type: object
+      description: The fields of `limits` to change.
+      properties:
+        queries:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+        rounds:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+        seconds:
+          type:
+          - number
+          - 'null'
+          format: double
+      additionalProperties: false
+    Membership:
+      type: object
+      description: The callback that runs words on the system.
+      required:
+      - url
+      properties:
+        batch_size:
+          type: integer
+          format: int32
+          description: The most words in one call.
+          default: 256
+          maximum: 10000
+          minimum: 1
+        concurrency:
+          type: integer
+          format: int32
+          description: The most calls in flight at once.
+          default: 1
+          maximum: 64
+          minimum: 1
+        retries:
+          type: integer
+          format: int32
+          description: Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+          default: 8
+          maximum: 100
+          minimum: 0
+        timeout_seconds:
+          type: number
+          format: double
+          description: How long one attempt at a call may take.
+          default: 30.0
+          maximum: 86400
+          minimum: 0.001
+        url:
+          type: string
+          description: Shown without its credentials.
+          example: http://127.0.0.1:9000/
+        votes:
+          type: integer
+          format: int32
+          description: |-
+            Runs of each word to take a majority over. Voting stops once it is decided, and an even
+            number counts as the next odd one.
+          default: 1
+          maximum: 99
+          minimum: 1
+      additionalProperties: false
+    MembershipChange:
+      type: object
+      description: The fields of `membership` to change.
+      properties:
+        batch_size:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        concurrency:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        retries:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        timeout_seconds:
+          type:
+          - number
+          - 'null'
+          format: double
+        url:
+          type:
+          - string
+          - 'null'
+        votes:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+      additionalProperties: false
+    MembershipReply:
+      type: object
+      description: The system's answers.
+      required:
+      - answers
+      properties:
+        answers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Verdict'
+          description: One per word, in order.
+    MembershipRequest:
+      type: object
+      description: Asks the system to run each word, from a fresh start.
+      required:
+      - type
+      - session_id
+      - words
+      properties:
+        session_id:
+          type: string
+        type:
+          type: string
+          description: Which callback a request is for, so that one URL can serve both.
+          enum:
+          - membership
+          - equivalence
+        words:
+          type: array
+          items:
+            $ref: '#/components/schemas/Word'
+    Model:
+      type: object
+      description: |-
+        A timed automaton. It may have several clocks and be nondeterministic, but a transition that
+        resets a clock must pin some clock to a point.
+      required:
+      - alphabet
+      - initial
+      - states
+      - transitions
+      properties:
+        alphabet:
+          type: array
+          items:
+            type: string
+          description: 'The letters: distinct, non-empty strings.'
+        clocks:
+          type: array
+          items:
+            type: string
+          description: The clocks' names.
+          default:
+          - x
+        description:
+          type:
+          - string
+          - 'null'
+          description: Free text.
+        initial:
+          type: string
+          description: The name of the state that runs start in, with every clock at 0.
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: In a canonical acceptor, its K. Ignored on input.
+          minimum: 0
+        states:
+          type: array
+          items:
+            $ref: '#/components/schemas/State'
+        transitions:
+          type: array
+          items:
+            $ref: '#/components/schemas/Transition'
+          description: Where none is enabled, the word is rejected.
+      additionalProperties: false
+      examples:
+      - alphabet:
+        - kick
+        - tick
+        clocks:
+        - x
+        initial: armed
+        states:
+        - accepting: true
+          name: armed
+        - accepting: true
+          name: fed
+        transitions:
+        - from: armed
+          guard:
+            x: '[2,4)'
+          letter: kick
+          to: fed
+        - from: fed
+          guard:
+            x: '[5,5]'
+          letter: tick
+          reset:
+          - x
+          to: armed
+    ModelRequest:
+      type: object
+      required:
+      - model
+      properties:
+        model:
+          $ref: '#/components/schemas/Model'
+      additionalProperties: false
+    NerodeRequest:
+      type: object
+      required:
+      - model
+      - u
+      - v
+      properties:
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: By default, the least that fits.
+          maximum: 100000
+          minimum: 0
+        model:
+          $ref: '#/components/schemas/Model'
+        u:
+          $ref: '#/components/schemas/Word'
+        v:
+          $ref: '#/components/schemas/Word'
+      additionalProperties: false
+    NerodeVerdict:
+      type: object
+      description: |-
+        Whether two words reach the same state of the canonical K-acceptor. If not, one of `regions`
+        and `suffixes` says why.
+      required:
+      - equivalent
+      - k
+      properties:
+        equivalent:
+          type: boolean
+        k:
+          type: integer
+          format: int32
+          description: The K that was used.
+          minimum: 0
+        regions:
+          oneOf:
+          - $ref: '#/components/schemas/Regions'
+          - type: 'null'
+        suffixes:
+          oneOf:
+          - $ref: '#/components/schemas/Suffixes'
+          - type: 'null'
+    NewSession:
+      type: object
+      description: What to learn, and how. Only `alphabet` and `membership.url` are required.
+      required:
+      - alphabet
+      - membership
+      properties:
+        algorithm:
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+          - type: 'null'
+        alphabet:
+          type: array
+          items:
+            type: string
+          description: 'The system''s letters: distinct, non-empty strings.'
+          maxItems: 1024
+          minItems: 1
+        equivalence:
+          oneOf:
+          - $ref: '#/components/schemas/Equivalence'
+            description: Without it, the service tests each hypothesis itself.
+          - type: 'null'
+        examples:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Word'
+          description: Words that the system has been seen to accept. They are asked first, and tests vary them.
+          maxItems: 1000
+        headers:
+          type:
+          - object
+          - 'null'
+          description: Sent with every call, and never shown again.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The largest constant that a guard may have. Without it, the least that fits is found.
+          minimum: 0
+        limits:
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
+        membership:
+          $ref: '#/components/schemas/Membership'
+        name:
+          type:
+          - string
+          - 'null'
+          maxLength: 200
+        notify_url:
+          type:
+          - string
+          - 'null'
+          description: Told when the session ends, at least once.
+        secret:
+          type:
+          - string
+          - 'null'
+          description: 'Signs every call as a Standard Webhook: `whsec_` and then base64. Never shown again.'
+        seed:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Seeds the tests; 0 by default.
+          minimum: 0
+        testing:
+          oneOf:
+          - $ref: '#/components/schemas/Testing'
+          - type: 'null'
+      additionalProperties: false
+      example:
+        alphabet:
+        - kick
+        - tick
+        equivalence:
+          url: http://127.0.0.1:9000/
+        membership:
+          url: http://127.0.0.1:9000/
+        name: watchdog
+    Notification:
+      type: object
+      description: What `notify_url` is told when a session ends.
+      required:
+      - type
+      - session_id
+      - status
+      - session
+      properties:
+        session:
+          $ref: '#/components/schemas/Session'
+          description: As it was when it ended.
+        session_id:
+          type: string
+          format: uuid
+        status:
+          $ref: '#/components/schemas/Status'
+        type:
+          type: string
+          description: Always `ended`.
+    Page_Round:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One hypothesis and its check.
+            required:
+            - round
+            - queries
+            - locations
+            - proposed_at
+            properties:
+              counterexample:
+                oneOf:
+                - $ref: '#/components/schemas/Word'
+                  description: Null if the hypothesis passed, or its check has not finished.
+                - type: 'null'
+              locations:
+                type: integer
+                format: int64
+                minimum: 0
+              proposed_at:
+                type: string
+                format: date-time
+              queries:
+                type: integer
+                format: int64
+                description: The distinct words answered when the hypothesis was proposed.
+                minimum: 0
+              round:
+                type: integer
+                format: int64
+                description: From 1.
+                minimum: 0
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page; null on the last.
+    Page_Session:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+            required:
+            - id
+            - status
+            - progress
+            - created_at
+            - updated_at
+            - alphabet
+            - algorithm
+            - seed
+            - membership
+            - testing
+            - limits
+            - examples
+            properties:
+              algorithm:
+                $ref: '#/components/schemas/Algorithm'
+              alphabet:
+                type: array
+                items:
+                  type: string
+                description: Sorted by code point.
+              created_at:
+                type: string
+                format: date-time
+              ended_at:
+                type:
+                - string
+                - 'null'
+                format: date-time
+              equivalence:
+                oneOf:
+                - $ref: '#/components/schemas/Equivalence'
+                - type: 'null'
+              error:
+                oneOf:
+                - $ref: '#/components/schemas/SessionError'
+                  description: Once failed.
+                - type: 'null'
+              examples:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Word'
+              id:
+                type: string
+                format: uuid
+              k:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                minimum: 0
+              limits:
+                $ref: '#/components/schemas/Limits'
+              membership:
+                $ref: '#/components/schemas/Membership'
+              name:
+                type:
+                - string
+                - 'null'
+              notify_url:
+                type:
+                - string
+                - 'null'
+              progress:
+                $ref: '#/components/schemas/Progress'
+              result:
+                oneOf:
+                - $ref: '#/components/schemas/SessionResult'
+                  description: Once converged.
+                - type: 'null'
+              seed:
+                type: integer
+                format: int64
+                minimum: 0
+              started_at:
+                type:
+                - string
+                - 'null'
+                format: date-time
+                description: When it first ran.
+              status:
+                $ref: '#/components/schemas/Status'
+              testing:
+                $ref: '#/components/schemas/Testing'
+              updated_at:
+                type: string
+                format: date-time
+        next_cursor:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page; null on the last.
+    Problem:
+      type: object
+      description: Why a request was refused (RFC 9457).
+      required:
+      - title
+      - status
+      - code
+      - detail
+      properties:
+        code:
+          type: string
+          description: The cause, for programs.
+          example: invalid_fields
+        detail:
+          type: string
+          description: The cause, for people.
+        errors:
+          type: array
+          items:
+            $ref: '#/components/schemas/FieldError'
+          description: The fields at fault.
+        status:
+          type: integer
+          format: int32
+          minimum: 0
+        title:
+          type: string
+          description: The status's name.
+        witness:
+          oneOf:
+          - $ref: '#/components/schemas/Witness'
+            description: With `k_too_small`.
+          - type: 'null'
+    Progress:
+      type: object
+      description: What a session has cost and found so far. Only what is stored is counted.
+      required:
+      - queries
+      - rounds
+      - locations
+      - cache_hits
+      - runs
+      - calls
+      - retries
+      - seconds
+      properties:
+        cache_hits:
+          type: integer
+          format: int64
+          description: Words that earlier answers settled, so that they were not asked.
+          minimum: 0
+        calls:
+          type: integer
+          format: int64
+          description: Membership calls answered.
+          minimum: 0
+        locations:
+          type: integer
+          format: int64
+          description: Of the latest hypothesis.
+          minimum: 0
+        queries:
+          type: integer
+          format: int64
+          description: Distinct words answered by the system, tests included.
+          minimum: 0
+        retries:
+          type: integer
+          format: int64
+          description: Attempts at a call that failed and were followed by another.
+          minimum: 0
+        rounds:
+          type: integer
+          format: int64
+          description: Hypotheses checked, counting the one under way.
+          minimum: 0
+        runs:
+          type: integer
+          format: int64
+          description: Words answered, counting votes and other repeats.
+          minimum: 0
+        seconds:
+          type: number
+          format: double
+          description: Time spent running, which `limits.seconds` bounds.
+    Regions:
+      type: object
+      description: The different regions in which two words leave the clock.
+      required:
+      - u
+      - v
+      properties:
+        u:
+          type: string
+        v:
+          type: string
+    Resume:
+      type: object
+      description: |-
+        Settings to change. What is left out stays as it is; null removes `k`, `equivalence`, `secret`,
+        `notify_url`, `testing.horizon` or `testing.extra_states`.
+      properties:
+        algorithm:
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+          - type: 'null'
+        equivalence:
+          oneOf:
+          - $ref: '#/components/schemas/EquivalenceChange'
+          - type: 'null'
+        examples:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Word'
+          description: Replaces all examples.
+        headers:
+          type:
+          - object
+          - 'null'
+          description: Replaces all headers.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        limits:
+          oneOf:
+          - $ref: '#/components/schemas/LimitsChange'
+          - type: 'null'
+        membership:
+          oneOf:
+          - $ref: '#/components/schemas/MembershipChange'
+          - type: 'null'
+        notify_url:
+          type:
+          - string
+          - 'null'
+        secret:
+          type:
+          - string
+          - 'null'
+        testing:
+          oneOf:
+          - $ref: '#/components/schemas/TestingChange'
+          - type: 'null'
+      additionalProperties: false
+      example:
+        k: 20
+        limits:
+          queries: 5000000
+        membership:
+          votes: 3
+    Round:
+      type: object
+      description: One hypothesis and its check.
+      required:
+      - round
+      - queries
+      - locations
+      - proposed_at
+      properties:
+        counterexample:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: Null if the hypothesis passed, or its check has not finished.
+          - type: 'null'
+        locations:
+          type: integer
+          format: int64
+          minimum: 0
+        proposed_at:
+          type: string
+          format: date-time
+        queries:
+          type: integer
+          format: int64
+          description: The distinct words answered when the hypothesis was proposed.
+          minimum: 0
+        round:
+          type: integer
+          format: int64
+          description: From 1.
+          minimum: 0
+    RoundOrHypothesis:
+      oneOf:
+      - $ref: '#/components/schemas/RoundWithHypothesis'
+      - $ref: '#/components/schemas/Model'
+      description: A round; or with `format=json`, its hypothesis alone.
+    RoundWithHypothesis:
+      allOf:
+      - $ref: '#/components/schemas/Round'
+      - type: object
+        required:
+        - hypothesis
+        properties:
+          hypothesis:
+            $ref: '#/components/schemas/Model'
+      description: A round, with the model that it checked.
+    Run:
+      type: object
+      description: How a model reads one word.
+      required:
+      - steps
+      properties:
+        steps:
+          type: array
+          items:
+            $ref: '#/components/schemas/RunStep'
+          description: One for each event.
+    RunRequest:
+      type: object
+      required:
+      - model
+      - words
+      properties:
+        model:
+          $ref: '#/components/schemas/Model'
+        words:
+          type: array
+          items:
+            $ref: '#/components/schemas/Word'
+          maxItems: 100000
+      additionalProperties: false
+    RunStep:
+      type: object
+      description: One event of a run, and where the model can be after it.
+      required:
+      - delay
+      - letter
+      - transitions
+      - configurations
+      - accepting
+      properties:
+        accepting:
+          type: boolean
+          description: Whether the word up to here is accepted.
+        configurations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Configuration'
+          description: At most one in a deterministic model; none once no transition was enabled.
+        delay:
+          $ref: '#/components/schemas/Delay'
+        letter:
+          type: string
+        transitions:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The positions, in the model's `transitions`, of those that were enabled.
+    Runs:
+      type: object
+      description: What a model does on each word.
+      required:
+      - answers
+      - runs
+      properties:
+        answers:
+          type: array
+          items:
+            type: boolean
+          description: For each word, whether it is accepted.
+        runs:
+          type: array
+          items:
+            $ref: '#/components/schemas/Run'
+          description: For each word, how it is read.
+    Session:
+      type: object
+      description: One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+      required:
+      - id
+      - status
+      - progress
+      - created_at
+      - updated_at
+      - alphabet
+      - algorithm
+      - seed
+      - membership
+      - testing
+      - limits
+      - examples
+      properties:
+        algorithm:
+          $ref: '#/components/schemas/Algorithm'
+        alphabet:
+          type: array
+          items:
+            type: string
+          description: Sorted by code point.
+        created_at:
+          type: string
+          format: date-time
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+        equivalence:
+          oneOf:
+          - $ref: '#/components/schemas/Equivalence'
+          - type: 'null'
+        error:
+          oneOf:
+          - $ref: '#/components/schemas/SessionError'
+            description: Once failed.
+          - type: 'null'
+        examples:
+          type: array
+          items:
+            $ref: '#/components/schemas/Word'
+        id:
+          type: string
+          format: uuid
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        limits:
+          $ref: '#/components/schemas/Limits'
+        membership:
+          $ref: '#/components/schemas/Membership'
+        name:
+          type:
+          - string
+          - 'null'
+        notify_url:
+          type:
+          - string
+          - 'null'
+        progress:
+          $ref: '#/components/schemas/Progress'
+        result:
+          oneOf:
+          - $ref: '#/components/schemas/SessionResult'
+            description: Once converged.
+          - type: 'null'
+        seed:
+          type: integer
+          format: int64
+          minimum: 0
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it first ran.
+        status:
+          $ref: '#/components/schemas/Status'
+        testing:
+          $ref: '#/components/schemas/Testing'
+        updated_at:
+          type: string
+          format: date-time
+    SessionError:
+      type: object
+      description: Why a session failed.
+      required:
+      - code
+      - detail
+      properties:
+        code:
+          $ref: '#/components/schemas/ErrorCode'
+        detail:
+          type: string
+          description: What happened and what can be done, in plain words.
+        round:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: With `false_counterexample`, the round in which it was given.
+          minimum: 0
+        witness:
+          oneOf:
+          - $ref: '#/components/schemas/Witness'
+            description: With `k_too_small` and `not_integer_reset`.
+          - type: 'null'
+        word:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: With `nondeterministic` and `false_counterexample`, the word in question.
+          - type: 'null'
+    SessionResult:
+      type: object
+      description: What a session that has converged found.
+      required:
+      - k
+      - evidence
+      - fingerprint
+      - locations
+      - transitions
+      - warnings
+      properties:
+        coverage:
+          oneOf:
+          - $ref: '#/components/schemas/Coverage'
+            description: Where the evidence is `tested`, what the tests covered.
+          - type: 'null'
+        evidence:
+          $ref: '#/components/schemas/Evidence'
+        fingerprint:
+          type: string
+          description: Equal for equal alphabet and language.
+        k:
+          type: integer
+          format: int32
+          description: The `k` that was given, or else the least that fits.
+          minimum: 0
+        locations:
+          type: integer
+          format: int64
+          description: Of the compact model.
+          minimum: 0
+        transitions:
+          type: integer
+          format: int64
+          description: Of the compact model.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What to know before relying on the model.
+    Side:
+      type: string
+      description: One of the two words.
+      enum:
+      - u
+      - v
+    State:
+      type: object
+      required:
+      - name
+      properties:
+        accepting:
+          type: boolean
+          description: Whether a word that ends here is accepted.
+        access:
+          oneOf:
+          - $ref: '#/components/schemas/Word'
+            description: In a canonical acceptor, a word that ends here. Ignored on input.
+          - type: 'null'
+        name:
+          type: string
+        region:
+          type:
+          - string
+          - 'null'
+          description: In a canonical acceptor, where the clock is on arrival. Ignored on input.
+      additionalProperties: false
+    Status:
+      type: string
+      description: Where a session is in its life. A `failed` or `cancelled` one can be resumed.
+      enum:
+      - queued
+      - running
+      - converged
+      - failed
+      - cancelled
+    Suffixes:
+      type: object
+      description: A suffix for `u`, and its rescaling for `v`. With its suffix, exactly one word is accepted.
+      required:
+      - u
+      - v
+      - accepted
+      properties:
+        accepted:
+          $ref: '#/components/schemas/Side'
+        u:
+          $ref: '#/components/schemas/Word'
+        v:
+          $ref: '#/components/schemas/Word'
+    Testing:
+      type: object
+      description: How hypotheses are tested where there is no equivalence callback.
+      properties:
+        extra_states:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'Turns on the complete mode: the Wp suite for this many extra states, however many words it takes.'
+          default: null
+          maximum: 8
+          minimum: 0
+        horizon:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            How far to look for guards, in units. By default past `k` where that is given, else 32; and
+            always past the largest constant seen.
+          default: null
+          minimum: 0
+        words:
+          type: integer
+          format: int64
+          description: The most test words in one round.
+          default: 20000
+          maximum: 1000000000
+          minimum: 1
+      additionalProperties: false
+    TestingChange:
+      type: object
+      description: The fields of `testing` to change.
+      properties:
+        extra_states:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        horizon:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
+        words:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+      additionalProperties: false
+    Transition:
+      type: object
+      required:
+      - from
+      - letter
+      - to
+      properties:
+        from:
+          type: string
+        guard:
+          type: object
+          description: 'For each clock, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        letter:
+          type: string
+        reset:
+          type: array
+          items:
+            type: string
+          description: The clocks that are set to 0.
+        to:
+          type: string
+      additionalProperties: false
+    Verdict:
+      oneOf:
+      - type: boolean
+      - type: array
+        items:
+          type: boolean
+      description: Whether a word is accepted; or, for a non-empty word, the verdict after each event.
+    Witness:
+      type: object
+      description: Two words that should be treated alike, and are not.
+      required:
+      - accepted
+      - rejected
+      properties:
+        accepted:
+          $ref: '#/components/schemas/Word'
+          description: The one that is accepted.
+        rejected:
+          $ref: '#/components/schemas/Word'
+          description: The one that is rejected.
+    Word:
+      type: array
+      items:
+        $ref: '#/components/schemas/Event'
+      description: 'A timed word: its events, in order.'
+  securitySchemes:
+    apiKey:
+      type: http
+      scheme: bearer
+tags:
+- name: sessions
+  description: Start, follow and stop the learning of a system
+- name: results
+  description: What a session has found. Reading never sends a query
+- name: models
+  description: Computations on models, which store nothing
+- name: operations
+  description: Probes and metrics
