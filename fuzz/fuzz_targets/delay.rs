@@ -10,9 +10,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     for delay in text.parse::<Delay>().into_iter().chain(from_json) {
         assert!(delay <= Delay::whole(Delay::MAX_UNITS));
         assert_eq!(WireDelay::as_given(&delay).to_delay().as_ref(), Ok(&delay));
-        if delay.to_string().len() <= Delay::MAX_DIGITS {
-            assert_eq!(WireDelay::new(&delay).to_delay().as_ref(), Ok(&delay));
-        }
+        assert_eq!(WireDelay::new(&delay).to_delay().as_ref(), Ok(&delay));
         if let Ok(float) = text.parse::<f64>() {
             assert!((float - delay.to_f64()).abs() <= float * 1e-12, "{float} against {delay}");
         }

@@ -104,7 +104,7 @@ impl FromStr for Format {
 ///
 /// If the text would pass about 256 MB, or a picture 5,000 states or transitions.
 pub fn export(model: &Model, format: Format) -> Result<String, TooLarge> {
-    TooLarge::check(estimated_bytes(model), MAX_TEXT_BYTES, "bytes as text")?;
+    TooLarge::check(estimated_bytes(model, format), MAX_TEXT_BYTES, "bytes as text")?;
     if format == Format::Svg {
         let parts = model.states().len().max(model.transitions().len());
         TooLarge::check(parts, MAX_DRAWN, "states or transitions in one picture")?;
@@ -120,13 +120,14 @@ pub fn export(model: &Model, format: Format) -> Result<String, TooLarge> {
     Ok(fmt::from_fn(|out| write(model, out)).to_string())
 }
 
-fn estimated_bytes(model: &Model) -> usize {
+fn estimated_bytes(model: &Model, format: Format) -> usize {
+    let markup = if format == Format::Uppaal { 350 } else { 80 };
     let state = |at: usize| model.states()[at].name.len();
     let sizes = model.transitions().iter().map(|transition| {
         let clocks = transition.guard.iter().map(|(clock, _)| clock).chain(&transition.reset);
         let clocks: usize = clocks.map(|&clock| model.clocks()[clock].len() + 20).sum();
         let letter = model.alphabet().name(transition.letter).len();
-        80 + state(transition.from) + letter + clocks + state(transition.to)
+        markup + state(transition.from) + letter + clocks + state(transition.to)
     });
-    sizes.fold(0, usize::saturating_add)
+    sizes.fold(markup * model.states().len(), usize::saturating_add)
 }

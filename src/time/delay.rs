@@ -15,6 +15,8 @@ use num_traits::{Signed, ToPrimitive, Zero};
 const UNIT: u64 = 1 << 10;
 /// Below this count a binary float holds a fixed-point delay exactly.
 const FIXED_END: u64 = 1 << 53;
+/// Replies write `1e-100`, and sums of such delays, as fractions, and those must read back.
+const MAX_FRACTION_CHARACTERS: usize = 700;
 
 /// An exact, non-negative rational number of time units.
 ///
@@ -54,7 +56,10 @@ pub enum DelayError {
     #[error("a delay's denominator cannot be 0")]
     ZeroDenominator,
     /// Past [`Delay::MAX_DIGITS`].
-    #[error("a delay has at most {0} characters and an exponent within ±{0}", Delay::MAX_DIGITS)]
+    #[error(
+        "a delay has at most {0} characters ({MAX_FRACTION_CHARACTERS} as a fraction) and an exponent within ±{0}",
+        Delay::MAX_DIGITS
+    )]
     TooManyDigits,
     /// Past [`Delay::MAX_UNITS`].
     #[error("a delay is at most {} units", Delay::MAX_UNITS)]
@@ -64,7 +69,7 @@ pub enum DelayError {
 impl Delay {
     /// No time at all.
     pub const ZERO: Self = Self(Value::Fixed(0));
-    /// The most characters in a delay's text, and the largest exponent.
+    /// The most characters in a decimal delay's text, and the largest exponent.
     pub const MAX_DIGITS: usize = 100;
     /// The longest delay that is read from text.
     pub const MAX_UNITS: u64 = 1_000_000_000_000;
@@ -257,7 +262,7 @@ impl FromStr for Delay {
     type Err = DelayError;
 
     fn from_str(text: &str) -> Result<Self, DelayError> {
-        if text.len() > Self::MAX_DIGITS {
+        if text.len() > if text.contains('/') { MAX_FRACTION_CHARACTERS } else { Self::MAX_DIGITS } {
             return Err(DelayError::TooManyDigits);
         }
         let text = text.trim();

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use ticklearn::automata::Mistake;
-use ticklearn::formats::json::{WireModel, WireWord, WordWriter, write_acceptor};
+use ticklearn::formats::json::{WireDelay, WireModel, WireWord, WordWriter, write_acceptor};
 use ticklearn::formats::{Format, ReadError, export, read_model};
 use ticklearn::time::{Alphabet, Delay};
 
@@ -87,6 +87,12 @@ fn delays_are_exact_and_are_spelled_for_their_reader() {
     let mut written = Vec::new();
     WordWriter::new(&alphabet).write_all(&[word, Vec::new()], &mut written);
     assert_eq!(String::from_utf8(written).unwrap(), format!("[{to_systems},[]]"));
+}
+
+#[test]
+fn the_finest_delay_reads_back_from_a_reply() {
+    let finest: Delay = format!("0.{}e-100", "7".repeat(93)).parse().unwrap();
+    assert_eq!(WireDelay::new(&finest).to_delay(), Ok(finest));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::Fault;
 
+const MAX_TOKENS: usize = 2_000_000;
 const PAIRS: [&str; 13] = ["<=", ">=", "==", "!=", "&&", "||", ":=", "++", "--", "+=", "-=", "*=", "/="];
 
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +44,12 @@ impl<'a> Tokens<'a> {
         let in_word = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '$' | '#' | '.');
         let mut rest = source;
         while let Some(first) = rest.chars().next() {
+            if tokens.len() + comments.len() > MAX_TOKENS {
+                return Err(Fault::new(
+                    line,
+                    format!("too large: more than {MAX_TOKENS} tokens in one element"),
+                ));
+            }
             let length = if first.is_whitespace() {
                 first.len_utf8()
             } else if let Some(comment) = rest.strip_prefix("//") {

@@ -8,6 +8,8 @@ use super::Fault;
 
 /// A UPPAAL file nests about six deep.
 const MAX_DEPTH: usize = 32;
+/// More than the largest export has.
+const MAX_ELEMENTS: usize = 6_000_000;
 
 #[derive(Debug, Default)]
 pub struct Element {
@@ -44,7 +46,7 @@ pub fn parse(document: &str) -> Result<Element, Fault> {
     let mut reader = Reader::from_str(&document);
     reader.config_mut().expand_empty_elements = true;
     let mut current = Element::default();
-    let mut parents = Vec::new();
+    let (mut parents, mut elements) = (Vec::new(), 0);
     loop {
         let line = line_at(reader.buffer_position());
         let event = reader
@@ -54,7 +56,11 @@ pub fn parse(document: &str) -> Result<Element, Fault> {
             Event::Start(_) if parents.len() == MAX_DEPTH => {
                 return Err(Fault::new(line, format!("elements nest more than {MAX_DEPTH} deep")));
             }
+            Event::Start(_) if elements == MAX_ELEMENTS => {
+                return Err(Fault::new(line, format!("too large: more than {MAX_ELEMENTS} elements")));
+            }
             Event::Start(tag) => {
+                elements += 1;
                 let opened = Element {
                     name: tag.name().0.to_owned(),
                     line,
