@@ -135,7 +135,7 @@ fn bad_input_exits_with_2_and_says_why() {
 }
 
 #[test]
-fn an_exploding_determinisation_is_refused() {
-    let refused = with_input(&["compact", "-"], samples::explosive().to_string().as_bytes());
+fn work_past_a_limit_is_refused() {
+    let refused = ticklearn(&["canonical", WATCHDOG, "-k", "100000"]);
     assert!(refused.code == 2 && refused.errors.contains("too large"), "{}", refused.errors);
 }
