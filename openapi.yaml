@@ -680,7 +680,6 @@ paths:
         required: false
         schema:
           type: string
-          format: uuid
       responses:
         '200':
           description: One page
@@ -2039,8 +2038,9 @@ components:
           type:
           - integer
           - 'null'
-          format: int32
+          format: int64
           description: In a canonical acceptor, its K. Ignored on input.
+          maximum: 4294967295
           minimum: 0
         states:
           type: array

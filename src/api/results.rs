@@ -136,6 +136,7 @@ struct RoundsQuery {
     limit: Option<usize>,
     /// The `next_cursor` of the page before, which is the number of its last round.
     #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[param(value_type = Option<String>)]
     cursor: Option<u64>,
 }
 

@@ -71,7 +71,7 @@ pub enum StartError {
     Database(#[from] OpenError),
 }
 
-/// The running service. Dropping it without [`Server::shutdown`] is as safe as a crash, and as abrupt.
+/// The running service. It goes on until [`Server::shutdown`], or the end of the runtime.
 pub struct Server {
     address: SocketAddr,
     state: AppState,

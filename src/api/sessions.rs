@@ -133,6 +133,7 @@ struct ListQuery {
     limit: Option<usize>,
     /// The `next_cursor` of the page before.
     #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[param(value_type = Option<String>)]
     cursor: Option<Uuid>,
 }
 

@@ -116,7 +116,7 @@ pub struct Args {
     #[arg(
         long,
         env = "TICKLEARN_LOG",
-        default_value = "info",
+        default_value = "info,sqlx=error",
         value_name = "FILTER",
         help_heading = "Operation"
     )]

@@ -30,6 +30,7 @@ pub struct NewSession {
     pub k: Option<u32>,
     pub algorithm: Option<Algorithm>,
     /// Seeds the tests; 0 by default.
+    #[schema(format = "uint64")]
     pub seed: Option<u64>,
     #[serde(deserialize_with = "object")]
     pub membership: Membership,

@@ -115,6 +115,7 @@ pub struct Session {
     pub alphabet: Vec<String>,
     pub k: Option<u32>,
     pub algorithm: Algorithm,
+    #[schema(format = "uint64")]
     pub seed: u64,
     pub membership: Membership,
     pub equivalence: Option<Equivalence>,

@@ -169,6 +169,9 @@ async fn end(
         .bind(status.to_string())
         .bind(result.map(to_json))
         .bind(error.map(to_json));
-    let record = Record::read(&end.fetch_one(&mut **transaction).await?)?;
-    outbox::enqueue(transaction, &record).await
+    match Record::read(&end.fetch_one(&mut **transaction).await?) {
+        Ok(record) => outbox::enqueue(transaction, &record).await,
+        // A damaged session must still end, and must not fail the writes that share its commit.
+        Err(_) => Ok(()),
+    }
 }

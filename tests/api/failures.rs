@@ -202,3 +202,19 @@ async fn a_session_that_outgrows_its_memory_fails_alone() {
     assert!(detail(&service.failed(&greedy, "limit_reached").await).contains("memory"));
     assert_door_learned(&service, &service.create(&in_small_batches(&small)).await, &small, &[]).await;
 }
+
+#[tokio::test]
+async fn a_damaged_record_fails_only_its_own_session() {
+    let (queue, mock) = (Service::start(&["--max-running", "0"]).await, Mock::start(&door()).await);
+    let damaged = queue.create(&in_small_batches(&mock)).await;
+    let damage = sqlx::query("UPDATE sessions SET settings = '{}'");
+    damage.execute(&mut queue.database.connect().await).await.unwrap();
+    let sound = queue.create(&in_small_batches(&mock)).await;
+
+    let service = Service::start_on(queue.database.clone(), &[]).await;
+    assert_door_learned(&service, &sound, &mock, &[]).await;
+    eventually("it fails", async || service.database.count("sessions WHERE status = 'failed'").await == 1)
+        .await;
+    service.get(&damaged).await.problem(500, "internal");
+    service.send(reqwest::Method::DELETE, &damaged).await.expect(204);
+}

@@ -33,6 +33,7 @@ pub struct WireModel {
     clocks: Vec<String>,
     /// In a canonical acceptor, its K. Ignored on input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(format = Int64, maximum = 4294967295u32)]
     k: Option<u32>,
     /// The name of the state that runs start in, with every clock at 0.
     initial: String,
