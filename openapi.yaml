@@ -1394,9 +1394,7 @@ paths:
         description: The `next_cursor` of the page before, which is the number of its last round.
         required: false
         schema:
-          type: integer
-          format: int64
-          minimum: 0
+          type: string
       responses:
         '200':
           description: One page
@@ -2203,7 +2201,7 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
+          format: uint64
           description: Seeds the tests; 0 by default.
           minimum: 0
         testing:
@@ -2367,7 +2365,7 @@ components:
                 - type: 'null'
               seed:
                 type: integer
-                format: int64
+                format: uint64
                 minimum: 0
               started_at:
                 type:
@@ -2737,7 +2735,7 @@ components:
           - type: 'null'
         seed:
           type: integer
-          format: int64
+          format: uint64
           minimum: 0
         started_at:
           type:
