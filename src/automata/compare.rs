@@ -128,6 +128,12 @@ impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
         new
     }
 
+    /// The ticks after the last event on the way to a node.
+    pub fn wait_before(&self, at: usize) -> u32 {
+        let back = std::iter::successors(Some(at), |&at| Some(self.visits[at].1 as usize));
+        back.take_while(|&at| at > 0 && self.visits[at].2.is_none()).count() as u32
+    }
+
     /// The events on the way to a node. Ticks after the last one are left out.
     pub fn steps_to(&self, mut at: usize) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();

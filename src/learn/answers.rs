@@ -1,6 +1,6 @@
 //! Everything that is known about the system: a verdict, where there is one, for each word in a trie.
 
-use super::trie::{Node, ROOT, Trie};
+use super::trie::{Node, Trie};
 use crate::time::{Event, Step};
 
 #[derive(Default)]
@@ -48,10 +48,6 @@ impl Answers {
 
     pub fn verdict(&self, node: Node) -> Option<bool> {
         self.fact(node).verdict
-    }
-
-    pub fn lookup(&self, steps: &[Step]) -> Option<bool> {
-        self.verdict(self.words.find(ROOT, steps.iter().copied())?)
     }
 
     pub fn source(&self, node: Node) -> Node {

@@ -1,8 +1,9 @@
 //! From any word on which a hypothesis is said to be wrong, to one that a learner can use.
 
 use super::oracle::{Oracle, Stop};
+use super::trie::Node;
 use super::{Failure, diagnosis};
-use crate::automata::Timelines;
+use crate::automata::{Language, Timelines};
 use crate::time::{Event, MAX_CONSTANT, Step, Word, describe, half, small, steps_of};
 
 /// A word on the grid of ticks on which the system has been seen to disagree with the hypothesis.
@@ -15,26 +16,58 @@ pub(super) fn usable(
     hypothesis: &Timelines,
     oracle: &mut Oracle,
 ) -> Result<Vec<Step>, Stop> {
-    let k = oracle.settings.k.unwrap_or(MAX_CONSTANT);
-    let simplest = small(word, k);
+    let simplest = small(word, oracle.settings.k.unwrap_or(MAX_CONSTANT));
     let verdict = oracle.ask_word(&simplest)?;
-    for form in [simplest, small(word, MAX_CONSTANT)] {
-        if oracle.ask_word(&form)? != verdict {
-            return Err(diagnosis::k_too_small(form, k, oracle));
-        }
-        if let Some(steps) = steps_of(&form).filter(|steps| hypothesis.accepts(steps) != verdict) {
-            return Ok(steps);
-        }
+    let refuting = |form: &Word| steps_of(form).filter(|steps| hypothesis.accepts(steps) != verdict);
+    if let Some(steps) = refuting(&simplest) {
+        return Ok(steps);
     }
-    if oracle.ask_word(&half(word))? != verdict {
-        return Err(diagnosis::k_too_small(half(word), MAX_CONSTANT, oracle));
-    }
-    if oracle.ask_word(word)? != verdict {
-        return Err(diagnosis::not_integer_reset(word.to_vec(), oracle));
+    check_forms(word, oracle)?;
+    if let Some(steps) = refuting(&small(word, MAX_CONSTANT)) {
+        return Ok(steps);
     }
     let node = oracle.answers.insert(word);
     oracle.confirm(&[node], false)?;
     Err(false_counterexample(word.to_vec(), round, verdict, oracle).into())
+}
+
+/// Asks a word and its normal forms, and ends the run if the system tells any of them apart.
+pub(super) fn check_forms(word: &[Event], oracle: &mut Oracle) -> Result<(), Stop> {
+    let (k, on_grid) = (oracle.settings.k.unwrap_or(MAX_CONSTANT), half(word));
+    let verdict = oracle.ask_word(&on_grid)?;
+    if oracle.ask_word(word)? != verdict {
+        return Err(diagnosis::not_integer_reset(word.to_vec(), oracle));
+    }
+    for k in [MAX_CONSTANT, k] {
+        if oracle.ask_word(&small(word, k))? != verdict {
+            return Err(diagnosis::k_too_small(on_grid, k, oracle));
+        }
+    }
+    Ok(())
+}
+
+/// Whether the system disagrees with a hypothesis on a word's simplest form.
+pub(super) fn refutes(word: &[Event], hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
+    let form = steps_of(&small(word, oracle.settings.k.unwrap_or(MAX_CONSTANT))).unwrap_or_default();
+    Ok(oracle.ask(&form)? != hypothesis.accepts(&form))
+}
+
+/// The earliest word that the system has answered otherwise than this language does.
+pub(super) fn among_answers(language: &Language, oracle: &Oracle) -> Option<Word> {
+    let words = oracle.answers.words();
+    // None for a word off the grid.
+    let mut states = vec![Some(0)];
+    for node in 1..words.len() as Node {
+        let from = words.parent(node).and_then(|parent| states[parent as usize]);
+        states.push(from.zip(words.last_step(node)).map(|(from, step)| language.follow(from, &[step])));
+    }
+    let expected = |node: Node| match states[node as usize] {
+        Some(state) => language.is_accepting(state),
+        None => language.contains(&words.word(node)),
+    };
+    let wrong =
+        oracle.answers.decided().iter().find(|&&node| oracle.answers.verdict(node) != Some(expected(node)));
+    wrong.map(|&node| words.word(node))
 }
 
 fn false_counterexample(word: Word, round: u64, accepted: bool, oracle: &Oracle) -> Failure {

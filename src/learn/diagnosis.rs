@@ -185,9 +185,9 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
     });
     let cut = (0..word.len()).flat_map(move |at| {
         let units = word[at].delay.nearest_ticks() / 2;
-        [units, units / 2, 1].map(|units| {
+        [2 * units, units & !1, 2, 1].map(|ticks| {
             let mut word = word.to_vec();
-            word[at].delay = word[at].delay.checked_sub(&Delay::whole(units))?;
+            word[at].delay = word[at].delay.checked_sub(&Delay::halves(ticks))?;
             Some(word)
         })
     });
@@ -208,14 +208,27 @@ pub(super) fn scatter(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> 
     retimed(word, &times).unwrap_or_default()
 }
 
-/// Asks each word with its events between integers drawn apart and pressed together, and ends the run
-/// if that changes a verdict.
+/// Asks each word, and those a tick away, with the events between integers drawn apart and pressed
+/// together, and ends the run if that changes a verdict.
 pub(super) fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
+    let tick = &Delay::halves(1);
+    let nearby = words.iter().flat_map(|word| {
+        let nudged = (0..word.len()).rev().take(3).flat_map(move |at| {
+            [Some(&word[at].delay + tick), word[at].delay.checked_sub(tick)].into_iter().flatten().map(
+                move |delay| {
+                    let mut word = word.clone();
+                    word[at].delay = delay;
+                    word
+                },
+            )
+        });
+        std::iter::once(word.clone()).chain(nudged)
+    });
     let mut variants = Vec::new();
-    for word in words {
-        for [others, last] in [[2, 6], [6, 2]] {
-            let between = times(word).iter().rposition(|time| !time.is_whole());
-            variants.push(scatter(word, |at| if Some(at) == between { last } else { others }));
+    for word in nearby {
+        let between = times(&word).iter().rposition(|time| !time.is_whole());
+        for [others, last] in [[2, 6], [6, 2]].into_iter().filter(|_| between.is_some()) {
+            variants.push(scatter(&word, |at| if Some(at) == between { last } else { others }));
         }
     }
     let forms = variants.iter().flat_map(|variant| [variant.clone(), half(variant)]);

@@ -7,13 +7,18 @@ mod answers;
 mod counterexample;
 mod diagnosis;
 mod history;
+mod learner;
 mod lstar;
 mod oracle;
 mod outcome;
+mod rounds;
 mod run;
 mod settings;
+mod symbolic;
 mod teacher;
+mod testing;
 mod trie;
+mod watch;
 
 pub use history::History;
 pub use outcome::{Coverage, Evidence, Failure, Learned};

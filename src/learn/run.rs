@@ -1,19 +1,21 @@
 //! The main loop: propose a hypothesis, have it checked, refine it.
 
-use sha2::{Digest, Sha256};
-
+use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
-use super::{Evidence, Failure, History, Learned, Round, Settings, Teacher, counterexample, lstar};
-use crate::automata::Timelines;
-use crate::time::{MAX_CONSTANT, Step, Word, small, steps_of, word_of};
+use super::rounds::{Rounds, Verdict};
+use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample};
+use crate::automata::Language;
+use crate::time::{MAX_CONSTANT, describe};
 
 /// Learns the language of the teacher's system. Blocks until there is a model or a reason why not.
 pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
-    let rounds = history.last_round();
+    if settings.k > Some(MAX_CONSTANT) {
+        return Err(Failure::LimitReached(format!("k is at most {MAX_CONSTANT}")));
+    }
+    let mut rounds = Rounds::after(&history, settings);
     let mut oracle = Oracle::new(settings, history, teacher);
-    let mut run = Run { rounds };
     loop {
-        match run.attempt(&mut oracle) {
+        match attempt(&mut rounds, &mut oracle) {
             Ok(learned) => return Ok(learned),
             Err(Stop::Failed(failure)) => return Err(failure),
             Err(Stop::Restart) => {}
@@ -21,73 +23,73 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
     }
 }
 
-struct Run {
-    rounds: u64,
-}
-
-impl Run {
-    fn attempt(&mut self, oracle: &mut Oracle) -> Result<Learned, Stop> {
-        let settings = oracle.settings;
-        let mut table = lstar::Table::new(settings.k.unwrap_or(0), oracle)?;
-        loop {
-            let language = table.hypothesis(oracle)?.language(&settings.alphabet)?;
-            let hypothesis = language.timelines()?;
-            let Some(steps) = self.check(&hypothesis, oracle)? else {
-                let (model, k) = (language.compact()?, settings.k.unwrap_or(language.least_k()));
-                return Ok(Learned {
-                    model,
-                    language,
-                    k,
-                    evidence: Evidence::Confirmed,
-                    warnings: Vec::new(),
-                });
-            };
-            let k = counterexample::fitting_k(&word_of(&steps), table.k(), oracle)?;
-            if k > table.k() {
-                table = lstar::Table::new(k, oracle)?;
-            }
-            table.refine(&steps, oracle)?;
-        }
-    }
-
-    fn check(&mut self, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<Option<Vec<Step>>, Stop> {
-        let digest: String =
-            Sha256::digest(format!("{hypothesis:?}")).iter().map(|byte| format!("{byte:02x}")).collect();
-        let mut number = None;
-        while let Some(past) = oracle.history.next_round() {
-            match past.counterexample {
-                Some(word) if past.digest == digest || refutes(&word, hypothesis, oracle)? => {
-                    return counterexample::usable(&word, past.number, hypothesis, oracle).map(Some);
+fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
+    let settings = oracle.settings;
+    let mut warnings = ask_examples(oracle)?;
+    let mut learner = Learner::new(oracle)?;
+    loop {
+        let hypothesis = learner.hypothesis(oracle)?;
+        let (word, round) = match rounds.check(&hypothesis, oracle)? {
+            Verdict::Refuted { counterexample, round } => (counterexample, round),
+            Verdict::Passed { evidence, round } => {
+                let language = hypothesis.language(&settings.alphabet)?;
+                match counterexample::among_answers(&language, oracle) {
+                    Some(word) => (word, round),
+                    None => {
+                        warnings.extend(doubts(&language, &evidence, oracle));
+                        let (model, k) =
+                            (language.compact()?, settings.k.unwrap_or_else(|| language.least_k()));
+                        return Ok(Learned { model, language, k, evidence, warnings });
+                    }
                 }
-                None if past.digest == digest => {
-                    number = Some(past.number);
-                    break;
-                }
-                _ => {}
             }
-        }
-        let limit = oracle.settings.limits.rounds;
-        if number.is_none() && self.rounds >= limit {
-            return Err(Failure::LimitReached(format!("the limit on rounds ({limit}) was reached")).into());
-        }
-        let model = hypothesis.to_model(&oracle.settings.alphabet);
-        let round = Round {
-            number: number.unwrap_or(self.rounds + 1),
-            queries: oracle.queries,
-            hypothesis: model,
-            digest,
         };
-        if number.is_none() {
-            self.rounds += 1;
-            oracle.teacher.proposed(&round)?;
-        }
-        let Some(word) = oracle.teacher.equivalence(&round)? else { return Ok(None) };
-        oracle.teacher.refuted(round.number, &word)?;
-        counterexample::usable(&word, round.number, hypothesis, oracle).map(Some)
+        learner.refine(&word, round, &hypothesis, oracle)?;
     }
 }
 
-fn refutes(word: &Word, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
-    let form = steps_of(&small(word, oracle.settings.k.unwrap_or(MAX_CONSTANT))).unwrap_or_default();
-    Ok(oracle.ask(&form)? != hypothesis.accepts(&form))
+/// Asks each example and its normal form, and gives a warning for each that the system rejects.
+fn ask_examples(oracle: &mut Oracle) -> Result<Vec<String>, Stop> {
+    let settings = oracle.settings;
+    let nodes: Vec<_> = settings.examples.iter().map(|word| oracle.answers.insert(word)).collect();
+    let mut warnings = Vec::new();
+    for (at, (word, accepted)) in settings.examples.iter().zip(oracle.ask_nodes(&nodes)?).enumerate() {
+        counterexample::check_forms(word, oracle)?;
+        if !accepted {
+            warnings.push(format!(
+                "The system rejected example {}, {}, and so does the model. Check its delays and the time unit.",
+                at + 1,
+                describe(word, &settings.alphabet)
+            ));
+        }
+    }
+    Ok(warnings)
+}
+
+fn doubts(language: &Language, evidence: &Evidence, oracle: &Oracle) -> Vec<String> {
+    let mut doubts = Vec::new();
+    if language.is_empty() || language.is_full() {
+        let (kind, other) =
+            if language.is_empty() { ("nothing", "accept") } else { ("everything", "reject") };
+        doubts.push(format!(
+            "The model accepts {kind}. If the system does {other} some words, they are too rare to be found blind: \
+             give typical runs as `examples`, and check the adapter and the time unit."
+        ));
+    }
+    if let Evidence::Tested(coverage) = evidence
+        && coverage.points_tried < coverage.points
+    {
+        doubts.push(format!(
+            "The tests tried {} of {} combinations of a location, a letter and a clock value, so a narrow guard \
+             may be missing. Raise `testing.words` or lower `testing.horizon`.",
+            coverage.points_tried, coverage.points
+        ));
+    }
+    if oracle.slips > 0 {
+        doubts.push(format!(
+            "Asking again showed {} of the system's answers to be wrong. Others may have gone unnoticed: raise `votes`.",
+            oracle.slips
+        ));
+    }
+    doubts
 }

@@ -1,0 +1,116 @@
+//! The two learners behind one face, and the step from the quick one to the sure one.
+
+use super::lstar::Table;
+use super::oracle::{Oracle, Stop};
+use super::symbolic::Symbolic;
+use super::watch::Watch;
+use super::{Algorithm, Checking, counterexample, diagnosis};
+use crate::automata::Timelines;
+use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
+
+pub(super) struct Learner {
+    method: Method,
+    watch: Watch,
+}
+
+enum Method {
+    Symbolic(Box<Symbolic>),
+    Table(Table),
+}
+
+impl Learner {
+    pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
+        let method = match oracle.settings.algorithm {
+            Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
+            Algorithm::Lstar => Method::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?),
+        };
+        Ok(Self { method, watch: Watch::default() })
+    }
+
+    /// A compact hypothesis that fits `k`, where that is given, and every answer on the grid.
+    pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Timelines, Stop> {
+        loop {
+            self.work(oracle)?;
+            let hypothesis = match &mut self.method {
+                Method::Symbolic(learner) => learner.hypothesis(),
+                Method::Table(table) => {
+                    let language = table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?;
+                    let hypothesis = language.timelines()?;
+                    if let Some(word) = counterexample::among_answers(&language, oracle) {
+                        self.watch.inspect(&hypothesis, oracle)?;
+                        self.refine(&word, 0, &hypothesis, oracle)?;
+                        continue;
+                    }
+                    hypothesis
+                }
+            };
+            if self.watch.inspect(&hypothesis, oracle)? {
+                return Ok(hypothesis);
+            }
+        }
+    }
+
+    /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
+    fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        while let Method::Symbolic(learner) = &mut self.method {
+            if learner.is_wandering(oracle)? {
+                self.method = Method::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?);
+            } else if !learner.work(oracle)? {
+                break;
+            } else if self.watch.is_due(learner.size()) {
+                self.watch.inspect(&learner.hypothesis(), oracle)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in a word on which the hypothesis of this round is said to be wrong.
+    pub fn refine(
+        &mut self,
+        word: &[Event],
+        round: u64,
+        hypothesis: &Timelines,
+        oracle: &mut Oracle,
+    ) -> Result<(), Stop> {
+        if oracle.settings.checking == Checking::Teacher && self.take_on_trust(word, hypothesis, oracle)? {
+            return Ok(());
+        }
+        // The symbolic learner finds the word among the answers by itself.
+        let steps = counterexample::usable(word, round, hypothesis, oracle)?;
+        if let Method::Table(table) = &mut self.method {
+            let word = word_of(&steps);
+            let k = counterexample::fitting_k(&word, table.k(), oracle)?;
+            if k > table.k() && oracle.settings.k.is_some() {
+                return Err(diagnosis::k_too_small(word, table.k(), oracle));
+            } else if k > table.k() {
+                *table = Table::new(k, oracle)?;
+            }
+            table.refine(&steps, oracle)?;
+        }
+        Ok(())
+    }
+
+    /// The symbolic learner looks for the fault without first asking the word itself. Whatever it
+    /// finds rests on the system's own answers; if it finds nothing, the word needs a closer look.
+    fn take_on_trust(
+        &mut self,
+        word: &[Event],
+        hypothesis: &Timelines,
+        oracle: &mut Oracle,
+    ) -> Result<bool, Stop> {
+        let form = |k| steps_of(&small(word, k)).unwrap_or_default();
+        let (simplest, full): (Vec<Step>, _) =
+            (form(oracle.settings.k.unwrap_or(MAX_CONSTANT)), form(MAX_CONSTANT));
+        let wrong = hypothesis.accepts(&full);
+        let steps = if hypothesis.accepts(&simplest) == wrong { simplest } else { full };
+        while let Method::Symbolic(learner) = &mut self.method {
+            if learner.accepts(&steps) != wrong {
+                return Ok(true);
+            } else if !learner.refine(&steps, oracle)? {
+                break;
+            }
+            self.work(oracle)?;
+        }
+        Ok(false)
+    }
+}
