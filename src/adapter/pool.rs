@@ -62,7 +62,7 @@ impl Pool {
         let mut line = serde_json::to_string(word).map_err(|error| error.to_string())?;
         line.push('\n');
         let _turn = self.turns.acquire().await.map_err(|error| error.to_string())?;
-        let (mut deaths, mut hangs) = (0, 0);
+        let (mut deaths, mut hangs, mut shown) = (0, 0, None);
         loop {
             // A retry gets a new copy in place of the failed one: the idle ones may have died of the same cause.
             let waiting = if deaths + hangs == 0 { self.idle().pop() } else { None };
@@ -96,25 +96,23 @@ impl Pool {
                     (what, copy.kill().await, hangs < HANGS)
                 }
             };
-            let failure = self.report_failure(&what, &line, &remains, again);
+            let summary = format!("`{}` {what}", self.program.name.to_string_lossy());
+            let next = if again { "; starting a new copy" } else { "" };
+            let details = if shown.as_ref() == Some(&remains.stderr) {
+                String::new()
+            } else {
+                details(&line, &remains)
+            };
+            (self.report)(&format!("{summary}{next}{details}"));
             if !again {
-                return Err(failure);
+                let last = remains
+                    .stderr
+                    .lines()
+                    .last()
+                    .map(|last| format!("; its stderr ends: {}", shortened(last)));
+                return Err(summary + &last.unwrap_or_default());
             }
-        }
-    }
-
-    /// Reports a failure in full, and returns it as one line.
-    fn report_failure(&self, what: &str, line: &str, remains: &Remains, again: bool) -> String {
-        let summary = format!("`{}` {what}", self.program.name.to_string_lossy());
-        let next = if again { "; starting a new copy" } else { "" };
-        let mut report = format!("{summary}{next}\n  word: {}", shortened(line.trim_end()));
-        for line in remains.stderr.lines() {
-            report += &format!("\n  stderr: {}", visible(&line.replace('\t', "    ")));
-        }
-        (self.report)(&report);
-        match remains.stderr.lines().last() {
-            Some(last) => format!("{summary}; its stderr ends: {}", shortened(last)),
-            None => summary,
+            shown = Some(remains.stderr);
         }
     }
 
@@ -162,6 +160,13 @@ fn read_verdict(line: &str, events: usize) -> Result<WireAnswer, String> {
     let answer: WireAnswer = serde_json::from_str(&line.trim_start_matches('\u{feff}').to_ascii_lowercase())
         .map_err(|_| "expected true, false or a list of them; anything else belongs on stderr")?;
     answer.for_word_of(events).map(Into::into)
+}
+
+/// The word and the copy's stderr, each line indented on a line of its own.
+fn details(word: &str, remains: &Remains) -> String {
+    let stderr =
+        remains.stderr.lines().map(|line| format!("\n  stderr: {}", visible(&line.replace('\t', "    "))));
+    format!("\n  word: {}{}", shortened(word.trim_end()), stderr.collect::<String>())
 }
 
 fn spawn(program: &Program) -> Result<Process, String> {
