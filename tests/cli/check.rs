@@ -1,0 +1,110 @@
+//! `ticklearn adapter check`, against adapters that each make one common mistake.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use axum::Json;
+use serde_json::{Value, json};
+
+use crate::harness::{Folder, mock, mock_system, model};
+
+fn accepts(delays: &[f64]) -> bool {
+    delays.iter().sum::<f64>() < 3.0
+}
+
+/// Each check that is not `ok`, as "name grade: detail".
+fn complaints(url: &str, flags: &str) -> Vec<String> {
+    let run = Folder::new().run(&format!("adapter check {url} --alphabet a,b --json {flags}"), &[]);
+    let report = run.json();
+    run.exits(if report["passed"] == true { 0 } else { 1 });
+    let text = |finding: &Value, field: &str| finding[field].as_str().unwrap().to_owned();
+    // Latency depends on the machine's load.
+    let findings = report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|f| f["grade"] != "ok" && f["check"] != "latency");
+    findings.map(|f| format!("{} {}: {}", text(f, "check"), text(f, "grade"), text(f, "detail"))).collect()
+}
+
+#[track_caller]
+fn assert_only(url: &str, flags: &str, start: &str, part: &str) {
+    let found = complaints(url, flags);
+    assert!(matches!(&found[..], [only] if only.starts_with(start) && only.contains(part)), "{found:#?}");
+}
+
+#[test]
+fn the_built_in_adapter_passes_every_check() {
+    let folder = Folder::new();
+    let (_adapter, url) = folder.adapter("--per-event --model", &[&model("watchdog")]);
+    let report = folder.run(&format!("adapter check {url} -a kick,tick,bite --equivalence"), &[]).exits(0);
+    for check in ["shape", "empty word", "determinism", "order", "per event", "variety", "equivalence"] {
+        assert!(report.stdout.contains(&format!("ok       {check}")), "{}", report.stdout);
+    }
+    report.prints("ms a call");
+}
+
+#[test]
+fn numbers_for_booleans_are_a_wrong_shape() {
+    let url = mock_system(|words| words.iter().map(|word| u8::from(accepts(word))).collect());
+    assert_only(&url, "", "shape failed", "/answers/0");
+}
+
+#[test]
+fn an_empty_list_for_the_empty_word_is_named() {
+    let verdicts =
+        |word: &Vec<f64>| (1..=word.len()).map(|length| accepts(&word[..length])).collect::<Value>();
+    assert_only(
+        &mock_system(move |words| words.iter().map(verdicts).collect()),
+        "",
+        "empty word failed",
+        "not a list",
+    );
+}
+
+#[test]
+fn answers_in_another_order_are_noticed() {
+    let reversed = mock_system(|words| words.iter().rev().map(|word| accepts(word)).collect());
+    assert_only(&reversed, "", "order failed", "order of `words`");
+    let sorted = mock_system(|mut words| {
+        words.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        words.iter().map(|word| accepts(word)).collect()
+    });
+    assert_only(&sorted, "", "order failed", "order of `words`");
+}
+
+#[test]
+fn a_system_that_is_not_reset_between_words_is_noticed() {
+    let events = Arc::new(AtomicUsize::new(0));
+    let url = mock_system(move |words| {
+        words.iter().map(|word| events.fetch_add(word.len(), Ordering::Relaxed) < 20).collect()
+    });
+    assert_only(&url, "", "determinism failed", "fresh system");
+}
+
+#[test]
+fn verdicts_that_are_not_those_of_the_prefixes_are_noticed() {
+    let verdicts =
+        |word: &Vec<f64>| if word.is_empty() { json!(true) } else { json!(vec![accepts(word); word.len()]) };
+    assert_only(
+        &mock_system(move |words| words.iter().map(verdicts).collect()),
+        "",
+        "per event failed",
+        "up to that event",
+    );
+}
+
+#[test]
+fn a_system_that_accepts_nothing_gets_a_warning() {
+    assert_only(&mock_system(|words| json!(vec![false; words.len()])), "", "variety warning", "examples");
+}
+
+#[test]
+fn an_equivalence_callback_that_confirms_anything_is_noticed() {
+    let url = mock(|call| {
+        let short = |word: &Value| word.as_array().unwrap().len() < 2;
+        let answers: Option<Value> = call["words"].as_array().map(|words| words.iter().map(short).collect());
+        Json(json!({"answers": answers, "equivalent": true}))
+    });
+    assert_only(&url, "--equivalence", "equivalence failed", "was confirmed, yet");
+}

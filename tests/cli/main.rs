@@ -1,0 +1,16 @@
+//! The command line, through the real binary.
+//!
+//! The tests that need Python or Node are ignored by default; `.ci/examples` runs them.
+
+mod adapter;
+mod check;
+mod demo;
+#[cfg(unix)]
+mod examples;
+mod harness;
+mod learn;
+#[cfg(unix)]
+mod manual;
+#[cfg(unix)]
+mod programs;
+mod sessions;
