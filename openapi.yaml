@@ -46,6 +46,17 @@ paths:
       security:
       - apiKey: []
       - {}
+  /openapi.json:
+    get:
+      tags:
+      - operations
+      summary: Get this description as JSON
+      operationId: specification_as_json
+      responses:
+        '200':
+          description: OpenAPI 3.1
+          content:
+            application/json: {}
   /openapi.yaml:
     get:
       tags:

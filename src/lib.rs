@@ -11,6 +11,7 @@ mod callback;
 mod runner;
 mod session;
 mod store;
+mod web;
 
 #[doc(hidden)]
 pub mod cli;

@@ -47,6 +47,7 @@ fn router(state: AppState) -> Router {
         Router::from(guarded_routes()).route_layer(from_fn_with_state(state.clone(), access::authenticate));
     let routes = guarded
         .merge(operations::open_routes())
+        .merge(crate::web::routes())
         .fallback(async || Problem::not_found("there is no such route; /openapi.yaml lists them"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .layer(CatchPanicLayer::custom(problem::from_panic))

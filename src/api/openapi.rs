@@ -33,6 +33,14 @@ use crate::session::Notification;
 struct Frame;
 
 pub fn yaml() -> String {
+    document().to_yaml().expect("the document has only string keys")
+}
+
+pub fn json() -> String {
+    document().to_json().expect("the document has only string keys")
+}
+
+fn document() -> utoipa::openapi::OpenApi {
     let mut guarded = guarded_routes().into_openapi();
     for (path, operation) in operations_of(&mut guarded) {
         add_common_refusals(path, operation);
@@ -51,7 +59,7 @@ pub fn yaml() -> String {
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     api.components.get_or_insert_default().add_security_scheme("apiKey", bearer);
     operations_of(&mut api).for_each(|(_, operation)| describe_refusals_as_problems(operation));
-    api.to_yaml().expect("the document has only string keys")
+    api
 }
 
 fn operations_of(api: &mut utoipa::openapi::OpenApi) -> impl Iterator<Item = (&str, &mut Operation)> {

@@ -19,7 +19,11 @@ use crate::store::{self, StoreError};
 const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub fn open_routes() -> OpenApiRouter<AppState> {
-    OpenApiRouter::new().routes(routes!(healthz)).routes(routes!(readyz)).routes(routes!(specification))
+    OpenApiRouter::new()
+        .routes(routes!(healthz))
+        .routes(routes!(readyz))
+        .routes(routes!(specification))
+        .routes(routes!(specification_as_json))
 }
 
 pub fn guarded_routes() -> OpenApiRouter<AppState> {
@@ -82,6 +86,15 @@ async fn metrics(State(state): State<AppState>) -> Result<impl IntoResponse, Pro
 async fn specification() -> impl IntoResponse {
     static TEXT: LazyLock<String> = LazyLock::new(openapi::yaml);
     ([(CONTENT_TYPE, "application/yaml")], TEXT.as_str())
+}
+
+/// Get this description as JSON
+#[utoipa::path(get, path = "/openapi.json", tag = "operations", responses(
+    (status = 200, description = "OpenAPI 3.1", content_type = "application/json"),
+))]
+async fn specification_as_json() -> impl IntoResponse {
+    static TEXT: LazyLock<String> = LazyLock::new(openapi::json);
+    ([(CONTENT_TYPE, "application/json")], TEXT.as_str())
 }
 
 async fn probe<T>(check: impl Future<Output = store::Result<T>>) -> store::Result<T> {

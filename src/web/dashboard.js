@@ -1,0 +1,59 @@
+// The dashboard's entry: shows the page that the address names, or asks for a key.
+
+import { whenRefused } from "./common/api.js";
+import { h } from "./common/dom.js";
+import { setTitle, startFrame } from "./common/frame.js";
+import { icon } from "./common/icons.js";
+import { currentKey, forgetKey } from "./common/key.js";
+import { notFound } from "./common/notices.js";
+import { createPage } from "./pages/create.js";
+import { listPage } from "./pages/list.js";
+import { signInPage } from "./pages/sign-in.js";
+import { sessionPage } from "./session/page.js";
+
+const signOut = h(
+  "button",
+  { class: "button quiet", type: "button", hidden: true, onclick: leave },
+  icon("key"),
+  "Sign out",
+);
+const main = startFrame(signOut);
+/** Aborted when its page is left, which ends all that the page has started. */
+let visit = new AbortController();
+
+/** @param {(signal: AbortSignal) => HTMLElement} page */
+function show(page) {
+  visit.abort();
+  visit = new AbortController();
+  document.querySelectorAll("dialog").forEach((dialog) => dialog.remove());
+  signOut.hidden = currentKey() === null;
+  main.replaceChildren(page(visit.signal));
+  scrollTo(0, 0);
+  /** @type {HTMLElement} */ (main.querySelector("[autofocus]") ?? main).focus({ preventScroll: true });
+}
+
+function route() {
+  const [path, search] = location.hash.slice(1).split("?");
+  const query = new URLSearchParams(search);
+  const id = /^\/sessions\/([\w-]+)$/.exec(path)?.[1];
+  show((signal) => {
+    if (path === "" || path === "/") return listPage(query, signal);
+    if (path === "/new") return createPage(query, signal);
+    if (id) return sessionPage(id, query, signal);
+    setTitle("Not found");
+    return notFound("There is no such page", "The address may be misspelt.");
+  });
+}
+
+function leave() {
+  forgetKey();
+  route();
+}
+
+whenRefused(() => {
+  const hadKey = currentKey() !== null;
+  forgetKey();
+  show(() => signInPage(hadKey, route));
+});
+addEventListener("hashchange", route);
+route();

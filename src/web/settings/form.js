@@ -1,0 +1,178 @@
+// The fields of a form of settings, with each mistake shown at its field.
+
+/** @import { Mistake, Session } from "../common/types.js" */
+/** @import { Field } from "./fields.js" */
+import { problemOf, requestJson } from "../common/api.js";
+import { fill, h, uniqueId } from "../common/dom.js";
+import { icon } from "../common/icons.js";
+import { notice } from "../common/notices.js";
+import { grouped, sentence } from "../common/text.js";
+import { FIELDS } from "./fields.js";
+import { KINDS, setValue, valueAt } from "./values.js";
+
+/** @typedef {HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement} Input */
+
+/** @type {Record<string, string>} */
+const SCHEMAS = { membership: "Membership", testing: "Testing", limits: "Limits" };
+
+export class SettingsForm {
+  /** @type {Map<string, {input: Input, error: HTMLElement, initial: string}>} */
+  #fields = new Map();
+  /** Holds what went wrong with no field in particular. */
+  summary = h("div", { role: "alert" });
+
+  /** @param {Session | null} session Whose settings the fields start with. */
+  constructor(session) {
+    this.session = session;
+  }
+
+  /**
+   * @param {string} pointer
+   * @param {Partial<Field>} [changes] To its description in FIELDS.
+   */
+  field(pointer, changes) {
+    const field = { ...FIELDS[pointer], ...changes };
+    const id = uniqueId();
+    const input = inputFor(field, { id, "aria-describedby": `${id}-error ${id}-hint` });
+    const value = valueAt(this.session, pointer);
+    if (value !== null && value !== undefined) input.value = KINDS[field.kind].write(value);
+    const error = h("p", { class: "mistake", id: `${id}-error` });
+    input.addEventListener("input", () => setMistake({ input, error }, ""));
+    this.#fields.set(pointer, { input, error, initial: input.value });
+    const narrow = field.kind === "number" || field.choices;
+    return h(
+      "div",
+      { class: narrow ? "field" : "field wide" },
+      h("label", { for: id }, field.label),
+      input,
+      error,
+      h("p", { class: "hint", id: `${id}-hint` }, field.hint),
+    );
+  }
+
+  /**
+   * Fields that are folded away.
+   * @param {string} title
+   * @param {string} about
+   * @param {HTMLElement[]} fields
+   */
+  group(title, about, fields) {
+    const summary = h(
+      "summary",
+      {},
+      icon("right"),
+      h("span", {}, title),
+      h("span", { class: "muted" }, about),
+    );
+    return h("details", { class: "group" }, summary, h("div", { class: "fields" }, fields));
+  }
+
+  /** @param {string} pointer */
+  input(pointer) {
+    return /** @type {{input: Input}} */ (this.#fields.get(pointer)).input;
+  }
+
+  /** @param {string} pointer */
+  hasChanged(pointer) {
+    return this.#fields.get(pointer)?.initial !== this.input(pointer).value;
+  }
+
+  /**
+   * The request that the fields spell.
+   * @param {string[]} alphabet
+   * @param {(pointer: string, blank: boolean) => boolean} wanted A blank field that is wanted gives null.
+   */
+  read(alphabet, wanted) {
+    /** @type {Record<string, any>} */
+    const body = {};
+    /** @type {Mistake[]} */
+    const mistakes = [];
+    for (const [pointer, { input }] of this.#fields) {
+      const blank = input.value.trim() === "";
+      if (!wanted(pointer, blank)) continue;
+      try {
+        setValue(body, pointer, blank ? null : KINDS[FIELDS[pointer].kind].read(input.value, alphabet));
+      } catch (error) {
+        mistakes.push({ pointer, detail: /** @type {Error} */ (error).message });
+      }
+    }
+    return { body, mistakes };
+  }
+
+  /**
+   * Shows just these, and moves the focus to the first.
+   * @param {Mistake[]} mistakes
+   */
+  showMistakes(mistakes) {
+    const belongs = (/** @type {Mistake} */ mistake, /** @type {string} */ pointer) =>
+      `${mistake.pointer}/`.startsWith(`${pointer}/`);
+    const shown = [...this.#fields].filter(([, { input }]) => !input.closest("[hidden]"));
+    for (const [pointer, field] of shown) {
+      const own = mistakes.filter((mistake) => belongs(mistake, pointer)).slice(0, 3);
+      setMistake(field, own.map(({ detail }) => sentence(detail)).join(" "));
+    }
+    const others = mistakes.filter((mistake) => !shown.some(([pointer]) => belongs(mistake, pointer)));
+    const lines = others.map(({ pointer, detail }) => h("p", {}, pointer ? `${pointer}: ${detail}` : detail));
+    fill(this.summary, lines.length > 0 && notice("bad", "alert", lines));
+    shown.find(([, { input }]) => input.ariaInvalid)?.[1].input.focus();
+  }
+
+  /** @param {unknown} error */
+  showRefusal(error) {
+    const { mistakes, message } = problemOf(error);
+    this.showMistakes(mistakes.length > 0 ? mistakes : [{ pointer: "", detail: message }]);
+  }
+
+  /**
+   * Takes placeholders from the API's description, so that they are this server's own defaults.
+   * @param {AbortSignal} signal
+   */
+  async showDefaults(signal) {
+    const description = await requestJson("openapi.json", { signal }).catch(() => null);
+    for (const [pointer, { input }] of this.#fields) {
+      const [, outer, inner] = pointer.split("/");
+      const value = description?.components.schemas[SCHEMAS[outer]]?.properties[inner]?.default;
+      if (typeof value === "number") input.setAttribute("placeholder", grouped(value));
+    }
+  }
+}
+
+/**
+ * @param {Field} field
+ * @param {Record<string, string>} attributes
+ * @returns {Input}
+ */
+function inputFor({ kind, choices, placeholder }, attributes) {
+  if (choices)
+    return h(
+      "select",
+      attributes,
+      choices.map(([value, text]) => h("option", { value }, text)),
+    );
+  const typed = {
+    ...attributes,
+    placeholder,
+    autocomplete: "off",
+    autocapitalize: "off",
+    spellcheck: "false",
+  };
+  if (kind === "words" || kind === "headers") return h("textarea", { ...typed, class: "mono", rows: 2 });
+  if (kind === "number") return h("input", { ...typed, type: "text", inputmode: "decimal" });
+  if (kind === "secret") return h("input", { ...typed, type: "password", autocomplete: "new-password" });
+  return h("input", {
+    ...typed,
+    type: "text",
+    class: kind !== "text" && "mono",
+    inputmode: kind === "url" && "url",
+  });
+}
+
+/**
+ * @param {{input: Input, error: HTMLElement}} field
+ * @param {string} message
+ */
+function setMistake({ input, error }, message) {
+  error.textContent = message;
+  input.ariaInvalid = message ? "true" : null;
+  if (message) input.closest("details")?.setAttribute("open", "");
+}

@@ -1,0 +1,107 @@
+// Between what is typed into a field and the value in a request.
+
+/** @import { Word } from "../common/types.js" */
+import { Numeral, numeral } from "../common/json.js";
+import { visible } from "../common/text.js";
+import { readWord, wireWord, writeWord } from "../common/words.js";
+
+/**
+ * @typedef {object} Kind
+ * @property {(text: string, alphabet: string[]) => unknown} read Takes text that is not blank, and throws on a mistake.
+ * @property {(value: any) => string} write
+ */
+
+/** @type {Kind} */
+const plain = { read: (text) => text.trim(), write: String };
+
+/** @satisfies {Record<string, Kind>} */
+export const KINDS = {
+  text: plain,
+  url: plain,
+  secret: plain,
+  number: { read: readNumber, write: String },
+  letters: { read: readLetters, write: writeLetters },
+  words: { read: readWords, write: (/** @type {Word[]} */ words) => words.map(writeWord).join("\n") },
+  headers: { read: readHeaders, write: () => "" },
+};
+
+/** @param {string} text */
+function readNumber(text) {
+  const trimmed = text.trim();
+  const number = numeral(/^[1-9]\d{0,2}([, _]\d{3})+$/.test(trimmed) ? trimmed.replace(/\D/g, "") : trimmed);
+  if (number instanceof Numeral) return number;
+  throw new Error("This is not a number.");
+}
+
+/**
+ * @param {string} text
+ * @returns {string[]}
+ */
+export function readLetters(text) {
+  if (!/^\s*\[\s*"/.test(text)) return text.split(",").flatMap((letter) => letter.trim() || []);
+  try {
+    return JSON.parse(text).map(String);
+  } catch {
+    throw new Error("This starts like a JSON list, but is not valid JSON.");
+  }
+}
+
+/** @param {string[]} letters */
+function writeLetters(letters) {
+  const simple = letters.every((letter) => !/,|^[\s[]|\s$/.test(letter) && visible(letter) === letter);
+  return simple ? letters.join(", ") : visible(JSON.stringify(letters));
+}
+
+/**
+ * @param {string} text
+ * @param {string[]} alphabet
+ */
+function readWords(text, alphabet) {
+  return readLines(text, (line) => wireWord(readWord(line, alphabet)));
+}
+
+/** @param {string} text */
+function readHeaders(text) {
+  const headers = readLines(text, (line) => {
+    const colon = line.indexOf(":");
+    if (colon < 0) throw new Error("A header is written Name: value.");
+    return [line.slice(0, colon).trim(), line.slice(colon + 1).trim()];
+  });
+  return Object.fromEntries(headers);
+}
+
+/**
+ * @template T
+ * @param {string} text
+ * @param {(line: string) => T} read
+ */
+function readLines(text, read) {
+  return text.split("\n").flatMap((line, at) => {
+    try {
+      return line.trim() ? [read(line)] : [];
+    } catch (error) {
+      throw new Error(`Line ${at + 1}. ${/** @type {Error} */ (error).message}`, { cause: error });
+    }
+  });
+}
+
+/**
+ * @param {any} document
+ * @param {string} pointer
+ */
+export function valueAt(document, pointer) {
+  return pointer
+    .split("/")
+    .slice(1)
+    .reduce((value, name) => value?.[name], document);
+}
+
+/**
+ * @param {Record<string, any>} document
+ * @param {string} pointer One or two levels deep.
+ * @param {unknown} value
+ */
+export function setValue(document, pointer, value) {
+  const [, outer, inner] = pointer.split("/");
+  document[outer] = inner ? { ...document[outer], [inner]: value } : value;
+}
