@@ -18,7 +18,7 @@ use crate::time::Alphabet;
 #[command(next_help_heading = "System")]
 pub(super) struct LocalSystem {
     /// A model file (JSON or UPPAAL) that stands in for the system
-    #[arg(long, value_name = "FILE", group = "system")]
+    #[arg(long, value_name = "FILE", group = "system", conflicts_with_all = ["jobs", "word_timeout"])]
     pub model: Option<PathBuf>,
     /// With --model: give the verdict after each event
     #[arg(long, conflicts_with = "command")]

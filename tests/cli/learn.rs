@@ -146,6 +146,7 @@ fn mistakes_in_the_flags_are_named() {
         (format!("-a a --url {url} --header nonsense"), "Name: value"),
         (format!("-a a --url {url} --detach"), "--server"),
         (format!("-a a --url {url} --batch-size 0"), "batch_size"),
+        (format!("-a a --url {url} --jobs 2"), "cannot be used with"),
         ("-a a --equivalence -- true".to_owned(), "no equivalence queries"),
     ] {
         folder.run(&format!("learn {flags}"), &[]).exits(2).says(expected);

@@ -47,7 +47,7 @@ pub(super) struct Args {
     #[command(flatten)]
     system: LocalSystem,
     /// The system's HTTP adapter
-    #[arg(long, group = "system")]
+    #[arg(long, group = "system", conflicts_with_all = ["per_event", "jobs", "word_timeout"])]
     url: Option<String>,
     /// Have the adapter check hypotheses, in place of built-in testing; at another URL if one is given
     #[arg(long, value_name = "URL", require_equals = true)]
@@ -170,6 +170,7 @@ impl Ending<'_> {
         stop: impl Future<Output = ()>,
     ) -> Outcome {
         let id = session.id;
+        self.progress.inform(format_args!("Watch it at {}#/sessions/{id}", service.api.address()));
         let ended = tokio::select! {
             ended = follow(&service.api, session, self.progress) => Some(ended),
             () = stop => None,

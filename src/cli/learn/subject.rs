@@ -110,9 +110,10 @@ impl Subject {
         };
 
         // Only this run's session can then use the adapter, whoever else finds the port.
-        let secret = format!("whsec_{}", Uuid::new_v4().simple());
-        let options =
-            Options { verifier: Some(check_secret(&secret).map_err(Error::other)?), ..Options::default() };
+        let fresh = || format!("whsec_{}", Uuid::new_v4().simple());
+        let secret = args.credentials.secret.clone().unwrap_or_else(fresh);
+        let verifier = check_secret(&secret).map_err(|error| Error::usage(format!("--secret: {error}")))?;
+        let options = Options { verifier: Some(verifier), ..Options::default() };
         let adapter = Adapter::start(*adapter_listen, system, options)
             .map_err(|error| Error::other(format!("cannot listen on {adapter_listen}: {error}")))?;
         let base = adapter_url.clone().unwrap_or_else(|| format!("http://{}", adapter.address()));
