@@ -1,7 +1,7 @@
 // The form that starts a session.
 
 /** @import { Session } from "../common/types.js" */
-import { problemOf, requestJson } from "../common/api.js";
+import { problemOf, request, requestJson } from "../common/api.js";
 import { card, letterChips, snippet, whileBusy } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
 import { setTitle } from "../common/frame.js";
@@ -40,6 +40,9 @@ export function createPage(query, signal) {
           layout(null, signal),
         ),
     );
+  } else {
+    // Finds out now whether a key is wanted, rather than once the form is filled in.
+    request("v1/sessions?limit=1", { signal }).catch(() => {});
   }
   const back = h("a", { class: "back", href: "#/" }, icon("left"), "Sessions");
   return h(
@@ -191,7 +194,7 @@ function adapterHelp() {
     h(
       "p",
       {},
-      "Write a program that reads one word a line, as JSON, and prints true or false. This serves it at http://127.0.0.1:9000/:",
+      "Write a program that reads one word a line, as JSON, and prints true or false. This command serves it on port 9000:",
     ),
     snippet("ticklearn adapter -- python3 system.py"),
     h(

@@ -28,6 +28,7 @@ export function sessionHeader(session, resume, refresh) {
   const again = {
     class: "button",
     href: `#/new?from=${session.id}`,
+    "aria-label": "Duplicate",
     title: "Start a new session with these settings",
   };
 

@@ -1,0 +1,166 @@
+// Sessions that end badly or early, and what the page offers then.
+
+import assert from "node:assert/strict";
+import {
+  button,
+  eventually,
+  field,
+  lists,
+  openPage,
+  sessionUrl,
+  shows,
+  status,
+  test,
+} from "./support/browser.js";
+import { startService } from "./support/service.js";
+import { byRule, early, modelSystem, relayTo, scripted, stairLight, watchdog } from "./support/systems.js";
+
+async function failed(t, settings, code) {
+  const service = await startService(t);
+  const session = await service.finish(settings);
+  assert.equal(session.error?.code, code, JSON.stringify(session.error));
+  return { service, session, page: await openPage(t, sessionUrl(service, session)) };
+}
+
+test("a refusal is explained, with both words of its witness on one timeline", async (t) => {
+  const { url } = await scripted(t, byRule(stairLight));
+  const { session, page } = await failed(
+    t,
+    { alphabet: ["press", "light"], k: 4, membership: { url } },
+    "not_integer_reset",
+  );
+  await shows(page.locator(".failure h2"), "does not keep time in whole units");
+  await shows(page.locator(".failure .detail"), session.error.detail.slice(1));
+
+  const timeline = page.locator(".failure .timeline");
+  await timeline.locator("svg").waitFor();
+  const [zero, one] = await timeline
+    .locator(".number")
+    .evaluateAll((numbers) => numbers.map((number) => Number(number.getAttribute("x"))));
+  for (const [tone, word] of [
+    ["good", session.error.witness.accepted],
+    ["bad", session.error.witness.rejected],
+  ]) {
+    await lists(
+      timeline.locator(`.${tone} .letter`),
+      word.map(({ letter }) => letter),
+    );
+    const places = await timeline
+      .locator(`.${tone} circle`)
+      .evaluateAll((dots) => dots.map((dot) => Number(dot.getAttribute("cx"))));
+    let time = 0;
+    word.forEach(({ delay }, at) =>
+      assert.ok(Math.abs(places[at] - zero - (time += delay) * (one - zero)) < 0.01),
+    );
+  }
+});
+
+test("a K that is too small is raised on resuming", async (t) => {
+  const system = await modelSystem(t, "examples/models/watchdog-k100.json");
+  const { page } = await failed(t, { ...system, k: 40 }, "k_too_small");
+  await page.locator(".failure .lane.bad .event").first().waitFor();
+  await button(page, "Resume with another K").click();
+  await field(page, "K").fill("-3");
+  await field(page, "K").press("Enter");
+  await eventually(async () => assert.equal(await field(page, "K").getAttribute("aria-invalid"), "true"));
+  await field(page, "K").fill("");
+  await field(page, "K").press("Enter");
+  await shows(status(page), "Converged");
+  await shows(page.locator(".figures"), /100\s+least that fits/);
+  assert.equal(await page.locator(".failure, dialog").count(), 0);
+});
+
+test("resuming sends only what was changed, so a URL keeps its credentials", async (t) => {
+  const system = await watchdog(t);
+  const adapter = await scripted(t, relayTo(system));
+  const settings = { ...system, membership: { url: `${adapter.url}/?token=hush` }, limits: { queries: 5 } };
+  const { page } = await failed(t, settings, "limit_reached");
+  await button(page, "Resume with a higher limit").click();
+  await field(page, "Most queries").fill("100,000");
+  await field(page, "Most queries").press("Enter");
+  await shows(status(page), "Converged");
+  await shows(page.locator(".details"), "100,000 queries");
+  assert.deepEqual([...new Set(adapter.calls.map(({ path }) => path))], ["/?token=hush"]);
+  assert.ok(!(await page.content()).includes("hush"));
+});
+
+test("an adapter that is down is replaced on resuming", async (t) => {
+  const [down, up] = [await scripted(t, () => 503), await scripted(t, byRule(early))];
+  const settings = { alphabet: ["a"], membership: { url: down.url, retries: 0 }, testing: { words: 200 } };
+  const { page } = await failed(t, settings, "callback_unreachable");
+  await shows(page.locator(".failure"), /cannot be reached.*503/s);
+  await shows(page.locator(".viewer"), "No hypothesis");
+  await button(page, "Resume, or change the URL").click();
+  await field(page, "Adapter URL").fill(up.url);
+  await field(page, "Adapter URL").press("Enter");
+  await shows(page.locator(".outcome"), "Tested, not proved.");
+});
+
+test("a false counterexample is drawn, and not blamed on the hypothesis", async (t) => {
+  const counterexample = [{ delay: "1/3", letter: "a" }];
+  const { url } = await scripted(t, (call) =>
+    call.words ? byRule(() => true)(call) : { equivalent: false, counterexample },
+  );
+  const { page } = await failed(
+    t,
+    { alphabet: ["a"], membership: { url }, equivalence: { url } },
+    "false_counterexample",
+  );
+  await lists(page.locator(".failure .time"), ["1/3"]);
+  assert.doesNotMatch(await page.locator(".check").innerText(), /The system/);
+});
+
+test("a session is cancelled, resumed and deleted", async (t) => {
+  const service = await startService(t);
+  const system = await watchdog(t);
+  const adapter = await scripted(t, relayTo(system), () => true);
+  const session = await service.create({ ...system, membership: { url: adapter.url } });
+  const page = await openPage(t, sessionUrl(service, session));
+  await shows(page.locator(".viewer"), "No hypothesis yet");
+  await button(page, "Cancel").click();
+  await shows(status(page), "Cancelled");
+
+  adapter.release();
+  await page.keyboard.press("Enter");
+  await button(page.getByRole("dialog"), "Resume").waitFor();
+  await page.keyboard.press("Enter");
+  await shows(status(page), "Converged");
+
+  await button(page, "Delete").click();
+  await button(page, "Keep it").click();
+  assert.equal((await service.get("/v1/sessions")).items.length, 1);
+  await button(page, "Delete").click();
+  await button(page, "Delete session").click();
+  await page.locator(".welcome").waitFor();
+  await page.goto(sessionUrl(service, session));
+  await shows(page.locator("main"), "There is no such session");
+});
+
+test("a page says when the server is gone, and goes on when it is back", async (t) => {
+  const service = await startService(t);
+  const system = await watchdog(t);
+  const adapter = await scripted(t, relayTo(system), ({ round }) => round === 2);
+  const page = await openPage(
+    t,
+    sessionUrl(service, await service.create({ ...system, equivalence: { url: adapter.url } })),
+  );
+  await shows(page.locator(".model h2"), "Hypothesis 2");
+  await service.kill();
+  await shows(page.locator(".connection"), "The server cannot be reached");
+  adapter.release();
+  await service.restart();
+  await shows(page.locator(".model h2"), "Learned model");
+  assert.equal(await page.locator(".connection").textContent(), "");
+});
+
+test("a result that accepts nothing carries its warning", async (t) => {
+  const service = await startService(t);
+  const { url } = await scripted(
+    t,
+    byRule(() => false),
+  );
+  const session = await service.finish({ alphabet: ["a"], membership: { url }, testing: { words: 100 } });
+  const page = await openPage(t, sessionUrl(service, session));
+  await shows(page.locator(".outcome .warning"), session.result.warnings[0].slice(1));
+  await shows(page.locator(".transitions"), "It has no transitions");
+});

@@ -1,0 +1,123 @@
+// The modules that compute, run in the browser that they are written for.
+
+import assert from "node:assert/strict";
+import { openPage, test } from "./support/browser.js";
+import { startService } from "./support/service.js";
+
+/** Gives a function that calls one of a module's exports; what it throws comes back as its message. */
+async function load(t, path) {
+  const page = await openPage(t, (await startService(t)).url);
+  const module = await page.evaluateHandle((path) => import(`/assets/${path}`), path);
+  const call = (name, ...args) =>
+    module.evaluate(
+      (module, [name, args]) => {
+        try {
+          return module[name](...args);
+        } catch (error) {
+          return error.message;
+        }
+      },
+      [name, args],
+    );
+  return { module, call };
+}
+
+test("words are read as typed, and what is written reads back", async (t) => {
+  const { call } = await load(t, "common/words.js");
+  const alphabet = [
+    "a",
+    "a b",
+    "f(x",
+    "f(x)",
+    "x,y",
+    " ",
+    '"a"',
+    "two\nlines",
+    "1",
+    "a)(1 a",
+    "żółć?",
+    "\u202e",
+  ];
+  const read = (text) => call("readWord", text, alphabet);
+
+  assert.deepEqual(await read(" ( 0.10  a ) (1/3 a b), 1e-3 a 2 x,y"), [
+    { delay: "0.10", letter: "a" },
+    { delay: "1/3", letter: "a b" },
+    { delay: "1e-3", letter: "a" },
+    { delay: "2", letter: "x,y" },
+  ]);
+  assert.deepEqual(await read('[{"delay": 0.10000000000000000001, "letter": "1"}]'), [
+    { delay: "0.10000000000000000001", letter: "1" },
+  ]);
+  assert.deepEqual(await read("[]"), []);
+  for (const first of alphabet) {
+    const word = [first, ...alphabet].map((letter) => ({ delay: "1", letter }));
+    assert.deepEqual(await read(await call("writeWord", word)), word);
+  }
+  for (const [text, message] of [
+    ["(1 a)(-1 a)", /^Event 2: a delay cannot be negative/],
+    ["(1/0 a)", /start with a delay/],
+    ["a", /start with a delay/],
+    [")", /start with a delay/],
+    ["(1e9999 a)", /start with a delay/],
+    ["(1)", /a letter must follow/],
+    ["(1 a", /brackets do not match/],
+    ["(1 ab)", /“ab” is not in the alphabet/],
+    ["[{", /not valid JSON/],
+    ["[null]", /needs a delay and a letter/],
+  ]) {
+    assert.match(await read(text), message, text);
+  }
+});
+
+test("delays are shown exactly", async (t) => {
+  const { call } = await load(t, "common/words.js");
+  const delays = [0, 100, 0.5, "1/10", "2/6", 2 ** 39 + 2 ** -10];
+  const written = await call(
+    "writeWord",
+    delays.map((delay) => ({ delay, letter: "a" })),
+  );
+  assert.equal(written, "(0 a)(100 a)(0.5 a)(0.1 a)(1/3 a)(549755813888.0009765625 a)");
+});
+
+test("a timeline's labels keep their order, stay in bounds and never overlap", async (t) => {
+  const { call } = await load(t, "figures/axis.js");
+  let seed = 1;
+  const random = (below) => (seed = (seed * 48271) % 2147483647) % below;
+  for (let turn = 0; turn < 50; turn++) {
+    const places = Array.from({ length: 1 + random(12) }, () => 50 * random(13)).sort(
+      (one, other) => one - other,
+    );
+    const labels = places.map((x) => ({ x, width: 20 + random(30) }));
+    const middles = await call("spread", labels, 0, 600);
+    let edge = 0;
+    labels.forEach(({ width }, at) => {
+      assert.ok(middles[at] - width / 2 >= edge - 1e-6, JSON.stringify(labels));
+      edge = middles[at] + width / 2;
+    });
+    assert.ok(edge <= 600 + 1e-6);
+  }
+  assert.deepEqual(
+    await call(
+      "spread",
+      [
+        { x: 100, width: 20 },
+        { x: 300, width: 20 },
+      ],
+      0,
+      600,
+    ),
+    [100, 300],
+  );
+});
+
+test("a timeline cuts out long waits, so that half a unit stays visible", async (t) => {
+  const { module } = await load(t, "figures/axis.js");
+  const times = [0.5, 1e12, 1e12 + 0.5, 2e12];
+  const { places, width, ticks } = await module.evaluate(({ timeAxis }, times) => {
+    const { place, width, ticks } = timeAxis(times, 600);
+    return { places: times.map(place), width, ticks };
+  }, times);
+  assert.equal(Math.round(width), 600);
+  assert.ok(ticks.length < 10 && places.every((x, at) => x - (places[at - 1] ?? 0) > 30));
+});
