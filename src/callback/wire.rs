@@ -19,6 +19,11 @@ pub enum CallbackType {
 
 /// Asks the system to run each word, from a fresh start.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({
+    "type": "membership",
+    "session_id": "01a29134-ac01-7355-b253-10bf4116c0de",
+    "words": [[], [{"delay": 2.5, "letter": "kick"}, {"delay": 1, "letter": "tick"}]]
+}))]
 pub struct MembershipRequest {
     #[schema(inline, example = "membership")]
     pub r#type: CallbackType,
@@ -30,6 +35,7 @@ pub struct MembershipRequest {
 
 /// The system's answers.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"answers": [true, false]}))]
 pub struct MembershipReply {
     /// One per word, in order.
     pub answers: Vec<WireAnswer>,
@@ -61,6 +67,7 @@ pub struct EquivalenceRequest {
 
 /// The verdict on a hypothesis.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
+#[schema(example = json!({"equivalent": false, "counterexample": [{"delay": 5, "letter": "tick"}]}))]
 pub struct EquivalenceReply {
     pub equivalent: bool,
     /// A word on which the hypothesis is wrong. Required when `equivalent` is false.

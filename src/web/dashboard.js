@@ -13,9 +13,9 @@ import { sessionPage } from "./session/page.js";
 
 const signOut = h(
   "button",
-  { class: "button quiet", type: "button", hidden: true, onclick: leave },
+  { class: "button quiet", type: "button", hidden: true, "aria-label": "Sign out", onclick: leave },
   icon("key"),
-  "Sign out",
+  h("span", { class: "optional" }, "Sign out"),
 );
 const main = startFrame(signOut);
 /** Aborted when its page is left, which ends all that the page has started. */

@@ -60,7 +60,7 @@ test("a K that is too small is raised on resuming", async (t) => {
   const { page } = await failed(t, { ...system, k: 40 }, "k_too_small");
   await page.locator(".failure .lane.bad .event").first().waitFor();
   await button(page, "Resume with another K").click();
-  await field(page, "K").fill("-3");
+  await field(page, "K").fill("999999");
   await field(page, "K").press("Enter");
   await eventually(async () => assert.equal(await field(page, "K").getAttribute("aria-invalid"), "true"));
   await field(page, "K").fill("");
@@ -89,7 +89,7 @@ test("an adapter that is down is replaced on resuming", async (t) => {
   const settings = { alphabet: ["a"], membership: { url: down.url, retries: 0 }, testing: { words: 200 } };
   const { page } = await failed(t, settings, "callback_unreachable");
   await shows(page.locator(".failure"), /cannot be reached.*503/s);
-  await shows(page.locator(".viewer"), "No hypothesis");
+  assert.equal(await page.locator(".model").isVisible(), false);
   await button(page, "Resume, or change the URL").click();
   await field(page, "Adapter URL").fill(up.url);
   await field(page, "Adapter URL").press("Enter");
@@ -106,8 +106,30 @@ test("a false counterexample is drawn, and not blamed on the hypothesis", async 
     { alphabet: ["a"], membership: { url }, equivalence: { url } },
     "false_counterexample",
   );
-  await lists(page.locator(".failure .time"), ["1/3"]);
+  await lists(page.locator(".failure .time"), ["at 1/3"]);
   assert.doesNotMatch(await page.locator(".check").innerText(), /The system/);
+});
+
+test("a system that changes its mind is shown the word, and offered votes", async (t) => {
+  const runs = new Map();
+  const fickle = (word) => {
+    const key = JSON.stringify(word);
+    runs.set(key, (runs.get(key) ?? 0) + 1);
+    return early(word) === (runs.get(key) % 2 === 1);
+  };
+  const { url } = await scripted(t, byRule(fickle));
+  const { session, page } = await failed(
+    t,
+    { alphabet: ["a"], membership: { url }, testing: { words: 200 } },
+    "nondeterministic",
+  );
+  await page.locator(".failure .timeline svg").waitFor();
+  await lists(
+    page.locator(".failure .letter"),
+    session.error.word.map(({ letter }) => letter),
+  );
+  await button(page, "Resume with more votes").click();
+  await field(page, "Votes").and(page.locator(":focus")).waitFor();
 });
 
 test("a session is cancelled, resumed and deleted", async (t) => {
@@ -161,6 +183,6 @@ test("a result that accepts nothing carries its warning", async (t) => {
   );
   const session = await service.finish({ alphabet: ["a"], membership: { url }, testing: { words: 100 } });
   const page = await openPage(t, sessionUrl(service, session));
-  await shows(page.locator(".outcome .warning"), session.result.warnings[0].slice(1));
+  await shows(page.locator(".outcome .warning").first(), session.result.warnings[0].slice(1));
   await shows(page.locator(".transitions"), "It has no transitions");
 });

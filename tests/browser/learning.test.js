@@ -16,10 +16,10 @@ import {
 import { startService } from "./support/service.js";
 import { relayTo, scripted, watchdog } from "./support/systems.js";
 
-async function learnedWatchdog(t) {
+async function learnedWatchdog(t, options) {
   const service = await startService(t);
   const session = await service.finish(await watchdog(t));
-  const page = await openPage(t, sessionUrl(service, session));
+  const page = await openPage(t, sessionUrl(service, session), options);
   await shows(page.locator(".model h2"), "Learned model");
   return { service, session, page, path: `/v1/sessions/${session.id}` };
 }
@@ -83,7 +83,7 @@ test("each round shows its hypothesis, and its counterexample on a timeline", as
     );
     await lists(
       page.locator(".check .time"),
-      counterexample.map(({ delay }) => String((time += delay))),
+      counterexample.map(({ delay }) => `at ${(time += delay)}`),
     );
     await shows(page.locator(".check"), `but the hypothesis ${run.answers[0] ? "accepts" : "rejects"} it`);
     await button(page, "Show its run").click();
@@ -166,6 +166,40 @@ test("the picture zooms and pans by mouse and by keyboard", async (t) => {
   assert.ok((await box()).width < 0.9 * fitted.width);
   await button(page, "Fit the picture").click();
   near((await box()).x, fitted.x);
+});
+
+test("two fingers zoom the picture", async (t) => {
+  const { page } = await learnedWatchdog(t, { hasTouch: true });
+  const percent = async () => parseInt(await page.locator(".percent").innerText());
+  await page.locator(".automaton").waitFor();
+  const [before, { x, y, width }] = [await percent(), await page.locator(".surface").boundingBox()];
+  const screen = await page.context().newCDPSession(page);
+  const touch = (type, apart) => {
+    const touchPoints = apart ? [-1, 1].map((side) => ({ x: x + width / 2 + side * apart, y: y + 100 })) : [];
+    return screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+  };
+  await touch("touchStart", 50);
+  for (const apart of [70, 85, 100]) await touch("touchMove", apart);
+  await touch("touchEnd");
+  await eventually(async () => assert.ok(Math.abs((await percent()) / before - 2) < 0.1));
+});
+
+test("a picture that is refused or lost leaves the rest of the page working", async (t) => {
+  const { page } = await learnedWatchdog(t);
+  await page.route(/rounds\/1\?format=svg/, (route) =>
+    route.fulfill({ status: 422, json: { detail: "too large" } }),
+  );
+  await button(page, "First round").click();
+  await shows(page.locator(".viewer"), "Too large to draw");
+  await button(page, "Show its run").click();
+  await shows(page.locator(".verdict"), "by hypothesis 1");
+
+  await page.route(/rounds\/2\?format=svg/, (route) => route.abort());
+  await button(page, "Next round").click();
+  await shows(page.locator(".viewer"), "The hypothesis cannot be loaded");
+  await page.unrouteAll();
+  await shows(page.locator(".model h2"), "Hypothesis 2 ");
+  await page.locator(".automaton").waitFor();
 });
 
 test("the table is filtered, and points into the picture", async (t) => {

@@ -1,6 +1,6 @@
 // Where times and labels go along a timeline. No drawing here.
 
-/** A longer wait is cut out, so that half a unit stays visible beside a wait of thousands. */
+/** Where the axis would not fit, a longer wait is cut out, so that half a unit stays visible. */
 const LONGEST_WAIT = 24;
 const BREAK_WIDTH = 44;
 const NARROWEST_UNIT = 7;
@@ -22,9 +22,10 @@ export function roundStep(least) {
  */
 export function timeAxis(times, width) {
   const stretches = [{ from: 0, to: 1, x: 0 }];
+  const fits = Math.max(...times) * NARROWEST_UNIT < width;
   for (const time of times.toSorted((one, other) => one - other)) {
     const last = stretches[stretches.length - 1];
-    if (time - last.to <= LONGEST_WAIT) last.to = Math.max(last.to, Math.ceil(time));
+    if (fits || time - last.to <= LONGEST_WAIT) last.to = Math.max(last.to, Math.ceil(time));
     else stretches.push({ from: Math.ceil(time) - 1, to: Math.ceil(time), x: 0 });
   }
   const units = stretches.reduce((sum, { from, to }) => sum + to - from, 0);

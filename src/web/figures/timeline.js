@@ -70,7 +70,8 @@ function eventsOf(word, other = []) {
     const { letter } = word[index];
     const name = clipped(visible(letter), 18);
     const exact = String(time);
-    const when = exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`;
+    const short = exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`;
+    const when = `at ${short}`;
     return {
       name,
       when,
@@ -103,7 +104,11 @@ function drawLane(events, axis, side) {
   const middles = spread(places, -MARGIN, axis.width + MARGIN);
   const lines = axis.stretches.map(([from, to]) => `M${from} ${y}H${to}`);
   const ticks = axis.ticks.map(({ x, numbered }) => `M${x} ${y}v${-side * (numbered ? 8 : 4)}`);
-  const breaks = axis.stretches.slice(1).map(([from], at) => `M${axis.stretches[at][1]} ${y}H${from}`);
+  const breaks = axis.stretches.slice(1).map(([to], at) => {
+    const from = axis.stretches[at][1];
+    const middle = (from + to) / 2;
+    return `M${from} ${y}H${middle - 4}m-3 6l6 -12m2 12l6 -12M${middle + 4} ${y}H${to}`;
+  });
   const drawn = events.map(({ name, when, title, width, shared }, index) => {
     const [x, middle, box] = [places[index].x, middles[index], width - LABEL.gap];
     return s(
@@ -118,8 +123,7 @@ function drawLane(events, axis, side) {
     );
   });
   return [
-    s("path", { class: "rule", d: [...lines, ...ticks].join("") }),
-    breaks.length > 0 && s("path", { class: "rule break", d: breaks.join("") }),
+    s("path", { class: "rule", d: [...lines, ...breaks, ...ticks].join("") }),
     events.length === 0 &&
       s("text", { class: "nothing", x: 0, y: top + 22 }, "The empty word: no events at all"),
     ...drawn,

@@ -7,7 +7,7 @@ import { icon } from "../common/icons.js";
 import { writeJsonLines } from "../common/json.js";
 import { currentKey } from "../common/key.js";
 import { shellQuoted } from "../common/text.js";
-import { exampleOf, fieldsOf, fieldTable, prose, typeOf } from "./schema.js";
+import { exampleOf, exampleSnippet, fieldsOf, fieldTable, prose, typeOf } from "./schema.js";
 
 /** Refusals that say something about the route itself. The rest are alike everywhere, and folded away. */
 const PARTICULAR = ["409", "422", "429"];
@@ -42,9 +42,10 @@ export function operationSection(entry, schemas) {
       ),
       fieldsOf(body, schemas),
     ],
+    isCallback && body && exampleSnippet(body, schemas),
     h("h4", {}, isCallback ? "Your reply" : "Replies"),
     replies(operation),
-    reply && fieldsOf(reply, schemas),
+    reply && [fieldsOf(reply, schemas), exampleSnippet(reply, schemas)],
     !isCallback && snippet(curlFor(entry, body && (exampleOf(body, schemas) ?? null))),
   );
 }

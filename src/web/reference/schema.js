@@ -112,11 +112,20 @@ export function exampleOf(schema, schemas) {
 }
 
 /**
+ * @param {Schema} schema
+ * @param {Schemas} schemas
+ */
+export function exampleSnippet(schema, schemas) {
+  const example = exampleOf(schema, schemas);
+  return example && snippet(writeJsonLines(example));
+}
+
+/**
  * @param {string} name
  * @param {Schemas} schemas
  */
 export function schemaSection(name, schemas) {
-  const [schema, example] = [schemas[name], exampleOf(schemas[name], schemas)];
+  const schema = schemas[name];
   return h(
     "article",
     { class: "card entry", id: `schema-${name}` },
@@ -124,6 +133,6 @@ export function schemaSection(name, schemas) {
     schema.description && h("p", {}, prose(schema.description)),
     fieldsOf(schema, schemas) ??
       h("p", {}, h("span", { class: "type" }, typeOf(schema)), " ", prose(constraintsOf(schema))),
-    example && snippet(writeJsonLines(example)),
+    exampleSnippet(schema, schemas),
   );
 }

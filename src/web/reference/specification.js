@@ -52,6 +52,8 @@
  * @property {{schemas: Schemas}} components
  */
 
+const FIRST_CALLBACKS = ["membership", "equivalence"];
+
 /**
  * A chapter for each tag, and after the first, one for the callbacks.
  * @param {Specification} specification
@@ -63,8 +65,9 @@ export function chaptersOf({ paths, tags }) {
     entries: routes.filter(({ operation }) => operation.tags?.includes(tag.name)),
   }));
   const callbacks = routes.flatMap(({ operation }) => Object.entries(operation.callbacks ?? {}));
-  // They are listed by name, and by chance that is their importance, backwards.
-  const entries = callbacks.flatMap(([name, calls]) => entriesOf(calls, name)).reverse();
+  const rank = (/** @type {string} */ name) => [...FIRST_CALLBACKS, name].indexOf(name);
+  callbacks.sort(([one], [other]) => rank(one) - rank(other));
+  const entries = callbacks.flatMap(([name, calls]) => entriesOf(calls, name));
   const description =
     "The requests that the service sends to your adapter. One URL can serve all, since `type` tells them apart";
   return chapters.toSpliced(1, 0, { name: "callbacks", description, entries });

@@ -62,8 +62,12 @@ export function checkPanel(tryWord, signal) {
       refill(element, [hypothesis?.path, round, upheld, isActive(session)], () => {
         if (!hypothesis || !round) return null;
         if (round.counterexample) return counterexample(hypothesis, round.counterexample, upheld);
-        const proposed = `It was proposed after ${counted(round.queries, "query", "queries")}.`;
-        const earlier = round.round > 1 ? " Step back to see what was wrong with each one before it." : "";
+        const after = `after ${counted(round.queries, "query", "queries")}`;
+        const proposed =
+          round.locations === hypothesis.model.states.length
+            ? `It was proposed ${after}.`
+            : `It was proposed with ${counted(round.locations, "location")} ${after}, and then compacted.`;
+        const earlier = round.round > 1 ? " Step back for the earlier ones." : "";
         const [title, text] = hypothesis.learned
           ? ["No counterexample.", proposed + earlier]
           : isActive(session)

@@ -14,7 +14,7 @@ export function figures(session) {
   const shown = [
     ["Locations", rounds > 0 ? grouped(locationsOf(session)) : "–", ""],
     ["Rounds", grouped(rounds), ""],
-    ["Queries", grouped(queries), cache_hits > 0 ? `${grouped(cache_hits)} more from cache` : ""],
+    ["Queries", grouped(queries), cache_hits > 0 ? `+${grouped(cache_hits)} cached` : ""],
     ["Calls", grouped(calls), retries > 0 ? counted(retries, "retry", "retries") : ""],
     [
       "K",

@@ -27,7 +27,11 @@ export function growthCard(choose) {
      * @param {Session} session
      * @param {Rounds} rounds
      */
-    show({ progress: { queries } }, { list, wanted }) {
+    show({ progress: { queries, rounds: count }, result }, { list: proposed, wanted }) {
+      // The last round stands for the learned model, which may be smaller than its hypothesis.
+      const list = proposed.map((round) =>
+        result && round.round === count ? { ...round, locations: result.locations } : round,
+      );
       // The last round's tests can outnumber all else, and would squeeze the rounds into a corner.
       if (!userHasChosen)
         logarithmic.checked = list.length > 1 && list[list.length >> 1].queries < queries / 10;

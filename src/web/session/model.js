@@ -21,11 +21,8 @@ export function modelCard(choose, tryWord, signal) {
   /** @type {unknown} What the viewer holds now. */
   let inViewer;
 
-  /**
-   * @param {Session} session
-   * @param {Rounds} rounds
-   */
-  function inPlaceOfPicture(session, { shown, problem, count, wanted }) {
+  /** @param {Rounds} rounds */
+  function inPlaceOfPicture({ shown, problem, count, wanted }) {
     const retry = h(
       "button",
       { class: "button", type: "button", onclick: () => choose(wanted) },
@@ -39,8 +36,6 @@ export function modelCard(choose, tryWord, signal) {
         "Its transitions are listed below, and it can be downloaded.",
       );
     if (count > 0) return loading();
-    if (!isActive(session))
-      return placeholder("pause", "No hypothesis", "The session stopped before it had one.");
     return placeholder(
       "clock",
       "No hypothesis yet",
@@ -67,10 +62,10 @@ export function modelCard(choose, tryWord, signal) {
           shown &&
           `${counted(shown.model.states.length, "location")}, ${counted(shown.model.transitions.length, "transition")}`,
       );
-      const content = problem?.message ?? shown ?? `${rounds.count > 0} ${isActive(session)}`;
+      const content = problem?.message ?? shown ?? rounds.count > 0;
       if (content !== inViewer) {
         if (shown?.picture && !problem) picture.show(shown.picture);
-        else picture.cover(inPlaceOfPicture(session, rounds));
+        else picture.cover(inPlaceOfPicture(rounds));
       }
       inViewer = content;
       picture.element.classList.toggle("stale", !isActive(session) && shown?.round !== rounds.wanted);

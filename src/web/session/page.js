@@ -6,7 +6,7 @@ import { fill, h, refill } from "../common/dom.js";
 import { noteInAddress, setTitle } from "../common/frame.js";
 import { repeat } from "../common/live.js";
 import { connectionNotice, loading, notFound } from "../common/notices.js";
-import { nameOf, STATUSES } from "../common/status.js";
+import { isActive, nameOf, STATUSES } from "../common/status.js";
 import { details, figures } from "./facts.js";
 import { growthCard } from "./growth.js";
 import { sessionHeader } from "./header.js";
@@ -111,6 +111,8 @@ function assemble(content, session, firstRound, refresh, signal) {
 
   function draw() {
     setTitle(`${nameOf(session)} · ${STATUSES[session.status].label}`);
+    // A session that stopped before its first hypothesis has nothing to explore.
+    content.classList.toggle("barren", rounds.count === 0 && !isActive(session));
     header.show(session, rounds.shown);
     refill(ending, [session.status, session.result, session.error], () => outcome(session, resume));
     refill(strip, [session.status, session.progress, session.k], () => figures(session));

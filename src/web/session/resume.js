@@ -5,6 +5,7 @@ import { request } from "../common/api.js";
 import { openDialog, whileBusy } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
+import { sentence } from "../common/text.js";
 import { GROUPS } from "../settings/fields.js";
 import { SettingsForm } from "../settings/form.js";
 import { explanationOf } from "./failures.js";
@@ -52,7 +53,12 @@ export function openResume(session, resumed) {
   );
   const dialog = openDialog(
     "Resume this session",
-    h("p", {}, "It goes on from its stored answers, so what the system has settled is not asked again."),
+    h(
+      "p",
+      {},
+      session.error?.code === "limit_reached" && `${sentence(session.error.detail)} `,
+      "The session goes on from its stored answers.",
+    ),
     form,
   );
 

@@ -9,6 +9,7 @@ import { fill, h } from "../common/dom.js";
 import { Fraction } from "../common/fraction.js";
 import { icon } from "../common/icons.js";
 import { latestOnly, pause } from "../common/live.js";
+import { placeholder } from "../common/notices.js";
 import { clipped, grouped, sentence, visible } from "../common/text.js";
 import { readWord, writeLetter, writeWord } from "../common/words.js";
 import { sampleWord } from "./sample.js";
@@ -30,8 +31,8 @@ export function trialCard(alphabet, mark, signal) {
   const [one, other] = [alphabet[0], alphabet[1] ?? alphabet[0]].map((letter) =>
     clipped(writeLetter(letter), 16),
   );
-  const input = h("input", {
-    type: "text",
+  const input = h("textarea", {
+    rows: 1,
     class: "mono",
     placeholder: `(2 ${one})(1/3 ${other})`,
     "aria-label": "Word",
@@ -40,7 +41,11 @@ export function trialCard(alphabet, mark, signal) {
     autocapitalize: "off",
     spellcheck: "false",
     oninput: () => evaluate(TYPING_PAUSE),
-    onkeydown: (event) => event.key === "Enter" && evaluate(0),
+    onkeydown: (event) => {
+      if (event.key !== "Enter" || event.isComposing) return;
+      event.preventDefault();
+      evaluate(0);
+    },
   });
   const verdict = h("div", { id: "verdict", class: "verdict", role: "status" });
   const steps = h("div", {
@@ -69,6 +74,7 @@ export function trialCard(alphabet, mark, signal) {
     suggest,
     h("div", { class: "entry" }, input, h("div", { class: "chips" }, adders), verdict),
     steps,
+    placeholder("clock", "Its run appears here", "It runs on the model, so your system is not asked."),
   );
 
   /**
@@ -111,7 +117,7 @@ export function trialCard(alphabet, mark, signal) {
     if (!input.value.trim()) {
       return say(
         "hint",
-        "Write each event as (delay letter), where the delay is the time since the event before. The word runs on the model, so your system is not asked.",
+        "Write each event as (delay letter), where the delay is the time since the event before.",
       );
     }
     const { model, learned, round } = hypothesis;

@@ -39,7 +39,7 @@ export class SettingsForm {
     const error = h("p", { class: "mistake", id: `${id}-error` });
     input.addEventListener("input", () => setMistake({ input, error }, ""));
     this.#fields.set(pointer, { input, error, initial: input.value });
-    const narrow = field.kind === "number" || field.choices;
+    const narrow = field.kind === "count" || field.kind === "seconds" || field.choices;
     return h(
       "div",
       { class: narrow ? "field" : "field wide" },
@@ -120,7 +120,12 @@ export class SettingsForm {
   /** @param {unknown} error */
   showRefusal(error) {
     const { mistakes, message } = problemOf(error);
-    this.showMistakes(mistakes.length > 0 ? mistakes : [{ pointer: "", detail: message }]);
+    // A place in the request's text means nothing to someone who filled in a form.
+    const plain = mistakes.map(({ pointer, detail }) => ({
+      pointer,
+      detail: detail.replace(/ at line \d+ column \d+$/, ""),
+    }));
+    this.showMistakes(plain.length > 0 ? plain : [{ pointer: "", detail: message }]);
   }
 
   /**
@@ -157,7 +162,8 @@ function inputFor({ kind, choices, placeholder }, attributes) {
     spellcheck: "false",
   };
   if (kind === "words" || kind === "headers") return h("textarea", { ...typed, class: "mono", rows: 2 });
-  if (kind === "number") return h("input", { ...typed, type: "text", inputmode: "decimal" });
+  if (kind === "count" || kind === "seconds")
+    return h("input", { ...typed, type: "text", inputmode: "decimal" });
   if (kind === "secret") return h("input", { ...typed, type: "password", autocomplete: "new-password" });
   return h("input", {
     ...typed,

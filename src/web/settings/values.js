@@ -17,13 +17,28 @@ const plain = { read: (text) => text.trim(), write: String };
 /** @satisfies {Record<string, Kind>} */
 export const KINDS = {
   text: plain,
-  url: plain,
+  url: { read: readUrl, write: String },
   secret: plain,
-  number: { read: readNumber, write: String },
+  count: { read: readCount, write: String },
+  seconds: { read: readNumber, write: String },
   letters: { read: readLetters, write: writeLetters },
   words: { read: readWords, write: (/** @type {Word[]} */ words) => words.map(writeWord).join("\n") },
   headers: { read: readHeaders, write: () => "" },
 };
+
+/** @param {string} text */
+function readUrl(text) {
+  if (/[?&=]\*{3}(&|$)/.test(text.trim()))
+    throw new Error("Put the real value in place of ***, which hides it.");
+  return text.trim();
+}
+
+/** @param {string} text */
+function readCount(text) {
+  const number = readNumber(text);
+  if (/^\d+$/.test(number.text)) return number;
+  throw new Error("This must be a whole number, 0 or more.");
+}
 
 /** @param {string} text */
 function readNumber(text) {
