@@ -1738,6 +1738,11 @@ components:
           - type: 'null'
         equivalent:
           type: boolean
+      example:
+        counterexample:
+        - delay: 5
+          letter: tick
+        equivalent: false
     EquivalenceRequest:
       type: object
       description: Asks whether a hypothesis is right.
@@ -1992,6 +1997,10 @@ components:
           items:
             $ref: '#/components/schemas/Verdict'
           description: One per word, in order.
+      example:
+        answers:
+        - true
+        - false
     MembershipRequest:
       type: object
       description: Asks the system to run each word, from a fresh start.
@@ -2012,6 +2021,15 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Word'
+      example:
+        session_id: 01a29134-ac01-7355-b253-10bf4116c0de
+        type: membership
+        words:
+        - []
+        - - delay: 2.5
+            letter: kick
+          - delay: 1
+            letter: tick
     Model:
       type: object
       description: |-

@@ -30,7 +30,7 @@ export function createPage(query, signal) {
       (session) =>
         fill(
           content,
-          notice("neutral", "copy", `These are the settings of ${nameOf(session)}. ${caveat}`),
+          notice("neutral", "copy", `These are the settings of “${nameOf(session)}”. ${caveat}`),
           layout(session, signal),
         ),
       (error) =>
@@ -100,6 +100,8 @@ function layout(earlier, signal) {
       h("div", { class: "actions" }, submit, h("a", { class: "button quiet", href: "#/" }, "Cancel")),
     ),
   );
+  // Left blank, it follows the adapter's URL when that is changed.
+  if (earlier?.equivalence?.url === earlier?.membership.url) settings.input("/equivalence/url").value = "";
   alphabet.append(preview);
   settings.input("/name").autofocus = true;
   settings.showDefaults(signal);
@@ -120,7 +122,8 @@ function layout(earlier, signal) {
       letters(),
       (pointer, blank) => !blank && !pointer.startsWith(unused),
     );
-    if (byCallback.checked) body.equivalence ??= { url: body.membership?.url };
+    if (byCallback.checked)
+      body.equivalence = { ...earlier?.equivalence, url: (body.equivalence ?? body.membership)?.url };
     if (body.algorithm === "symbolic") delete body.algorithm;
     if (!body.alphabet?.length && !mistakes.some(({ pointer }) => pointer === "/alphabet")) {
       mistakes.push({ pointer: "/alphabet", detail: "Give at least one letter." });

@@ -21,7 +21,7 @@ const EXPLANATIONS = {
     title: "The adapter’s reply cannot be used",
     meaning: "It refused a call, or its reply held no valid answer. Every answer before that is kept.",
     remedies: ["/membership/url", "/equivalence/url", "/headers", "/secret"],
-    action: "Resume once it is mended",
+    action: "Resume once it is fixed",
   },
   nondeterministic: {
     title: "The system both accepted and rejected one word",

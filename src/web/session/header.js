@@ -92,7 +92,7 @@ function confirmDeletion(session) {
   );
   const loss = `This removes its ${counted(session.progress.queries, "answer")}, its rounds and its model for good. Learning again means asking the system again.`;
   const dialog = openDialog(
-    `Delete ${nameOf(session)}?`,
+    `Delete “${nameOf(session)}”?`,
     h("p", {}, loss),
     h("footer", {}, refusal, h("div", { class: "actions" }, keep, remove)),
   );
@@ -100,7 +100,7 @@ function confirmDeletion(session) {
   async function deleteNow() {
     try {
       await request(`v1/sessions/${session.id}`, { method: "DELETE" });
-      toast(`Deleted ${nameOf(session)}.`);
+      toast(`Deleted “${nameOf(session)}”.`);
       location.hash = "#/";
     } catch (error) {
       fill(refusal, notice("bad", "alert", problemOf(error).message));
