@@ -670,6 +670,7 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Status'
+        allowEmptyValue: true
       - name: search
         in: query
         description: Only sessions whose name contains this, in any case.
@@ -677,6 +678,7 @@ paths:
         schema:
           type: string
           maxLength: 200
+        allowEmptyValue: true
       - name: limit
         in: query
         required: false
@@ -685,12 +687,14 @@ paths:
           default: 50
           maximum: 200
           minimum: 1
+        allowEmptyValue: true
       - name: cursor
         in: query
         description: The `next_cursor` of the page before.
         required: false
         schema:
           type: string
+        allowEmptyValue: true
       responses:
         '200':
           description: One page
@@ -888,6 +892,7 @@ paths:
           format: double
           maximum: 3600
           minimum: 0
+        allowEmptyValue: true
       responses:
         '200':
           description: The session
@@ -1166,6 +1171,7 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Format'
+        allowEmptyValue: true
       responses:
         '200':
           description: The model
@@ -1400,12 +1406,14 @@ paths:
           default: 100
           maximum: 1000
           minimum: 1
+        allowEmptyValue: true
       - name: cursor
         in: query
         description: The `next_cursor` of the page before, which is the number of its last round.
         required: false
         schema:
           type: string
+        allowEmptyValue: true
       responses:
         '200':
           description: One page
@@ -1474,6 +1482,7 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Format'
+        allowEmptyValue: true
       responses:
         '200':
           description: The round, or its hypothesis

@@ -1,17 +1,14 @@
 //! Extractors whose refusals are problem documents.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use axum::extract::{FromRequest, FromRequestParts, Path, Request};
 use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use futures_util::StreamExt;
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use super::{AppState, Problem};
@@ -20,13 +17,6 @@ use crate::formats::{decode_text, json};
 
 /// Up to here, parsing is quicker than a hand-over to another thread.
 const SMALL_BODY: usize = 16 << 10;
-/// Past here, few bodies are held in memory at once.
-const LARGE_BODY: usize = 2 << 20;
-const BODY_TIMEOUT: Duration = Duration::from_secs(120);
-
-/// Put on a route, it lowers the server's limit on a body's size.
-#[derive(Clone, Copy)]
-pub struct BodyLimit(pub usize);
 
 /// A JSON object in a request, in any Unicode encoding; or JSON in a reply. An empty body counts as `{}`.
 pub struct Json<T>(pub T);
@@ -36,15 +26,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<AppState> for Json<T> {
 
     async fn from_request(request: Request, state: &AppState) -> Result<Self, Problem> {
         let media_type = check_media_type(request.headers());
-        let late = |_| {
-            Problem::new(
-                StatusCode::REQUEST_TIMEOUT,
-                "too_slow",
-                "the body did not arrive within two minutes",
-            )
-        };
-        let (body, _turn) =
-            tokio::time::timeout(BODY_TIMEOUT, read_body(request, state)).await.map_err(late)??;
+        let body = super::body::read(request, state).await?;
         if body.is_empty() {
             return parse(b"{}").map(Self);
         }
@@ -73,34 +55,6 @@ fn check_media_type(headers: &HeaderMap) -> Result<(), Problem> {
         return refuse("send the body uncompressed");
     }
     Ok(())
-}
-
-async fn read_body(
-    request: Request,
-    state: &AppState,
-) -> Result<(Vec<u8>, Option<OwnedSemaphorePermit>), Problem> {
-    let limit =
-        request.extensions().get().map_or(usize::MAX, |BodyLimit(bytes)| *bytes).min(state.max_body_bytes);
-    let too_large = || {
-        let detail = format!("the body of this request may have at most {limit} bytes");
-        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail)
-    };
-    if axum::body::HttpBody::size_hint(request.body()).lower() > limit as u64 {
-        return Err(too_large());
-    }
-    let mut chunks = request.into_body().into_data_stream();
-    let (mut body, mut turn) = (Vec::new(), None);
-    while let Some(chunk) = chunks.next().await {
-        let chunk = chunk.map_err(|error| Problem::bad_request(format!("the body broke off: {error}")))?;
-        if body.len() + chunk.len() > limit {
-            return Err(too_large());
-        }
-        body.extend_from_slice(&chunk);
-        if body.len() > LARGE_BODY && turn.is_none() {
-            turn = Some(state.large_uploads.take().await?);
-        }
-    }
-    Ok((body, turn))
 }
 
 fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {

@@ -1,6 +1,7 @@
 //! The HTTP service: its routes, who may use them, and the server that joins them to a runner.
 
 mod access;
+mod body;
 mod download;
 mod events;
 mod extract;
@@ -16,7 +17,7 @@ mod state;
 
 use axum::Router;
 use axum::extract::Extension;
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn, from_fn_with_state};
 use tower_http::CompressionLevel;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::CompressionLayer;
@@ -25,7 +26,7 @@ use utoipa_axum::router::OpenApiRouter;
 pub use access::{Access, ApiKeys, Origin};
 pub use server::{Config, Server, StartError};
 
-use extract::BodyLimit;
+use body::BodyLimit;
 use problem::Problem;
 use state::AppState;
 
@@ -56,6 +57,7 @@ fn router(state: AppState) -> Router {
         .access
         .allow_origins(routes)
         .layer(from_fn_with_state(state.clone(), access::refuse_foreign_pages))
+        .layer(from_fn(body::attend))
         .layer(from_fn_with_state(state.clone(), observe::request))
         .with_state(state)
 }

@@ -44,6 +44,7 @@ fn document() -> utoipa::openapi::OpenApi {
     let mut guarded = guarded_routes().into_openapi();
     for (path, operation) in operations_of(&mut guarded) {
         add_common_refusals(path, operation);
+        allow_empty_query_values(operation);
         // The empty alternative stands for a server without keys.
         let key = SecurityRequirement::new("apiKey", [""; 0]);
         operation.security = Some(vec![key, SecurityRequirement::default()]);
@@ -92,6 +93,17 @@ fn add_common_refusals(path: &str, operation: &mut Operation) {
             .responses
             .entry(status.to_owned())
             .or_insert_with(|| Response::new(description).into());
+    }
+}
+
+/// An empty value counts as none. utoipa has no field for this keyword, but writes extensions inline.
+fn allow_empty_query_values(operation: &mut Operation) {
+    for parameter in operation.parameters.iter_mut().flatten() {
+        if let RefOr::T(parameter) = parameter
+            && parameter.parameter_in == ParameterIn::Query
+        {
+            parameter.extensions.get_or_insert_default().insert("allowEmptyValue".to_owned(), true.into());
+        }
     }
 }
 

@@ -168,6 +168,7 @@ pub fn page_size(limit: Option<usize>, default: usize, most: usize) -> Result<us
 #[into_params(parameter_in = Query)]
 struct WaitQuery {
     /// Hold the reply until the session has ended, for at most this many seconds.
+    #[serde(default, deserialize_with = "super::extract::unless_empty")]
     #[param(minimum = 0, maximum = 3600)]
     wait: Option<f64>,
 }

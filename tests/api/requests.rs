@@ -121,3 +121,24 @@ async fn bad_paths_methods_and_queries_get_problem_documents() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_client_that_sends_all_before_it_reads_still_sees_the_refusal() {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+    let service = Service::start(&["--max-body-mib", "1", "--api-keys", "ci:key"]).await;
+    let body = vec![b' '; 16 << 20];
+    for (key, status) in [("key", "413"), ("wrong", "401")] {
+        let address = service.process.url.trim_start_matches("http://");
+        let mut socket = tokio::net::TcpStream::connect(address).await.unwrap();
+        let head = format!(
+            "POST /v1/models/compact HTTP/1.1\r\nHost: {address}\r\nAuthorization: Bearer {key}\r\n\
+             Connection: close\r\nContent-Length: {}\r\n\r\n",
+            body.len()
+        );
+        socket.write_all(&[head.as_bytes(), &body].concat()).await.unwrap();
+        let mut reply = String::new();
+        socket.read_to_string(&mut reply).await.unwrap();
+        assert!(reply.starts_with(&format!("HTTP/1.1 {status}")), "{reply}");
+    }
+}
