@@ -67,6 +67,8 @@ pub enum StartError {
     Listen { address: SocketAddr, source: io::Error },
     #[error("the callback proxy cannot be used: {0}")]
     Proxy(#[from] SetupError),
+    #[error("cannot start threads: {0}")]
+    Threads(io::Error),
     #[error(transparent)]
     Database(#[from] OpenError),
 }
@@ -87,7 +89,8 @@ impl Server {
         let address = listener.local_addr().map_err(cannot_listen)?;
         let store = Store::open(&config.database, config.runner.lease).await?;
         let metrics = Metrics::new();
-        let runner = Runner::start(config.runner.clone(), store.clone(), client, metrics.runner.clone());
+        let runner = Runner::start(config.runner.clone(), store.clone(), client, metrics.runner.clone())
+            .map_err(StartError::Threads)?;
         let state = AppState::new(config, store, runner, metrics);
 
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));

@@ -5,6 +5,7 @@
 //! stored and then goes on learning. All of it may die at any moment: the database alone says what
 //! has happened.
 
+mod background;
 mod changes;
 mod control;
 mod ending;
@@ -55,6 +56,7 @@ struct Shared {
     client: callback::Client,
     metrics: Metrics,
     changes: Changes,
+    background: background::Background,
     /// With [`Config::only_own`], the sessions that may be claimed.
     own: Mutex<Vec<Uuid>>,
     /// Something may have been queued.
@@ -75,7 +77,12 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn start(config: Config, store: Store, client: callback::Client, metrics: Metrics) -> Self {
+    pub fn start(
+        config: Config,
+        store: Store,
+        client: callback::Client,
+        metrics: Metrics,
+    ) -> std::io::Result<Self> {
         let shared = Arc::new(Shared {
             config,
             replica: ReplicaId::fresh(),
@@ -83,6 +90,7 @@ impl Runner {
             client,
             metrics,
             changes: Changes::default(),
+            background: background::Background::start()?,
             own: Mutex::default(),
             work: Notify::new(),
             review: Notify::new(),
@@ -96,7 +104,7 @@ impl Runner {
         tasks.spawn(draining().run_until_cancelled_owned(changes::poll(shared.clone())));
         tasks.spawn(draining().run_until_cancelled_owned(expire(shared.clone())));
         tasks.close();
-        Self { shared, tasks }
+        Ok(Self { shared, tasks })
     }
 
     /// A session has been put in the queue.

@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
-use tokio::runtime::Handle;
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, MissedTickBehavior, timeout};
 use tokio_util::sync::CancellationToken;
@@ -17,7 +16,6 @@ use crate::store::{self, Claim, StoreError};
 const DRAIN: Duration = Duration::from_secs(3);
 /// How long it then waits for each further step.
 const STEP: Duration = Duration::from_secs(1);
-const STACK_BYTES: usize = 8 << 20;
 
 struct Supervisor {
     shared: Arc<Shared>,
@@ -132,22 +130,14 @@ impl Supervisor {
             draining: self.shared.draining.clone(),
             leased_until: self.leased_until.subscribe(),
         };
-        let (shared, exits, runtime) = (self.shared.clone(), self.exits.clone(), Handle::current());
-        let thread = std::thread::Builder::new().name("session".to_owned()).stack_size(STACK_BYTES);
-        let started = thread.spawn(move || {
-            shared.metrics.running.inc();
-            let _exit = Exit { claim, exits, shared: &shared };
-            let _runtime = runtime.enter();
+        self.workers.insert(claim, abort);
+        self.shared.metrics.running.inc();
+        let exit = Exit { claim, exits: self.exits.clone(), shared: self.shared.clone() };
+        self.shared.background.run(move || {
             let _span = tracing::info_span!("session", session_id = %claim.session).entered();
-            yield_to_requests();
-            worker::run(&shared, &control, claim);
+            worker::run(&exit.shared, &control, claim);
+            drop(exit);
         });
-        match started {
-            Ok(_) => drop(self.workers.insert(claim, abort)),
-            Err(error) => {
-                tracing::error!(session_id = %claim.session, %error, "cannot start a thread; will try again")
-            }
-        }
     }
 
     fn report(&mut self, outcome: store::Result<()>) {
@@ -184,22 +174,15 @@ impl Supervisor {
 }
 
 /// Reports a thread's end, however it comes.
-struct Exit<'a> {
+struct Exit {
     claim: Claim,
     exits: mpsc::UnboundedSender<Claim>,
-    shared: &'a Shared,
+    shared: Arc<Shared>,
 }
 
-impl Drop for Exit<'_> {
+impl Drop for Exit {
     fn drop(&mut self) {
         self.shared.metrics.running.dec();
         let _ = self.exits.send(self.claim);
     }
-}
-
-/// Lowers the calling thread's priority, so that busy learners do not slow the API. Only on Linux
-/// does a thread have a priority of its own.
-fn yield_to_requests() {
-    #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(10);
 }

@@ -14,9 +14,9 @@ use crate::store::{Change, Claim, PackedEntry, PackedModel, Record};
 
 /// Blocks until the session has ended or is no longer this server's. Needs a runtime to be entered.
 pub(super) fn run(shared: &Shared, control: &Control, claim: Claim) {
-    let runtime = Handle::current();
-    let ledger = |progress| Ledger::new(shared.store.clone(), control.clone(), claim, progress);
-    let record = match runtime.block_on(control.persist(async || shared.store.claimed(claim).await)) {
+    let (runtime, store) = (Handle::current(), shared.store.for_replays());
+    let ledger = |progress| Ledger::new(store.clone(), control.clone(), claim, progress);
+    let record = match runtime.block_on(control.persist(async || store.claimed(claim).await)) {
         Ok(Some(record)) => record,
         Err(Halt::Internal(detail)) => {
             tracing::error!(detail, "cannot read the session");
@@ -67,7 +67,7 @@ async fn load_history(
     record: &Record,
     ledger: &mut Ledger,
 ) -> Result<History, Halt> {
-    let (store, alphabet) = (&shared.store, &record.settings.alphabet);
+    let (store, alphabet) = (shared.store.for_replays(), &record.settings.alphabet);
     let mut history = History::default();
     let mut reader = control.persist(async || store.runs(record.id, alphabet).await).await?;
     while let Some(runs) = control.persist(async || reader.next_reply().await).await? {

@@ -17,7 +17,8 @@ static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
 static POSTGRES_MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
 
 const CONNECTION_WAIT: Duration = Duration::from_secs(5);
-const READ_CONNECTIONS: u32 = 6;
+const READ_CONNECTIONS: u32 = 5;
+const REPLAY_CONNECTIONS: u32 = 2;
 
 /// Why a database cannot be used. No message repeats its URL, which may hold a password.
 #[derive(Debug, thiserror::Error)]
@@ -57,7 +58,7 @@ impl Store {
             Some(("postgres" | "postgresql", _)) => open_postgres(location, lease).await?,
             _ => return Err(OpenError::Location),
         });
-        Ok(Self { journal: journal::start(database.clone()), database })
+        Ok(Self { journal: journal::start(database.clone()), reads: database.reads.clone(), database })
     }
 }
 
@@ -98,6 +99,7 @@ async fn open_sqlite(path: &Path) -> Result<Database, OpenError> {
     Ok(Database {
         backend: Backend::Sqlite,
         reads: pool(READ_CONNECTIONS),
+        replays: pool(REPLAY_CONNECTIONS),
         writes: pool(1),
         last_failed_write: Default::default(),
         _presence: Some(presence),
@@ -138,7 +140,8 @@ async fn open_postgres(url: &str, lease: Duration) -> Result<Database, OpenError
     Ok(Database {
         backend: Backend::Postgres,
         reads: pool(AnyPoolOptions::new(), READ_CONNECTIONS, &options, &setup),
-        writes: pool(AnyPoolOptions::new(), 4, &options, &setup),
+        replays: pool(AnyPoolOptions::new(), REPLAY_CONNECTIONS, &options, &setup),
+        writes: pool(AnyPoolOptions::new(), 3, &options, &setup),
         last_failed_write: Default::default(),
         _presence: None,
     })

@@ -39,6 +39,8 @@ const AILING_FOR: Duration = Duration::from_secs(3);
 #[derive(Clone)]
 pub struct Store {
     database: Arc<Database>,
+    /// One of the database's two pools for reading.
+    reads: AnyPool,
     journal: mpsc::UnboundedSender<journal::Pending>,
 }
 
@@ -46,6 +48,8 @@ struct Database {
     backend: Backend,
     /// Apart from `writes`, so that a queue of writers never delays a reader.
     reads: AnyPool,
+    /// Sessions that start together queue here, and not in front of requests.
+    replays: AnyPool,
     writes: AnyPool,
     last_failed_write: Mutex<Option<Instant>>,
     /// Tells a server that starts on the same SQLite file that it is not alone.
@@ -95,13 +99,18 @@ impl Store {
         }
     }
 
+    /// The same store, reading through the connections that are set aside for running sessions.
+    pub fn for_replays(&self) -> Self {
+        Self { reads: self.database.replays.clone(), ..self.clone() }
+    }
+
     pub async fn close(&self) {
-        self.database.reads.close().await;
-        self.database.writes.close().await;
+        let Database { reads, replays, writes, .. } = &*self.database;
+        tokio::join!(reads.close(), replays.close(), writes.close());
     }
 
     fn reads(&self) -> &AnyPool {
-        &self.database.reads
+        &self.reads
     }
 
     fn writes(&self) -> &AnyPool {
