@@ -16,6 +16,8 @@ use crate::store::{self, Claim, StoreError};
 const DRAIN: Duration = Duration::from_secs(3);
 /// How long it then waits for each further step.
 const STEP: Duration = Duration::from_secs(1);
+/// Each renewal also looks for servers that have gone silent, whose leases may be shorter than ours.
+const LONGEST_RENEWAL_PAUSE: Duration = Duration::from_secs(5);
 
 struct Supervisor {
     shared: Arc<Shared>,
@@ -87,7 +89,7 @@ impl Supervisor {
         if renewing {
             // Only now, so that a thread whose session was lost meanwhile is stopped before it may call.
             self.leased_until.send_replace(began + lease);
-            self.next_renewal = began + lease / 4;
+            self.next_renewal = began + LONGEST_RENEWAL_PAUSE.min(lease / 4);
         }
         let room = shared.config.max_running.saturating_sub(self.workers.len());
         if room > 0 {
@@ -158,7 +160,7 @@ impl Supervisor {
         let _ = timeout(DRAIN, self.await_workers(exited)).await;
         self.workers.values().for_each(CancellationToken::cancel);
         let _ = timeout(STEP, self.await_workers(exited)).await;
-        match timeout(STEP, self.shared.store.retire(self.shared.replica)).await {
+        match timeout(3 * STEP, self.shared.store.retire(self.shared.replica)).await {
             Ok(Ok(sessions)) => tracing::info!(sessions, "handed the running sessions back"),
             _ => tracing::warn!("cannot hand the sessions back; they are free once the lease has run out"),
         }

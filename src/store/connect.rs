@@ -139,11 +139,23 @@ async fn open_postgres(url: &str, lease: Duration) -> Result<Database, OpenError
     first.close().await?;
     Ok(Database {
         backend: Backend::Postgres,
-        reads: pool(AnyPoolOptions::new(), READ_CONNECTIONS, &options, &setup),
-        replays: pool(AnyPoolOptions::new(), REPLAY_CONNECTIONS, &options, &setup),
-        writes: pool(AnyPoolOptions::new(), 3, &options, &setup),
+        reads: pool(pinging_when_idle(), READ_CONNECTIONS, &options, &setup),
+        replays: pool(pinging_when_idle(), REPLAY_CONNECTIONS, &options, &setup),
+        writes: pool(pinging_when_idle(), 3, &options, &setup),
         last_failed_write: Default::default(),
         _presence: None,
+    })
+}
+
+/// A connection that has lain idle may have been dropped. One in steady use is spared the round trip.
+fn pinging_when_idle() -> AnyPoolOptions {
+    AnyPoolOptions::new().test_before_acquire(false).before_acquire(|connection, about| {
+        Box::pin(async move {
+            if about.idle_for > Duration::from_millis(100) {
+                connection.ping().await?;
+            }
+            Ok(true)
+        })
     })
 }
 
