@@ -17,7 +17,7 @@ use crate::store::OpenError;
 const EXAMPLES: &str = "\
 Examples:
   ticklearn serve
-  TICKLEARN_API_KEYS=ci:$(openssl rand -hex 24) ticklearn serve --listen 0.0.0.0:8080 --allow-callback 10.0.0.0/8
+  TICKLEARN_API_KEYS=ci:$(openssl rand -hex 24) ticklearn serve --listen 0.0.0.0:8080
   ticklearn serve --database postgres://ticklearn@db.internal/ticklearn";
 
 #[derive(clap::Args)]

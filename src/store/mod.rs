@@ -16,6 +16,8 @@ mod outbox;
 mod packing;
 mod record;
 mod sessions;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};

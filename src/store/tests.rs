@@ -1,0 +1,93 @@
+//! The store's rules at moments that a test of whole servers cannot choose.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Change, Claim, Created, PackedEntry, Record, ReplicaId, Store, Written};
+use crate::session::{ErrorCode, NewSession, Progress, SessionError, Status};
+
+const LONG: Duration = Duration::from_secs(3600);
+
+struct Fixture {
+    store: Store,
+    session: Record,
+    _folder: tempfile::TempDir,
+}
+
+impl Fixture {
+    async fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let store =
+            Store::open(&format!("sqlite://{}/test.db", folder.path().display()), LONG).await.unwrap();
+        let request = r#"{"alphabet": ["a"], "membership": {"url": "http://sut.example/"}}"#;
+        let settings = serde_json::from_str::<NewSession>(request).unwrap().into_settings().unwrap();
+        let Ok(Created::New(session)) = store.create("", &settings, None, 1).await else {
+            panic!("not created")
+        };
+        Self { store, session, _folder: folder }
+    }
+
+    async fn claim(&self, lease: Duration) -> Claim {
+        let replica = ReplicaId::fresh();
+        self.store.renew(replica, lease).await.unwrap();
+        self.store.claim(replica, 1, None).await.unwrap()[0]
+    }
+
+    async fn write(&self, claim: Claim, change: Change) -> Written {
+        self.store.write(claim, &Progress::default(), Arc::new(change)).await.unwrap()
+    }
+
+    async fn answer(&self, claim: Claim, number: u64, verdict: bool) -> Written {
+        self.write(claim, Change::Entry { number, entry: PackedEntry::runs(&[vec![]], &[verdict.into()]) })
+            .await
+    }
+
+    async fn fail(&self, claim: Claim) -> Written {
+        self.write(claim, Change::Failed(SessionError::new(ErrorCode::Internal, String::new()))).await
+    }
+
+    async fn state(&self) -> (Status, Vec<bool>) {
+        let mut reader = self.store.runs(self.session.id, &self.session.settings.alphabet).await.unwrap();
+        let mut verdicts = Vec::new();
+        while let Some(runs) = reader.next_reply().await.unwrap() {
+            verdicts.extend(runs.iter().map(|run| run.answer.accepted()));
+        }
+        (self.store.get("", self.session.id).await.unwrap().unwrap().standing.status, verdicts)
+    }
+}
+
+#[tokio::test]
+async fn a_replaced_holder_cannot_write() {
+    let fixture = Fixture::new().await;
+    let old = fixture.claim(Duration::ZERO).await;
+    assert_eq!(fixture.store.requeue_abandoned().await.unwrap(), 1);
+    assert_eq!(fixture.answer(old, 0, false).await, Written::Dismissed);
+    let new = fixture.claim(LONG).await;
+    assert_eq!(fixture.store.requeue_abandoned().await.unwrap(), 0);
+    assert_eq!([fixture.answer(old, 0, false).await, fixture.fail(old).await], [Written::Dismissed; 2]);
+    assert_eq!(fixture.answer(new, 0, true).await, Written::Stored);
+    assert_eq!(fixture.state().await, (Status::Running, vec![true]));
+}
+
+#[tokio::test]
+async fn a_write_that_is_made_again_is_stored_once() {
+    let fixture = Fixture::new().await;
+    let claim = fixture.claim(LONG).await;
+    for number in [0, 0, 1] {
+        assert_eq!(fixture.answer(claim, number, number == 1).await, Written::Stored);
+    }
+    assert_eq!(fixture.state().await.1, [false, true]);
+}
+
+#[tokio::test]
+async fn a_cancel_keeps_a_reply_that_crosses_it_and_is_not_undone() {
+    let fixture = Fixture::new().await;
+    let claim = fixture.claim(LONG).await;
+    let cancelled = fixture.store.cancel("", fixture.session.id).await.unwrap().unwrap();
+    assert_eq!([fixture.answer(claim, 0, true).await, fixture.fail(claim).await], [Written::Dismissed; 2]);
+    assert_eq!(fixture.state().await, (Status::Cancelled, vec![true]));
+
+    fixture.store.resume("", &cancelled, &cancelled.settings, 1).await.unwrap().unwrap();
+    fixture.answer(claim, 1, false).await;
+    assert_eq!(fixture.state().await, (Status::Queued, vec![true]));
+}
