@@ -15,7 +15,6 @@ use axum::serve::ListenerExt;
 use axum::{Json, Router};
 use serde::Deserialize;
 use standardwebhooks::{HEADER_WEBHOOK_TIMESTAMP, Webhook};
-use tokio::net::TcpSocket;
 use tokio_util::sync::CancellationToken;
 
 use super::system::{System, Unanswered, compute};
@@ -24,8 +23,6 @@ use crate::formats::decode_text;
 use crate::formats::json::{self, WireModel, WireWord};
 
 const REQUEST_BYTES: usize = 128 << 20;
-/// Enough for every session of a busy server to connect in the same instant.
-const BACKLOG: u32 = 4096;
 
 /// How an adapter treats its callers.
 #[derive(Default)]
@@ -60,11 +57,7 @@ struct Request {
 impl Adapter {
     /// Answers both callbacks at every path.
     pub fn start(listen: SocketAddr, system: System, options: Options) -> io::Result<Self> {
-        let socket = if listen.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-        #[cfg(unix)]
-        socket.set_reuseaddr(true)?;
-        socket.bind(listen)?;
-        let listener = socket.listen(BACKLOG)?;
+        let listener = crate::api::listen(listen)?;
         let address = listener.local_addr()?;
         let shared = Arc::new(Shared { system, options, stopping: CancellationToken::new() });
         let routes = Router::new()

@@ -24,7 +24,7 @@ use tower_http::compression::CompressionLayer;
 use utoipa_axum::router::OpenApiRouter;
 
 pub use access::{Access, ApiKeys, Origin};
-pub use server::{Config, Server, StartError};
+pub use server::{Config, Server, StartError, listen};
 
 use body::BodyLimit;
 use problem::Problem;

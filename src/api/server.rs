@@ -118,7 +118,8 @@ impl Server {
     }
 }
 
-fn listen(address: SocketAddr) -> io::Result<TcpListener> {
+/// With room for a thousand clients that connect in the same instant.
+pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     // On Unix this lets a restart have the port at once. On Windows it would let two servers share it.
     socket.set_reuseaddr(cfg!(unix))?;
