@@ -66,8 +66,13 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
     };
     parsed.map_err(|mistake| match serde_json::from_str::<IgnoredAny>(&text) {
         Err(error) => Problem::bad_request(format!("the body is not JSON: {error}")),
-        Ok(_) => vec![Mistake { detail: without_value(&mistake.detail), ..mistake }].into(),
+        Ok(_) => vec![Mistake { detail: without_value(without_position(&mistake.detail)), ..mistake }].into(),
     })
+}
+
+/// The pointer says where a mistake is, so serde's line and column are noise.
+fn without_position(message: &str) -> &str {
+    message.rsplit_once(" at line ").map_or(message, |(what, _)| what)
 }
 
 /// serde quotes a value of the wrong type, and that may be a secret in the wrong place.

@@ -52,12 +52,12 @@ async fn create_session(
     Json(request): Json<NewSession>,
 ) -> Result<impl IntoResponse, Problem> {
     let idempotency = idempotency(&headers, &request)?;
+    let check = callback_check(state.policy.clone());
     let settings = match request.examples {
         // Checking their delays can take a while.
-        Some(_) => state.compute(|| request.into_settings()).await??,
-        None => request.into_settings()?,
+        Some(_) => state.compute(|| request.into_settings(check)).await??,
+        None => request.into_settings(check)?,
     };
-    check_callbacks(&settings.callbacks, &state.policy)?;
     let created =
         state.store.create(owner.name(), &settings, idempotency.as_ref(), state.max_sessions_per_key).await?;
     let session = admitted(&state, created)?.shown();
@@ -79,24 +79,21 @@ fn idempotency(headers: &HeaderMap, request: &NewSession) -> Result<Option<Idemp
 }
 
 /// Refuses now what could never be called. A name is judged when it is resolved, at each connection.
-fn check_callbacks(callbacks: &Callbacks, policy: &AddressPolicy) -> Result<(), Vec<Mistake>> {
-    let mistake = |pointer: &str, error: &dyn std::error::Error| Mistake {
-        pointer: pointer.into(),
-        detail: error.to_string(),
-    };
-    let urls = callbacks
-        .urls()
-        .filter_map(|(pointer, url)| Some(mistake(pointer, &policy.check_url(url.expose()).err()?)));
-    let headers = callbacks
-        .headers
-        .iter()
-        .filter_map(|(name, value)| callback::check_header(name, value.expose()).err());
-    let secret = callbacks.secret.iter().filter_map(|secret| callback::check_secret(secret.expose()).err());
-    let mistakes: Vec<_> = urls
-        .chain(headers.map(|error| mistake("/headers", &error)))
-        .chain(secret.map(|error| mistake("/secret", &error)))
-        .collect();
-    if mistakes.is_empty() { Ok(()) } else { Err(mistakes) }
+fn callback_check(policy: AddressPolicy) -> impl Fn(&Callbacks) -> Vec<Mistake> {
+    move |callbacks| {
+        let urls = callbacks.urls().filter_map(|(pointer, url)| match callback::check_url(url.expose()) {
+            Ok(url) => Some((pointer, policy.check_url(&url).err()?.to_string())),
+            Err(error) => Some((pointer, error.to_string())),
+        });
+        let headers = callbacks.headers.iter().filter_map(|(name, value)| {
+            Some(("/headers", callback::check_header(name, value.expose()).err()?.to_string()))
+        });
+        let secret = callbacks.secret.iter().filter_map(|secret| {
+            Some(("/secret", callback::check_secret(secret.expose()).err()?.to_string()))
+        });
+        let found = urls.chain(headers).chain(secret);
+        found.map(|(pointer, detail)| Mistake { pointer: pointer.to_owned(), detail }).collect()
+    }
 }
 
 fn admitted(state: &AppState, created: Created) -> Result<Record, Problem> {
@@ -264,12 +261,11 @@ async fn resume_session(
     if !matches!(ended.standing.status, Status::Failed | Status::Cancelled) {
         return Err(refuse(&format!("this one's status is {}", ended.standing.status)));
     }
-    let settings = ended.settings.clone();
+    let (settings, check) = (ended.settings.clone(), callback_check(state.policy.clone()));
     let settings = match settings.examples.is_empty() && !changes.has_examples() {
-        true => changes.apply(settings)?,
-        false => state.compute(move || changes.apply(settings)).await??,
+        true => changes.apply(settings, check)?,
+        false => state.compute(move || changes.apply(settings, check)).await??,
     };
-    check_callbacks(&settings.callbacks, &state.policy)?;
     let resumed = state.store.resume(owner.name(), &ended, &settings, state.max_sessions_per_key).await?;
     let resumed = resumed.ok_or_else(|| refuse("another request has just changed this one"))?;
     Ok(Json(admitted(&state, resumed)?.shown()))

@@ -10,9 +10,10 @@ use standardwebhooks::{HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHO
 use url::Url;
 
 use super::client::{causes, root_cause};
-use super::secrets::{Secrets, redact};
+use super::secrets::Secrets;
 use super::target::{check_header, check_secret, check_url};
 use super::{CallbackError, Client, Refusal, SetupError, Target, retry};
+use crate::session::redact;
 
 /// How much of a failed call's reply is read for the error's text.
 const FAILURE_BYTES: usize = 64 * 1024;

@@ -19,7 +19,6 @@ pub mod wire;
 pub use client::{Client, http_builder, root_cause};
 pub use endpoint::Endpoint;
 pub use policy::{AddressPolicy, Allowed, Refusal};
-pub use secrets::redact;
 pub use target::{SetupError, Target, check_header, check_secret, check_url};
 
 /// Why a call gave no answer. The text is fit to show to the session's owner.

@@ -11,18 +11,6 @@ use super::Target;
 const HIDDEN: &str = "***";
 const QUOTED_CHARACTERS: usize = 600;
 
-/// The URL without its user name and password, and with the values in its query hidden.
-pub fn redact(url: &str) -> String {
-    let Some(mut url) = Url::parse(url).ok().filter(Url::has_host) else { return HIDDEN.to_owned() };
-    let _ = (url.set_username(""), url.set_password(None));
-    url.set_fragment(None);
-    let hide =
-        |pair: &str| pair.split_once('=').map_or(HIDDEN.to_owned(), |(name, _)| format!("{name}={HIDDEN}"));
-    let query = url.query().map(|query| query.split('&').map(hide).collect::<Vec<_>>().join("&"));
-    url.set_query(query.as_deref());
-    url.into()
-}
-
 /// Every spelling of a target's credentials that a reply might echo, longest first.
 pub(super) struct Secrets(Vec<String>);
 
@@ -75,13 +63,6 @@ impl Secrets {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_shown_url_keeps_its_place_and_loses_its_credentials() {
-        assert_eq!(redact("https://me:pw@host:8/a?token=t&bare#f"), "https://host:8/a?token=***&***");
-        assert_eq!(redact("http://127.0.0.1:9000/"), "http://127.0.0.1:9000/");
-        assert_eq!(redact("me:pw@host"), HIDDEN);
-    }
 
     #[test]
     fn a_quotation_is_one_short_line_and_never_half_a_secret() {

@@ -227,7 +227,7 @@ impl Resume {
         }
         let session = self.which.find(&service.api).await?;
         let old_url = &session.membership.url;
-        if self.url.is_none() && is_wrapped(old_url.expose()) && session.status != Status::Converged {
+        if self.url.is_none() && is_wrapped(old_url) && session.status != Status::Converged {
             return Err(Error::usage(
                 "this session's adapter ran inside `ticklearn learn`. Run that command again, or give --url",
             ));

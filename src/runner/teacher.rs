@@ -44,7 +44,7 @@ pub(super) fn endpoint(
     let headers =
         callbacks.headers.iter().map(|(name, value)| (name.clone(), value.expose().to_owned())).collect();
     let secret = callbacks.secret.as_ref().map(Secret::expose);
-    client.endpoint(Target { url: url.expose().as_str(), headers: &headers, secret, timeout, retries })
+    client.endpoint(Target { url: url.expose(), headers: &headers, secret, timeout, retries })
 }
 
 impl<'a> RemoteTeacher<'a> {

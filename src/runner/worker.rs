@@ -120,7 +120,8 @@ mod tests {
     #[test]
     fn a_panic_becomes_the_sessions_own_error() {
         let request = r#"{"alphabet": ["a"], "membership": {"url": "http://127.0.0.1:9/"}}"#;
-        let settings = serde_json::from_str::<NewSession>(request).unwrap().into_settings().unwrap();
+        let settings =
+            serde_json::from_str::<NewSession>(request).unwrap().into_settings(|_| vec![]).unwrap();
         let failure = contained::<()>(|| panic!("index {} is out of range", 7)).unwrap_err();
         let error = ending::error(failure, &settings).unwrap();
         assert_eq!(error.code, ErrorCode::Internal);

@@ -14,6 +14,6 @@ mod view;
 pub use callbacks::{Callbacks, Equivalence, Membership};
 pub use outcome::{Coverage, ErrorCode, Evidence, SessionError, SessionResult};
 pub use request::{NewSession, Resume};
-pub use secret::{CallbackUrl, Secret};
+pub use secret::{CallbackUrl, Secret, redact};
 pub use settings::{Algorithm, Limits, Settings, Testing};
 pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, respelled};

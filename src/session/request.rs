@@ -56,8 +56,8 @@ pub struct NewSession {
 }
 
 impl NewSession {
-    /// Fills in the defaults, or reports all that is wrong.
-    pub fn into_settings(self) -> Result<Settings, Vec<Mistake>> {
+    /// Fills in the defaults, or reports all that is wrong. `check` finds the callbacks that cannot be made.
+    pub fn into_settings(self, check: impl Fn(&Callbacks) -> Vec<Mistake>) -> Result<Settings, Vec<Mistake>> {
         let Ok(alphabet) = Alphabet::new(&self.alphabet) else {
             let locate = |error: crate::time::AlphabetError| Mistake {
                 pointer: error
@@ -68,10 +68,10 @@ impl NewSession {
             let mut mistakes: Vec<_> = Alphabet::mistakes(&self.alphabet).into_iter().map(locate).collect();
             // The rest can still be checked, but for the examples, which need the letters.
             let rest = Self { alphabet: vec!["a".to_owned()], examples: None, ..self };
-            mistakes.extend(rest.into_settings().err().into_iter().flatten());
+            mistakes.extend(rest.into_settings(check).err().into_iter().flatten());
             return Err(mistakes);
         };
-        checked(Settings {
+        let settings = Settings {
             name: self.name,
             alphabet,
             k: self.k,
@@ -87,12 +87,13 @@ impl NewSession {
             testing: self.testing.unwrap_or_default(),
             examples: self.examples.unwrap_or_default(),
             limits: self.limits.unwrap_or_default(),
-        })
+        };
+        checked(check, settings)
     }
 }
 
-fn checked(settings: Settings) -> Result<Settings, Vec<Mistake>> {
-    let mistakes = settings.mistakes();
+fn checked(check: impl Fn(&Callbacks) -> Vec<Mistake>, settings: Settings) -> Result<Settings, Vec<Mistake>> {
+    let mistakes = [settings.mistakes(), check(&settings.callbacks)].concat();
     if mistakes.is_empty() { Ok(settings) } else { Err(mistakes) }
 }
 
@@ -185,7 +186,11 @@ impl Resume {
     }
 
     /// The settings with these changes, or all that would be wrong with them.
-    pub fn apply(&self, mut settings: Settings) -> Result<Settings, Vec<Mistake>> {
+    pub fn apply(
+        &self,
+        mut settings: Settings,
+        check: impl Fn(&Callbacks) -> Vec<Mistake>,
+    ) -> Result<Settings, Vec<Mistake>> {
         let Settings { k, algorithm, callbacks, testing, examples, limits, .. } = &mut settings;
         change(k, &self.k);
         change(algorithm, &self.algorithm);
@@ -216,7 +221,7 @@ impl Resume {
             change(&mut limits.rounds, &new.rounds);
             change(&mut limits.seconds, &new.seconds);
         }
-        checked(settings)
+        checked(check, settings)
     }
 }
 
@@ -241,16 +246,17 @@ mod tests {
     fn a_resume_keeps_what_is_absent_and_removes_what_is_null() {
         let request = r#"{"alphabet": ["a"], "k": 3, "secret": "whsec_AAAA", "limits": {"rounds": 7},
             "membership": {"url": "http://sut.example/", "batch_size": 5}, "equivalence": {"url": "http://sut.example/"}}"#;
-        let settings = serde_json::from_str::<NewSession>(request).unwrap().into_settings().unwrap();
+        let settings =
+            serde_json::from_str::<NewSession>(request).unwrap().into_settings(|_| vec![]).unwrap();
         let resume =
             r#"{"k": null, "equivalence": null, "membership": {"votes": 3}, "limits": {"queries": 9}}"#;
-        let changed = serde_json::from_str::<Resume>(resume).unwrap().apply(settings).unwrap();
+        let changed = serde_json::from_str::<Resume>(resume).unwrap().apply(settings, |_| vec![]).unwrap();
         let Callbacks { membership, equivalence, secret, .. } = &changed.callbacks;
         assert_eq!((changed.k, equivalence.is_some(), secret.is_some()), (None, false, true));
         assert_eq!((membership.batch_size, membership.votes), (5, 3));
         assert_eq!((changed.limits.rounds, changed.limits.queries), (7, 9));
 
         let without_url = serde_json::from_str::<Resume>(r#"{"equivalence": {"retries": 1}}"#).unwrap();
-        assert_eq!(without_url.apply(changed).unwrap_err()[0].pointer, "/equivalence/url");
+        assert_eq!(without_url.apply(changed, |_| vec![]).unwrap_err()[0].pointer, "/equivalence/url");
     }
 }

@@ -13,6 +13,7 @@ use crate::learn;
 use crate::time::{Alphabet, MAX_CONSTANT, Word};
 
 const LONGEST_NAME: usize = 200;
+const LONGEST_URL: usize = 2048;
 const MOST_EXAMPLES: usize = 1000;
 const MOST_HEADERS: usize = 32;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
@@ -127,6 +128,9 @@ impl Settings {
         }
         found.within("/k", *k, 0..=MAX_CONSTANT);
 
+        for (pointer, _) in callbacks.urls().filter(|(_, url)| url.expose().len() > LONGEST_URL) {
+            found.add(pointer, format!("a URL has at most {LONGEST_URL} bytes"));
+        }
         let membership = &callbacks.membership;
         found.within("/membership/batch_size", membership.batch_size, 1..=10_000);
         found.within("/membership/concurrency", membership.concurrency, 1..=64);

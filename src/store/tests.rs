@@ -20,7 +20,8 @@ impl Fixture {
         let store =
             Store::open(&format!("sqlite://{}/test.db", folder.path().display()), LONG).await.unwrap();
         let request = r#"{"alphabet": ["a"], "membership": {"url": "http://sut.example/"}}"#;
-        let settings = serde_json::from_str::<NewSession>(request).unwrap().into_settings().unwrap();
+        let settings =
+            serde_json::from_str::<NewSession>(request).unwrap().into_settings(|_| vec![]).unwrap();
         let Ok(Created::New(session)) = store.create("", &settings, None, 1).await else {
             panic!("not created")
         };

@@ -46,7 +46,31 @@ async fn each_bad_field_is_named_by_its_pointer() {
     let missing =
         service.post("/v1/sessions", &json!({"alphabet": ["a"]})).await.problem(422, "invalid_fields");
     assert!(detail(&missing).contains("membership"));
+    assert_eq!(missing["errors"][0]["detail"], "missing field `membership`");
     assert_eq!(service.database.count("sessions").await, 0);
+}
+
+#[tokio::test]
+async fn bad_urls_hide_no_other_mistake_and_are_not_repeated() {
+    let (service, mock) = idle().await;
+    let path = service.create(&mock.settings(json!({}))).await;
+    service.cancel(&path).await;
+    let changes = json!({
+        "membership": {"url": "ftp://ann:s3cret@127.0.0.1/", "votes": 0},
+        "equivalence": {"url": "/s3cret"},
+        "notify_url": format!("http://127.0.0.1/{}", "s3cret".repeat(400)),
+        "secret": "whsec_s3cret!",
+    });
+    let requests =
+        [("/v1/sessions".to_owned(), mock.settings(changes.clone())), (format!("{path}/resume"), changes)];
+    for (route, request) in requests {
+        let reply = service.post(&route, &request).await;
+        assert!(!reply.json().to_string().contains("s3cret"));
+        assert_eq!(
+            reply.pointers(),
+            ["/notify_url", "/membership/votes", "/membership/url", "/equivalence/url", "/secret"]
+        );
+    }
 }
 
 #[tokio::test]

@@ -13,7 +13,7 @@ pub(super) async fn find(api: &Api, args: &Args, subject: &Subject) -> Result<Op
     let same = |session: &Session| {
         session.alphabet == subject.alphabet.names()
             && session.seed == args.seed
-            && subject.is_behind(session.membership.url.expose())
+            && subject.is_behind(&session.membership.url)
     };
     let newest = api.newest_named(&subject.name, same).await?;
     Ok(newest.filter(|session| is_unfinished(session, args)))

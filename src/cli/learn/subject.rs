@@ -13,11 +13,11 @@ use uuid::Uuid;
 
 use super::Args;
 use crate::adapter::{Adapter, Options, System};
-use crate::callback::{check_secret, check_url, redact};
+use crate::callback::{check_secret, check_url};
 use crate::cli::Error;
 use crate::cli::remote::Progress;
 use crate::formats::visible;
-use crate::session::{CallbackUrl, Membership};
+use crate::session::{CallbackUrl, Membership, redact};
 use crate::time::Alphabet;
 
 /// A wrapped system's URL ends in this and its identity. The port changes from run to run, and the path does not.
@@ -74,7 +74,7 @@ impl Subject {
         Ok(Self {
             name: url[url::Position::BeforeHost..url::Position::AfterPort].to_owned(),
             alphabet: args.letters.required()?,
-            callbacks: json!({"membership": membership(&url)?, "secret": args.credentials.secret}),
+            callbacks: json!({"membership": Membership::new(url.clone().into()), "secret": args.credentials.secret}),
             url,
             adapter: None,
         })
@@ -120,7 +120,7 @@ impl Subject {
         let mut url = check_url(&base).map_err(|error| Error::usage(format!("--adapter-url: {error}")))?;
         url.set_path(&format!("{}{WRAPPED}{identity:.16}", url.path().trim_end_matches('/')));
 
-        let mut membership = membership(&url)?;
+        let mut membership = Membership::new(url.clone().into());
         if args.system.model.is_none() {
             membership.batch_size = WORDS_PER_COPY * u32::from(args.system.jobs);
             // The pool times each word itself.
@@ -135,12 +135,12 @@ impl Subject {
     }
 
     /// Whether a session that shows this membership URL has been asking this system.
-    pub fn is_behind(&self, shown: &Url) -> bool {
+    pub fn is_behind(&self, shown: &CallbackUrl) -> bool {
         if self.is_wrapped() {
-            return shown.path() == self.url.path();
+            return Url::parse(shown.expose()).is_ok_and(|shown| shown.path() == self.url.path());
         }
         // A session hides the values in its query, and those may be what picks the system.
-        self.url.query().is_none() && redact(shown.as_str()) == redact(self.url.as_str())
+        self.url.query().is_none() && shown.expose() == redact(self.url.as_str())
     }
 
     pub async fn close(self) {
@@ -151,12 +151,8 @@ impl Subject {
 }
 
 /// Whether this is the URL of an adapter that lived inside a run of `learn`.
-pub(in crate::cli) fn is_wrapped(url: &Url) -> bool {
-    url.path().contains(WRAPPED)
-}
-
-fn membership(url: &Url) -> Result<Membership, Error> {
-    Ok(Membership::new(url.as_str().parse::<CallbackUrl>().map_err(Error::usage)?))
+pub(in crate::cli) fn is_wrapped(url: &CallbackUrl) -> bool {
+    url.expose().contains(WRAPPED)
 }
 
 /// The program and the files that it is given. Other arguments are left out, since they may be secret.

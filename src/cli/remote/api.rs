@@ -9,11 +9,11 @@ use url::Url;
 use uuid::Uuid;
 
 use crate::automata::Model;
-use crate::callback::{http_builder, redact, root_cause};
+use crate::callback::{http_builder, root_cause};
 use crate::cli::Error;
 use crate::formats::json::WireModel;
 use crate::formats::visible;
-use crate::session::{Page, Session, Status};
+use crate::session::{Page, Session, Status, redact};
 
 const PAGE: &str = "100";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);

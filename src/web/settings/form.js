@@ -120,12 +120,7 @@ export class SettingsForm {
   /** @param {unknown} error */
   showRefusal(error) {
     const { mistakes, message } = problemOf(error);
-    // A place in the request's text means nothing to someone who filled in a form.
-    const plain = mistakes.map(({ pointer, detail }) => ({
-      pointer,
-      detail: detail.replace(/ at line \d+ column \d+$/, ""),
-    }));
-    this.showMistakes(plain.length > 0 ? plain : [{ pointer: "", detail: message }]);
+    this.showMistakes(mistakes.length > 0 ? mistakes : [{ pointer: "", detail: message }]);
   }
 
   /**
