@@ -1,8 +1,11 @@
 //! A timed language as a minimal finite automaton over letters and ticks.
 
+use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::{Model, determinise::determinise, minimise::minimise};
+use super::Model;
+use super::determinise::{check_size, determinise};
+use super::minimise::minimise;
 use crate::time::{Alphabet, Event, Letter, Step, half};
 
 /// The work would pass a stated limit, so it was not done.
@@ -47,11 +50,31 @@ pub struct Language {
 impl Language {
     /// Determinises and minimises a model.
     pub fn of(model: &Model) -> Result<Self, TooLarge> {
-        Ok(Self::from_table(model.alphabet().clone(), &determinise(model)?))
+        Ok(Self { alphabet: model.alphabet().clone(), table: minimise(&determinise(model)?) })
     }
 
-    pub(super) fn from_table(alphabet: Alphabet, table: &Table) -> Self {
-        Self { alphabet, table: minimise(table) }
+    /// The language of a deterministic automaton that is given by its steps: on a letter, or without
+    /// one on a tick. Enough ticks must lead to a state that they keep.
+    pub(crate) fn explore<State: Copy + Eq + std::hash::Hash>(
+        alphabet: &Alphabet,
+        start: State,
+        next: impl Fn(State, Option<Letter>) -> State,
+        accepts: impl Fn(State) -> bool,
+    ) -> Result<Self, TooLarge> {
+        let mut order = vec![start];
+        let mut numbers: FxHashMap<State, u32> = [(start, 0)].into_iter().collect();
+        let mut table = Table { width: alphabet.names().len() + 1, next: Vec::new(), accepting: Vec::new() };
+        while let Some(&state) = order.get(table.accepting.len()) {
+            table.accepting.push(accepts(state));
+            for next in alphabet.letters().map(Some).chain([None]).map(|symbol| next(state, symbol)) {
+                table.next.push(*numbers.entry(next).or_insert_with(|| {
+                    order.push(next);
+                    order.len() as u32 - 1
+                }));
+            }
+            check_size(order.len(), table.width)?;
+        }
+        Ok(Self { alphabet: alphabet.clone(), table: minimise(&table) })
     }
 
     /// The letters.

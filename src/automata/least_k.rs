@@ -114,8 +114,8 @@ impl Stretches {
     }
 }
 
-/// Longest paths over the reachable pairs of a state and a parity. Once time stops mattering the
-/// path is over; before that, a cycle holds letters only, because the language has some K.
+/// Longest paths over the pairs of a state and a parity. A path that can take a cycle with a tick has no
+/// end, and counts as `u32::MAX`: no model has one, but a learner's guess can.
 fn remaining_ticks(language: &Language) -> Vec<Option<u32>> {
     let node = |state: u32, odd: bool| 2 * state + u32::from(odd);
     let mut graph = petgraph::Graph::<(), ()>::new();
@@ -137,11 +137,13 @@ fn remaining_ticks(language: &Language) -> Vec<Option<u32>> {
             let state = (at.index() / 2) as u32;
             let onward = graph.neighbors(at).filter_map(|next| {
                 let ticked = next.index() % 2 != at.index() % 2;
-                remaining[next.index()].map(|ticks: u32| ticks + u32::from(ticked))
+                remaining[next.index()].map(|ticks: u32| ticks.saturating_add(ticked.into()))
             });
             onward.max().or((language.tick(state) != state).then_some(0))
         };
+        let has_tick = component.iter().any(|at| at.index() % 2 != component[0].index() % 2);
         let longest = component.iter().filter_map(|&at| from(at)).max();
+        let longest = longest.map(|ticks| if has_tick { u32::MAX } else { ticks });
         component.iter().for_each(|at| remaining[at.index()] = longest);
     }
     remaining

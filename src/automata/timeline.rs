@@ -1,7 +1,5 @@
 //! A deterministic one-clock automaton in ticks: the form that learners and compaction work in.
 
-use super::determinise::check_size;
-use super::language::Table;
 use super::{Interval, Language, Model, State, TooLarge, Transition};
 use crate::time::{Alphabet, Letter, Step};
 
@@ -48,22 +46,14 @@ impl Timelines {
     }
 
     pub fn language(&self, alphabet: &Alphabet) -> Result<Language, TooLarge> {
-        let (ceiling, width) = (self.ceiling(), alphabet.names().len() + 1);
-        let mut order = vec![Some((0, 0))];
-        let mut numbers: rustc_hash::FxHashMap<_, _> = [(order[0], 0)].into_iter().collect();
-        let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
-        while let Some(&at) = order.get(table.accepting.len()) {
-            table.accepting.push(at.is_some_and(|(location, _)| self.accepting[location as usize]));
-            let later = at.map(|(location, clock)| (location, ceiling.min(clock + 1)));
-            for next in alphabet.letters().map(|letter| self.read(at?, letter)).chain([later]) {
-                table.next.push(*numbers.entry(next).or_insert_with(|| {
-                    order.push(next);
-                    order.len() as u32 - 1
-                }));
-            }
-            check_size(order.len(), width)?;
-        }
-        Ok(Language::from_table(alphabet.clone(), &table))
+        let ceiling = self.ceiling();
+        let next = |at: Option<(u32, u32)>, letter| match letter {
+            Some(letter) => self.read(at?, letter),
+            None => at.map(|(location, clock)| (location, ceiling.min(clock + 1))),
+        };
+        let accepts =
+            |at: Option<(u32, u32)>| at.is_some_and(|(location, _)| self.accepting[location as usize]);
+        Language::explore(alphabet, Some((0, 0)), next, accepts)
     }
 
     /// The same automaton without dead or unreachable locations and with neighbouring guards merged,

@@ -35,8 +35,8 @@ fn explain_reset(mut word: Word, oracle: &mut Oracle) -> Result<Failure, Stop> {
             .to_owned()
     } else {
         format!(
-            "{}. Such a timer can be learned only if it starts on whole units: have the adapter delay that \
-             event to the next whole unit, or reject it between units, and choose the unit fine enough",
+            "{}. Such a timer can be learned only if it starts on whole units: have the adapter reject \
+             that event between whole units, and choose a unit that is fine enough for that to do",
             timer(&word, alphabet)
         )
     };
@@ -72,7 +72,8 @@ fn explain_k(word: Word, k: u32, oracle: &mut Oracle) -> Result<Failure, Stop> {
 fn witness(word: Word, form: Word, doubted: bool, oracle: &mut Oracle) -> Result<Witness, Stop> {
     let nodes = [&word, &form].map(|word| oracle.answers.insert(word));
     let verdicts = oracle.ask_nodes(&nodes)?;
-    if doubted {
+    // Shrinking tries many words, and so seeks out a flaky system's slips: once more is not enough.
+    for _ in 0..if doubted { 2 + oracle.slips } else { 0 } {
         oracle.confirm(&nodes, false)?;
     }
     Ok(Witness::of(word, verdicts[0], form))

@@ -3,7 +3,7 @@
 use super::lstar::Table;
 use super::oracle::{Oracle, Stop};
 use super::symbolic::Symbolic;
-use super::watch::Watch;
+use super::watch::{self, Growth, Watch};
 use super::{Algorithm, Checking, counterexample, diagnosis};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
@@ -32,19 +32,22 @@ impl Learner {
         loop {
             self.work(oracle)?;
             let hypothesis = match &mut self.method {
-                Method::Symbolic(learner) => learner.hypothesis(),
+                Method::Symbolic(learner) => learner.hypothesis(oracle)?,
                 Method::Table(table) => {
                     let language = table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?;
                     let hypothesis = language.timelines()?;
-                    if let Some(word) = counterexample::among_answers(&language, oracle) {
-                        self.watch.inspect(&hypothesis, oracle)?;
-                        self.refine(&word, 0, &hypothesis, oracle)?;
-                        continue;
+                    if self.watch.is_due(Growth::of(&hypothesis), oracle) {
+                        watch::look(&hypothesis, oracle)?;
                     }
-                    hypothesis
+                    match counterexample::among_answers(&language, oracle) {
+                        Some(word) => self.refine(&word, 0, &hypothesis, oracle).map(|()| None)?,
+                        None => Some(hypothesis),
+                    }
                 }
             };
-            if self.watch.inspect(&hypothesis, oracle)? {
+            if let Some(hypothesis) = hypothesis
+                && watch::fits_k(&hypothesis, oracle)?
+            {
                 return Ok(hypothesis);
             }
         }
@@ -53,12 +56,15 @@ impl Learner {
     /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
+            if self.watch.is_due(learner.growth(), oracle)
+                && let Some(hypothesis) = learner.hypothesis(oracle)?
+            {
+                watch::look(&hypothesis, oracle)?;
+            }
             if learner.is_wandering(oracle)? {
                 self.method = Method::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?);
             } else if !learner.work(oracle)? {
                 break;
-            } else if self.watch.is_due(learner.size()) {
-                self.watch.inspect(&learner.hypothesis(), oracle)?;
             }
         }
         Ok(())

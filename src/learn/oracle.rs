@@ -33,6 +33,8 @@ pub(super) struct Oracle<'a> {
     pub answers: Answers,
     /// Distinct words answered, the history's included.
     pub queries: u64,
+    /// Runs so far, replayed or new. Unlike `queries`, it grows the same way in a replay.
+    pub runs: usize,
     /// Answers that a second and third run outvoted.
     pub slips: u32,
     /// Whether the system has been seen to give a verdict after each event.
@@ -51,6 +53,7 @@ impl<'a> Oracle<'a> {
             history,
             answers,
             queries,
+            runs: 0,
             slips: 0,
             per_event: false,
             learner_bytes: 0,
@@ -226,6 +229,7 @@ impl<'a> Oracle<'a> {
         let mut answers = Vec::with_capacity(nodes.len());
         let (mut queries, mut lengths) = (Vec::new(), Vec::with_capacity(nodes.len()));
         let mut over_limit = false;
+        self.runs += nodes.len();
         for &node in nodes {
             let word = self.answers.words().word(node);
             lengths.push(word.len());

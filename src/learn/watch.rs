@@ -4,63 +4,109 @@
 
 use std::collections::BTreeSet;
 
+use super::answers::Answers;
 use super::oracle::{Oracle, Stop};
-use super::{Checking, diagnosis};
-use crate::automata::{Language, Timelines, Witness};
-use crate::time::{Delay, MAX_CONSTANT, Word, small};
+use super::trie::{Node, ROOT};
+use super::{Checking, diagnosis, testing};
+use crate::automata::{Timelines, Witness};
+use crate::time::{Delay, MAX_CONSTANT, Step, Word, small};
 
-/// Below these, growth is no cause for a look.
-const FIRST_SIZE: usize = 48;
-const FIRST_CONSTANT: u32 = 24;
+/// The sizes and constants from which growth is cause for a look. A teacher's counterexamples may
+/// leave the grid by themselves, and its sessions ask so little that a look weighs more.
+const FIRST_UNDER_TESTS: Growth = Growth { size: 12, constant: 16 };
+const FIRST_UNDER_TEACHER: Growth = Growth { size: 96, constant: 24 };
+
+/// The words that one look moves off the grid.
+const PROBED_WORDS: usize = 3;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Growth {
+    /// Locations and guards.
+    pub size: usize,
+    pub constant: u32,
+}
+
+impl Growth {
+    pub fn of(hypothesis: &Timelines) -> Self {
+        Self {
+            size: hypothesis.lines.iter().flatten().map(Vec::len).sum(),
+            constant: hypothesis.ceiling() / 2,
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Watch {
-    size: usize,
-    constant: u32,
-    due_at: usize,
+    last: Growth,
+    last_runs: usize,
 }
 
 impl Watch {
-    /// Whether a learner that is still at work has grown enough for another look.
-    pub fn is_due(&mut self, size: usize) -> bool {
-        let due = size >= FIRST_SIZE.max(self.due_at);
+    /// Whether a learner has grown enough for another look.
+    pub fn is_due(&mut self, now: Growth, oracle: &Oracle) -> bool {
+        let first = if oracle.settings.checking == Checking::Teacher {
+            FIRST_UNDER_TEACHER
+        } else {
+            FIRST_UNDER_TESTS
+        };
+        let due = now.size >= first.size.max(2 * self.last.size)
+            || now.constant >= first.constant.max(2 * self.last.constant);
+        let due = due || (now.size >= first.size && oracle.runs >= 2 * self.last_runs);
         if due {
-            self.due_at = 2 * size;
+            self.last_runs = oracle.runs;
+            self.last =
+                Growth { size: now.size.max(self.last.size), constant: now.constant.max(self.last.constant) };
         }
         due
     }
+}
 
-    /// Ends the run if the system bears out what the hypothesis suggests. False if it has instead
-    /// given an answer that refutes the hypothesis.
-    pub fn inspect(&mut self, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
-        let settings = oracle.settings;
-        let k = settings.k.unwrap_or(MAX_CONSTANT);
-        if hypothesis.ceiling() > 2 * k + 1
-            && let Some(witness) = hypothesis.language(&settings.alphabet)?.witness_against(k)?
-        {
-            try_against(witness, k, oracle)?;
-            return Ok(false);
-        }
-        // With a K, growth ends in the check above.
-        let (size, constant) =
-            (hypothesis.lines.iter().flatten().map(Vec::len).sum(), hypothesis.ceiling() / 2);
-        let has_grown =
-            size >= FIRST_SIZE.max(2 * self.size) || constant >= FIRST_CONSTANT.max(2 * self.constant);
-        if settings.k.is_some() || !has_grown {
-            return Ok(true);
-        }
-        (self.size, self.constant) = (size, constant);
-        let language = hypothesis.language(&settings.alphabet)?;
-        let least_k = language.least_k();
-        let Some(witness) = language.witness_against(least_k.saturating_sub(1))? else { return Ok(true) };
-        if settings.checking != Checking::Teacher || least_k >= FIRST_CONSTANT {
-            diagnosis::probe_off_grid(&[witness.accepted.clone(), witness.rejected.clone()], oracle)?;
-        }
-        if least_k >= FIRST_CONSTANT {
-            probe_wall_clock(hypothesis, &language, oracle)?;
-        }
-        Ok(super::counterexample::among_answers(&language, oracle).is_none())
+/// Ends the run if the system bears out what a growing hypothesis suggests.
+pub(super) fn look(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
+    let (is_tested, has_k) = (oracle.settings.checking != Checking::Teacher, oracle.settings.k.is_some());
+    // Wrong answers, too, make a hypothesis grow: each becomes an exception.
+    if is_tested && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size {
+        testing::spot_check(hypothesis, &[], oracle)?;
     }
+    // With a teacher and a K, growth soon ends in a hypothesis that needs a larger K.
+    if is_tested || !has_k {
+        diagnosis::probe_off_grid(&borderline_words(&oracle.answers), oracle)?;
+    }
+    if !has_k {
+        probe_wall_clock(hypothesis, oracle)?;
+    }
+    fits_k(hypothesis, oracle).map(drop)
+}
+
+/// Short, recent words of several events whose verdict changes if the last one comes a tick later.
+fn borderline_words(answers: &Answers) -> Vec<Word> {
+    let words = answers.words();
+    let is_borderline = |node: Node| {
+        let step = words.last_step(node)?;
+        let later = words.child(
+            words.parent(node).filter(|&parent| parent != ROOT)?,
+            Step::new(step.ticks + 1, step.letter),
+        )?;
+        (answers.verdict(later)? != answers.verdict(node)?).then(|| words.word(node))
+    };
+    let mut found: Vec<Word> =
+        answers.decided().iter().rev().filter_map(|&node| is_borderline(node)).take(30).collect();
+    found.sort_by_key(Vec::len);
+    found.truncate(PROBED_WORDS);
+    found
+}
+
+/// Whether a hypothesis fits the K of the settings. If it does not, the system either has given an
+/// answer that refutes it, or does not fit either, which ends the run.
+pub(super) fn fits_k(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
+    let k = oracle.settings.k.unwrap_or(MAX_CONSTANT);
+    if hypothesis.ceiling() > 2 * k + 1
+        && let Some(witness) = hypothesis.language(&oracle.settings.alphabet)?.witness_against(k)?
+    {
+        try_against(witness, k, oracle)?;
+        return Ok(false);
+    }
+    Ok(true)
 }
 
 /// Ends the run if the system, too, tells apart two words that have one small form.
@@ -76,17 +122,21 @@ fn try_against(witness: Witness, k: u32, oracle: &mut Oracle) -> Result<(), Stop
 }
 
 /// Where the guards recur with a period, tries the last edge again past the largest K there is.
-fn probe_wall_clock(hypothesis: &Timelines, language: &Language, oracle: &mut Oracle) -> Result<(), Stop> {
+fn probe_wall_clock(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
     let constants: BTreeSet<u32> =
         hypothesis.lines.iter().flatten().flatten().map(|(from, _)| from / 2).collect();
-    let least_k = language.least_k();
     let recurs = |period: &u32| {
-        let repeats = |start: &&u32| (1..=3).all(|times| constants.contains(&(*start + times * period)));
+        let repeats = |start: &&u32| (1..=2).all(|times| constants.contains(&(*start + times * period)));
         constants.iter().rev().take(32).any(|start| repeats(&start))
     };
     let latest: Vec<u32> = constants.iter().rev().take(6).copied().collect();
     let gaps = latest.iter().flat_map(|late| latest.iter().filter_map(move |early| late.checked_sub(*early)));
     let periods: BTreeSet<u32> = gaps.filter(|&gap| gap > 0).filter(recurs).collect();
+    if periods.is_empty() || hypothesis.ceiling() / 2 < FIRST_UNDER_TESTS.constant {
+        return Ok(());
+    }
+    let language = hypothesis.language(&oracle.settings.alphabet)?;
+    let least_k = language.least_k().max(FIRST_UNDER_TESTS.constant);
     let Some(witness) = language.witness_against(least_k - 1)? else { return Ok(()) };
     let differing = witness.accepted.iter().zip(&witness.rejected).position(|(one, other)| one != other);
     for (period, at) in periods.into_iter().take(6).filter_map(|period| Some((period, differing?))) {

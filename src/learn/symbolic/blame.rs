@@ -2,28 +2,35 @@
 //!
 //! This is Rivest and Schapire's search: swap ever longer prefixes of the word for the words of the
 //! places that they lead to, and find where the verdict flips. Each probe is put where the hypothesis
-//! is weakest, not in the middle, so most searches take one query or none.
+//! is weakest, not in the middle, so most searches take one or two queries.
 
 use super::Symbolic;
 use super::graph::{Line, Place};
-use crate::automata::Move;
+use super::priors::by_weight;
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::trie::Node;
 use crate::time::Step;
 
-/// A point in the word's run: the place, the steps read so far, and what happens next.
+const RISK_OF_A_LINK: f64 = 0.11;
+/// A step that has this share of the remaining risk is relabelled without proof, if it is unsampled.
+const SUSPICIOUS_SHARE: f64 = 0.4;
+
+/// A point in a word's run, just before one of its letters.
 struct Position {
     place: (u32, u32),
+    /// The steps before that letter.
     read: usize,
-    next: Assumption,
+    /// The line whose label is relied on next; none where it is the location's link.
+    line: Option<Line>,
     risk: f64,
 }
 
-enum Assumption {
-    /// That the location continues into another.
-    Link,
-    /// That the label at this clock value is right.
-    Label(Line, u32),
+impl Position {
+    fn rest(&self, word: &[Step]) -> Vec<Step> {
+        let mut rest = word[self.read..].to_vec();
+        rest[0].ticks = 0;
+        rest
+    }
 }
 
 impl Symbolic {
@@ -35,81 +42,102 @@ impl Symbolic {
         pointed_at: bool,
         oracle: &mut Oracle,
     ) -> Result<bool, Stop> {
-        let truth = !self.graph.accepts(self.graph.follow(Some((0, 0)), word));
-        let positions = self.positions(word, oracle);
-        if positions.is_empty() {
+        if let Some(shorter) = self.with_shorter_waits(word, oracle)? {
+            return self.correct(&shorter, false, oracle);
+        }
+        let (truth, positions) = (!self.accepts(word), self.positions(word));
+        if positions.is_empty()
+            || !self.leash.allows_clocks(positions.iter().map(|position| position.place.1))
+        {
             return Ok(false);
         }
+        // From `low` the rest of the word gets the true verdict, and from `high` the hypothesis's.
         let (mut low, mut high) = (0, positions.len());
         for (at, position) in positions.iter().enumerate().skip(1) {
-            let (start, steps) = self.graph.word_from(position.place, &word[position.read..]);
+            let rest = position.rest(word);
+            let (start, steps) = self.graph.word_from(position.place, &rest);
             match oracle.answers.words().find(start, steps).and_then(|node| oracle.answers.verdict(node)) {
                 Some(verdict) if verdict == truth => (low, high) = (at, positions.len()),
                 Some(_) => high = high.min(at),
                 None => {}
             }
         }
-        while high - low > 1 {
-            let at = weakest_cut(&positions[low..high]) + low;
+        while high - low > 1 && !self.is_suspicious(&positions[low..high], word, truth, oracle) {
+            let at = low + weakest_cut(&positions[low..high]);
             if self.ask_from(&positions[at], word, truth, oracle)?.1 == truth { low = at } else { high = at }
         }
         let (refutation, verdict) = self.ask_from(&positions[low], word, truth, oracle)?;
-        if verdict != truth {
-            return Ok(false);
-        }
-        match positions[low].next {
-            Assumption::Link => self.cut_link(positions[low].place.0),
-            Assumption::Label(line, clock) => {
-                let refuted = self.graph.label(line, clock);
-                let new = self.graph.sample(line, clock).is_none();
+        match positions[low] {
+            _ if verdict != truth => return Ok(false),
+            Position { line: None, place, .. } => self.cut_link(place.0),
+            Position { line: Some(line), place: (_, clock), .. } => {
+                let refuted = self.graph.label(line, clock).map(|label| self.graph.apply(label, clock));
+                let is_new = self.graph.sample(line, clock).is_none();
                 self.add_sample(line, clock, oracle);
                 if let Some(sample) = self.graph.sample_mut(line, clock) {
-                    sample.ruled_out.push(refuted);
+                    sample.ruled_out.extend((high - low == 1).then_some(refuted));
                     sample.refutations.push(refutation);
-                    sample.pointed_at |= pointed_at && new;
-                    sample.experiments = 0;
+                    sample.pointed_at |= pointed_at && is_new;
+                    (sample.experiments, sample.assumed) = (sample.experiments.saturating_sub(1), false);
                 }
-                self.relabel(line, clock, oracle)?;
+                self.agenda.urgent = Some((line, clock));
+                self.relabel(line, clock, oracle);
             }
         }
         Ok(true)
     }
 
+    /// The word with its waits cut, if they go far past every guard and it is misjudged like that too.
+    /// A sample out there would make the search for edges long.
+    fn with_shorter_waits(&self, word: &[Step], oracle: &mut Oracle) -> Result<Option<Vec<Step>>, Stop> {
+        let longest = word.iter().map(|step| step.ticks).max().unwrap_or(0);
+        let bounds = std::iter::successors(Some(self.habits.top() + 7), |bound| bound.checked_mul(4));
+        for bound in bounds.take_while(|&bound| bound < longest / 2) {
+            let cut = |step: &Step| Step::new(step.ticks.min(bound + step.ticks % 2), step.letter);
+            let shorter: Vec<Step> = word.iter().map(cut).collect();
+            let is_novel = |position: &Position| {
+                position.line.is_some_and(|line| self.graph.is_novel(line, position.place.1))
+            };
+            if !self.positions(&shorter).iter().any(is_novel)
+                && oracle.ask(&shorter)? != self.accepts(&shorter)
+            {
+                return Ok(Some(shorter));
+            }
+        }
+        Ok(None)
+    }
+
     /// The positions up to the end of the word or its rejection, after which the verdict is known.
-    fn positions(&self, word: &[Step], oracle: &Oracle) -> Vec<Position> {
-        let mut positions = Vec::new();
+    fn positions(&self, word: &[Step]) -> Vec<Position> {
+        let (graph, mut positions) = (&self.graph, Vec::new());
         let mut place: Place = Some((0, 0));
         for (read, &step) in word.iter().enumerate() {
-            let Some(((mut location, now), (line, clock))) = place.zip(self.graph.locate(place, step)) else {
+            let Some(mut now) = place.map(|(location, clock)| (location, clock.saturating_add(step.ticks)))
+            else {
                 break;
             };
-            // A later location is entered as if the clock had been read before the wait.
-            while location != line.0 {
-                positions.push(Position { place: (location, now), read, next: Assumption::Link, risk: 0.05 });
-                location = self.graph.at(location).continues.unwrap_or(line.0);
+            while let Some(next) = graph.handover(now) {
+                positions.push(Position { place: now, read, line: None, risk: RISK_OF_A_LINK });
+                now = next;
             }
-            place =
-                self.graph.label(line, clock).map(|Move { to, reset }| (to, if reset { 0 } else { clock }));
-            let own_word = oracle.answers.words().child(
-                self.graph.at(location).word,
-                Step::new(clock - self.graph.at(location).arrival, step.letter),
-            );
-            let defines = place.is_some_and(|(to, after)| {
-                Some(self.graph.at(to).word) == own_word && self.graph.at(to).arrival == after
-            });
-            let risk = if defines {
-                0.0
-            } else {
-                self.graph.risk(line, clock) * if place.is_none() { 2.0 } else { 1.0 }
+            let (line, clock) = ((now.0, step.letter), now.1);
+            place = graph.label(line, clock).map(|label| graph.apply(label, clock));
+            let risk = match graph.sample(line, clock) {
+                Some(sample) if graph.is_founding(sample) => 0.0,
+                _ => graph.risk(line, clock) * if place.is_none() { 2.0 } else { 1.0 },
             };
-            positions.push(Position {
-                place: (location, now),
-                read,
-                next: Assumption::Label(line, clock),
-                risk,
-            });
+            positions.push(Position { place: now, read, line: Some(line), risk });
         }
         positions
+    }
+
+    /// Whether the first of these steps is unsampled, the likely fault, and already known to go wrong.
+    fn is_suspicious(&self, positions: &[Position], word: &[Step], truth: bool, oracle: &mut Oracle) -> bool {
+        let first = &positions[0];
+        let node = self.graph.node_from(&mut oracle.answers, first.place, &first.rest(word));
+        first.line.is_some_and(|line| self.graph.sample(line, first.place.1).is_none())
+            && first.risk > SUSPICIOUS_SHARE * positions.iter().map(|position| position.risk).sum::<f64>()
+            && oracle.answers.verdict(node) == Some(truth)
     }
 
     /// Asks the rest of the word from a position. Where more verdicts come free, the word goes on so as
@@ -121,26 +149,21 @@ impl Symbolic {
         truth: bool,
         oracle: &mut Oracle,
     ) -> Result<(Node, bool), Stop> {
-        let rest = &word[position.read..];
-        let node = self.graph.node_from(&mut oracle.answers, position.place, rest);
-        if let Assumption::Label(line, clock) = position.next
-            && oracle.per_event
-            && oracle.answers.verdict(node).is_none()
+        let (rest, clock) = (position.rest(word), position.place.1);
+        let node = self.graph.node_from(&mut oracle.answers, position.place, &rest);
+        if let Some(line) =
+            position.line.filter(|_| oracle.per_event && oracle.answers.verdict(node).is_none())
         {
-            let ends = self.priors(line, clock).into_iter();
-            let ends = ends
+            let priors = self.priors(line, clock).into_iter();
+            let ends = priors
                 .map(|(label, prior)| (self.graph.follow(self.graph.enter(label, clock), &rest[1..]), prior));
-            let mut places: Vec<_> = ends.filter(|&(place, _)| self.graph.accepts(place) == truth).collect();
-            places.sort_by(|one, other| other.1.total_cmp(&one.1));
+            let places = by_weight(ends.filter(|&(place, _)| self.graph.accepts(place) == truth).collect());
             let mut designer = self.designer(oracle);
-            let mut suffix = designer.split(&places, false).unwrap_or_default();
-            let end = places.iter().find_map(|&(place, _)| designer.graph.follow(place, &suffix));
-            suffix.extend(designer.tail(end));
-            let longer = oracle.answers.extend(node, suffix);
+            let split = designer.split(&places, false).unwrap_or_default();
+            let longer = oracle.answers.extend(node, designer.with_tail(split, &places));
             oracle.ask_node(longer)?;
         }
-        let verdict = oracle.ask_node(node)?;
-        Ok((node, verdict))
+        Ok((node, oracle.ask_node(node)?))
     }
 }
 
@@ -149,9 +172,9 @@ impl Symbolic {
 fn weakest_cut(positions: &[Position]) -> usize {
     let weight = |position: &Position| position.risk + 0.005;
     let half = positions.iter().map(weight).sum::<f64>() / 2.0;
-    let sums = positions[..positions.len() - 1].iter().scan(0.0, |sum, position| {
+    let distances = positions[..positions.len() - 1].iter().scan(0.0, |sum, position| {
         *sum += weight(position);
         Some((*sum - half).abs())
     });
-    sums.enumerate().min_by(|one, other| one.1.total_cmp(&other.1)).map_or(1, |(at, _)| at + 1)
+    distances.enumerate().min_by(|one, other| one.1.total_cmp(&other.1)).map_or(1, |(at, _)| at + 1)
 }

@@ -2,14 +2,18 @@
 
 use std::collections::VecDeque;
 
-use super::graph::{Graph, Line, Place};
-use crate::automata::Move;
+use super::graph::{Graph, Label, Line, Place};
 use crate::learn::answers::Answers;
 use crate::learn::trie::Node;
 use crate::time::Step;
 
 /// The extensions that are looked at, besides the chosen ones.
 const MOST_EXTENSIONS: usize = 96;
+
+/// The chances of acceptance in an unknown location. They decay with each further rejection.
+const ACCEPTED_AFTER_ACCEPTED: f64 = 0.55;
+const ACCEPTED_AFTER_REJECTED: f64 = 0.22;
+const DECAY: f64 = 0.6;
 
 /// Known extensions of one word, as a tree in which a parent comes before its children.
 pub(super) struct Evidence {
@@ -35,7 +39,7 @@ struct Cursor {
     risk: f64,
     weakest: Option<(f64, Line)>,
     /// The last transition taken.
-    last: Option<(Line, Option<Move>)>,
+    last: Option<(Line, Option<Label>)>,
 }
 
 impl Evidence {
@@ -62,11 +66,11 @@ impl Evidence {
         let verdict = answers.verdict(node);
         let before = parent.map_or(self.verdict, |at| self.items[at].verdict);
         let accepted = match (before, parent) {
-            (Some(true), _) => 0.55,
+            (Some(true), _) => ACCEPTED_AFTER_ACCEPTED,
             (_, Some(at)) if self.items[at].verdict == Some(false) => {
-                (1.0 - self.items[at].by_chance).min(0.25) * 0.5
+                (1.0 - self.items[at].by_chance).min(ACCEPTED_AFTER_REJECTED) * DECAY
             }
-            _ => 0.25,
+            _ => ACCEPTED_AFTER_REJECTED,
         }
         .max(0.03);
         let by_chance = if verdict == Some(true) { accepted } else { 1.0 - accepted };
@@ -74,7 +78,7 @@ impl Evidence {
         self.items.len() - 1
     }
 
-    /// The extensions that are known to be accepted, each with its first step.
+    /// The extensions that are known to be accepted.
     pub fn accepted(&self) -> impl Iterator<Item = Node> {
         self.items.iter().filter(|item| item.verdict == Some(true)).map(|item| item.node)
     }
@@ -149,7 +153,7 @@ impl Cursor {
         let Some((line, clock)) = graph.locate(self.place, step) else {
             return Some(Self { twin, last: self.last.or(Some(((step.ticks, step.letter), None))), ..self });
         };
-        let risk = if graph.is_novel(line, clock) { 1.0 } else { graph.risk(line, clock) };
+        let risk = graph.risk(line, clock);
         let label = graph.label(line, clock);
         Some(Self {
             place: graph.enter(label, clock),

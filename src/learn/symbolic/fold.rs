@@ -15,16 +15,19 @@ pub(super) struct Fold {
     entries: Vec<Option<Entry>>,
     /// For each line, the words whose last step used it, among others that no longer do.
     through: Vec<Vec<Node>>,
-    /// Words that may be misjudged, shortest first.
-    suspects: BTreeSet<(u32, Node)>,
+    /// Words that may be misjudged, lowest and shortest first.
+    suspects: BTreeSet<(Rank, Node)>,
     verdicts_seen: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Entry {
     place: Place,
-    depth: u32,
+    rank: Rank,
 }
+
+/// The highest clock value on a word's way, and its length.
+type Rank = (u32, u32);
 
 impl Fold {
     pub fn bytes(&self) -> usize {
@@ -43,7 +46,7 @@ impl Fold {
     pub fn catch_up(&mut self, graph: &Graph, answers: &Answers) {
         self.through.resize(graph.locations.len() * graph.letters().len(), Vec::new());
         if self.entries.is_empty() {
-            self.entries.push(Some(Entry { place: Some((graph.resolve(0, 0), 0)), depth: 0 }));
+            self.entries.push(Some(Entry { place: Some((0, 0)), rank: (0, 0) }));
         }
         for node in self.entries.len()..answers.words().len() {
             let entry = self.place(node as Node, graph, answers, true);
@@ -65,17 +68,20 @@ impl Fold {
         if located.is_some_and(|(line, clock)| graph.is_novel(line, clock)) {
             return None;
         }
-        let place = located.and_then(|(line, clock)| graph.enter(graph.label(line, clock), clock));
-        Some(Entry { place, depth: parent.depth + 1 })
+        let place = located.and_then(|(line, clock)| graph.target(line, clock));
+        Some(Entry {
+            place,
+            rank: (parent.rank.0.max(located.map_or(0, |(_, clock)| clock)), parent.rank.1 + 1),
+        })
     }
 
-    fn is_misjudged(&self, node: Node, graph: &Graph, answers: &Answers) -> Option<u32> {
+    fn is_misjudged(&self, node: Node, graph: &Graph, answers: &Answers) -> Option<Rank> {
         let entry = self.entries[node as usize]?;
-        (answers.verdict(node)? != graph.accepts(entry.place)).then_some(entry.depth)
+        (answers.verdict(node)? != graph.accepts(entry.place)).then_some(entry.rank)
     }
 
     fn suspect(&mut self, node: Node, graph: &Graph, answers: &Answers) {
-        self.suspects.extend(self.is_misjudged(node, graph, answers).map(|depth| (depth, node)));
+        self.suspects.extend(self.is_misjudged(node, graph, answers).map(|rank| (rank, node)));
     }
 
     /// The words whose last step uses a line, each with the clock value at which it does.
@@ -109,10 +115,10 @@ impl Fold {
         }
     }
 
-    /// A shortest word whose known verdict the hypothesis gets wrong.
-    pub fn conflict(&mut self, graph: &Graph, answers: &Answers) -> Option<Node> {
+    /// A word whose known verdict the hypothesis gets wrong, with the clock at most at `highest`.
+    pub fn conflict(&mut self, highest: u32, graph: &Graph, answers: &Answers) -> Option<Node> {
         self.catch_up(graph, answers);
-        while let Some(&(_, node)) = self.suspects.first() {
+        while let Some(&(_, node)) = self.suspects.first().filter(|((peak, _), _)| *peak <= highest) {
             if self.is_misjudged(node, graph, answers).is_some() {
                 return Some(node);
             }

@@ -1,16 +1,26 @@
 //! Changing one's mind about a reset.
 //!
 //! No answer shows whether a transition on an integer resets the clock: a location and all that follows
-//! it behave the same with their guards shifted. So the first choice is a guess, and it is turned over
-//! when that makes a location coincide with one that is already known.
+//! it behave the same with their guards shifted. So the first choice is a guess. A wrong one shows as
+//! labels and links that have to shift the clock, and is turned over when that leaves fewer of them.
 
 use super::Symbolic;
-use super::graph::Graph;
-use crate::automata::Move;
+use super::graph::{Graph, Label};
 use crate::learn::answers::Answers;
 
+/// The chances that a guess is wrong: a reset; a kept clock on a point; a kept clock on a longer guard.
+const DOUBT_OF_A_RESET: f64 = 0.2;
+const DOUBT_OF_A_POINT: f64 = 0.8;
+const DOUBT_OF_A_GUARD: f64 = 0.13;
+/// What is left of the doubt after each label that agrees with the guess, and what is always left.
+const DOUBT_AFTER_A_TIE: f64 = 0.4;
+const LEAST_DOUBT: f64 = 0.03;
+/// A link counts for this many labels.
+const WEIGHT_OF_A_LINK: f64 = 2.3;
+const MOST_TURNS: u32 = 4;
+
 /// A guess that a location's clock value rests on.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Guess {
     /// The location that the guessed transition leads to.
     pub pivot: u32,
@@ -27,58 +37,56 @@ impl Graph {
         Some((parent, self.at(parent).arrival + answers.words().last_step(self.at(location).word)?.ticks))
     }
 
-    /// For each location, the nearest guess on its way that nothing else has borne out.
+    /// For each location, the nearest guess on its way.
     pub fn guesses(&self, answers: &Answers) -> Vec<Option<Guess>> {
         let mut guesses: Vec<Option<Guess>> = Vec::with_capacity(self.locations.len());
-        for pivot in self.ids() {
-            let entry = self.at(pivot).origin.zip(self.entered_from(pivot, answers));
-            guesses.push(entry.and_then(|(line, (parent, clock))| {
-                let goes_on = self.sample(line, clock + 1).is_some_and(|next| {
-                    self.enter(next.label, clock + 1) == Some((self.resolve(pivot, clock + 1), clock + 1))
-                });
-                match self.at(pivot).arrival {
-                    0 if clock > 0 => Some(Guess { pivot, shift: clock as i32, doubt: 0.2 }),
-                    _ if clock > self.at(parent).arrival && clock.is_multiple_of(2)
-                        || (clock > 0 && clock.is_multiple_of(2) && guesses[parent as usize].is_none()) =>
-                    {
-                        let doubt = if goes_on { 0.1 } else { 0.6 };
-                        Some(Guess { pivot, shift: -(clock as i32), doubt })
-                            .filter(|_| !goes_on || guesses[parent as usize].is_none())
-                            .or(guesses[parent as usize])
-                    }
-                    _ => guesses[parent as usize],
-                }
-            }));
+        for location in self.ids() {
+            guesses.push(self.guess(location, &guesses, answers));
         }
-        let pivot_of = |location: u32| guesses[location as usize].map(|guess| guess.pivot);
-        let mut ties = vec![0; self.locations.len()];
-        let mut tie = |one: Option<u32>, other: Option<u32>, strength: i32| {
+        let pivot = |location: u32| guesses[location as usize].map(|guess| guess.pivot);
+        let mut trust = vec![1.0; self.locations.len()];
+        let mut tie = |one: Option<u32>, other: Option<u32>| {
             [one, other]
                 .into_iter()
                 .flatten()
                 .filter(|_| one != other)
-                .for_each(|pivot| ties[pivot as usize] += strength);
+                .for_each(|pivot| trust[pivot as usize] *= DOUBT_AFTER_A_TIE);
         };
         for line in self.lines() {
-            for run in self.samples(line).chunk_by(|one, other| one.label == other.label) {
-                if let Some(Move { to, reset }) =
-                    run[0].label.filter(|label| self.at(label.to).origin != Some(line))
-                {
-                    tie(pivot_of(line.0).filter(|_| !reset), pivot_of(to), 1);
+            for sample in self.guards(line).filter(|sample| !self.is_founding(sample)) {
+                match self.enter(sample.label, sample.clock) {
+                    Some((to, after)) if after == sample.clock => tie(pivot(line.0), pivot(to)),
+                    Some((to, 0)) => tie(None, pivot(to)),
+                    _ => {}
                 }
             }
         }
-        self.ids().for_each(|early| {
-            self.at(early).continues.into_iter().for_each(|late| tie(pivot_of(early), pivot_of(late), 2))
-        });
-        let weakened =
-            |guess: Guess| Guess { doubt: guess.doubt * 0.4_f64.powi(ties[guess.pivot as usize]), ..guess };
-        guesses
-            .iter()
-            .map(|guess| {
-                guess.map(weakened).filter(|guess| guess.doubt > 0.02 && self.at(guess.pivot).turns < 2)
-            })
-            .collect()
+        for (from, link) in self.links().filter(|(_, link)| link.shift == 0) {
+            (0..2).for_each(|_| tie(pivot(from), pivot(link.to)));
+        }
+        let weakened = |guess: Guess| Guess {
+            doubt: LEAST_DOUBT.max(guess.doubt * trust[guess.pivot as usize]),
+            ..guess
+        };
+        guesses.iter().map(|guess| guess.map(weakened)).collect()
+    }
+
+    fn guess(&self, pivot: u32, earlier: &[Option<Guess>], answers: &Answers) -> Option<Guess> {
+        let (line, (parent, clock)) = self.at(pivot).origin.zip(self.entered_from(pivot, answers))?;
+        let inherited = earlier[parent as usize];
+        if clock == 0 || clock % 2 == 1 {
+            return inherited;
+        } else if self.at(pivot).arrival == 0 {
+            return Some(Guess { pivot, shift: clock as i32, doubt: DOUBT_OF_A_RESET });
+        }
+        let next = self.sample(line, clock + 1).and_then(|next| self.enter(next.label, clock + 1));
+        let goes_on = next == Some(self.resolve((pivot, clock + 1)));
+        let own = Guess {
+            pivot,
+            shift: -(clock as i32),
+            doubt: if goes_on { DOUBT_OF_A_GUARD } else { DOUBT_OF_A_POINT },
+        };
+        inherited.filter(|_| goes_on || clock == self.at(parent).arrival).or(Some(own))
     }
 
     /// For each location, whether its clock goes back to the pivot's without a reset.
@@ -92,54 +100,75 @@ impl Graph {
         }
         family
     }
+
+    /// The guess that it would pay most to turn over, if any would.
+    fn worst_guess(&self, answers: &Answers) -> Option<Guess> {
+        let labels = self.lines().flat_map(|line| {
+            let guards = self
+                .guards(line)
+                .filter(move |sample| self.is_active(line.0, sample.clock) && !self.is_founding(sample));
+            guards.filter_map(move |sample| {
+                Some((line.0, sample.label?, sample.clock as i32, 1.0 - sample.risk))
+            })
+        });
+        let ways: Vec<_> =
+            self.links().map(|(from, link)| (from, link, 0, WEIGHT_OF_A_LINK)).chain(labels).collect();
+        let gain = |guess: Guess| {
+            let family = self.family(guess.pivot, answers);
+            let moved = |location: u32| if family[location as usize] { guess.shift } else { 0 };
+            let gains = ways.iter().map(|&(from, label, clock, weight)| {
+                let is_plain =
+                    |shift, clock| f64::from(u8::from(shift == 0 || (label.point && clock + shift == 0)));
+                weight
+                    * (is_plain(label.shift + moved(label.to) - moved(from), clock + moved(from))
+                        - is_plain(label.shift, clock))
+            });
+            (gains.sum::<f64>(), guess)
+        };
+        let own = self
+            .ids()
+            .zip(self.guesses(answers))
+            .filter_map(|(location, guess)| guess.filter(|guess| guess.pivot == location));
+        let gains = own
+            .filter(|guess| self.at(guess.pivot).turns < MOST_TURNS)
+            .map(gain)
+            .filter(|(gain, _)| *gain > 0.5);
+        gains.max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, guess)| guess)
+    }
 }
 
 impl Symbolic {
-    /// Takes the other choice. Labels and links that no longer make sense are put in doubt again.
-    pub(super) fn turn_over(&mut self, guess: Guess, answers: &Answers) {
+    /// Turns guesses over for as long as that leaves fewer labels and links that shift the clock.
+    pub(super) fn align(&mut self, answers: &Answers) {
+        while let Some(guess) = self.graph.has_shifts().then(|| self.graph.worst_guess(answers)).flatten() {
+            self.turn_over(guess, answers);
+        }
+    }
+
+    /// The hypothesis keeps its language: only what looks likely changes.
+    fn turn_over(&mut self, guess: Guess, answers: &Answers) {
         self.graph.at_mut(guess.pivot).turns += 1;
         let family = self.graph.family(guess.pivot, answers);
-        let shifted = |location: u32, clock: u32| {
-            clock.saturating_add_signed(if family[location as usize] { guess.shift } else { 0 })
-        };
-        let shift_key = |(line @ (location, _), clock)| (line, shifted(location, clock));
-        self.unsettled = std::mem::take(&mut self.unsettled).into_iter().map(shift_key).collect();
-        self.novel = std::mem::take(&mut self.novel)
-            .into_iter()
-            .map(|(clock, line)| (shifted(line.0, clock), line))
-            .collect();
-        self.followed.clear();
+        let moved = |location: u32| if family[location as usize] { guess.shift } else { 0 };
+        let shifted = |location: u32, clock: u32| clock.saturating_add_signed(moved(location));
+        let mut highest = 0;
         for (id, location) in (0..).zip(&mut self.graph.locations) {
-            let stays = |other: &u32| family[*other as usize] == family[id as usize];
+            let carry = |label: &mut Label| label.shift += moved(label.to) - moved(id);
             location.arrival = shifted(id, location.arrival);
-            location.cut_from.retain(stays);
-            if location.continues.take_if(|late| !stays(late)).is_some() {
-                self.unlinked.insert(id);
-            }
-            for (letter, samples) in location.samples.iter_mut().enumerate() {
-                let line = (id, crate::time::Letter::at(letter));
-                for sample in samples {
-                    let (before, clock) = (sample.clock, shifted(id, sample.clock));
-                    let carried = |label: Option<Move>| match label {
-                        None => Some(None),
-                        Some(Move { to, reset }) => match shifted(to, if reset { 0 } else { before }) {
-                            after if after == clock => Some(Some(Move { to, reset: false })),
-                            0 if clock.is_multiple_of(2) => Some(Some(Move { to, reset: true })),
-                            _ => None,
-                        },
-                    };
-                    sample.clock = clock;
-                    sample.ruled_out = sample.ruled_out.iter().copied().filter_map(carried).collect();
-                    let label = carried(sample.label);
-                    if label != Some(sample.label) {
-                        (sample.label, sample.experiments) = (label.flatten(), 0);
-                        self.unsettled.insert((line, clock));
-                        self.changed.insert(line);
-                    }
-                }
+            location.link.iter_mut().chain(&mut location.cut).for_each(carry);
+            highest = highest.max(location.arrival);
+            for sample in location.samples.iter_mut().flatten() {
+                sample.clock = shifted(id, sample.clock);
+                sample.label.iter_mut().for_each(carry);
+                sample.ruled_out.iter_mut().flatten().for_each(|(to, clock)| *clock = shifted(*to, *clock));
+                highest = highest.max(sample.clock);
             }
         }
+        let ends = self.graph.links().map(|(from, _)| self.graph.end(from));
+        self.make_room(ends.fold(highest, u32::max));
+        self.agenda.shift(shifted);
+        self.hunches.forget_followed();
         self.fold.clear();
-        self.study_habits();
+        self.habits.study(&self.graph);
     }
 }

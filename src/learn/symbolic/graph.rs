@@ -1,16 +1,41 @@
 //! The learner's picture of the system: locations, and the clock values sampled in them.
 
-use crate::automata::{Move, Timeline, Timelines};
 use crate::learn::answers::Answers;
 use crate::learn::trie::Node;
 use crate::time::{Letter, Step};
 
-/// A location and the clock in ticks, or none once a word is rejected for good.
+const RISK_INSIDE_A_GUARD: f64 = 0.05;
+const RISK_BETWEEN_REJECTIONS: f64 = 0.14;
+const RISK_UNEXPLORED: f64 = 0.4;
+
+/// A location and its clock in ticks, or none once a word is rejected for good.
 pub(super) type Place = Option<(u32, u32)>;
 
 /// One letter in one location.
 pub(super) type Line = (u32, Letter);
 
+/// A way into a location.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Label {
+    pub to: u32,
+    /// What it adds to the clock: an even number, and mostly 0 or else a reset.
+    pub shift: i32,
+    /// Whether it holds at one clock value only.
+    pub point: bool,
+}
+
+impl Label {
+    /// The label that leads from a clock value to a place, for that value and those after it.
+    pub fn between(clock: u32, (to, after): (u32, u32)) -> Self {
+        Self { to, shift: after as i32 - clock as i32, point: false }
+    }
+
+    pub fn reset(clock: u32, to: u32) -> Self {
+        Self { point: true, ..Self::between(clock, (to, 0)) }
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Location {
     /// The word that reaches it.
     pub word: Node,
@@ -19,47 +44,56 @@ pub(super) struct Location {
     pub accepting: bool,
     /// For each letter, sorted by clock.
     pub samples: Vec<Vec<Sample>>,
-    /// A location that this one is taken to be, from that one's arrival on.
-    pub continues: Option<u32>,
-    /// The locations that it has been shown not to continue into.
-    pub cut_from: Vec<u32>,
+    /// A location that this one is taken to be, as soon as that one's clock has reached its arrival.
+    pub link: Option<Label>,
+    /// The links that have been refuted.
+    pub cut: Vec<Label>,
     /// The line whose sample gave it its word.
     pub origin: Option<Line>,
     /// How often the guess whether that sample resets the clock has been turned over.
-    pub turns: i32,
+    pub turns: u32,
 }
 
-/// One letter at one clock value. Up to the next sample, the last one that keeps the clock applies.
+/// One letter at one clock value. Up to the next sample, the last one that is no point applies.
+#[derive(Default)]
 pub(super) struct Sample {
     pub clock: u32,
     /// The location's word, then the letter at this clock value.
     pub word: Node,
-    pub label: Option<Move>,
+    pub label: Option<Label>,
     /// The chance that the label is wrong.
     pub risk: f64,
-    /// Labels that two answers have refuted.
-    pub ruled_out: Vec<Option<Move>>,
-    /// The extensions of `word` that refuted them.
+    /// The places that it has been shown not to lead to.
+    pub ruled_out: Vec<Place>,
+    /// The extensions of `word` that showed it.
     pub refutations: Vec<Node>,
     pub experiments: u32,
     /// Whether no label fits, so that it waits to start a location. Nothing is predicted through it.
     pub novel: bool,
+    /// Whether its label was taken for granted.
+    pub assumed: bool,
     /// Whether a teacher's counterexample pointed here, which suggests that a guard starts here.
     pub pointed_at: bool,
 }
 
 impl Sample {
-    pub fn resets(&self) -> bool {
-        self.label.is_some_and(|label| label.reset)
+    pub fn is_point(&self) -> bool {
+        self.label.is_some_and(|label| label.point)
     }
 }
 
-#[derive(Default)]
 pub(super) struct Graph {
+    letters: usize,
     pub locations: Vec<Location>,
+    /// Past every sample and shift. From here on all clock values are alike, and shifts do not apply.
+    pub ceiling: u32,
 }
 
 impl Graph {
+    pub fn new(letters: usize) -> Self {
+        Self { letters, locations: Vec::new(), ceiling: 0 }
+    }
+
     pub fn at(&self, location: u32) -> &Location {
         &self.locations[location as usize]
     }
@@ -73,7 +107,11 @@ impl Graph {
     }
 
     pub fn letters(&self) -> impl ExactSizeIterator<Item = Letter> + Clone + use<> {
-        (0..self.locations[0].samples.len()).map(Letter::at)
+        (0..self.letters).map(Letter::at)
+    }
+
+    pub fn lines_of(&self, location: u32) -> impl Iterator<Item = Line> + use<> {
+        self.letters().map(move |letter| (location, letter))
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Line> + use<> {
@@ -99,16 +137,33 @@ impl Graph {
         samples.binary_search_by_key(&clock, |sample| sample.clock).ok().map(|at| &mut samples[at])
     }
 
-    /// The nearest samples strictly below and above a clock value that keep the clock.
+    /// Each link, with the location that it leaves.
+    pub fn links(&self) -> impl Iterator<Item = (u32, Label)> {
+        self.ids().filter_map(|from| Some((from, self.at(from).link?)))
+    }
+
+    /// Whether a sample gave its target its word.
+    pub fn is_founding(&self, sample: &Sample) -> bool {
+        sample.label.is_some_and(|label| self.at(label.to).word == sample.word)
+    }
+
+    /// The first sample of each run with one label.
+    pub fn guards(&self, line: Line) -> impl Iterator<Item = &Sample> {
+        self.samples(line).chunk_by(|one, other| one.label == other.label).map(|run| &run[0])
+    }
+
+    /// The nearest samples strictly below and above a clock value that are no points.
     pub fn neighbours(&self, line: Line, clock: u32) -> [Option<&Sample>; 2] {
         let (below, above) =
             self.samples(line).split_at(self.samples(line).partition_point(|s| s.clock < clock));
-        [below.iter().rfind(|s| !s.resets()), above.iter().find(|s| s.clock > clock && !s.resets())]
+        [below.iter().rfind(|s| !s.is_point()), above.iter().find(|s| s.clock > clock && !s.is_point())]
     }
 
-    /// The clock value at which a location hands over to the one that it continues into.
+    /// The clock value at which a location hands over to the one that it is linked to.
     pub fn end(&self, location: u32) -> u32 {
-        self.at(location).continues.map_or(u32::MAX, |next| self.at(next).arrival)
+        self.at(location)
+            .link
+            .map_or(u32::MAX, |link| self.at(link.to).arrival.saturating_add_signed(-link.shift))
     }
 
     /// Whether a location speaks for itself at this clock value.
@@ -116,29 +171,44 @@ impl Graph {
         (self.at(location).arrival..self.end(location)).contains(&clock)
     }
 
-    pub fn resolve(&self, mut location: u32, clock: u32) -> u32 {
-        while let Some(next) = self.at(location).continues.filter(|&next| self.at(next).arrival <= clock) {
-            location = next;
+    /// Where a label leads, before any link.
+    pub fn apply(&self, label: Label, clock: u32) -> (u32, u32) {
+        (label.to, if clock < self.ceiling { clock.saturating_add_signed(label.shift) } else { clock })
+    }
+
+    /// The place that a link turns this one into, if it is past its location's end.
+    pub fn handover(&self, (location, clock): (u32, u32)) -> Option<(u32, u32)> {
+        self.at(location).link.filter(|_| clock >= self.end(location)).map(|link| self.apply(link, clock))
+    }
+
+    pub fn resolve(&self, mut place: (u32, u32)) -> (u32, u32) {
+        while let Some(next) = self.handover(place) {
+            place = next;
         }
-        location
+        place
     }
 
-    /// Where a label leads when it is taken at this clock value.
-    pub fn enter(&self, label: Option<Move>, clock: u32) -> Place {
-        let Move { to, reset } = label?;
-        let clock = if reset { 0 } else { clock };
-        Some((self.resolve(to, clock), clock))
-    }
-
-    /// The label that applies at a clock value.
-    pub fn label(&self, line: Line, clock: u32) -> Option<Move> {
-        self.governing(line, clock)?.label
+    /// Where a label leads when it is taken at this clock value; none also if that is too early.
+    pub fn enter(&self, label: Option<Label>, clock: u32) -> Place {
+        let label = label?;
+        let (to, after) = self.apply(clock.checked_add_signed(label.shift).and(Some(label))?, clock);
+        (after >= self.at(to).arrival).then(|| self.resolve((to, after)))
     }
 
     fn governing(&self, line: Line, clock: u32) -> Option<&Sample> {
         let samples = self.samples(line);
         let upto = &samples[..samples.partition_point(|sample| sample.clock <= clock)];
-        upto.iter().rfind(|sample| sample.clock == clock || !sample.resets())
+        upto.iter().rfind(|sample| sample.clock == clock || !sample.is_point())
+    }
+
+    /// The label that applies at a clock value.
+    pub fn label(&self, line: Line, clock: u32) -> Option<Label> {
+        self.governing(line, clock)?.label
+    }
+
+    /// Where a line leads at a clock value.
+    pub fn target(&self, line: Line, clock: u32) -> Place {
+        self.enter(self.label(line, clock), clock)
     }
 
     /// Whether the hypothesis has nothing to say at a clock value yet.
@@ -149,13 +219,13 @@ impl Graph {
     /// The line that a step uses, and the clock value at which it does.
     pub fn locate(&self, place: Place, step: Step) -> Option<(Line, u32)> {
         let (location, clock) = place?;
-        let clock = clock.saturating_add(step.ticks);
-        Some(((self.resolve(location, clock), step.letter), clock))
+        let (location, clock) = self.resolve((location, clock.saturating_add(step.ticks)));
+        Some(((location, step.letter), clock))
     }
 
     pub fn step(&self, place: Place, step: Step) -> Place {
         let (line, clock) = self.locate(place, step)?;
-        self.enter(self.label(line, clock), clock)
+        self.target(line, clock)
     }
 
     pub fn follow(&self, place: Place, steps: &[Step]) -> Place {
@@ -166,21 +236,25 @@ impl Graph {
         place.is_some_and(|(location, _)| self.at(location).accepting)
     }
 
-    /// Whether two samples that keep the clock lie on one guard.
+    /// Whether two samples that are no points lie on one guard.
     pub fn agree(&self, lower: &Sample, upper: &Sample) -> bool {
         self.enter(lower.label, upper.clock) == self.enter(upper.label, upper.clock)
     }
 
     /// A rough chance that the label at this clock value is wrong.
     pub fn risk(&self, line: Line, clock: u32) -> f64 {
-        if let Some(sample) = self.sample(line, clock) {
+        if self.is_novel(line, clock) {
+            return 1.0;
+        } else if let Some(sample) = self.sample(line, clock) {
             return sample.risk;
         }
         match self.neighbours(line, clock) {
             [Some(lower), Some(upper)] if !self.agree(lower, upper) => 0.5,
-            [Some(lower), Some(upper)] if lower.label.is_some() => lower.risk.min(upper.risk) + 0.05,
-            [Some(_), Some(_)] => 0.2,
-            _ => 0.35,
+            [Some(lower), Some(upper)] if lower.label.is_some() => {
+                (lower.risk.min(upper.risk) + RISK_INSIDE_A_GUARD).min(1.0)
+            }
+            [Some(_), Some(_)] => RISK_BETWEEN_REJECTIONS,
+            _ => RISK_UNEXPLORED,
         }
     }
 
@@ -191,10 +265,8 @@ impl Graph {
         rest: &[Step],
     ) -> (Node, impl Iterator<Item = Step>) {
         let Location { word, arrival, .. } = *self.at(location);
-        let delayed = rest.iter().enumerate().map(move |(at, step)| {
-            Step::new(if at == 0 { step.ticks + clock - arrival } else { step.ticks }, step.letter)
-        });
-        (word, delayed)
+        let wait = move |at| if at == 0 { clock - arrival } else { 0 };
+        (word, rest.iter().enumerate().map(move |(at, step)| Step::new(step.ticks + wait(at), step.letter)))
     }
 
     pub fn node_from(&self, answers: &mut Answers, place: (u32, u32), rest: &[Step]) -> Node {
@@ -202,65 +274,23 @@ impl Graph {
         answers.extend(word, steps)
     }
 
-    /// What a letter does from a clock value on, through every location that this one continues into.
-    pub fn timeline(&self, (location, letter): Line, from: u32) -> Timeline {
-        let mut timeline: Timeline = Vec::new();
-        let mut push = |clock: u32, label: Option<Move>| {
-            if timeline.last().is_some_and(|last| last.0 == clock) {
-                timeline.pop();
-            }
-            let continued = |&(_, last): &(u32, Option<Move>)| {
-                [last, label].iter().flatten().all(|found| !found.reset)
-                    && self.enter(last, clock) == self.enter(label, clock)
-            };
-            if !timeline.last().is_some_and(continued) {
-                timeline.push((clock, label));
-            }
-        };
-        let chain = std::iter::successors(Some(self.resolve(location, from)), |&at| self.at(at).continues);
-        let mut start = from;
-        for location in chain {
-            start = start.max(self.at(location).arrival);
-            let (line, end) = ((location, letter), self.end(location));
-            let mut kept = self.neighbours(line, start)[0].and_then(|sample| sample.label);
-            push(start, kept);
-            for sample in self.samples(line).iter().filter(|sample| (start..end).contains(&sample.clock)) {
-                push(sample.clock, sample.label);
-                if sample.resets() {
-                    push(sample.clock + 1, kept);
-                } else {
-                    kept = sample.label;
-                }
-            }
+    /// The waits from a place after which a letter's label can change or has been sampled, ascending.
+    pub fn waits(&self, place: (u32, u32), letter: Letter) -> Vec<u32> {
+        let (mut waits, mut waited) = (Vec::new(), 0);
+        let mut place = Some(self.resolve(place));
+        while let Some((location, now)) = place {
+            let end = self.end(location);
+            let samples = self.samples((location, letter)).iter();
+            let clocks =
+                samples.flat_map(|sample| sample.clock..=sample.clock + u32::from(sample.is_point()));
+            waits.push(waited);
+            waits.extend(clocks.filter(|clock| (now..end).contains(clock)).map(|clock| waited + clock - now));
+            place = (end != u32::MAX).then(|| {
+                waited += end - now;
+                self.resolve((location, end))
+            });
         }
-        timeline
-    }
-
-    /// The hypothesis. A location that another continues into is written as that other one.
-    pub fn timelines(&self) -> Timelines {
-        let mut earlier: Vec<Option<u32>> = vec![None; self.locations.len()];
-        for location in self.ids().rev() {
-            let later =
-                self.at(location).continues.filter(|&next| self.at(next).arrival > self.at(location).arrival);
-            later.into_iter().for_each(|next| earlier[next as usize] = Some(location));
-        }
-        let head = |to| std::iter::successors(Some(to), |&at| earlier[at as usize]).last().unwrap_or(to);
-        let line = |line: Line| {
-            let timeline = self.timeline(line, self.at(line.0).arrival).into_iter();
-            timeline
-                .map(|(from, found)| {
-                    (
-                        from,
-                        found
-                            .zip(self.enter(found, from))
-                            .map(|(found, (to, _))| Move { to: head(to), ..found }),
-                    )
-                })
-                .collect()
-        };
-        let lines =
-            self.ids().map(|location| self.letters().map(|letter| line((location, letter))).collect());
-        let accepting = self.locations.iter().map(|location| location.accepting);
-        Timelines { accepting: accepting.collect(), lines: lines.collect() }.trimmed()
+        waits.dedup();
+        waits
     }
 }

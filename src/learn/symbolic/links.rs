@@ -7,148 +7,167 @@
 use super::Symbolic;
 use super::evidence::Evidence;
 use super::frames::Guess;
+use super::graph::Label;
+use super::priors::by_weight;
 use crate::learn::oracle::{Oracle, Stop};
 
-/// A way in which a location may be another.
-#[derive(Clone, Copy)]
+/// The odds that a location is any of the others, before answers are weighed.
+const PRIOR: f64 = 2.6;
+/// The odds at which a link is made. A wrong one is soon cut, and lends its guards meanwhile.
+const ENOUGH: f64 = 1.3;
+const ENOUGH_FOR_A_SHIFT: f64 = 6.0;
+/// A missed link means learning a location twice, so a new one is tested until a match is this unlikely.
+const HOPELESS: f64 = 0.01;
+/// An older location is tested only where its answers already favour a match by this much.
+const WORTH_A_REVIEW: f64 = 3.2;
+const WALK_EVENTS: usize = 6;
+
+/// A way in which a location may be another: `wait` ticks after its arrival, it is at `place`.
+#[derive(Clone, Copy, PartialEq)]
 struct Match {
-    /// The other location and its clock, `wait` ticks after this one's arrival.
     place: (u32, u32),
     wait: u32,
-    /// The guess that must be turned over first.
-    guess: Option<Guess>,
-    /// The odds against there being no match.
-    odds: f64,
-    /// How much of that is due to answers.
-    evidence: f64,
 }
 
 impl Symbolic {
-    /// The ways in which a location may be another, likeliest first.
-    fn matches(&self, id: u32, guesses: &[Option<Guess>], oracle: &Oracle) -> Vec<Match> {
+    pub(super) fn review_links(&mut self, oracle: &Oracle) {
+        self.align(&oracle.answers);
+        self.agenda.unlinked.extend(self.graph.ids());
+    }
+
+    /// Tests each location that is due for a look against those that it may be.
+    pub(super) fn try_links(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        let mut guesses = self.graph.guesses(&oracle.answers);
+        while let Some(id) = self.agenda.unlinked.pop_first() {
+            if self.graph.at(id).link.is_none()
+                && let Some(link) = self.find_link(id, &guesses, oracle)?
+            {
+                // The older location is the better known, so the other gives way to it where it can.
+                let (other, back) =
+                    (self.graph.at(link.to), Label { to: id, shift: -link.shift, point: false });
+                let gives_way = link.to > id && other.link.is_none() && !other.cut.contains(&back);
+                if gives_way {
+                    self.link(link.to, back)
+                } else {
+                    self.link(id, link)
+                }
+                self.align(&oracle.answers);
+                self.habits.study(&self.graph);
+                guesses = self.graph.guesses(&oracle.answers);
+            }
+        }
+        Ok(())
+    }
+
+    fn find_link(
+        &mut self,
+        id: u32,
+        guesses: &[Option<Guess>],
+        oracle: &mut Oracle,
+    ) -> Result<Option<Label>, Stop> {
+        let tries = if oracle.per_event { 2 } else { 6 };
+        let (mut tested, mut asked) = (Vec::new(), 0);
+        loop {
+            let mut matches = self.matches(id, guesses, oracle);
+            if let Some(&(best, odds)) = matches.first() {
+                let link = Label::between(self.graph.at(id).arrival + best.wait, best.place);
+                if odds > if link.shift == 0 { ENOUGH } else { ENOUGH_FOR_A_SHIFT } {
+                    return Ok(Some(link));
+                }
+            }
+            matches.retain(|(found, _)| tested.iter().filter(|&other| other == found).count() < tries);
+            if asked >= 5 * tries || matches.iter().map(|(_, odds)| odds).sum::<f64>() < HOPELESS {
+                return Ok(None);
+            }
+            tested.push(matches[0].0);
+            asked += usize::from(self.test_match(id, &matches, oracle)?);
+        }
+    }
+
+    /// The ways in which a location may be another, likeliest first, with their odds.
+    fn matches(&self, id: u32, guesses: &[Option<Guess>], oracle: &Oracle) -> Vec<(Match, f64)> {
         let (graph, location) = (&self.graph, self.graph.at(id));
         let entry = location
             .origin
             .and_then(|line| graph.samples(line).iter().find(|sample| sample.word == location.word));
         let evidence =
             Evidence::gather(location.word, entry.map_or(&[], |sample| &sample.refutations), &oracle.answers);
+        let least = if location.samples.iter().all(Vec::is_empty) { 0.0 } else { WORTH_A_REVIEW };
         let own = guesses[id as usize].map(|guess| (guess, graph.family(guess.pivot, &oracle.answers)));
         let ancestors: Vec<u32> =
             std::iter::successors(Some(id), |&at| Some(graph.at(at).origin?.0)).collect();
+        let leads_here =
+            |other| std::iter::successors(Some(other), |&at| Some(graph.at(at).link?.to)).any(|at| at == id);
         let mut matches = Vec::new();
-        for other in graph.ids().filter(|&other| graph.at(other).accepting == location.accepting) {
-            if std::iter::successors(Some(other), |&at| graph.at(at).continues).any(|at| at == id) {
-                continue;
-            }
-            // Each way gives this location's arrival on the other's clock.
-            let mut ways = vec![(None, i64::from(location.arrival))];
-            let ours = own.as_ref().filter(|(_, family)| !family[other as usize]);
-            ways.extend(
-                ours.map(|(guess, _)| (Some(*guess), i64::from(location.arrival) + i64::from(guess.shift))),
-            );
-            let theirs = guesses[other as usize].filter(|guess| !ancestors.contains(&guess.pivot));
-            ways.extend(
-                theirs.map(|guess| (Some(guess), i64::from(location.arrival) - i64::from(guess.shift))),
-            );
-            for (guess, arrival) in ways {
+        for other in
+            graph.ids().filter(|&other| graph.at(other).accepting == location.accepting && !leads_here(other))
+        {
+            // The two clocks agree, unless a reset on the way to either location was guessed wrong.
+            let ours = own
+                .as_ref()
+                .filter(|(_, family)| !family[other as usize])
+                .map(|(guess, _)| (guess.shift, guess.doubt));
+            let theirs = guesses[other as usize]
+                .filter(|guess| !ancestors.contains(&guess.pivot))
+                .map(|guess| (-guess.shift, guess.doubt));
+            for (shift, chance) in
+                [(0, 1.0)].into_iter().chain(ours.into_iter().chain(theirs).filter(|_| self.may_shift))
+            {
+                let arrival = i64::from(location.arrival) + i64::from(shift);
                 let clock = arrival.max(graph.at(other).arrival.into());
-                let (wait, clock) = ((clock - arrival) as u32, clock as u32);
-                let retires = wait == 0;
-                if !graph.is_active(other, clock)
-                    || (guess.is_none() && (location.cut_from.contains(&other) || (retires && other > id)))
-                {
-                    continue;
+                let found = Match { place: (other, clock as u32), wait: (clock - arrival) as u32 };
+                let is_cut = location.cut.contains(&Label { to: other, shift, point: false });
+                if graph.is_active(other, found.place.1) && !is_cut && (found.wait > 0 || other < id) {
+                    // Equal verdicts are a condition here, and so no evidence.
+                    let odds = evidence.odds(Some(found.place), found.wait, graph, &oracle.answers) / 2.0;
+                    matches.extend(
+                        (odds > least).then(|| (found, odds * chance * PRIOR / graph.locations.len() as f64)),
+                    );
                 }
-                let evidence = evidence.odds(Some((other, clock)), wait, graph, &oracle.answers) / 2.0;
-                let prior = guess.map_or(1.0, |guess| guess.doubt) * 2.0 / graph.locations.len() as f64;
-                matches.push(Match { place: (other, clock), wait, guess, odds: prior * evidence, evidence });
             }
         }
-        matches.retain(|found| found.odds > 0.0);
-        matches.sort_by(|one, other| other.odds.total_cmp(&one.odds));
-        matches
-    }
-
-    /// Tests each location that is due for a look against those that it may be.
-    pub(super) fn try_links(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
-        let mut guesses = self.graph.guesses(&oracle.answers);
-        while let Some(id) = self.unlinked.pop_first() {
-            let fresh = self.graph.at(id).samples.iter().all(Vec::is_empty);
-            let mut tested: Vec<((u32, u32), u32)> = Vec::new();
-            let mut asked = 0;
-            while self.graph.at(id).continues.is_none() {
-                let mut matches = self.matches(id, &guesses, oracle);
-                if !fresh {
-                    matches.retain(|found| found.evidence > 3.0);
-                }
-                if let Some(&best) =
-                    matches.first().filter(|best| best.odds > if best.guess.is_some() { 6.0 } else { 4.0 })
-                {
-                    best.guess.into_iter().for_each(|guess| self.turn_over(guess, &oracle.answers));
-                    self.link(id, best.place.0);
-                    guesses = self.graph.guesses(&oracle.answers);
-                    break;
-                }
-                let tries = 2 * if oracle.per_event { 1 } else { 3 };
-                matches.retain(|found| {
-                    tested.iter().filter(|&&way| way == (found.place, found.wait)).count() < tries
-                });
-                if asked as f64 >= 5.0 * tries as f64
-                    || matches.iter().map(|found| found.odds).sum::<f64>() < 0.1
-                {
-                    break;
-                }
-                tested.push((matches[0].place, matches[0].wait));
-                asked += u64::from(self.test_match(id, &matches, oracle)?);
-            }
-        }
-        Ok(())
+        by_weight(matches)
     }
 
     /// Asks a word that the likeliest match survives, and that tells it from the others.
-    fn test_match(&mut self, id: u32, matches: &[Match], oracle: &mut Oracle) -> Result<bool, Stop> {
-        let wait = matches[0].wait;
-        let comparable = matches.iter().filter(|found| found.wait <= wait);
-        let mut places: Vec<_> = comparable
-            .map(|found| (Some((found.place.0, found.place.1 + wait - found.wait)), found.odds))
-            .collect();
-        places.push((None, matches[0].odds));
+    fn test_match(&mut self, id: u32, matches: &[(Match, f64)], oracle: &mut Oracle) -> Result<bool, Stop> {
+        let (Match { wait, .. }, best) = matches[0];
+        let comparable = matches.iter().filter(|(found, _)| found.wait <= wait);
+        let places =
+            comparable.map(|&(found, odds)| (Some((found.place.0, found.place.1 + wait - found.wait)), odds));
+        let mut places: Vec<_> = places.collect();
+        places.insert(1, (None, best));
         let mut designer = self.designer(oracle);
         let Some(mut suffix) = designer.split(&places, false) else { return Ok(false) };
         if oracle.per_event {
-            let end = places.iter().find_map(|&(place, _)| designer.graph.follow(place, &suffix));
-            suffix.extend(designer.walk(end, 6));
+            suffix.extend(designer.walk(designer.survivor(&places, &suffix), WALK_EVENTS));
         }
         let node = self.graph.node_from(&mut oracle.answers, (id, self.graph.at(id).arrival + wait), &suffix);
         oracle.ask_node(node)?;
         Ok(true)
     }
 
-    fn link(&mut self, early: u32, late: u32) {
-        self.graph.at_mut(early).continues = Some(late);
-        self.reconsider(early);
+    fn link(&mut self, id: u32, link: Label) {
+        self.graph.at_mut(id).link = Some(link);
+        self.make_room(self.graph.end(id).max(self.graph.at(link.to).arrival));
+        self.reconsider(id);
     }
 
-    pub(super) fn cut_link(&mut self, early: u32) {
-        let Some(late) = self.graph.at_mut(early).continues.take() else { return };
-        self.graph.at_mut(early).cut_from.push(late);
-        self.unsettle_entries(late);
-        self.unlinked.insert(early);
-        self.reconsider(early);
+    pub(super) fn cut_link(&mut self, id: u32) {
+        let Some(link) = self.graph.at_mut(id).link.take() else { return };
+        self.graph.at_mut(id).cut.push(link);
+        self.unsettle_entries(link.to);
+        self.agenda.unlinked.insert(id);
+        self.reconsider(id);
     }
 
-    fn reconsider(&mut self, location: u32) {
+    fn reconsider(&mut self, id: u32) {
         self.fold.clear();
-        for line in self.graph.letters().map(|letter| (location, letter)) {
-            self.novel.extend(
-                self.graph
-                    .samples(line)
-                    .iter()
-                    .filter(|sample| sample.novel)
-                    .map(|sample| (sample.clock, line)),
-            );
+        for line in self.graph.lines_of(id) {
+            let novel = self.graph.samples(line).iter().filter(|sample| sample.novel);
+            self.agenda.novel.extend(novel.map(|sample| (sample.clock, line)));
+            self.agenda.changed.insert(line);
+            self.agenda.unexplored.insert(line);
         }
-        self.changed.extend(self.graph.letters().map(|letter| (location, letter)));
-        self.unexplored.extend(self.graph.letters().map(|letter| (location, letter)));
     }
 }

@@ -1,143 +1,171 @@
-//! The symbolic learner.
+//! The symbolic learner: locations, guards and resets, in place of one state for each region.
+//!
+//! The [`graph`] holds locations, each with a word that reaches it, and *samples*: clock values at which
+//! a letter has been tried, each labelled with where it leads. Labels are chosen by odds ([`priors`],
+//! [`evidence`]) and settled by [`experiment`]s. A misjudged word, be it a counterexample or any stored
+//! answer ([`fold`]), is traced to one label or link ([`blame`]), which is ruled out for good. A sample
+//! that no label fits starts a location ([`founding`]), and locations that turn out to be one are joined
+//! ([`links`], [`frames`]). Work at low clock values comes first, since a location that is met late has
+//! to be started again when it is met early.
+//!
+//! The odds and thresholds in these files were fitted on seeded random targets and controllers. They
+//! decide what learning costs, and not what it finds.
+//!
+//! # Termination
+//!
+//! Let the system have integer resets, so that its words lead to some finite number N of states.
+//!
+//! 1. Every counterexample causes a step, and every step that handles a misjudged word adds a sample,
+//!    rules a place out for a sample, or cuts a link. With finitely many locations and clock values there
+//!    are finitely many of each. When no word is misjudged, the hypothesis is the system's language.
+//! 2. The heuristics could start locations without end, so they are not trusted to stop. [`wander`]
+//!    allows 96 locations plus 12 for each state that answers *prove* the system to have, so at most
+//!    96 + 12N. It also caps the clock values, and the steps at a polynomial in these and the letters.
+//! 3. Past any of those bounds the observation table takes over, with all answers so far. It adds a state
+//!    of the canonical acceptor in each round, and so ends after polynomially many queries.
 
+mod agenda;
 mod blame;
 mod edges;
 mod evidence;
 mod experiment;
+mod export;
 mod fold;
+mod founding;
 mod frames;
 mod graph;
+mod habits;
+mod hunches;
 mod identify;
 mod links;
+mod priors;
+mod walks;
 mod wander;
-
-use std::collections::{BTreeMap, BTreeSet};
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use self::edges::{Habits, Hunch, Tally};
+use self::agenda::Agenda;
 use self::experiment::Designer;
 use self::fold::Fold;
-use self::graph::{Graph, Line, Place};
+use self::graph::Graph;
+use self::habits::Habits;
+use self::hunches::Hunches;
+use self::wander::Leash;
 use super::oracle::{Oracle, Stop};
 use super::trie::ROOT;
+use super::watch::Growth;
 use crate::automata::Timelines;
-use crate::time::Step;
+use crate::time::{MAX_CONSTANT, Step};
 
 pub(super) struct Symbolic {
     graph: Graph,
     fold: Fold,
-    rng: ChaCha8Rng,
-    letters: usize,
-    k: Option<u32>,
     habits: Habits,
-    hunches: BTreeMap<Hunch, Tally>,
-    /// The hunches being followed, each with where the hypothesis led before.
-    followed: Vec<(Hunch, Line, u32, Place)>,
-    /// Samples whose labels are in doubt.
-    unsettled: BTreeSet<(Line, u32)>,
-    /// Lines whose guards' edges may be open.
-    changed: BTreeSet<Line>,
-    /// Lines where a hunch may be worth following.
-    unexplored: BTreeSet<Line>,
-    /// Locations that may continue into another.
-    unlinked: BTreeSet<u32>,
-    lookalikes: BTreeSet<u32>,
-    /// The words of samples that have been dropped, which happens to each at most once.
-    dropped: BTreeSet<super::trie::Node>,
-    /// Samples that wait to start a location, among others that no longer do.
-    novel: BTreeSet<(u32, Line)>,
-    proven_states: usize,
-    highest_clock: u32,
-    relabellings: usize,
-    studied_at: usize,
-    reviewed_at: usize,
+    hunches: Hunches,
+    agenda: Agenda,
+    leash: Leash,
+    rng: ChaCha8Rng,
+    /// Whether links may shift the clock.
+    may_shift: bool,
 }
 
 impl Symbolic {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
-        let settings = oracle.settings;
         let mut learner = Self {
-            graph: Graph::default(),
+            graph: Graph::new(oracle.settings.alphabet.names().len()),
             fold: Fold::default(),
-            rng: ChaCha8Rng::seed_from_u64(settings.seed),
-            letters: settings.alphabet.names().len(),
-            k: settings.k,
-            habits: Habits::default(),
-            hunches: BTreeMap::new(),
-            followed: Vec::new(),
-            unsettled: BTreeSet::new(),
-            changed: BTreeSet::new(),
-            unexplored: BTreeSet::new(),
-            unlinked: BTreeSet::new(),
-            lookalikes: BTreeSet::new(),
-            dropped: BTreeSet::new(),
-            novel: BTreeSet::new(),
-            proven_states: 0,
-            highest_clock: 0,
-            relabellings: 0,
-            studied_at: 0,
-            reviewed_at: 0,
+            habits: Habits::new(oracle.settings.k),
+            hunches: Hunches::default(),
+            agenda: Agenda::default(),
+            leash: Leash::default(),
+            rng: ChaCha8Rng::seed_from_u64(oracle.settings.seed),
+            may_shift: true,
         };
         learner.add_location(ROOT, 0, oracle.ask(&[])?, None);
-        learner.study_habits();
         Ok(learner)
     }
 
-    fn designer(&mut self, oracle: &Oracle) -> Designer<'_> {
-        Designer { top: self.top(), graph: &self.graph, rng: &mut self.rng, per_event: oracle.per_event }
+    /// Does the most pressing piece of work. False when there is none left, and the hypothesis agrees
+    /// with every answer on the grid.
+    pub fn work(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
+        oracle.learner_bytes = self.fold.bytes();
+        oracle.heartbeat()?;
+        self.leash.count_step(oracle);
+        if self.agenda.is_study_due(self.habits.guards) {
+            self.habits.study(&self.graph);
+        }
+        // Whatever happens above a sample that waits to start a location may look different afterwards.
+        let novel = self.agenda.first_novel(&self.graph);
+        let limit = novel.map_or(u32::MAX, |(_, clock)| clock);
+        if !self.agenda.unlinked.is_empty() {
+            self.try_links(oracle)?;
+        } else if let Some(sample) = self.agenda.take_urgent(&self.graph) {
+            self.agenda.urgent = self.settle(vec![sample], oracle)?.pop();
+        } else if self.agenda.is_relinking_due() {
+            self.review_links(oracle);
+        } else if let Some(node) = self.fold.conflict(limit, &self.graph, &oracle.answers) {
+            self.correct(&oracle.answers.words().steps(node), false, oracle)?;
+        } else if let Some(samples) = self.agenda.take_unsettled(limit) {
+            self.settle(samples, oracle)?;
+        } else if let Some((line, clock)) = novel {
+            if !(self.follow_hunches(limit, oracle) || self.audit(limit, oracle)?) {
+                self.promote(line, clock, oracle)?;
+            }
+        } else if let Some(location) = self.agenda.lookalikes.pop_first() {
+            self.unsettle_entries(location);
+        } else if !(self.narrow_edges(oracle) || self.follow_hunches(limit, oracle)) {
+            if !self.agenda.is_review_due(self.habits.guards) {
+                return Ok(false);
+            }
+            self.review_links(oracle);
+            self.agenda.unexplored.extend(self.graph.lines());
+        }
+        Ok(true)
+    }
+
+    /// Corrects one fault on the way of a teacher's counterexample. False if the word is none.
+    pub fn refine(&mut self, word: &[Step], oracle: &mut Oracle) -> Result<bool, Stop> {
+        self.correct(word, true, oracle)
+    }
+
+    /// The hypothesis. Without one, there is more work to do first.
+    pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Option<Timelines>, Stop> {
+        if !self.graph.has_shifts() {
+            return Ok(Some(self.graph.timelines()));
+        }
+        if let Ok(language) = self.graph.language(&oracle.settings.alphabet) {
+            let generous_k = self.graph.ceiling.saturating_mul(2).min(MAX_CONSTANT);
+            let Some(witness) = language.witness_against(generous_k)? else {
+                return Ok(Some(language.timelines()?));
+            };
+            // Some cycle sets the clock back without end, so one of these should be misjudged.
+            let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
+            if oracle.ask_nodes(&words)? != [true, false] {
+                return Ok(None);
+            }
+        }
+        *self = Self { may_shift: false, ..Self::new(oracle)? };
+        Ok(None)
     }
 
     pub fn accepts(&self, word: &[Step]) -> bool {
         self.graph.accepts(self.graph.follow(Some((0, 0)), word))
     }
 
-    /// Locations and guards, roughly.
-    pub fn size(&self) -> usize {
-        self.graph.locations.len() + self.habits.guards
-    }
-
-    pub fn hypothesis(&self) -> Timelines {
-        self.graph.timelines()
-    }
-
-    pub fn refine(&mut self, word: &[Step], oracle: &mut Oracle) -> Result<bool, Stop> {
-        self.correct(word, true, oracle)
-    }
-
-    /// Does the most pressing piece of work. False when there is none left, and the hypothesis agrees
-    /// with every answer.
-    pub fn work(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
-        oracle.learner_bytes = self.fold.bytes();
-        oracle.heartbeat()?;
-        if self.relabellings > self.studied_at + self.habits.guards / 50 {
-            self.studied_at = self.relabellings;
-            self.study_habits();
+    pub fn growth(&self) -> Growth {
+        Growth {
+            size: self.graph.locations.len() + self.habits.guards,
+            constant: self.habits.largest_constant(),
         }
-        let novel = self.first_novel();
-        let below = novel.map_or(u32::MAX, |(clock, _)| clock);
-        if !self.unlinked.is_empty() {
-            self.try_links(oracle)?;
-        } else if let Some(node) = self.fold.conflict(&self.graph, &oracle.answers) {
-            self.correct(&oracle.answers.words().steps(node), false, oracle)?;
-        } else if self.unsettled.iter().any(|&(_, clock)| clock < below) {
-            self.settle(below, oracle)?;
-        } else if let Some((clock, line)) = novel {
-            if !(1.0 > 0.5 && self.follow_hunches(below, oracle)) {
-                self.promote(line, clock, oracle)?;
-            }
-        } else if 1.0 > 0.5 && self.follow_hunches(1, oracle) {
-        } else if let Some(location) = self.lookalikes.pop_first() {
-            self.unsettle_entries(location);
-        } else if self.narrow_edges(oracle) || self.follow_hunches(below, oracle) {
-        } else if self.habits.guards as f64 > self.reviewed_at as f64 * 1.15 {
-            self.reviewed_at = self.habits.guards;
-            self.unlinked.extend(self.graph.ids());
-            self.unexplored.extend(self.graph.lines());
-        } else {
-            return Ok(false);
+    }
+
+    fn designer(&mut self, oracle: &Oracle) -> Designer<'_> {
+        Designer {
+            top: self.habits.top(),
+            graph: &self.graph,
+            rng: &mut self.rng,
+            per_event: oracle.per_event,
         }
-        Ok(true)
     }
 }

@@ -1,4 +1,4 @@
-//! The bound on the heuristics: few locations for the states that the system has been shown to have.
+//! The bounds on the heuristics, past which the learner is given up.
 
 use super::Symbolic;
 use super::experiment::separate;
@@ -7,15 +7,47 @@ use crate::time::MAX_CONSTANT;
 
 const FREE_LOCATIONS: usize = 96;
 const LOCATIONS_PER_STATE: usize = 12;
+/// In ticks. A clock that is kept where it could be reset may well pass K.
+const HIGHEST_CLOCK: u32 = 16 * MAX_CONSTANT;
+const FREE_STEPS: u64 = 10_000;
+
+#[derive(Default)]
+pub(super) struct Leash {
+    proven_states: usize,
+    steps: u64,
+    /// The runs of the system so far, and the steps that had been taken when the last was made.
+    last_run: (usize, u64),
+    is_clock_too_high: bool,
+}
+
+impl Leash {
+    pub fn count_step(&mut self, oracle: &Oracle) {
+        self.steps += 1;
+        if oracle.runs != self.last_run.0 {
+            self.last_run = (oracle.runs, self.steps);
+        }
+    }
+
+    pub fn allows_clocks(&mut self, mut clocks: impl Iterator<Item = u32>) -> bool {
+        self.is_clock_too_high |= clocks.any(|clock| clock > HIGHEST_CLOCK);
+        !self.is_clock_too_high
+    }
+}
 
 impl Symbolic {
-    /// Whether the learner is past its bounds, and should be given up.
+    /// Whether the learner is past its bounds.
     pub fn is_wandering(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
         let needed = self.graph.locations.len().saturating_sub(FREE_LOCATIONS).div_ceil(LOCATIONS_PER_STATE);
-        if needed > self.proven_states {
-            self.proven_states = self.prove_states(2 * needed, oracle)?;
+        if needed > self.leash.proven_states {
+            self.leash.proven_states = self.prove_states(2 * needed, oracle)?;
         }
-        Ok(needed > self.proven_states || self.highest_clock > 4 * MAX_CONSTANT)
+        // A step for every label of every possible sample, and for every answer where none is asked.
+        let (leash, locations) = (&mut self.leash, self.graph.locations.len() as u64);
+        let labels = (4 * locations * locations * self.graph.letters().len() as u64)
+            .saturating_mul(self.graph.ceiling.into());
+        let is_stuck = leash.steps - leash.last_run.1 > FREE_STEPS + oracle.answers.words().len() as u64;
+        let is_within = needed <= leash.proven_states && leash.steps <= labels.saturating_add(FREE_STEPS);
+        Ok(is_stuck || !is_within || !leash.allows_clocks([self.graph.ceiling / 3].into_iter()))
     }
 
     /// A number of locations, up to `wanted`, whose words some suffix tells apart two by two.
@@ -58,5 +90,24 @@ impl Symbolic {
             groups.extend(halves.into_iter().flatten());
         }
         Ok(groups.len() + unsplit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::learn::trie::ROOT;
+    use crate::learn::{History, Settings};
+    use crate::time::{Alphabet, Word};
+
+    #[test]
+    fn many_locations_that_no_answer_tells_apart_are_past_the_bound() {
+        let (settings, mut system) = (Settings::new(Alphabet::new(["a"]).unwrap()), |_: &Word| true);
+        let mut oracle = Oracle::new(&settings, History::default(), &mut system);
+        let mut learner = Symbolic::new(&mut oracle).ok().unwrap();
+        while learner.is_wandering(&mut oracle).ok() == Some(false) {
+            learner.add_location(ROOT, 0, true, None);
+        }
+        assert_eq!(learner.graph.locations.len(), FREE_LOCATIONS + LOCATIONS_PER_STATE + 1);
     }
 }

@@ -5,6 +5,7 @@
 //! any other, and the learner uses them all.
 
 mod complete;
+mod orders;
 mod sources;
 mod terrain;
 mod walks;
@@ -17,7 +18,7 @@ use rustc_hash::FxHashSet;
 use self::sources::Sources;
 use self::terrain::Terrain;
 use super::oracle::{Oracle, Stop};
-use super::trie::Node;
+use super::trie::{Node, ROOT};
 use super::{Coverage, Testing};
 use crate::automata::{Language, Timelines};
 use crate::time::{MAX_CONSTANT, Word, steps_of, word_of};
@@ -94,20 +95,24 @@ impl Tester {
             coverage.extra_states = Some(extra_states);
         }
 
-        let terrain = Terrain::new(&model, horizon, oracle);
-        (coverage.points, coverage.points_tried) = terrain.points();
-        // One wrong answer shows as a transition that only its own word takes.
-        let mut doubted: Vec<Node> = terrain.least_supported().take(SPOT_CHECKS).collect();
-        doubted.extend(
-            oracle.answers.decided()[..oracle.answers.decided().len().div_ceil(8)]
-                .sample(&mut self.rng, SPOT_CHECKS),
-        );
-        doubted.sort_unstable();
-        doubted.dedup();
-        oracle.confirm(&doubted, true)?;
-        coverage.spot_checks = doubted.len() as u64;
+        (coverage.points, coverage.points_tried) = Terrain::new(&model, horizon, oracle).points();
+        let earliest = &oracle.answers.decided()[..oracle.answers.decided().len().div_ceil(8)];
+        let old: Vec<Node> = earliest.sample(&mut self.rng, SPOT_CHECKS).copied().chain([ROOT]).collect();
+        coverage.spot_checks = spot_check(&model, &old, oracle)?;
         Ok(Ok(coverage))
     }
+}
+
+/// Asks these words again, with those that the least supported transitions rest on: a wrong answer shows
+/// as a transition that only its own word takes. Gives the number asked.
+pub(super) fn spot_check(model: &Timelines, words: &[Node], oracle: &mut Oracle) -> Result<u64, Stop> {
+    let terrain = Terrain::new(model, 0, oracle);
+    let mut doubted: Vec<Node> =
+        terrain.least_supported().take(SPOT_CHECKS).chain(words.iter().copied()).collect();
+    doubted.sort_unstable();
+    doubted.dedup();
+    oracle.confirm(&doubted, true)?;
+    Ok(doubted.len() as u64)
 }
 
 #[derive(Default)]

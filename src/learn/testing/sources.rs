@@ -1,16 +1,17 @@
 //! The kinds of test word, and whose turn it is.
 
-use num_integer::Integer;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
 
+use super::orders::{ShortWords, Sweep};
 use super::terrain::{Point, Terrain};
 use super::walks::Walker;
 use crate::automata::Language;
 use crate::learn::diagnosis::scatter;
 use crate::learn::oracle::Oracle;
-use crate::time::{Letter, MAX_CONSTANT, Step, Word, small, steps_of, word_of};
+use crate::time::{MAX_CONSTANT, Step, Word, small, steps_of, word_of};
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -20,9 +21,11 @@ enum Kind {
     Near,
     /// The same up to the horizon, until each point has been tried.
     Far,
+    /// A transition, then what its target would not do and another location would.
+    Transition,
     /// A live walk, perhaps changed in a place or two.
     Walk,
-    /// Two steps that the hypothesis does not expect, for a location that it does not know.
+    /// Steps that the hypothesis does not expect, for a location that it does not know.
     Detour,
     Example,
     /// Every short word with small delays, in order of how few there are.
@@ -41,6 +44,9 @@ pub(super) struct Sources<'a> {
     turns: Vec<(Kind, i32, i32)>,
     sweeps: [Sweep; 3],
     short: ShortWords,
+    /// For each location, the state of the language and the clock on first arriving there.
+    arrivals: Vec<(u32, u32)>,
+    rivals_tried: FxHashMap<Point, usize>,
 }
 
 impl<'a> Sources<'a> {
@@ -49,11 +55,12 @@ impl<'a> Sources<'a> {
         let examples: Vec<_> = on_grid.collect();
         let blind = language.is_empty() || language.is_full();
         let shares = [
-            (Kind::Edges, 16),
-            (Kind::Near, 18),
-            (Kind::Far, 16),
-            (Kind::Walk, 16),
-            (Kind::Detour, 16),
+            (Kind::Edges, 14),
+            (Kind::Transition, 18),
+            (Kind::Near, 24),
+            (Kind::Far, 20),
+            (Kind::Walk, 14),
+            (Kind::Detour, 14),
             (Kind::Example, if examples.is_empty() { 0 } else { 14 }),
             (Kind::Short, if blind { 100 } else { 8 }),
             (Kind::OffGrid, 8),
@@ -71,6 +78,12 @@ impl<'a> Sources<'a> {
                 .collect(),
             sweeps: clocks.map(|clocks| Sweep::new(terrain, clocks)),
             short: ShortWords::default(),
+            arrivals: terrain
+                .entrances
+                .values()
+                .map(|(arrival, word)| (language.follow(0, word), *arrival))
+                .collect(),
+            rivals_tried: FxHashMap::default(),
         }
     }
 
@@ -95,6 +108,7 @@ impl<'a> Sources<'a> {
                 (0..walker.rng.random_range(0..=2)).for_each(|_| walker.mutate(&mut word));
                 word
             }
+            Kind::Transition => transition(walker),
             Kind::Detour => detour(walker),
             Kind::Example => {
                 let mut word = self.examples.choose(walker.rng).cloned().unwrap_or_default();
@@ -147,18 +161,9 @@ impl<'a> Sources<'a> {
             return word;
         }
         let suffix = match terrain.model.read((location, clock), letter) {
-            Some(place) if walker.rng.random_bool(0.4) => {
+            _ if walker.rng.random_bool(0.75) => self.against_next_rival(point, &word),
+            Some(place) if walker.rng.random_bool(0.5) => {
                 walker.walk(place, if self.per_event { 6 } else { 2 })
-            }
-            Some(_) if walker.rng.random_bool(0.7) => {
-                let ((_, arrival), other) = walker.entrance();
-                let kept = if walker.rng.random_bool(0.7) { clock.saturating_sub(arrival) } else { 0 };
-                let rival = self.language.wait(self.language.follow(0, &other), kept.into());
-                self.language
-                    .separate(self.language.follow(0, &word), rival)
-                    .ok()
-                    .flatten()
-                    .unwrap_or_default()
             }
             _ => walker.guess(clock),
         };
@@ -167,6 +172,28 @@ impl<'a> Sources<'a> {
             word.extend(walker.walk(place, 2));
         }
         word
+    }
+
+    /// A suffix that tells where a point should lead from the next of the places where it might: each
+    /// location in turn, with the clock kept and, on an integer, reset.
+    fn against_next_rival(&mut self, point @ (.., clock): Point, word: &[Step]) -> Vec<Step> {
+        let (language, expected) = (self.language, self.language.follow(0, word));
+        let ways = if clock > 0 && clock.is_multiple_of(2) { 2 } else { 1 };
+        let turn = self.rivals_tried.entry(point).or_insert(clock as usize);
+        for _ in 0..(ways * self.arrivals.len()).min(32) {
+            *turn += 1;
+            let (state, arrival) = self.arrivals[*turn / ways % self.arrivals.len()];
+            let now = if turn.is_multiple_of(ways) { clock } else { 0 };
+            // Nothing is known of a location before its arrival, so the suffix waits for that.
+            let wait = arrival.saturating_sub(now);
+            let rival = language.wait(state, now.saturating_sub(arrival).into());
+            let found = language.separate(language.wait(expected, wait.into()), rival).ok().flatten();
+            if let Some(mut suffix) = found.filter(|suffix| !suffix.is_empty()) {
+                suffix[0].ticks += wait;
+                return suffix;
+            }
+        }
+        Vec::new()
     }
 }
 
@@ -180,9 +207,30 @@ fn walk(walker: &mut Walker) -> Vec<Step> {
     word
 }
 
+fn transition(walker: &mut Walker) -> Vec<Step> {
+    let (start, mut word) = walker.entrance();
+    let events = walker.rng.random_range(1..=2);
+    let steps: Vec<Step> = walker.walk(start, events).into_iter().take(events).collect();
+    let clock = walker.follow(start, &steps).map_or(0, |(_, clock)| clock);
+    // The hypothesis may have kept the clock where the system reset it, or the other way round.
+    let read_at = if clock == 0 { start.1 + steps.iter().map(|step| step.ticks).sum::<u32>() } else { clock };
+    word.extend(steps);
+    if walker.rng.random_bool(0.4) {
+        let now = if read_at.is_multiple_of(2) && walker.rng.random_bool(0.7) { 0 } else { read_at };
+        let step = walker.wild_step(now);
+        word.push(step);
+        if walker.rng.random_bool(0.7) {
+            word.extend(walker.guess(now + step.ticks));
+        }
+    } else {
+        word.extend(walker.guess(read_at));
+    }
+    word
+}
+
 fn detour(walker: &mut Walker) -> Vec<Step> {
     let ((_, mut clock), mut word) = walker.entrance();
-    for _ in 0..walker.rng.random_range(2..=3) {
+    for _ in 0..*[2, 2, 3, 3, 5, 8].choose(walker.rng).unwrap_or(&2) {
         let step = walker.wild_step(clock);
         word.push(step);
         clock += step.ticks;
@@ -194,79 +242,4 @@ fn detour(walker: &mut Walker) -> Vec<Step> {
         word.extend(walker.guess(clock));
     }
     word
-}
-
-/// Goes through locations × letters × clock values again and again, in a scattered order. The first
-/// pass leaves out the points that have been tried.
-struct Sweep {
-    locations: Vec<(u32, u32)>,
-    clocks: Vec<u32>,
-    size: u64,
-    stride: u64,
-    position: u64,
-    pass: u32,
-}
-
-impl Sweep {
-    fn new(terrain: &Terrain, clocks: Vec<u32>) -> Self {
-        let locations: Vec<_> =
-            terrain.entrances.iter().map(|(&location, (arrival, _))| (location, *arrival)).collect();
-        let size = (locations.len() * terrain.letters) as u64 * clocks.len() as u64;
-        let stride = (size * 618 / 1000..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1);
-        Self { locations, clocks, size, stride, position: 0, pass: 0 }
-    }
-
-    fn next(&mut self, terrain: &Terrain) -> Option<Point> {
-        for _ in 0..self.size.min(10_000) {
-            let (rest, letter) = self.position.div_rem(&(terrain.letters as u64));
-            let (clock, location) = rest.div_rem(&(self.locations.len() as u64));
-            let ((location, arrival), clock) =
-                (self.locations[location as usize], self.clocks[clock as usize]);
-            let point = (location, Letter::at(letter as usize), clock);
-            let wanted = clock >= arrival && (self.pass > 0 || terrain.tries(point) == 0);
-            self.position = (self.position + self.stride) % self.size;
-            self.pass += u32::from(self.position == 0);
-            if wanted {
-                return Some(point);
-            }
-        }
-        None
-    }
-}
-
-/// Level by level, where a level is all words of one length with delays up to one bound.
-#[derive(Default)]
-struct ShortWords {
-    /// For each length from 1, the next bound.
-    bounds: [u32; 10],
-    level: (usize, u32),
-    remaining: u64,
-}
-
-impl ShortWords {
-    fn next(&mut self, terrain: &Terrain) -> Vec<Step> {
-        let choices = |bound: u32| terrain.letters as u64 * u64::from(bound + 1);
-        loop {
-            if self.remaining == 0 {
-                let open = (1..).zip(self.bounds).filter(|&(_, bound)| bound <= terrain.far);
-                let sizes = open
-                    .map(|(length, bound)| (choices(bound).saturating_pow(length), length as usize, bound));
-                let Some((size, length, bound)) = sizes.min() else { return Vec::new() };
-                (self.remaining, self.level) = (size, (length, bound));
-                self.bounds[length - 1] += 1;
-            }
-            self.remaining -= 1;
-            let ((length, bound), mut number) = (self.level, self.remaining);
-            let mut step = || {
-                let (ticks, letter) = (number % choices(bound)).div_rem(&(terrain.letters as u64));
-                number /= choices(bound);
-                Step::new(ticks as u32, Letter::at(letter as usize))
-            };
-            let word: Vec<Step> = (0..length).map(|_| step()).collect();
-            // The others belong to a lower level.
-            if word.iter().any(|step| step.ticks == bound) {
-                return word;
-            }
-        }
-    }
 }

@@ -1,0 +1,98 @@
+//! Where a sample is likely to lead, before any answer about it is seen.
+//!
+//! Weights are relative to 1 for "some known location, with the clock kept".
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Symbolic;
+use super::graph::{Graph, Label, Line, Place};
+
+/// The other locations, or letters, that say what to expect of one.
+pub(super) const PEERS: usize = 24;
+
+const REJECTION: f64 = 0.95;
+const NEIGHBOUR: f64 = 12.0;
+const RESET: f64 = 0.55;
+const RESET_WHERE_POINTED: f64 = 1.3;
+/// A clock that is off for one transition is likely off for others from or to that location.
+const SOURCES_SHIFT: f64 = 0.5;
+const TARGETS_SHIFT: f64 = 0.27;
+
+/// One label for each place, with its weight.
+struct Priors<'a> {
+    graph: &'a Graph,
+    clock: u32,
+    weights: BTreeMap<Place, (Option<Label>, f64)>,
+}
+
+impl Priors<'_> {
+    fn favour(&mut self, label: Option<Label>, weight: f64) {
+        let place = self.graph.enter(label, self.clock);
+        let resolved = label
+            .zip(place)
+            .map(|(label, place)| Label { point: label.point, ..Label::between(self.clock, place) });
+        if place.is_some() || label.is_none() {
+            self.weights.entry(place).or_insert((resolved, 0.0)).1 += weight;
+        }
+    }
+
+    /// Shares a weight out among some labels and one that is not known yet.
+    fn spread(&mut self, labels: impl Iterator<Item = Option<Label>>, weight: f64) {
+        let labels: Vec<_> = labels.collect();
+        labels.iter().for_each(|&label| self.favour(label, weight / (labels.len() + 1) as f64));
+    }
+}
+
+impl Symbolic {
+    /// Each label that a sample could have, with its weight.
+    pub(super) fn priors(&self, line: Line, clock: u32) -> Vec<(Option<Label>, f64)> {
+        let (graph, habits) = (&self.graph, &self.habits);
+        let mut priors = Priors { graph, clock, weights: BTreeMap::new() };
+        priors.favour(None, REJECTION);
+        graph
+            .neighbours(line, clock)
+            .into_iter()
+            .flatten()
+            .for_each(|sample| priors.favour(sample.label, NEIGHBOUR));
+        priors.favour(Some(Label::between(clock, (line.0, clock))), 0.85 * habits.loops.odds(0.15));
+
+        let shifted_by = |shift: i32| {
+            let is_active = move |&to: &u32| {
+                clock.checked_add_signed(shift).is_some_and(|after| graph.is_active(to, after))
+            };
+            graph.ids().filter(is_active).map(move |to| Some(Label { to, shift, point: false }))
+        };
+        priors.spread(shifted_by(0), 1.0);
+        if clock > 0 && clock.is_multiple_of(2) {
+            let resets =
+                graph.ids().filter(|&to| graph.at(to).arrival == 0).map(|to| Some(Label::reset(clock, to)));
+            let pointed_at = graph.sample(line, clock).is_none_or(|sample| sample.pointed_at);
+            priors.spread(resets, if pointed_at { RESET_WHERE_POINTED } else { RESET });
+        }
+        let own = habits.shifted.iter().filter(|(from, _)| *from == line.0).map(|(_, label)| label.shift);
+        priors.spread(own.collect::<BTreeSet<i32>>().into_iter().flat_map(shifted_by), SOURCES_SHIFT);
+        priors.spread(habits.shifted.iter().map(|(_, label)| Some(*label)), TARGETS_SHIFT);
+
+        let peers = graph.ids().filter(|&at| at != line.0 && graph.is_active(at, clock)).take(PEERS);
+        priors.spread(
+            peers.map(|at| graph.label((at, line.1), clock)),
+            3.0 * habits.like_other_location.odds(0.3),
+        );
+        let letters: Vec<Line> = graph.lines_of(line.0).filter(|&other| other != line).take(PEERS).collect();
+        for label in letters.iter().filter_map(|&other| graph.label(other, clock)) {
+            priors.favour(Some(label), 1.5 * habits.like_other_letter.odds(0.2) / letters.len() as f64);
+        }
+        priors.weights.into_values().collect()
+    }
+
+    /// The weight of a location that has not been seen yet.
+    pub(super) fn novelty(&self) -> f64 {
+        1.0 / (self.graph.locations.len() + 1) as f64
+    }
+}
+
+/// Puts the heaviest first.
+pub(super) fn by_weight<Item>(mut weighted: Vec<(Item, f64)>) -> Vec<(Item, f64)> {
+    weighted.sort_by(|one, other| other.1.total_cmp(&one.1));
+    weighted
+}
