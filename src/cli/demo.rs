@@ -38,7 +38,6 @@ struct Example {
     name: &'static str,
     about: String,
     alphabet: Alphabet,
-    k: Option<u32>,
     system: System,
     /// Whether the adapter checks hypotheses. If not, the service tests them.
     equivalence: bool,
@@ -85,7 +84,6 @@ async fn demonstrate(address: SocketAddr, once: bool) -> Outcome {
         let request = json!({
             "name": example.name,
             "alphabet": example.alphabet.names(),
-            "k": example.k,
             "membership": callback,
             "equivalence": example.equivalence.then_some(&callback),
         });
@@ -154,7 +152,7 @@ fn examples() -> Result<Vec<Example>, Error> {
         let (about, alphabet) =
             (model.description().unwrap_or_default().to_owned(), model.alphabet().clone());
         let system = System::model(&model, true).map_err(Error::other)?;
-        Ok::<_, Error>(Example { name, about, alphabet, k: None, system, equivalence })
+        Ok::<_, Error>(Example { name, about, alphabet, system, equivalence })
     };
     let alphabet = Alphabet::new(["press", "light"]).map_err(Error::other)?;
     Ok(vec![
@@ -168,7 +166,6 @@ fn examples() -> Result<Vec<Example>, Error> {
                     .to_owned(),
             system: System::Function { alphabet: alphabet.clone(), accepts: stair_light },
             alphabet,
-            k: Some(4),
             equivalence: false,
         },
     ])
