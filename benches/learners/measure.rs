@@ -13,7 +13,7 @@ use ticklearn::time::Word;
 use crate::system::System;
 
 pub const CHILD: &str = "--child";
-const TIME_LIMIT: Duration = Duration::from_secs(120);
+const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 pub enum Learner<'a> {
     Ours(&'a str),

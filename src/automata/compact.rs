@@ -6,7 +6,8 @@
 //! forces its place. On an integer it may keep the clock or reset it: both are tried, with all that
 //! they force, and the one that starts fewer locations wins. The result is small, not always least.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -86,10 +87,10 @@ impl<'a> Cover<'a> {
     /// early at `most` locations.
     fn close(&mut self, place: Place, most: usize) -> Result<Vec<Place>, TooLarge> {
         self.changes.clear();
-        let mut forced = std::collections::BinaryHeap::from([std::cmp::Reverse((place.1, place.0))]);
+        let mut forced = BinaryHeap::from([Reverse((place.1, place.0))]);
         let mut open = Vec::new();
         // Lowest clock first, so that a location is rarely started only to be continued.
-        while let Some(std::cmp::Reverse((mut clock, mut state))) = forced.pop() {
+        while let Some(Reverse((mut clock, mut state))) = forced.pop() {
             if self.has((state, clock)) {
                 continue;
             }
@@ -101,7 +102,7 @@ impl<'a> Cover<'a> {
                     self.language.alphabet().letters().map(|letter| self.language.read(state, letter));
                 for target in targets.filter(|&target| !self.language.is_dead(target)) {
                     if settles || clock % 2 == 1 {
-                        forced.push(std::cmp::Reverse((clock, target)));
+                        forced.extend((!self.has((target, clock))).then_some(Reverse((clock, target))));
                     } else if !self.serves((target, clock)) {
                         open.push((target, clock));
                     }

@@ -17,6 +17,8 @@ pub struct Model {
     description: Option<String>,
     /// Positions in `transitions`, sorted by source and letter.
     by_source: Vec<usize>,
+    /// Where each state's part of `by_source` starts, and where the last ends.
+    first_of_state: Vec<usize>,
 }
 
 /// A location of a [`Model`].
@@ -55,7 +57,9 @@ impl Model {
     ) -> Self {
         let mut by_source: Vec<usize> = (0..transitions.len()).collect();
         by_source.sort_by_key(|&at| (transitions[at].from, transitions[at].letter));
-        Self { alphabet, clocks, states, initial, transitions, description: None, by_source }
+        let first = |state| by_source.partition_point(|&at| transitions[at].from < state);
+        let first_of_state = (0..=states.len()).map(first).collect();
+        Self { alphabet, clocks, states, initial, transitions, description: None, by_source, first_of_state }
     }
 
     /// The same model with this free text.
@@ -112,8 +116,8 @@ impl Model {
 
     /// The positions of the transitions that leave `state` on `letter`.
     pub(crate) fn leaving(&self, state: usize, letter: Letter) -> &[usize] {
-        let key = |&at: &usize| (self.transitions[at].from, self.transitions[at].letter);
-        let rest = &self.by_source[self.by_source.partition_point(|at| key(at) < (state, letter))..];
-        &rest[..rest.partition_point(|at| key(at) == (state, letter))]
+        let own = &self.by_source[self.first_of_state[state]..self.first_of_state[state + 1]];
+        let rest = &own[own.partition_point(|&at| self.transitions[at].letter < letter)..];
+        &rest[..rest.partition_point(|&at| self.transitions[at].letter == letter)]
     }
 }

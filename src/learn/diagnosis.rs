@@ -36,7 +36,7 @@ fn explain_reset(mut word: Word, oracle: &mut Oracle) -> Result<Failure, Stop> {
     } else {
         format!(
             "{}. Such a timer can be learned only if it starts on whole units: have the adapter reject \
-             that event between whole units, and choose a unit that is fine enough for that to do",
+             that event between whole units, and choose a fine enough time unit",
             timer(&word, alphabet)
         )
     };

@@ -8,6 +8,10 @@ use super::{Algorithm, Checking, counterexample, diagnosis};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
 
+/// Checking a larger hypothesis against `k` in every round would cost as much as learning it. It is checked
+/// as it grows, and when it has passed.
+const CHECKED_LOCATIONS: usize = 64;
+
 pub(super) struct Learner {
     method: Method,
     watch: Watch,
@@ -27,7 +31,7 @@ impl Learner {
         Ok(Self { method, watch: Watch::default() })
     }
 
-    /// A compact hypothesis that fits `k`, where that is given, and every answer on the grid.
+    /// A compact hypothesis that fits every answer on the grid.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Timelines, Stop> {
         loop {
             self.work(oracle)?;
@@ -46,7 +50,7 @@ impl Learner {
                 }
             };
             if let Some(hypothesis) = hypothesis
-                && watch::fits_k(&hypothesis, oracle)?
+                && (hypothesis.accepting.len() > CHECKED_LOCATIONS || watch::fits_k(&hypothesis, oracle)?)
             {
                 return Ok(hypothesis);
             }

@@ -3,7 +3,7 @@
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
 use super::rounds::{Rounds, Verdict};
-use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample};
+use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample, watch};
 use crate::automata::Language;
 use crate::time::{MAX_CONSTANT, describe};
 
@@ -31,6 +31,7 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
         let hypothesis = learner.hypothesis(oracle)?;
         let (word, round) = match rounds.check(&hypothesis, oracle)? {
             Verdict::Refuted { counterexample, round } => (counterexample, round),
+            Verdict::Passed { .. } if !watch::fits_k(&hypothesis, oracle)? => continue,
             Verdict::Passed { evidence, round } => {
                 let language = hypothesis.language(&settings.alphabet)?;
                 match counterexample::among_answers(&language, oracle) {

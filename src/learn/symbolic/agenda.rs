@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::{Graph, Line};
+use super::graph::{Graph, Line, Place};
 use crate::learn::trie::Node;
 
 /// A sample, by its line and clock value.
@@ -18,6 +18,8 @@ pub(super) struct Agenda {
     pub unsettled: BTreeSet<Key>,
     /// The sample that was blamed last.
     pub urgent: Option<Key>,
+    /// Where the sample that was relabelled last may lead. It is mostly the next to be tested.
+    pub last_ranking: Option<(Key, Vec<(Place, f64)>)>,
     /// Samples that wait to start a location, lowest first, among others that no longer do.
     pub novel: BTreeSet<(u32, Line)>,
     /// Lines whose guards' edges may be open.
@@ -78,7 +80,7 @@ impl Agenda {
     pub fn shift(&mut self, shifted: impl Fn(u32, u32) -> u32) {
         self.unsettled = self.unsettled.iter().map(|&(line, clock)| (line, shifted(line.0, clock))).collect();
         self.novel = self.novel.iter().map(|&(clock, line)| (shifted(line.0, clock), line)).collect();
-        self.urgent = None;
+        (self.urgent, self.last_ranking) = (None, None);
     }
 }
 

@@ -1,33 +1,45 @@
 //! How well the answers after one word fit a place in the hypothesis.
 
-use std::collections::VecDeque;
+use std::cell::RefCell;
 
 use super::graph::{Graph, Label, Line, Place};
 use crate::learn::answers::Answers;
 use crate::learn::trie::Node;
 use crate::time::Step;
 
-/// The extensions that are looked at, besides the chosen ones.
+/// The extensions that are looked at: the nearest, and the paths to the latest of the chosen ones.
 const MOST_EXTENSIONS: usize = 96;
+const MOST_CHOSEN: usize = 8;
 
 /// The chances of acceptance in an unknown location. They decay with each further rejection.
 const ACCEPTED_AFTER_ACCEPTED: f64 = 0.55;
 const ACCEPTED_AFTER_REJECTED: f64 = 0.22;
 const DECAY: f64 = 0.6;
+const LEAST_CHANCE: f64 = 0.03;
 
-/// Known extensions of one word, as a tree in which a parent comes before its children.
+/// Known extensions of one word, as a tree with the word itself first.
 pub(super) struct Evidence {
-    verdict: Option<bool>,
     items: Vec<Item>,
+    /// Kept from one place to the next, since there are hundreds.
+    scratch: RefCell<Scratch>,
 }
 
 struct Item {
     node: Node,
-    parent: Option<usize>,
     step: Step,
     verdict: Option<bool>,
     /// The chance of that verdict from a location that nothing is known of.
     by_chance: f64,
+    children: Vec<usize>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    /// The items that have been reached, breadth first.
+    reached: Vec<(usize, Cursor)>,
+    /// The transitions that a match has been credited to, and the lines that a mismatch has been put on.
+    credited: Vec<Option<(Line, Option<Label>)>>,
+    blamed: Vec<Option<Line>>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,124 +55,137 @@ struct Cursor {
 }
 
 impl Evidence {
-    /// The nearest extensions of `word`, and the paths to all of `chosen`.
     pub fn gather(word: Node, chosen: &[Node], answers: &Answers) -> Self {
-        let mut evidence = Self { verdict: answers.verdict(word), items: Vec::new() };
-        let mut pending = VecDeque::from([(word, None)]);
-        while let Some((node, at)) = pending.pop_front() {
-            for (step, child) in answers.words().children(node).take(MOST_EXTENSIONS - evidence.items.len()) {
-                pending.push_back((child, Some(evidence.add(child, at, step, answers))));
-            }
+        let step = Step::new(0, crate::time::Letter::at(0));
+        let root =
+            Item { node: word, step, verdict: answers.verdict(word), by_chance: 0.5, children: Vec::new() };
+        let mut evidence = Self { items: vec![root], scratch: RefCell::default() };
+        let mut parent = 0;
+        while let Some(item) = evidence.items.get(parent) {
+            let room = MOST_EXTENSIONS + 1 - evidence.items.len();
+            answers
+                .words()
+                .children(item.node)
+                .take(room)
+                .for_each(|(step, child)| _ = evidence.add(parent, step, child, answers));
+            parent += 1;
         }
-        for &node in chosen {
+        for &node in chosen.iter().rev().take(MOST_CHOSEN) {
             let path: Vec<Node> = answers.words().lineage(node).take_while(|&node| node != word).collect();
-            path.into_iter().rev().fold(None, |parent, node| {
-                let known = evidence.items.iter().take(MOST_EXTENSIONS).position(|item| item.node == node);
-                known.or_else(|| Some(evidence.add(node, parent, answers.words().last_step(node)?, answers)))
+            path.into_iter().rev().try_fold(0, |parent: usize, node| {
+                let known =
+                    evidence.items[parent].children.iter().find(|&&child| evidence.items[child].node == node);
+                known
+                    .copied()
+                    .or_else(|| Some(evidence.add(parent, answers.words().last_step(node)?, node, answers)))
             });
         }
         evidence
     }
 
-    fn add(&mut self, node: Node, parent: Option<usize>, step: Step, answers: &Answers) -> usize {
-        let verdict = answers.verdict(node);
-        let before = parent.map_or(self.verdict, |at| self.items[at].verdict);
-        let accepted = match (before, parent) {
-            (Some(true), _) => ACCEPTED_AFTER_ACCEPTED,
-            (_, Some(at)) if self.items[at].verdict == Some(false) => {
-                (1.0 - self.items[at].by_chance).min(ACCEPTED_AFTER_REJECTED) * DECAY
+    fn add(&mut self, parent: usize, step: Step, node: Node, answers: &Answers) -> usize {
+        let (before, verdict, at) = (&self.items[parent], answers.verdict(node), self.items.len());
+        let accepted = match before.verdict {
+            Some(true) => ACCEPTED_AFTER_ACCEPTED,
+            Some(false) if parent > 0 => {
+                LEAST_CHANCE.max(ACCEPTED_AFTER_REJECTED.min(1.0 - before.by_chance) * DECAY)
             }
             _ => ACCEPTED_AFTER_REJECTED,
-        }
-        .max(0.03);
+        };
         let by_chance = if verdict == Some(true) { accepted } else { 1.0 - accepted };
-        self.items.push(Item { node, parent, step, verdict, by_chance });
-        self.items.len() - 1
+        self.items[parent].children.push(at);
+        self.items.push(Item { node, step, verdict, by_chance, children: Vec::new() });
+        at
     }
 
     /// The extensions that are known to be accepted.
     pub fn accepted(&self) -> impl Iterator<Item = Node> {
-        self.items.iter().filter(|item| item.verdict == Some(true)).map(|item| item.node)
+        self.items[1..].iter().filter(|item| item.verdict == Some(true)).map(|item| item.node)
     }
 
-    /// How much likelier these answers are if the word leads to `place` than if it leads somewhere
-    /// new; 0 where two answers show that it does not. Extensions that start within `wait` ticks are
-    /// left out, and the others are read that much earlier.
-    pub fn odds(&self, place: Place, wait: u32, graph: &Graph, answers: &Answers) -> f64 {
-        let mut odds = match self.verdict {
+    /// How much likelier these answers are if the word leads to `place` than if it leads somewhere new;
+    /// 0 where two answers show that it does not, or once it has fallen below `floor`. Extensions that
+    /// start within `wait` ticks are left out, and the others are read that much earlier.
+    pub fn odds(&self, place: Place, wait: u32, floor: f64, graph: &Graph, answers: &Answers) -> f64 {
+        let mut odds = match self.items[0].verdict {
             Some(verdict) if verdict != graph.accepts(place) => return 0.0,
             Some(_) => 2.0,
             None => 1.0,
         };
-        let start = Cursor {
-            place,
-            twin: place.map(|(at, _)| graph.at(at).word),
-            risk: 0.0,
-            weakest: None,
-            last: None,
-        };
         let lead = place.map_or(0, |(at, clock)| clock - graph.at(at).arrival);
-        let mut cursors: Vec<Option<Cursor>> = Vec::with_capacity(self.items.len());
-        let (mut blamed, mut credited) = (Vec::new(), Vec::new());
-        for item in &self.items {
-            let from = match item.parent {
-                Some(parent) => cursors[parent].map(|cursor| (cursor, item.step, 0)),
-                None => item
-                    .step
-                    .ticks
-                    .checked_sub(wait)
-                    .map(|ticks| (start, Step::new(ticks, item.step.letter), lead)),
-            };
-            let mut cursor = from.and_then(|(from, step, lead)| from.advance(step, lead, graph, answers));
-            if let Some((at, verdict)) = cursor.as_mut().zip(item.verdict) {
+        let Scratch { reached, credited, blamed } = &mut *self.scratch.borrow_mut();
+        reached.clear();
+        credited.clear();
+        blamed.clear();
+        reached.push((
+            0,
+            Cursor {
+                place,
+                twin: place.map(|(at, _)| graph.at(at).word),
+                risk: 0.0,
+                weakest: None,
+                last: None,
+            },
+        ));
+        let mut next = 0;
+        while let Some(&(parent, from)) = reached.get(next) {
+            let (wait, lead) = if parent == 0 { (wait, lead) } else { (0, 0) };
+            for &child in &self.items[parent].children {
+                let item = &self.items[child];
+                let Some(ticks) = item.step.ticks.checked_sub(wait) else { continue };
+                let mut at = from.advance(Step::new(ticks, item.step.letter), lead, graph, answers);
                 let twin_verdict = at.twin.and_then(|twin| answers.verdict(twin));
-                if twin_verdict == Some(!verdict) || (place.is_none() && verdict) {
-                    return 0.0;
-                } else if twin_verdict.is_some() || graph.accepts(at.place) == verdict {
-                    let likelihood =
-                        if twin_verdict.is_some() { 1.0 } else { 1.0 - at.risk * (1.0 - item.by_chance) };
-                    if twin_verdict.is_none() {
-                        at.risk *= item.by_chance / likelihood;
+                match item.verdict {
+                    None => {}
+                    Some(verdict) if twin_verdict == Some(!verdict) || (place.is_none() && verdict) => {
+                        return 0.0;
                     }
-                    // Words that take the same transition tend to agree anyway, so it counts once.
-                    if !credited.contains(&at.last) {
-                        credited.push(at.last);
-                        odds *= likelihood / item.by_chance;
+                    Some(verdict) if twin_verdict.is_none() && graph.accepts(at.place) != verdict => {
+                        // One gap in the hypothesis explains every mismatch that passes through it.
+                        odds *= if is_new(blamed, at.weakest.map(|(_, line)| line)) { at.risk } else { 1.0 };
+                        if odds < floor {
+                            return 0.0;
+                        }
+                        continue;
                     }
-                } else {
-                    // One gap in the hypothesis explains every mismatch that passes through it.
-                    let line = at.weakest.map(|(_, line)| line);
-                    if !blamed.contains(&line) {
-                        blamed.push(line);
-                        odds *= at.risk;
+                    Some(_) => {
+                        let likelihood =
+                            if twin_verdict.is_some() { 1.0 } else { 1.0 - at.risk * (1.0 - item.by_chance) };
+                        at.risk *= if twin_verdict.is_some() { 1.0 } else { item.by_chance / likelihood };
+                        // Words that take the same transition tend to agree anyway, so it counts once.
+                        odds *= if is_new(credited, at.last) { likelihood / item.by_chance } else { 1.0 };
                     }
-                    cursor = None;
                 }
+                reached.push((child, at));
             }
-            cursors.push(cursor);
-            if odds < 1e-7 {
-                return 0.0;
-            }
+            next += 1;
         }
         odds.min(1e12)
     }
 }
 
+/// Adds an item to a short list, unless it is there.
+fn is_new<Item: PartialEq>(list: &mut Vec<Item>, item: Item) -> bool {
+    let new = !list.iter().rev().any(|known| *known == item);
+    list.extend(new.then_some(item));
+    new
+}
+
 impl Cursor {
-    fn advance(self, step: Step, lead: u32, graph: &Graph, answers: &Answers) -> Option<Self> {
+    fn advance(self, step: Step, lead: u32, graph: &Graph, answers: &Answers) -> Self {
         let twin =
             self.twin.and_then(|twin| answers.words().child(twin, Step::new(step.ticks + lead, step.letter)));
         let Some((line, clock)) = graph.locate(self.place, step) else {
-            return Some(Self { twin, last: self.last.or(Some(((step.ticks, step.letter), None))), ..self });
+            // For rejection itself, each first step is a try of its own.
+            return Self { twin, last: self.last.or(Some(((step.ticks, step.letter), None))), ..self };
         };
-        let risk = graph.risk(line, clock);
-        let label = graph.label(line, clock);
-        Some(Self {
+        let (label, risk) = graph.label_and_risk(line, clock);
+        Self {
             place: graph.enter(label, clock),
-            last: Some((line, label)),
             twin,
             risk: self.risk + risk - self.risk * risk,
             weakest: self.weakest.filter(|(weakest, _)| *weakest > risk).or(Some((risk, line))),
-        })
+            last: Some((line, label)),
+        }
     }
 }

@@ -47,8 +47,9 @@ impl Lineup {
     fn read(&mut self, step: Step, graph: &Graph) {
         for (place, trust) in &mut self.suspects {
             if let Some((line, clock)) = graph.locate(*place, step) {
-                *trust *= 1.0 - graph.risk(line, clock);
-                *place = graph.target(line, clock);
+                let (label, risk) = graph.label_and_risk(line, clock);
+                *trust *= 1.0 - risk;
+                *place = graph.enter(label, clock);
             }
         }
     }

@@ -102,6 +102,10 @@ impl Graph {
         &mut self.locations[location as usize]
     }
 
+    pub fn is_large(&self) -> bool {
+        self.locations.len() > 20
+    }
+
     pub fn ids(&self) -> std::ops::Range<u32> {
         0..self.locations.len() as u32
     }
@@ -243,19 +247,23 @@ impl Graph {
 
     /// A rough chance that the label at this clock value is wrong.
     pub fn risk(&self, line: Line, clock: u32) -> f64 {
-        if self.is_novel(line, clock) {
-            return 1.0;
-        } else if let Some(sample) = self.sample(line, clock) {
-            return sample.risk;
+        self.label_and_risk(line, clock).1
+    }
+
+    pub fn label_and_risk(&self, line: Line, clock: u32) -> (Option<Label>, f64) {
+        let Some(lower) = self.governing(line, clock) else { return (None, RISK_UNEXPLORED) };
+        if lower.novel || lower.clock == clock {
+            return (lower.label, if lower.novel { 1.0 } else { lower.risk });
         }
-        match self.neighbours(line, clock) {
-            [Some(lower), Some(upper)] if !self.agree(lower, upper) => 0.5,
-            [Some(lower), Some(upper)] if lower.label.is_some() => {
+        let risk = match self.samples(line).iter().find(|upper| upper.clock > clock && !upper.is_point()) {
+            Some(upper) if lower.label != upper.label && !self.agree(lower, upper) => 0.5,
+            Some(upper) if lower.label.is_some() => {
                 (lower.risk.min(upper.risk) + RISK_INSIDE_A_GUARD).min(1.0)
             }
-            [Some(_), Some(_)] => RISK_BETWEEN_REJECTIONS,
-            _ => RISK_UNEXPLORED,
-        }
+            Some(_) => RISK_BETWEEN_REJECTIONS,
+            None => RISK_UNEXPLORED,
+        };
+        (lower.label, risk)
     }
 
     /// The word that reaches a location, waits for a clock value and goes on with `rest`.

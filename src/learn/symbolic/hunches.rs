@@ -13,6 +13,7 @@ use crate::time::Step;
 
 /// The share of hits from which a hunch, or an audit, is worth its query.
 const WORTH_A_HUNCH: f64 = 0.38;
+const WORTH_A_HUNCH_AMONG_MANY: f64 = 0.15;
 const WORTH_AN_AUDIT: f64 = 0.3;
 const AUDITS_TO_PASS: u32 = 2;
 const AUDIT_EVENTS: usize = 10;
@@ -93,7 +94,7 @@ impl Symbolic {
             });
         let mut worthwhile = open.filter(|(hunch, ..)| {
             self.hunches.hits.get(hunch).copied().unwrap_or_default().hope(hunch.prior(), self.habits.guards)
-                >= WORTH_A_HUNCH
+                >= if self.graph.is_large() { WORTH_A_HUNCH_AMONG_MANY } else { WORTH_A_HUNCH }
         });
         worthwhile.next().map(|(hunch, clock, _)| (hunch, clock))
     }

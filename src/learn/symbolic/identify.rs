@@ -22,6 +22,9 @@ const ASSUME_ABOVE: f64 = 0.75;
 /// With per-event verdicts; twice as many without. Each refutation earns one more.
 const MOST_EXPERIMENTS: u32 = 6;
 
+/// A suffix, and the places that it is to tell apart.
+type Experiment = (Vec<Step>, Vec<(Place, f64)>);
+
 impl Symbolic {
     /// Samples a line at a clock value, if that has not been done. The hypothesis stays as it is.
     pub(super) fn add_sample(&mut self, line: Line, clock: u32, oracle: &mut Oracle) {
@@ -51,7 +54,13 @@ impl Symbolic {
     }
 
     /// The labels that are still possible, likeliest first, on the scale of the priors.
-    fn rank(&self, line: Line, sample: &Sample, oracle: &Oracle) -> Vec<(Option<Label>, f64)> {
+    fn rank(
+        &self,
+        line: Line,
+        sample: &Sample,
+        among: Option<&[Place]>,
+        oracle: &Oracle,
+    ) -> Vec<(Option<Label>, f64)> {
         let graph = &self.graph;
         // A sample that gave a location its word leads there for certain, even if that is now linked away.
         if let Some(to) = graph.ids().find(|&to| graph.at(to).word == sample.word) {
@@ -59,10 +68,12 @@ impl Symbolic {
             return vec![(Some(Label { point: label.shift != 0 && sample.is_point(), ..label }), 1e12)];
         }
         let evidence = Evidence::gather(sample.word, &sample.refutations, &oracle.answers);
+        let floor = NOVEL_BELOW * self.novelty() / 20.0;
         let weighed = self.priors(line, sample.clock).into_iter().filter_map(|(label, prior)| {
             let place = graph.enter(label, sample.clock);
-            (!sample.ruled_out.contains(&place))
-                .then(|| (label, prior * evidence.odds(place, 0, graph, &oracle.answers)))
+            (among.is_none_or(|among| among.binary_search(&place).is_ok())
+                && !sample.ruled_out.contains(&place))
+            .then(|| (label, prior * evidence.odds(place, 0, floor / prior, graph, &oracle.answers)))
         });
         by_weight(weighed.filter(|(_, weight)| *weight > 0.0).collect())
     }
@@ -70,11 +81,26 @@ impl Symbolic {
     /// Gives a sample the label that fits its answers best, and says where it may lead, with what chance.
     /// If no label fits, the sample becomes novel.
     pub(super) fn relabel(&mut self, line: Line, clock: u32, oracle: &Oracle) -> Vec<(Place, f64)> {
+        self.relabel_among(line, clock, None, oracle)
+    }
+
+    /// An experiment only narrows the field, so the places that were left before it, sorted, are enough.
+    fn relabel_among(
+        &mut self,
+        line: Line,
+        clock: u32,
+        among: Option<&[Place]>,
+        oracle: &Oracle,
+    ) -> Vec<(Place, f64)> {
         let Some(sample) = self.graph.sample(line, clock) else { return Vec::new() };
-        let ranked = self.rank(line, sample, oracle);
-        if ranked.first().is_some_and(|(_, weight)| *weight > NOVEL_BELOW * self.novelty()) {
+        let ranked = self.rank(line, sample, among, oracle);
+        self.agenda.last_ranking = None;
+        // A sample that refutes one weak label after another is better off with a location of its own.
+        let impatience = f64::from(1 << sample.ruled_out.len().saturating_sub(4).min(12));
+        if ranked.first().is_some_and(|(_, weight)| *weight > NOVEL_BELOW * impatience * self.novelty()) {
             let chances = self.chances(clock, &ranked);
             self.set_label(line, clock, ranked[0].0, 1.0 - chances[0].1, oracle);
+            self.agenda.last_ranking = Some(((line, clock), chances.clone()));
             return chances;
         }
         if let Some(sample) = self.graph.sample_mut(line, clock).filter(|sample| !sample.novel) {
@@ -126,7 +152,7 @@ impl Symbolic {
     /// unsettled, and are given back.
     pub(super) fn settle(&mut self, samples: Vec<Key>, oracle: &mut Oracle) -> Result<Vec<Key>, Stop> {
         let most = if oracle.per_event { MOST_EXPERIMENTS } else { 2 * MOST_EXPERIMENTS };
-        let (mut words, mut asked) = (Vec::new(), Vec::new());
+        let (mut words, mut asked, mut fields) = (Vec::new(), Vec::new(), Vec::<Vec<Place>>::new());
         for (line, clock) in samples {
             let is_active = self.graph.is_active(line.0, clock);
             let Some(sample) =
@@ -137,26 +163,29 @@ impl Symbolic {
             sample.experiments += 1;
             let word = sample.word;
             let is_answered = oracle.answers.verdict(word).is_some();
-            let suffix = match is_answered || oracle.answers.words().children(word).next().is_some() {
+            let experiment = match is_answered || oracle.answers.words().children(word).next().is_some() {
                 true => self.next_experiment(line, clock, is_answered, oracle),
                 false => self.first_experiment(line, clock, oracle),
             };
-            let node = suffix.map(|suffix| oracle.answers.extend(word, suffix));
-            if let Some(node) = node.filter(|&node| oracle.answers.verdict(node).is_none()) {
+            let Some((suffix, places)) = experiment else { continue };
+            let node = oracle.answers.extend(word, suffix);
+            if oracle.answers.verdict(node).is_none() {
                 words.push(node);
                 asked.push((line, clock));
+                fields.push(places.iter().map(|&(place, _)| place).collect());
             }
         }
         oracle.ask_nodes(&words)?;
-        for &(line, clock) in &asked {
-            self.relabel(line, clock, oracle);
+        for (&(line, clock), mut field) in asked.iter().zip(fields) {
+            field.sort_unstable();
+            self.relabel_among(line, clock, Some(&field), oracle);
             self.agenda.unsettled.insert((line, clock));
         }
         Ok(asked)
     }
 
     /// A suffix for a sample that nothing is known of, unless its label can be taken for granted.
-    fn first_experiment(&mut self, line: Line, clock: u32, oracle: &Oracle) -> Option<Vec<Step>> {
+    fn first_experiment(&mut self, line: Line, clock: u32, oracle: &Oracle) -> Option<Experiment> {
         let priors = by_weight(self.priors(line, clock));
         let places = self.chances(clock, &priors);
         let is_alone = self.graph.neighbours(line, clock).iter().all(Option::is_none);
@@ -167,7 +196,7 @@ impl Symbolic {
         }
         let mut designer = self.designer(oracle);
         let split = designer.split(&places, true).unwrap_or_default();
-        Some(designer.with_tail(split, &places))
+        Some((designer.with_tail(split, &places), places))
     }
 
     /// Another suffix for a sample, unless its label is settled or no suffix would help.
@@ -177,18 +206,21 @@ impl Symbolic {
         clock: u32,
         is_answered: bool,
         oracle: &Oracle,
-    ) -> Option<Vec<Step>> {
-        let places = self.relabel(line, clock, oracle);
+    ) -> Option<Experiment> {
+        let last = self.agenda.last_ranking.take().filter(|(sample, _)| *sample == (line, clock));
+        let places = last.map_or_else(|| self.relabel(line, clock, oracle), |(_, places)| places);
         let (&(likeliest, chance), rivals) = places.split_first()?;
         let rivals: f64 = rivals.iter().map(|(_, chance)| chance).sum();
         let mut designer = self.designer(oracle);
         if rivals >= if likeliest.is_some() { RIVALS_OF_A_TARGET } else { RIVALS_OF_REJECTION } {
             let split = designer.split(&places, !is_answered)?;
-            return Some(designer.with_tail(split, &places));
+            return Some((designer.with_tail(split, &places), places));
         }
         let walk =
             likeliest.filter(|_| chance <= CONFIRM_BELOW).map(|_| designer.with_tail(Vec::new(), &places))?;
         let graph = designer.graph;
-        (1..=walk.len()).any(|steps| graph.accepts(graph.follow(likeliest, &walk[..steps]))).then_some(walk)
+        (1..=walk.len())
+            .any(|steps| graph.accepts(graph.follow(likeliest, &walk[..steps])))
+            .then_some((walk, places))
     }
 }

@@ -119,7 +119,13 @@ impl Symbolic {
                 let is_cut = location.cut.contains(&Label { to: other, shift, point: false });
                 if graph.is_active(other, found.place.1) && !is_cut && (found.wait > 0 || other < id) {
                     // Equal verdicts are a condition here, and so no evidence.
-                    let odds = evidence.odds(Some(found.place), found.wait, graph, &oracle.answers) / 2.0;
+                    let odds = evidence.odds(
+                        Some(found.place),
+                        found.wait,
+                        0.003 + least / 50.0,
+                        graph,
+                        &oracle.answers,
+                    ) / 2.0;
                     matches.extend(
                         (odds > least).then(|| (found, odds * chance * PRIOR / graph.locations.len() as f64)),
                     );

@@ -98,6 +98,8 @@ impl Symbolic {
         // Whatever happens above a sample that waits to start a location may look different afterwards.
         let novel = self.agenda.first_novel(&self.graph);
         let limit = novel.map_or(u32::MAX, |(_, clock)| clock);
+        // Among many locations, a new one must show its first guards before it can be told from the others.
+        let reach = limit.saturating_add(self.graph.is_large().into());
         if !self.agenda.unlinked.is_empty() {
             self.try_links(oracle)?;
         } else if let Some(sample) = self.agenda.take_urgent(&self.graph) {
@@ -106,10 +108,10 @@ impl Symbolic {
             self.review_links(oracle);
         } else if let Some(node) = self.fold.conflict(limit, &self.graph, &oracle.answers) {
             self.correct(&oracle.answers.words().steps(node), false, oracle)?;
-        } else if let Some(samples) = self.agenda.take_unsettled(limit) {
+        } else if let Some(samples) = self.agenda.take_unsettled(reach) {
             self.settle(samples, oracle)?;
         } else if let Some((line, clock)) = novel {
-            if !(self.follow_hunches(limit, oracle) || self.audit(limit, oracle)?) {
+            if !(self.follow_hunches(reach, oracle) || self.audit(limit, oracle)?) {
                 self.promote(line, clock, oracle)?;
             }
         } else if let Some(location) = self.agenda.lookalikes.pop_first() {

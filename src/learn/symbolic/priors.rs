@@ -2,7 +2,9 @@
 //!
 //! Weights are relative to 1 for "some known location, with the clock kept".
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 
 use super::Symbolic;
 use super::graph::{Graph, Label, Line, Place};
@@ -22,7 +24,8 @@ const TARGETS_SHIFT: f64 = 0.27;
 struct Priors<'a> {
     graph: &'a Graph,
     clock: u32,
-    weights: BTreeMap<Place, (Option<Label>, f64)>,
+    weights: Vec<(Option<Label>, f64)>,
+    positions: FxHashMap<Place, usize>,
 }
 
 impl Priors<'_> {
@@ -32,7 +35,11 @@ impl Priors<'_> {
             .zip(place)
             .map(|(label, place)| Label { point: label.point, ..Label::between(self.clock, place) });
         if place.is_some() || label.is_none() {
-            self.weights.entry(place).or_insert((resolved, 0.0)).1 += weight;
+            let at = *self.positions.entry(place).or_insert_with(|| {
+                self.weights.push((resolved, 0.0));
+                self.weights.len() - 1
+            });
+            self.weights[at].1 += weight;
         }
     }
 
@@ -47,7 +54,8 @@ impl Symbolic {
     /// Each label that a sample could have, with its weight.
     pub(super) fn priors(&self, line: Line, clock: u32) -> Vec<(Option<Label>, f64)> {
         let (graph, habits) = (&self.graph, &self.habits);
-        let mut priors = Priors { graph, clock, weights: BTreeMap::new() };
+        let positions = FxHashMap::with_capacity_and_hasher(2 * graph.locations.len(), Default::default());
+        let mut priors = Priors { graph, clock, weights: Vec::new(), positions };
         priors.favour(None, REJECTION);
         graph
             .neighbours(line, clock)
@@ -82,7 +90,7 @@ impl Symbolic {
         for label in letters.iter().filter_map(|&other| graph.label(other, clock)) {
             priors.favour(Some(label), 1.5 * habits.like_other_letter.odds(0.2) / letters.len() as f64);
         }
-        priors.weights.into_values().collect()
+        priors.weights
     }
 
     /// The weight of a location that has not been seen yet.
