@@ -22,11 +22,17 @@ enum Method {
     Table(Table),
 }
 
+impl Method {
+    fn table(oracle: &mut Oracle) -> Result<Self, Stop> {
+        Ok(Self::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?))
+    }
+}
+
 impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
         let method = match oracle.settings.algorithm {
             Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
-            Algorithm::Lstar => Method::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?),
+            Algorithm::Lstar => Method::table(oracle)?,
         };
         Ok(Self { method, watch: Watch::default() })
     }
@@ -57,6 +63,17 @@ impl Learner {
         }
     }
 
+    /// Takes a plainer method, after a counterexample has left the hypothesis as it was. Shifts that
+    /// add up past the graph's ceiling can make the hypothesis differ from the graph in that way.
+    pub fn simplify(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        if let Method::Symbolic(learner) = &mut self.method
+            && !learner.restart_without_shifts(oracle)?
+        {
+            self.method = Method::table(oracle)?;
+        }
+        Ok(())
+    }
+
     /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
@@ -66,7 +83,7 @@ impl Learner {
                 watch::look(&hypothesis, oracle)?;
             }
             if learner.is_wandering(oracle)? {
-                self.method = Method::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?);
+                self.method = Method::table(oracle)?;
             } else if !learner.work(oracle)? {
                 break;
             }

@@ -27,8 +27,13 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
     let settings = oracle.settings;
     let mut warnings = ask_examples(oracle)?;
     let mut learner = Learner::new(oracle)?;
+    let mut refuted = None;
     loop {
         let hypothesis = learner.hypothesis(oracle)?;
+        if refuted.take().is_some_and(|refuted| refuted == hypothesis) {
+            learner.simplify(oracle)?;
+            continue;
+        }
         let (word, round) = match rounds.check(&hypothesis, oracle)? {
             Verdict::Refuted { counterexample, round } => (counterexample, round),
             Verdict::Passed { .. } if !watch::fits_k(&hypothesis, oracle)? => continue,
@@ -46,6 +51,7 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
             }
         };
         learner.refine(&word, round, &hypothesis, oracle)?;
+        refuted = Some(hypothesis);
     }
 }
 

@@ -147,8 +147,14 @@ impl Symbolic {
                 return Ok(None);
             }
         }
+        self.restart_without_shifts(oracle).map(|_| None)
+    }
+
+    /// False if shifts were ruled out already.
+    pub fn restart_without_shifts(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
+        let had_shifts = self.may_shift;
         *self = Self { may_shift: false, ..Self::new(oracle)? };
-        Ok(None)
+        Ok(had_shifts)
     }
 
     pub fn accepts(&self, word: &[Step]) -> bool {
