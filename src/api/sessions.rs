@@ -72,10 +72,7 @@ fn idempotency(headers: &HeaderMap, request: &NewSession) -> Result<Option<Idemp
     let key = key
         .ok_or_else(|| Problem::bad_request("an Idempotency-Key has 1 to 255 printable ASCII characters"))?;
     let digest = Sha256::digest(serde_json::to_vec(request).map_err(Problem::internal)?);
-    Ok(Some(Idempotency {
-        key: key.to_owned(),
-        digest: digest.iter().map(|byte| format!("{byte:02x}")).collect(),
-    }))
+    Ok(Some(Idempotency { key: key.to_owned(), digest: hex::encode(digest) }))
 }
 
 /// Refuses now what could never be called. A name is judged when it is resolved, at each connection.

@@ -6,6 +6,7 @@
 //! forces its place. On an integer it may keep the clock or reset it: both are tried, with all that
 //! they force, and the one that starts fewer locations wins. The result is small, not always least.
 
+use std::cell::LazyCell;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -31,15 +32,17 @@ impl Language {
     pub(crate) fn timelines(&self) -> Result<Timelines, TooLarge> {
         let mut cover = Cover::new(self);
         let mut open = VecDeque::from(cover.close((0, 0), usize::MAX)?);
-        let last_kept = 2 * MAX_CONSTANT.saturating_sub(self.least_k());
+        // No constant may pass the limit. The least K takes work, and is below the number of states.
+        let least_k = LazyCell::new(|| self.least_k());
+        let has_room = |clock: u32, k: u32| clock <= 2 * MAX_CONSTANT.saturating_sub(k);
+        let fits = |clock| has_room(clock, self.states().end) || has_room(clock, *least_k);
         let mut chosen = FxHashSet::default();
         while let Some(kept @ (state, clock)) = open.pop_front() {
             if cover.serves(kept) {
                 continue;
             }
             // A state keeps the clock at most once, so that a periodic event ends in a reset.
-            let may_keep =
-                clock > 0 && clock <= last_kept && cover.tried < TRIAL_PLACES && chosen.insert(state);
+            let may_keep = clock > 0 && fits(clock) && cover.tried < TRIAL_PLACES && chosen.insert(state);
             let keep = may_keep && {
                 let with_reset = cover.cost((state, 0), usize::MAX)?;
                 cover.cost(kept, with_reset)? < with_reset

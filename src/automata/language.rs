@@ -110,6 +110,15 @@ impl Language {
         self.table.accepting == [true]
     }
 
+    /// Whether all words that have an event get one verdict.
+    pub(crate) fn is_constant(&self) -> bool {
+        let mut after = self
+            .states()
+            .flat_map(|state| self.alphabet.letters().map(move |letter| self.read(state, letter)));
+        let first = after.next().map(|state| self.is_accepting(state));
+        after.all(|state| Some(self.is_accepting(state)) == first)
+    }
+
     /// 64 hexadecimal digits, equal for equal alphabet and language.
     pub fn fingerprint(&self) -> String {
         let mut hash = Sha256::new();
@@ -122,7 +131,7 @@ impl Language {
             hash.update([u8::from(self.is_accepting(state))]);
             self.table.row(state).iter().for_each(|next| hash.update(next.to_le_bytes()));
         }
-        hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        hex::encode(hash.finalize())
     }
 
     pub(crate) fn states(&self) -> std::ops::Range<u32> {

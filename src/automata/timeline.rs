@@ -77,7 +77,8 @@ impl Timelines {
                     });
                     (from, found)
                 });
-                let mut line: Timeline = renumbered.skip_while(|(_, found)| found.is_none()).collect();
+                let mut line = Timeline::with_capacity(line.len());
+                line.extend(renumbered.skip_while(|(_, found)| found.is_none()));
                 line.dedup_by_key(|(_, found)| *found);
                 line
             });

@@ -63,17 +63,6 @@ impl Learner {
         }
     }
 
-    /// Takes a plainer method, after a counterexample has left the hypothesis as it was. Shifts that
-    /// add up past the graph's ceiling can make the hypothesis differ from the graph in that way.
-    pub fn simplify(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
-        if let Method::Symbolic(learner) = &mut self.method
-            && !learner.restart_without_shifts(oracle)?
-        {
-            self.method = Method::table(oracle)?;
-        }
-        Ok(())
-    }
-
     /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
@@ -99,7 +88,10 @@ impl Learner {
         hypothesis: &Timelines,
         oracle: &mut Oracle,
     ) -> Result<(), Stop> {
-        if oracle.settings.checking == Checking::Teacher && self.take_on_trust(word, hypothesis, oracle)? {
+        if oracle.settings.checking == Checking::Teacher
+            && matches!(self.method, Method::Symbolic(_))
+            && self.take_on_trust(word, hypothesis, oracle)?
+        {
             return Ok(());
         }
         // The symbolic learner finds the word among the answers by itself.
@@ -139,5 +131,42 @@ impl Learner {
             self.work(oracle)?;
         }
         Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::automata::Move;
+    use crate::learn::{History, Settings};
+    use crate::time::{Alphabet, Word};
+
+    #[test]
+    fn past_its_bounds_the_table_finishes_with_the_answers_so_far() {
+        let to = |to, reset| Some(Move { to, reset });
+        let lines = [vec![(1, to(1, false)), (4, None)], vec![(6, to(0, true)), (7, None)]];
+        let target = Timelines { accepting: vec![true, false], lines: lines.map(|line| vec![line]).into() };
+        let mut settings = Settings::new(Alphabet::new(["a"]).unwrap());
+        settings.checking = Checking::Teacher;
+        let target = target.language(&settings.alphabet).unwrap();
+        let mut asked = HashSet::new();
+        let mut system = |word: &Word| {
+            assert!(asked.insert(word.clone()), "a word was asked twice");
+            target.contains(word)
+        };
+        let oracle = &mut Oracle::new(&settings, History::default(), &mut system);
+        let mut learner = Learner::new(oracle).ok().unwrap();
+        for round in 1.. {
+            let hypothesis = learner.hypothesis(oracle).ok().unwrap();
+            let language = hypothesis.language(&settings.alphabet).unwrap();
+            let Some(word) = language.difference(&target).unwrap() else { break };
+            learner.refine(&word, round, &hypothesis, oracle).ok().unwrap();
+            if let Method::Symbolic(learner) = &mut learner.method {
+                learner.use_up_steps();
+            }
+        }
+        assert!(matches!(learner.method, Method::Table(_)));
     }
 }

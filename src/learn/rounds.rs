@@ -27,6 +27,10 @@ impl Rounds {
         Self { last: history.last_round(), tester }
     }
 
+    pub fn doubt(&self) -> Option<String> {
+        self.tester.as_ref()?.doubt()
+    }
+
     pub fn check(&mut self, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<Verdict, Stop> {
         let digest = digest(hypothesis);
         // Stored rounds are used up in order, so that every replay takes the same turns. They stop
@@ -86,5 +90,5 @@ fn digest(hypothesis: &Timelines) -> String {
             }
         }
     }
-    hash.finalize().iter().take(16).map(|byte| format!("{byte:02x}")).collect()
+    hex::encode(&hash.finalize()[..16])
 }

@@ -27,13 +27,8 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
     let settings = oracle.settings;
     let mut warnings = ask_examples(oracle)?;
     let mut learner = Learner::new(oracle)?;
-    let mut refuted = None;
     loop {
         let hypothesis = learner.hypothesis(oracle)?;
-        if refuted.take().is_some_and(|refuted| refuted == hypothesis) {
-            learner.simplify(oracle)?;
-            continue;
-        }
         let (word, round) = match rounds.check(&hypothesis, oracle)? {
             Verdict::Refuted { counterexample, round } => (counterexample, round),
             Verdict::Passed { .. } if !watch::fits_k(&hypothesis, oracle)? => continue,
@@ -42,7 +37,8 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
                 match counterexample::among_answers(&language, oracle) {
                     Some(word) => (word, round),
                     None => {
-                        warnings.extend(doubts(&language, &evidence, oracle));
+                        warnings
+                            .extend(doubts(&language, &evidence, oracle).into_iter().chain(rounds.doubt()));
                         let (model, k) =
                             (language.compact()?, settings.k.unwrap_or_else(|| language.least_k()));
                         return Ok(Learned { model, language, k, evidence, warnings });
@@ -51,7 +47,6 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
             }
         };
         learner.refine(&word, round, &hypothesis, oracle)?;
-        refuted = Some(hypothesis);
     }
 }
 
@@ -75,9 +70,13 @@ fn ask_examples(oracle: &mut Oracle) -> Result<Vec<String>, Stop> {
 
 fn doubts(language: &Language, evidence: &Evidence, oracle: &Oracle) -> Vec<String> {
     let mut doubts = Vec::new();
-    if language.is_empty() || language.is_full() {
-        let (kind, other) =
-            if language.is_empty() { ("nothing", "accept") } else { ("everything", "reject") };
+    if language.is_constant() {
+        let (kind, other) = match (language.is_empty(), language.is_full(), language.contains(&[])) {
+            (true, ..) => ("nothing", "accept"),
+            (_, true, _) => ("everything", "reject"),
+            (.., true) => ("nothing but the empty word", "accept"),
+            (.., false) => ("everything but the empty word", "reject"),
+        };
         doubts.push(format!(
             "The model accepts {kind}. If the system does {other} some words, they are too rare to be found blind: \
              give typical runs as `examples`, and check the adapter and the time unit."

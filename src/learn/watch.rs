@@ -66,7 +66,7 @@ pub(super) fn look(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), St
     let (is_tested, has_k) = (oracle.settings.checking != Checking::Teacher, oracle.settings.k.is_some());
     // Wrong answers, too, make a hypothesis grow: each becomes an exception.
     if is_tested && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size {
-        testing::spot_check(hypothesis, &[], oracle)?;
+        testing::spot_check(hypothesis, oracle)?;
     }
     // With a teacher and a K, growth soon ends in a hypothesis that needs a larger K.
     if is_tested || !has_k {

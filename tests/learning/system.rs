@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use ticklearn::automata::{Language, Model};
 use ticklearn::learn::{Algorithm, Answer, Checking, History, Interruption, Query, Round, Settings, Teacher};
-use ticklearn::time::{Alphabet, Delay, Event, Word};
+use ticklearn::time::{Alphabet, Delay, Event, Letter, Word};
 
 /// What the teacher's counterexamples look like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,33 +66,47 @@ impl System {
     /// A random word, grown so that one of the two languages can still accept, on which they differ.
     fn awkward(&self, other: &Language, most: usize, seed: u64) -> Option<Word> {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let letters: Vec<_> = self.language.alphabet().letters().collect();
+        let ticks = |time: u64| 2 * (time / PARTS) + u64::from(!time.is_multiple_of(PARTS));
         (0..20).find_map(|_| {
-            let mut word = Word::new();
+            // The verdicts are read off the half form, where sums are cheap.
+            let (mut steps, mut on_grid, mut now) = (Vec::new(), Word::new(), 0);
             for _ in 0..4 * most {
-                word.extend(random_word(self.language.alphabet(), self.constant, 1, rng));
-                if word.len() > most
-                    || !(self.language.contains(&word) || other.contains(&word) || rng.random_bool(0.1))
-                {
-                    word.pop();
+                let (delay, letter) = random_step(&letters, self.constant, rng);
+                on_grid.push(Event { delay: Delay::halves(ticks(now + delay) - ticks(now)), letter });
+                if self.language.contains(&on_grid) || other.contains(&on_grid) || rng.random_bool(0.1) {
+                    steps.push((delay, letter));
+                    now += delay;
+                }
+                on_grid.truncate(steps.len());
+                if steps.len() == most {
+                    break;
                 }
             }
-            let pairs = self.language.verdicts(&word).into_iter().zip(other.verdicts(&word));
+            let pairs = self.language.verdicts(&on_grid).into_iter().zip(other.verdicts(&on_grid));
             let last = pairs.collect::<Vec<_>>().iter().rposition(|(one, other)| one != other)?;
-            Some(word[..=last].to_vec())
+            Some(steps[..=last].iter().copied().map(event).collect())
         })
     }
 }
 
+/// Random delays are counted in these parts of a unit.
+const PARTS: u64 = 30;
+
 /// Delays are whole, or in halves, thirds or tenths, and now and then pass `k`.
+fn random_step(letters: &[Letter], k: u32, rng: &mut ChaCha8Rng) -> (u64, Letter) {
+    let parts = [1, 1, 2, 2, 3, 10][rng.random_range(0..6)];
+    let most = u64::from(rng.random_range(0..=k + 2)) * parts;
+    (rng.random_range(0..=most) * (PARTS / parts), letters[rng.random_range(0..letters.len())])
+}
+
+fn event((delay, letter): (u64, Letter)) -> Event {
+    Event { delay: format!("{delay}/{PARTS}").parse().unwrap(), letter }
+}
+
 pub fn random_word(alphabet: &Alphabet, k: u32, events: usize, rng: &mut ChaCha8Rng) -> Word {
     let letters: Vec<_> = alphabet.letters().collect();
-    let event = |_| {
-        let parts = [1, 1, 2, 2, 3, 10][rng.random_range(0..6)];
-        let most = rng.random_range(0..=k + 2) * parts;
-        let delay: Delay = format!("{}/{parts}", rng.random_range(0..=most)).parse().unwrap();
-        Event { delay, letter: letters[rng.random_range(0..letters.len())] }
-    };
-    (0..events).map(event).collect()
+    (0..events).map(|_| event(random_step(&letters, k, rng))).collect()
 }
 
 impl Teacher for System {

@@ -92,3 +92,25 @@ fn the_complete_mode_alone_finds_small_targets() {
         assert_eq!(coverage(&learned).extra_states, Some(4));
     }
 }
+
+#[test]
+fn a_model_that_accepts_only_the_empty_word_gets_a_warning() {
+    let model = Builder::default().state("s", true).letter("a").build();
+    let (learned, right) = learned(&model, &tested(model.alphabet(), None));
+    assert!(right && learned.warnings[0].contains("nothing but the empty word"), "{:?}", learned.warnings);
+}
+
+#[test]
+fn a_fault_that_took_most_of_the_tests_to_find_gets_a_warning() {
+    let model =
+        Builder::default().edge("s", "a", "x[0,1]", "", "s").edge("s", "b", "x[23,23]", "x", "s").build();
+    // The words that it takes differ from seed to seed, so budgets are tried from the smallest up.
+    let first_right = (1..50).map(|steps| 100 * steps).find_map(|words| {
+        let mut settings = tested(model.alphabet(), None);
+        change_testing(&mut settings, |testing| (testing.words, testing.horizon) = (words, Some(200)));
+        let (learned, right) = learned(&model, &settings);
+        right.then_some(learned.warnings)
+    });
+    let warnings = first_right.unwrap();
+    assert!(warnings.iter().any(|warning| warning.contains("another may be left")), "{warnings:?}");
+}

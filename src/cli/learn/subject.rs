@@ -173,7 +173,7 @@ fn identity(command: &[OsString]) -> String {
         add(part.as_encoded_bytes());
         add(&version_of(Path::new(part)).unwrap_or_default());
     }
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hex::encode(hash.finalize())
 }
 
 fn version_of(path: &Path) -> Option<Vec<u8>> {

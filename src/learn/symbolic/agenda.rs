@@ -32,6 +32,8 @@ pub(super) struct Agenda {
     pub lookalikes: BTreeSet<u32>,
     /// The words of samples that have been dropped, which happens to each at most once.
     pub dropped: BTreeSet<Node>,
+    /// The words of samples that have been rid of a shift, also at most once.
+    pub straightened: BTreeSet<Node>,
     pub relabellings: usize,
     studied_at: usize,
     relinked_at: usize,
@@ -63,7 +65,7 @@ impl Agenda {
     }
 
     pub fn is_study_due(&mut self, guards: usize) -> bool {
-        is_due(&mut self.studied_at, self.relabellings, guards / 50)
+        is_due(&mut self.studied_at, self.relabellings, guards / 25)
     }
 
     pub fn is_relinking_due(&mut self) -> bool {

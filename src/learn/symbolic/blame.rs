@@ -112,14 +112,13 @@ impl Symbolic {
         let (graph, mut positions) = (&self.graph, Vec::new());
         let mut place: Place = Some((0, 0));
         for (read, &step) in word.iter().enumerate() {
-            let Some(mut now) = place.map(|(location, clock)| (location, clock.saturating_add(step.ticks)))
-            else {
-                break;
-            };
-            while let Some(next) = graph.handover(now) {
-                positions.push(Position { place: now, read, line: None, risk: RISK_OF_A_LINK });
-                now = next;
+            let Some((mut now, mut ticks)) = place.map(|place| (place, step.ticks)) else { break };
+            while let Some(next) = graph.handover(now, ticks) {
+                let place = (now.0, now.1.saturating_add(ticks));
+                positions.push(Position { place, read, line: None, risk: RISK_OF_A_LINK });
+                (now, ticks) = next;
             }
+            now.1 = now.1.saturating_add(ticks);
             let (line, clock) = ((now.0, step.letter), now.1);
             place = graph.label(line, clock).map(|label| graph.apply(label, clock));
             let risk = match graph.sample(line, clock) {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::graph::{Graph, Label, Line, Place};
+use super::outlook::Outlook;
 use crate::learn::answers::Answers;
 use crate::learn::trie::Node;
 use crate::time::Step;
@@ -30,10 +31,18 @@ struct Item {
     verdict: Option<bool>,
     /// The chance of that verdict from a location that nothing is known of.
     by_chance: f64,
-    children: Vec<usize>,
+    /// Positions in `items`, where 0 stands for none.
+    first_child: usize,
+    last_child: usize,
+    next_sibling: usize,
 }
 
-#[derive(Default)]
+impl Item {
+    fn new(node: Node, step: Step, verdict: Option<bool>, by_chance: f64) -> Self {
+        Self { node, step, verdict, by_chance, first_child: 0, last_child: 0, next_sibling: 0 }
+    }
+}
+
 struct Scratch {
     /// The items that have been reached, breadth first.
     reached: Vec<(usize, Cursor)>,
@@ -57,9 +66,10 @@ struct Cursor {
 impl Evidence {
     pub fn gather(word: Node, chosen: &[Node], answers: &Answers) -> Self {
         let step = Step::new(0, crate::time::Letter::at(0));
-        let root =
-            Item { node: word, step, verdict: answers.verdict(word), by_chance: 0.5, children: Vec::new() };
-        let mut evidence = Self { items: vec![root], scratch: RefCell::default() };
+        let (reached, credited) = (Vec::with_capacity(32), Vec::with_capacity(32));
+        let scratch = RefCell::new(Scratch { reached, credited, blamed: Vec::new() });
+        let mut evidence = Self { items: Vec::with_capacity(32), scratch };
+        evidence.items.push(Item::new(word, step, answers.verdict(word), 0.5));
         let mut parent = 0;
         while let Some(item) = evidence.items.get(parent) {
             let room = MOST_EXTENSIONS + 1 - evidence.items.len();
@@ -73,11 +83,8 @@ impl Evidence {
         for &node in chosen.iter().rev().take(MOST_CHOSEN) {
             let path: Vec<Node> = answers.words().lineage(node).take_while(|&node| node != word).collect();
             path.into_iter().rev().try_fold(0, |parent: usize, node| {
-                let known =
-                    evidence.items[parent].children.iter().find(|&&child| evidence.items[child].node == node);
-                known
-                    .copied()
-                    .or_else(|| Some(evidence.add(parent, answers.words().last_step(node)?, node, answers)))
+                let known = evidence.children(parent).find(|&child| evidence.items[child].node == node);
+                known.or_else(|| Some(evidence.add(parent, answers.words().last_step(node)?, node, answers)))
             });
         }
         evidence
@@ -93,9 +100,17 @@ impl Evidence {
             _ => ACCEPTED_AFTER_REJECTED,
         };
         let by_chance = if verdict == Some(true) { accepted } else { 1.0 - accepted };
-        self.items[parent].children.push(at);
-        self.items.push(Item { node, step, verdict, by_chance, children: Vec::new() });
+        match std::mem::replace(&mut self.items[parent].last_child, at) {
+            0 => self.items[parent].first_child = at,
+            sibling => self.items[sibling].next_sibling = at,
+        }
+        self.items.push(Item::new(node, step, verdict, by_chance));
         at
+    }
+
+    fn children(&self, parent: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(self.items[parent].first_child), |&at| Some(self.items[at].next_sibling))
+            .take_while(|&at| at > 0)
     }
 
     /// The extensions that are known to be accepted.
@@ -130,7 +145,7 @@ impl Evidence {
         let mut next = 0;
         while let Some(&(parent, from)) = reached.get(next) {
             let (wait, lead) = if parent == 0 { (wait, lead) } else { (0, 0) };
-            for &child in &self.items[parent].children {
+            for child in self.children(parent) {
                 let item = &self.items[child];
                 let Some(ticks) = item.step.ticks.checked_sub(wait) else { continue };
                 let mut at = from.advance(Step::new(ticks, item.step.letter), lead, graph, answers);
@@ -179,7 +194,7 @@ impl Cursor {
             // For rejection itself, each first step is a try of its own.
             return Self { twin, last: self.last.or(Some(((step.ticks, step.letter), None))), ..self };
         };
-        let (label, risk) = graph.label_and_risk(line, clock);
+        let Outlook { label, risk, .. } = graph.outlook(line, clock);
         Self {
             place: graph.enter(label, clock),
             twin,

@@ -65,10 +65,10 @@ impl Fold {
         if let Some((line, _)) = located.filter(|_| list) {
             self.through[Self::slot(graph, line)].push(node);
         }
-        if located.is_some_and(|(line, clock)| graph.is_novel(line, clock)) {
-            return None;
-        }
-        let place = located.and_then(|(line, clock)| graph.target(line, clock));
+        let place = match located.map(|(line, clock)| (graph.outlook(line, clock), clock)) {
+            Some((outlook, _)) if outlook.novel => return None,
+            found => found.and_then(|(outlook, clock)| graph.enter(outlook.label, clock)),
+        };
         Some(Entry {
             place,
             rank: (parent.rank.0.max(located.map_or(0, |(_, clock)| clock)), parent.rank.1 + 1),
@@ -84,12 +84,17 @@ impl Fold {
         self.suspects.extend(self.is_misjudged(node, graph, answers).map(|rank| (rank, node)));
     }
 
-    /// The words whose last step uses a line, each with the clock value at which it does.
-    pub fn uses(&mut self, line: Line, graph: &Graph, answers: &Answers) -> Vec<(u32, Node)> {
-        self.catch_up(graph, answers);
+    fn take_listed(&mut self, line: Line, graph: &Graph) -> Vec<Node> {
         let mut nodes = std::mem::take(&mut self.through[Self::slot(graph, line)]);
         nodes.sort_unstable();
         nodes.dedup();
+        nodes
+    }
+
+    /// The words whose last step uses a line, each with the clock value at which it does.
+    pub fn uses(&mut self, line: Line, graph: &Graph, answers: &Answers) -> Vec<(u32, Node)> {
+        self.catch_up(graph, answers);
+        let nodes = self.take_listed(line, graph);
         let clock_of = |node: Node| {
             let parent = self.entries[answers.words().parent(node).unwrap_or(ROOT) as usize]?;
             let (used, clock) = graph.locate(parent.place, answers.words().last_step(node)?)?;
@@ -103,15 +108,31 @@ impl Fold {
     /// Moves the words that pass through a line whose labels have changed.
     pub fn update(&mut self, line: Line, graph: &Graph, answers: &Answers) {
         for (_, node) in self.uses(line, graph, answers) {
-            let mut pending = vec![(node, false)];
-            while let Some((node, list)) = pending.pop() {
-                let before = self.entries[node as usize].map(|entry| entry.place);
-                self.entries[node as usize] = self.place(node, graph, answers, list);
-                if self.entries[node as usize].map(|entry| entry.place) != before {
-                    self.suspect(node, graph, answers);
-                    pending.extend(answers.words().children(node).map(|(_, child)| (child, true)));
-                }
+            self.refold(node, false, graph, answers);
+        }
+    }
+
+    /// Moves the words that pass through a location which has just been linked. A word that ends there
+    /// may keep its place, since any step from it follows the link.
+    pub fn hand_over(&mut self, location: u32, graph: &Graph, answers: &Answers) {
+        self.catch_up(graph, answers);
+        for line in graph.lines_of(location) {
+            for node in self.take_listed(line, graph) {
+                self.refold(node, true, graph, answers);
             }
+        }
+    }
+
+    fn refold(&mut self, node: Node, list: bool, graph: &Graph, answers: &Answers) {
+        let (mut next, mut pending) = (Some((node, list)), Vec::new());
+        while let Some((node, list)) = next {
+            let before = self.entries[node as usize].map(|entry| entry.place);
+            self.entries[node as usize] = self.place(node, graph, answers, list);
+            if self.entries[node as usize].map(|entry| entry.place) != before {
+                self.suspect(node, graph, answers);
+                pending.extend(answers.words().children(node).map(|(_, child)| (child, true)));
+            }
+            next = pending.pop();
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::Symbolic;
 use super::evidence::Evidence;
-use super::graph::{Label, Line, Location};
+use super::graph::{Label, Line};
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::trie::Node;
 use crate::time::Step;
@@ -58,15 +58,7 @@ impl Symbolic {
         accepting: bool,
         origin: Option<Line>,
     ) -> u32 {
-        let (id, samples) = (self.graph.ids().end, self.graph.letters().map(|_| Vec::new()).collect());
-        self.graph.locations.push(Location {
-            word,
-            arrival,
-            accepting,
-            samples,
-            origin,
-            ..Location::default()
-        });
+        let id = self.graph.add_location(word, arrival, accepting, origin);
         self.agenda.unexplored.extend(self.graph.lines_of(id));
         self.agenda.unlinked.insert(id);
         self.hunches.audits_passed = 0;
@@ -149,13 +141,19 @@ impl Symbolic {
         for (suffix, _) in marks {
             let [now, later] = [clock, clock + 1].map(|moved| self.moved(line, clock, moved, suffix, oracle));
             oracle.ask_node(later)?;
-            let verdicts =
-                |node| oracle.answers.words().lineage(node).map(|prefix| oracle.answers.verdict(prefix));
-            if verdicts(now)
-                .zip(verdicts(later))
-                .take(suffix.len() + 1)
-                .any(|pair| matches!(pair, (Some(one), Some(other)) if one != other))
-            {
+            let verdicts = |node| {
+                let prefixes = oracle.answers.words().lineage(node).take(suffix.len() + 1);
+                prefixes.map(|prefix| oracle.answers.verdict(prefix)).collect::<Vec<_>>().into_iter().rev()
+            };
+            let pairs: Vec<_> = verdicts(now).zip(verdicts(later)).collect();
+            let is_parted = |pair: &_| matches!(pair, (Some(one), Some(other)) if one != other);
+            let Some(at) = pairs.iter().position(is_parted) else { continue };
+            // Events in the same instant have moved too, and may have left a point guard of their own.
+            let has_moved = suffix.first().is_some_and(|next| next.ticks == 0);
+            let is_deep = at >= 2 && pairs[..at].contains(&(Some(true), Some(true)));
+            // A wrong reset gives low clock values, which come first, and many locations to copy.
+            let is_costly = self.graph.is_large() && self.habits.resets_seldom();
+            if !((has_moved && is_deep) || (is_costly && at >= 1)) {
                 return Ok(false);
             }
         }

@@ -1,161 +1,175 @@
-//! Changing one's mind about a reset.
+//! Getting rid of shifts.
 //!
-//! No answer shows whether a transition on an integer resets the clock: a location and all that follows
-//! it behave the same with their guards shifted. So the first choice is a guess. A wrong one shows as
-//! labels and links that have to shift the clock, and is turned over when that leaves fewer of them.
+//! A wrong guess about a reset shows as labels and links that have to shift the clock. Moving the clock of
+//! any set of locations by one amount leaves the language as it is, so the set that leaves the fewest
+//! shifts is moved. Wrong guesses that have come to agree with each other can only be mended together,
+//! which makes this a minimum cut.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Symbolic;
-use super::graph::{Graph, Label};
-use crate::learn::answers::Answers;
+use super::cut::Choices;
+use super::experiment::separate;
+use super::graph::{Graph, Label, Line, Sample};
+use super::outlook::Table;
+use crate::learn::oracle::Oracle;
 
-/// The chances that a guess is wrong: a reset; a kept clock on a point; a kept clock on a longer guard.
-const DOUBT_OF_A_RESET: f64 = 0.2;
-const DOUBT_OF_A_POINT: f64 = 0.8;
-const DOUBT_OF_A_GUARD: f64 = 0.13;
-/// What is left of the doubt after each label that agrees with the guess, and what is always left.
-const DOUBT_AFTER_A_TIE: f64 = 0.4;
-const LEAST_DOUBT: f64 = 0.03;
-/// A link counts for this many labels.
-const WEIGHT_OF_A_LINK: f64 = 2.3;
-const MOST_TURNS: u32 = 4;
+/// In labels. A founding label is all but sure to keep or reset the clock.
+const WEIGHT_OF_A_LINK: f64 = 3.0;
+const WEIGHT_OF_A_FOUNDING: f64 = 20.0;
+/// The chances that a guard whose end is not known holds at one clock value only.
+const POINT_WITH_ONE_SAMPLE: f64 = 0.9;
+const POINT_WITH_MORE: f64 = 0.1;
+const COST_OF_MOVING: f64 = 0.01;
+const LEAST_GAIN: f64 = 0.5;
 
-/// A guess that a location's clock value rests on.
-#[derive(Clone, Copy)]
-pub(super) struct Guess {
-    /// The location that the guessed transition leads to.
-    pub pivot: u32,
-    /// What the other choice would add to the clock.
-    pub shift: i32,
-    /// The chance that the other choice is right.
-    pub doubt: f64,
+/// A link, or the label of a guard and the clock value at which that starts.
+struct Way {
+    from: u32,
+    label: Label,
+    clock: i32,
+    /// What it is worth if it keeps the clock, and if it resets it.
+    keeping: f64,
+    resetting: f64,
+}
+
+impl Way {
+    /// What it is worth once its two ends have moved by this much.
+    fn worth(&self, from: i32, to: i32) -> f64 {
+        match self.label.shift + to {
+            shift if shift == from => self.keeping,
+            shift if self.clock + shift == 0 => self.resetting,
+            _ => 0.0,
+        }
+    }
 }
 
 impl Graph {
-    /// The location that this one was first reached from, and the clock value at which.
-    fn entered_from(&self, location: u32, answers: &Answers) -> Option<(u32, u32)> {
-        let (parent, _) = self.at(location).origin?;
-        Some((parent, self.at(parent).arrival + answers.words().last_step(self.at(location).word)?.ticks))
-    }
-
-    /// For each location, the nearest guess on its way.
-    pub fn guesses(&self, answers: &Answers) -> Vec<Option<Guess>> {
-        let mut guesses: Vec<Option<Guess>> = Vec::with_capacity(self.locations.len());
-        for location in self.ids() {
-            guesses.push(self.guess(location, &guesses, answers));
-        }
-        let pivot = |location: u32| guesses[location as usize].map(|guess| guess.pivot);
-        let mut trust = vec![1.0; self.locations.len()];
-        let mut tie = |one: Option<u32>, other: Option<u32>| {
-            [one, other]
-                .into_iter()
-                .flatten()
-                .filter(|_| one != other)
-                .for_each(|pivot| trust[pivot as usize] *= DOUBT_AFTER_A_TIE);
-        };
+    fn ways(&self) -> Vec<Way> {
+        let link = |(from, label)| Way { from, label, clock: 0, keeping: WEIGHT_OF_A_LINK, resetting: 0.0 };
+        let mut ways: Vec<Way> = self.links().map(link).collect();
         for line in self.lines() {
-            for sample in self.guards(line).filter(|sample| !self.is_founding(sample)) {
-                match self.enter(sample.label, sample.clock) {
-                    Some((to, after)) if after == sample.clock => tie(pivot(line.0), pivot(to)),
-                    Some((to, 0)) => tie(None, pivot(to)),
-                    _ => {}
+            let mut at = 0;
+            for run in self.samples(line).chunk_by(|one, other| one.label == other.label) {
+                let point = match run.len() {
+                    _ if self.ends_at_once(line, at) => 1.0,
+                    1 => POINT_WITH_ONE_SAMPLE,
+                    _ => POINT_WITH_MORE,
+                };
+                let founds = run.iter().any(|sample| self.is_founding(sample));
+                let Sample { label, clock, risk, .. } = run[0];
+                if let Some(label) = label.filter(|_| self.is_active(line.0, clock)) {
+                    let (keeping, resetting) = match founds {
+                        true => (WEIGHT_OF_A_FOUNDING, WEIGHT_OF_A_FOUNDING - 1.0 + point),
+                        false => (1.0 - risk, (1.0 - risk) * point),
+                    };
+                    ways.push(Way { from: line.0, label, clock: clock as i32, keeping, resetting });
                 }
+                at += run.len();
             }
         }
-        for (from, link) in self.links().filter(|(_, link)| link.shift == 0) {
-            (0..2).for_each(|_| tie(pivot(from), pivot(link.to)));
-        }
-        let weakened = |guess: Guess| Guess {
-            doubt: LEAST_DOUBT.max(guess.doubt * trust[guess.pivot as usize]),
-            ..guess
-        };
-        guesses.iter().map(|guess| guess.map(weakened)).collect()
+        ways
     }
 
-    fn guess(&self, pivot: u32, earlier: &[Option<Guess>], answers: &Answers) -> Option<Guess> {
-        let (line, (parent, clock)) = self.at(pivot).origin.zip(self.entered_from(pivot, answers))?;
-        let inherited = earlier[parent as usize];
-        if clock == 0 || clock % 2 == 1 {
-            return inherited;
-        } else if self.at(pivot).arrival == 0 {
-            return Some(Guess { pivot, shift: clock as i32, doubt: DOUBT_OF_A_RESET });
+    /// The locations whose clocks it pays most to move by an amount, if it pays at all.
+    fn best_move(&self, amount: i32, ways: &[Way]) -> Option<(f64, Vec<bool>)> {
+        let mut choices = Choices::new(self.locations.len());
+        for location in self.ids() {
+            let may_move = location > 0 && self.at(location).arrival.checked_add_signed(amount).is_some();
+            choices.charge(location as usize, if may_move { COST_OF_MOVING } else { 1e6 });
         }
-        let next = self.sample(line, clock + 1).and_then(|next| self.enter(next.label, clock + 1));
-        let goes_on = next == Some(self.resolve((pivot, clock + 1)));
-        let own = Guess {
-            pivot,
-            shift: -(clock as i32),
-            doubt: if goes_on { DOUBT_OF_A_GUARD } else { DOUBT_OF_A_POINT },
-        };
-        inherited.filter(|_| goes_on || clock == self.at(parent).arrival).or(Some(own))
+        for way in ways {
+            let costs = [0, amount].map(|from| [0, amount].map(|to| -way.worth(from, to)));
+            choices.charge_pair(way.from as usize, way.label.to as usize, costs);
+        }
+        let moving = choices.cheapest();
+        let moved = |location: u32| if moving[location as usize] { amount } else { 0 };
+        let gains = ways.iter().map(|way| way.worth(moved(way.from), moved(way.label.to)) - way.worth(0, 0));
+        Some((gains.sum(), moving)).filter(|(gain, _)| *gain > LEAST_GAIN)
     }
 
-    /// For each location, whether its clock goes back to the pivot's without a reset.
-    pub fn family(&self, pivot: u32, answers: &Answers) -> Vec<bool> {
-        let mut family = vec![false; self.locations.len()];
-        for location in pivot..self.ids().end {
-            let kept =
-                |(parent, clock): (u32, u32)| family[parent as usize] && self.at(location).arrival == clock;
-            family[location as usize] =
-                location == pivot || self.entered_from(location, answers).is_some_and(kept);
-        }
-        family
-    }
-
-    /// The guess that it would pay most to turn over, if any would.
-    fn worst_guess(&self, answers: &Answers) -> Option<Guess> {
-        let labels = self.lines().flat_map(|line| {
-            let guards = self
-                .guards(line)
-                .filter(move |sample| self.is_active(line.0, sample.clock) && !self.is_founding(sample));
-            guards.filter_map(move |sample| {
-                Some((line.0, sample.label?, sample.clock as i32, 1.0 - sample.risk))
-            })
+    /// For a sample whose label shifts the clock, by its position, a label that does as well and does not.
+    fn plain_label(&self, line: Line, at: usize) -> Option<Label> {
+        let (label, sample) = (self.shifted_label(line, at)?, &self.samples(line)[at]);
+        let place = self.enter(Some(label), sample.clock).filter(|_| !self.is_founding(sample))?;
+        let may_reset = label.point && sample.clock.is_multiple_of(2);
+        let plain = self.ids().filter(|&to| self.chain(to).any(|at| at == place.0)).flat_map(|to| {
+            let reset = may_reset.then(|| Label::reset(sample.clock, to));
+            [Label { to, shift: 0, ..label }].into_iter().chain(reset)
         });
-        let ways: Vec<_> =
-            self.links().map(|(from, link)| (from, link, 0, WEIGHT_OF_A_LINK)).chain(labels).collect();
-        let gain = |guess: Guess| {
-            let family = self.family(guess.pivot, answers);
-            let moved = |location: u32| if family[location as usize] { guess.shift } else { 0 };
-            let gains = ways.iter().map(|&(from, label, clock, weight)| {
-                let is_plain =
-                    |shift, clock| f64::from(u8::from(shift == 0 || (label.point && clock + shift == 0)));
-                weight
-                    * (is_plain(label.shift + moved(label.to) - moved(from), clock + moved(from))
-                        - is_plain(label.shift, clock))
-            });
-            (gains.sum::<f64>(), guess)
-        };
-        let own = self
-            .ids()
-            .zip(self.guesses(answers))
-            .filter_map(|(location, guess)| guess.filter(|guess| guess.pivot == location));
-        let gains = own
-            .filter(|guess| self.at(guess.pivot).turns < MOST_TURNS)
-            .map(gain)
-            .filter(|(gain, _)| *gain > 0.5);
-        gains.max_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, guess)| guess)
+        plain
+            .filter(|&plain| !sample.ruled_out.contains(&self.enter(Some(plain), sample.clock)))
+            .find(|&plain| self.is_as_good(plain, label, sample.clock))
+    }
+
+    /// Whether the hypothesis sees no difference between two ways into locations with one verdict.
+    fn is_as_good(&self, other: Label, label: Label, clock: u32) -> bool {
+        let [other, place] = [other, label].map(|label| self.enter(Some(label), clock));
+        other.is_some() && separate(self, place, other, 1.0).is_none()
     }
 }
 
+/// The amounts that would rid enough ways of their shifts to be worth a look.
+fn amounts(ways: &[Way]) -> BTreeSet<i32> {
+    let mut weights = BTreeMap::new();
+    for way in ways.iter().filter(|way| way.worth(0, 0) < way.keeping / 2.0) {
+        let to_reset =
+            (way.resetting > way.keeping / 2.0 && way.clock % 2 == 0).then_some(-way.clock - way.label.shift);
+        for amount in [way.label.shift, -way.label.shift].into_iter().chain(to_reset) {
+            *weights.entry(amount).or_insert(0.0) += way.keeping;
+        }
+    }
+    weights
+        .into_iter()
+        .filter(|&(amount, weight)| amount != 0 && weight > LEAST_GAIN)
+        .map(|(amount, _)| amount)
+        .collect()
+}
+
 impl Symbolic {
-    /// Turns guesses over for as long as that leaves fewer labels and links that shift the clock.
-    pub(super) fn align(&mut self, answers: &Answers) {
-        while let Some(guess) = self.graph.has_shifts().then(|| self.graph.worst_guess(answers)).flatten() {
-            self.turn_over(guess, answers);
+    /// Moves clocks for as long as that leaves fewer labels and links that shift them. With a size, only
+    /// moves of that size are tried.
+    pub(super) fn align(&mut self, size: Option<i32>) {
+        loop {
+            let ways = self.graph.ways();
+            let tried =
+                amounts(&ways).into_iter().filter(|amount| size.is_none_or(|size| amount.abs() == size));
+            let moves = tried.filter_map(|amount| Some((amount, self.graph.best_move(amount, &ways)?)));
+            let Some((amount, (_, moving))) = moves.max_by(|one, other| one.1.0.total_cmp(&other.1.0)) else {
+                return;
+            };
+            self.move_clocks(amount, &moving);
         }
     }
 
+    /// Keeps or resets the clock in place of shifting it, where the hypothesis sees no difference. False
+    /// if there is no such label.
+    pub(super) fn straighten(&mut self, oracle: &Oracle) -> bool {
+        let before = self.agenda.straightened.len();
+        for line in self.graph.lines() {
+            for at in 0..self.graph.samples(line).len() {
+                let Sample { clock, word, risk, .. } = self.graph.samples(line)[at];
+                if let Some(plain) = self.graph.plain_label(line, at)
+                    && self.agenda.straightened.insert(word)
+                {
+                    self.set_label(line, clock, Some(plain), risk, oracle);
+                }
+            }
+        }
+        self.agenda.straightened.len() > before
+    }
+
     /// The hypothesis keeps its language: only what looks likely changes.
-    fn turn_over(&mut self, guess: Guess, answers: &Answers) {
-        self.graph.at_mut(guess.pivot).turns += 1;
-        let family = self.graph.family(guess.pivot, answers);
-        let moved = |location: u32| if family[location as usize] { guess.shift } else { 0 };
+    fn move_clocks(&mut self, amount: i32, moving: &[bool]) {
+        let moved = |location: u32| if moving[location as usize] { amount } else { 0 };
         let shifted = |location: u32, clock: u32| clock.saturating_add_signed(moved(location));
         let mut highest = 0;
-        for (id, location) in (0..).zip(&mut self.graph.locations) {
+        for id in self.graph.ids() {
+            let location = self.graph.at_mut(id);
             let carry = |label: &mut Label| label.shift += moved(label.to) - moved(id);
             location.arrival = shifted(id, location.arrival);
             location.link.iter_mut().chain(&mut location.cut).for_each(carry);
+            location.tables.fill_with(Table::default);
             highest = highest.max(location.arrival);
             for sample in location.samples.iter_mut().flatten() {
                 sample.clock = shifted(id, sample.clock);
@@ -164,6 +178,7 @@ impl Symbolic {
                 highest = highest.max(sample.clock);
             }
         }
+        self.graph.ids().for_each(|location| self.graph.set_link(location, self.graph.at(location).link));
         let ends = self.graph.links().map(|(from, _)| self.graph.end(from));
         self.make_room(ends.fold(highest, u32::max));
         self.agenda.shift(shifted);

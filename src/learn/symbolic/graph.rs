@@ -1,12 +1,9 @@
 //! The learner's picture of the system: locations, and the clock values sampled in them.
 
+use super::outlook::Table;
 use crate::learn::answers::Answers;
 use crate::learn::trie::Node;
 use crate::time::{Letter, Step};
-
-const RISK_INSIDE_A_GUARD: f64 = 0.05;
-const RISK_BETWEEN_REJECTIONS: f64 = 0.14;
-const RISK_UNEXPLORED: f64 = 0.4;
 
 /// A location and its clock in ticks, or none once a word is rejected for good.
 pub(super) type Place = Option<(u32, u32)>;
@@ -44,14 +41,17 @@ pub(super) struct Location {
     pub accepting: bool,
     /// For each letter, sorted by clock.
     pub samples: Vec<Vec<Sample>>,
+    pub tables: Vec<Table>,
     /// A location that this one is taken to be, as soon as that one's clock has reached its arrival.
     pub link: Option<Label>,
+    /// The clock value at which the link takes over.
+    pub end: u32,
     /// The links that have been refuted.
     pub cut: Vec<Label>,
     /// The line whose sample gave it its word.
     pub origin: Option<Line>,
-    /// How often the guess whether that sample resets the clock has been turned over.
-    pub turns: u32,
+    /// Goes up with every change.
+    pub revision: u32,
 }
 
 /// One letter at one clock value. Up to the next sample, the last one that is no point applies.
@@ -94,12 +94,31 @@ impl Graph {
         Self { letters, locations: Vec::new(), ceiling: 0 }
     }
 
+    pub fn add_location(&mut self, word: Node, arrival: u32, accepting: bool, origin: Option<Line>) -> u32 {
+        let (samples, tables) = self.letters().map(|_| (Vec::new(), Table::default())).unzip();
+        let blank = Location { samples, tables, end: u32::MAX, ..Location::default() };
+        self.locations.push(Location { word, arrival, accepting, origin, ..blank });
+        self.ids().end - 1
+    }
+
     pub fn at(&self, location: u32) -> &Location {
         &self.locations[location as usize]
     }
 
     pub fn at_mut(&mut self, location: u32) -> &mut Location {
-        &mut self.locations[location as usize]
+        let location = &mut self.locations[location as usize];
+        location.revision = location.revision.wrapping_add(1);
+        location
+    }
+
+    /// A location, and those that it hands over to one after the other.
+    pub fn chain(&self, location: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(location), |&at| Some(self.at(at).link?.to))
+    }
+
+    /// A number that changes with any location of a chain.
+    pub fn revision(&self, location: u32) -> u32 {
+        self.chain(location).fold(0, |sum, at| sum.wrapping_mul(31).wrapping_add(self.at(at).revision))
     }
 
     pub fn is_large(&self) -> bool {
@@ -128,7 +147,9 @@ impl Graph {
     }
 
     pub fn samples_mut(&mut self, (location, letter): Line) -> &mut Vec<Sample> {
-        &mut self.at_mut(location).samples[letter.index()]
+        let location = self.at_mut(location);
+        location.tables[letter.index()] = Table::default();
+        &mut location.samples[letter.index()]
     }
 
     pub fn sample(&self, line: Line, clock: u32) -> Option<&Sample> {
@@ -163,11 +184,14 @@ impl Graph {
         [below.iter().rfind(|s| !s.is_point()), above.iter().find(|s| s.clock > clock && !s.is_point())]
     }
 
-    /// The clock value at which a location hands over to the one that it is linked to.
+    pub fn set_link(&mut self, location: u32, link: Option<Label>) {
+        let end = link.map_or(u32::MAX, |link| self.at(link.to).arrival.saturating_add_signed(-link.shift));
+        let location = self.at_mut(location);
+        (location.link, location.end) = (link, end);
+    }
+
     pub fn end(&self, location: u32) -> u32 {
-        self.at(location)
-            .link
-            .map_or(u32::MAX, |link| self.at(link.to).arrival.saturating_add_signed(-link.shift))
+        self.at(location).end
     }
 
     /// Whether a location speaks for itself at this clock value.
@@ -180,34 +204,33 @@ impl Graph {
         (label.to, if clock < self.ceiling { clock.saturating_add_signed(label.shift) } else { clock })
     }
 
-    /// The place that a link turns this one into, if it is past its location's end.
-    pub fn handover(&self, (location, clock): (u32, u32)) -> Option<(u32, u32)> {
-        self.at(location).link.filter(|_| clock >= self.end(location)).map(|link| self.apply(link, clock))
+    /// Where a link takes over during a wait from a place, if it does, and the ticks that are then left.
+    #[inline]
+    pub fn handover(&self, (location, clock): (u32, u32), ticks: u32) -> Option<((u32, u32), u32)> {
+        let at = clock.max(self.end(location));
+        let left = ticks.checked_sub(at - clock)?;
+        Some((self.apply(self.at(location).link?, at), left))
     }
 
-    pub fn resolve(&self, mut place: (u32, u32)) -> (u32, u32) {
-        while let Some(next) = self.handover(place) {
-            place = next;
+    /// One long wait ends where several short ones do.
+    #[inline]
+    pub fn wait(&self, mut place: (u32, u32), mut ticks: u32) -> (u32, u32) {
+        while let Some(next) = self.handover(place, ticks) {
+            (place, ticks) = next;
         }
-        place
+        (place.0, place.1.saturating_add(ticks))
+    }
+
+    pub fn resolve(&self, place: (u32, u32)) -> (u32, u32) {
+        self.wait(place, 0)
     }
 
     /// Where a label leads when it is taken at this clock value; none also if that is too early.
+    #[inline]
     pub fn enter(&self, label: Option<Label>, clock: u32) -> Place {
         let label = label?;
         let (to, after) = self.apply(clock.checked_add_signed(label.shift).and(Some(label))?, clock);
         (after >= self.at(to).arrival).then(|| self.resolve((to, after)))
-    }
-
-    fn governing(&self, line: Line, clock: u32) -> Option<&Sample> {
-        let samples = self.samples(line);
-        let upto = &samples[..samples.partition_point(|sample| sample.clock <= clock)];
-        upto.iter().rfind(|sample| sample.clock == clock || !sample.is_point())
-    }
-
-    /// The label that applies at a clock value.
-    pub fn label(&self, line: Line, clock: u32) -> Option<Label> {
-        self.governing(line, clock)?.label
     }
 
     /// Where a line leads at a clock value.
@@ -215,15 +238,10 @@ impl Graph {
         self.enter(self.label(line, clock), clock)
     }
 
-    /// Whether the hypothesis has nothing to say at a clock value yet.
-    pub fn is_novel(&self, line: Line, clock: u32) -> bool {
-        self.governing(line, clock).is_some_and(|sample| sample.novel)
-    }
-
     /// The line that a step uses, and the clock value at which it does.
+    #[inline]
     pub fn locate(&self, place: Place, step: Step) -> Option<(Line, u32)> {
-        let (location, clock) = place?;
-        let (location, clock) = self.resolve((location, clock.saturating_add(step.ticks)));
+        let (location, clock) = self.wait(place?, step.ticks);
         Some(((location, step.letter), clock))
     }
 
@@ -245,27 +263,6 @@ impl Graph {
         self.enter(lower.label, upper.clock) == self.enter(upper.label, upper.clock)
     }
 
-    /// A rough chance that the label at this clock value is wrong.
-    pub fn risk(&self, line: Line, clock: u32) -> f64 {
-        self.label_and_risk(line, clock).1
-    }
-
-    pub fn label_and_risk(&self, line: Line, clock: u32) -> (Option<Label>, f64) {
-        let Some(lower) = self.governing(line, clock) else { return (None, RISK_UNEXPLORED) };
-        if lower.novel || lower.clock == clock {
-            return (lower.label, if lower.novel { 1.0 } else { lower.risk });
-        }
-        let risk = match self.samples(line).iter().find(|upper| upper.clock > clock && !upper.is_point()) {
-            Some(upper) if lower.label != upper.label && !self.agree(lower, upper) => 0.5,
-            Some(upper) if lower.label.is_some() => {
-                (lower.risk.min(upper.risk) + RISK_INSIDE_A_GUARD).min(1.0)
-            }
-            Some(_) => RISK_BETWEEN_REJECTIONS,
-            None => RISK_UNEXPLORED,
-        };
-        (lower.label, risk)
-    }
-
     /// The word that reaches a location, waits for a clock value and goes on with `rest`.
     pub fn word_from(
         &self,
@@ -284,7 +281,7 @@ impl Graph {
 
     /// The waits from a place after which a letter's label can change or has been sampled, ascending.
     pub fn waits(&self, place: (u32, u32), letter: Letter) -> Vec<u32> {
-        let (mut waits, mut waited) = (Vec::new(), 0);
+        let (mut waits, mut waited) = (Vec::with_capacity(16), 0);
         let mut place = Some(self.resolve(place));
         while let Some((location, now)) = place {
             let end = self.end(location);

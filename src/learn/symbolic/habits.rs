@@ -47,6 +47,8 @@ pub(super) struct Habits {
     /// How many guards begin or end at each constant.
     constants: BTreeMap<u32, u32>,
     pub guards: usize,
+    /// The guards that reset the clock.
+    resets: usize,
     /// Whether a guard began exactly where a teacher's counterexample pointed.
     pub begins_where_pointed: Tally,
     /// Whether a guard that began on an integer held that one only.
@@ -69,6 +71,10 @@ impl Habits {
 
     pub fn largest_constant(&self) -> u32 {
         self.constants.last_key_value().map_or(0, |(constant, _)| *constant)
+    }
+
+    pub fn resets_seldom(&self) -> bool {
+        10 * self.resets < 3 * self.guards
     }
 
     /// The clock value past which no guard is expected to change.
@@ -95,6 +101,9 @@ impl Habits {
             let samples = graph.samples(line);
             for (at, sample) in samples.iter().enumerate() {
                 self.study_sample(graph, line, [samples[..at].last(), samples.get(at + 1)], sample);
+                let place = graph.enter(graph.shifted_label(line, at), sample.clock);
+                let label = place.map(|place| Label::between(sample.clock, place));
+                self.shifted.extend(label.filter(|label| label.shift != 0).map(|label| (line.0, label)));
             }
             let mut stretches = samples.iter().filter(|sample| !sample.is_point());
             if let Some(last) =
@@ -122,14 +131,12 @@ impl Habits {
         if sample.pointed_at && !sample.is_point() && (is_exact || !begins) {
             self.begins_where_pointed.note(begins);
         }
-        let Some(place @ (_, after)) = target else { return };
-        if after != clock && (after > 0 || !sample.is_point()) {
-            self.shifted.insert((line.0, Label::between(clock, place)));
-        }
+        let Some(place) = target else { return };
         if !begins {
             return;
         }
         self.guards += 1;
+        self.resets += usize::from(clock > 0 && place.1 == 0);
         if let Some(above) = above.filter(|_| !sample.is_point() && clock.is_multiple_of(2)) {
             self.is_point.note(above.clock == clock + 1 && !graph.agree(sample, above));
         }

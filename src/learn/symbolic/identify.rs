@@ -4,12 +4,15 @@ use super::Symbolic;
 use super::agenda::Key;
 use super::evidence::Evidence;
 use super::graph::{Label, Line, Place, Sample};
+use super::outlook::Outlook;
 use super::priors::by_weight;
 use crate::learn::oracle::{Oracle, Stop};
 use crate::time::Step;
 
 /// A sample is novel when its best label is this much less likely than a new location.
 const NOVEL_BELOW: f64 = 0.1;
+/// A label is given up once it has fallen this far behind another.
+const OUTCLASSED: f64 = 0.01;
 /// No label is safer than this.
 const LEAST_RISK: f64 = 0.02;
 /// A label is settled when its known rivals together are less likely than this.
@@ -31,11 +34,7 @@ impl Symbolic {
         if self.graph.sample(line, clock).is_none() {
             self.make_room(clock);
             let word = self.graph.node_from(&mut oracle.answers, (line.0, clock), &[Step::new(0, line.1)]);
-            let (label, risk, novel) = (
-                self.graph.label(line, clock),
-                self.graph.risk(line, clock),
-                self.graph.is_novel(line, clock),
-            );
+            let Outlook { label, risk, novel } = self.graph.outlook(line, clock);
             self.agenda.novel.extend(novel.then_some((clock, line)));
             let samples = self.graph.samples_mut(line);
             let at = samples.partition_point(|sample| sample.clock < clock);
@@ -68,12 +67,17 @@ impl Symbolic {
             return vec![(Some(Label { point: label.shift != 0 && sample.is_point(), ..label }), 1e12)];
         }
         let evidence = Evidence::gather(sample.word, &sample.refutations, &oracle.answers);
-        let floor = NOVEL_BELOW * self.novelty() / 20.0;
+        let mut floor = NOVEL_BELOW * self.novelty() / 20.0;
         let weighed = self.priors(line, sample.clock).into_iter().filter_map(|(label, prior)| {
             let place = graph.enter(label, sample.clock);
-            (among.is_none_or(|among| among.binary_search(&place).is_ok())
-                && !sample.ruled_out.contains(&place))
-            .then(|| (label, prior * evidence.odds(place, 0, floor / prior, graph, &oracle.answers)))
+            if among.is_some_and(|among| among.binary_search(&place).is_err())
+                || sample.ruled_out.contains(&place)
+            {
+                return None;
+            }
+            let weight = prior * evidence.odds(place, 0, floor / prior, graph, &oracle.answers);
+            floor = floor.max(weight * OUTCLASSED);
+            Some((label, weight))
         });
         by_weight(weighed.filter(|(_, weight)| *weight > 0.0).collect())
     }

@@ -5,8 +5,9 @@
 //! [`evidence`]) and settled by [`experiment`]s. A misjudged word, be it a counterexample or any stored
 //! answer ([`fold`]), is traced to one label or link ([`blame`]), which is ruled out for good. A sample
 //! that no label fits starts a location ([`founding`]), and locations that turn out to be one are joined
-//! ([`links`], [`frames`]). Work at low clock values comes first, since a location that is met late has
-//! to be started again when it is met early.
+//! ([`links`]), also where a wrong guess about a reset has put their clocks apart ([`guesses`], [`frames`]).
+//! Work at low clock values comes first, since a location that is met late has to be started again when
+//! it is met early.
 //!
 //! The odds and thresholds in these files were fitted on seeded random targets and controllers. They
 //! decide what learning costs, and not what it finds.
@@ -26,6 +27,7 @@
 
 mod agenda;
 mod blame;
+mod cut;
 mod edges;
 mod evidence;
 mod experiment;
@@ -34,10 +36,13 @@ mod fold;
 mod founding;
 mod frames;
 mod graph;
+mod guesses;
 mod habits;
 mod hunches;
 mod identify;
+mod lineup;
 mod links;
+mod outlook;
 mod priors;
 mod walks;
 mod wander;
@@ -51,6 +56,7 @@ use self::fold::Fold;
 use self::graph::Graph;
 use self::habits::Habits;
 use self::hunches::Hunches;
+use self::walks::Menus;
 use self::wander::Leash;
 use super::oracle::{Oracle, Stop};
 use super::trie::ROOT;
@@ -65,6 +71,7 @@ pub(super) struct Symbolic {
     hunches: Hunches,
     agenda: Agenda,
     leash: Leash,
+    menus: Menus,
     rng: ChaCha8Rng,
     /// Whether links may shift the clock.
     may_shift: bool,
@@ -79,6 +86,7 @@ impl Symbolic {
             hunches: Hunches::default(),
             agenda: Agenda::default(),
             leash: Leash::default(),
+            menus: Menus::default(),
             rng: ChaCha8Rng::seed_from_u64(oracle.settings.seed),
             may_shift: true,
         };
@@ -116,7 +124,10 @@ impl Symbolic {
             }
         } else if let Some(location) = self.agenda.lookalikes.pop_first() {
             self.unsettle_entries(location);
-        } else if !(self.narrow_edges(oracle) || self.follow_hunches(limit, oracle)) {
+        } else if !(self.narrow_edges(oracle)
+            || self.follow_hunches(limit, oracle)
+            || self.straighten(oracle))
+        {
             if !self.agenda.is_review_due(self.habits.guards) {
                 return Ok(false);
             }
@@ -133,28 +144,28 @@ impl Symbolic {
 
     /// The hypothesis. Without one, there is more work to do first.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Option<Timelines>, Stop> {
-        if !self.graph.has_shifts() {
-            return Ok(Some(self.graph.timelines()));
+        if let Some(timelines) = self.graph.timelines() {
+            return Ok(Some(timelines));
         }
         if let Ok(language) = self.graph.language(&oracle.settings.alphabet) {
             let generous_k = self.graph.ceiling.saturating_mul(2).min(MAX_CONSTANT);
-            let Some(witness) = language.witness_against(generous_k)? else {
+            if !self.graph.sets_back() || language.least_k() <= generous_k {
                 return Ok(Some(language.timelines()?));
-            };
-            // Some cycle sets the clock back without end, so one of these should be misjudged.
-            let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
-            if oracle.ask_nodes(&words)? != [true, false] {
-                return Ok(None);
+            }
+            // Some cycle sets the clock back without end. The system will not follow it for long, and the
+            // words that show this grow with K, so small ones come first.
+            let first = self.habits.largest_constant().max(1);
+            for k in std::iter::successors(Some(first), |&k| (k < generous_k).then(|| generous_k.min(2 * k)))
+            {
+                let Some(witness) = language.witness_against(k)? else { break };
+                let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
+                if oracle.ask_nodes(&words)? != [true, false] {
+                    return Ok(None);
+                }
             }
         }
-        self.restart_without_shifts(oracle).map(|_| None)
-    }
-
-    /// False if shifts were ruled out already.
-    pub fn restart_without_shifts(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
-        let had_shifts = self.may_shift;
         *self = Self { may_shift: false, ..Self::new(oracle)? };
-        Ok(had_shifts)
+        Ok(None)
     }
 
     pub fn accepts(&self, word: &[Step]) -> bool {
@@ -173,6 +184,7 @@ impl Symbolic {
             top: self.habits.top(),
             graph: &self.graph,
             rng: &mut self.rng,
+            menus: &mut self.menus,
             per_event: oracle.per_event,
         }
     }

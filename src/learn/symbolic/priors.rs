@@ -4,10 +4,8 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
 use super::Symbolic;
-use super::graph::{Graph, Label, Line, Place};
+use super::graph::{Graph, Label, Line};
 
 /// The other locations, or letters, that say what to expect of one.
 pub(super) const PEERS: usize = 24;
@@ -19,34 +17,51 @@ const RESET_WHERE_POINTED: f64 = 1.3;
 /// A clock that is off for one transition is likely off for others from or to that location.
 const SOURCES_SHIFT: f64 = 0.5;
 const TARGETS_SHIFT: f64 = 0.27;
+const FEW_LOCATIONS: f64 = 5.0;
 
 /// One label for each place, with its weight.
 struct Priors<'a> {
     graph: &'a Graph,
     clock: u32,
     weights: Vec<(Option<Label>, f64)>,
-    positions: FxHashMap<Place, usize>,
+    /// For each of them, the clock after it, and the position of the one before with the same target.
+    entries: Vec<(u32, usize)>,
+    /// For each location, the position of the last label that leads there.
+    latest: Vec<usize>,
 }
 
-impl Priors<'_> {
+/// The position of rejection, which also ends each list.
+const REJECTED: usize = 0;
+
+impl<'a> Priors<'a> {
+    fn new(graph: &'a Graph, clock: u32) -> Self {
+        let room = 2 * graph.locations.len() + 4;
+        let (mut weights, mut entries) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        weights.push((None, REJECTION));
+        entries.push((0, REJECTED));
+        Self { graph, clock, weights, entries, latest: vec![REJECTED; graph.locations.len()] }
+    }
+
     fn favour(&mut self, label: Option<Label>, weight: f64) {
-        let place = self.graph.enter(label, self.clock);
-        let resolved = label
-            .zip(place)
-            .map(|(label, place)| Label { point: label.point, ..Label::between(self.clock, place) });
-        if place.is_some() || label.is_none() {
-            let at = *self.positions.entry(place).or_insert_with(|| {
-                self.weights.push((resolved, 0.0));
-                self.weights.len() - 1
-            });
-            self.weights[at].1 += weight;
+        let Some(Label { point, .. }) = label else { return self.weights[REJECTED].1 += weight };
+        let Some(place @ (to, after)) = self.graph.enter(label, self.clock) else { return };
+        let latest = &mut self.latest[to as usize];
+        let mut at = *latest;
+        while at != REJECTED && self.entries[at].0 != after {
+            at = self.entries[at].1;
         }
+        if at == REJECTED {
+            at = self.weights.len();
+            self.weights.push((Some(Label { point, ..Label::between(self.clock, place) }), 0.0));
+            self.entries.push((after, std::mem::replace(latest, at)));
+        }
+        self.weights[at].1 += weight;
     }
 
     /// Shares a weight out among some labels and one that is not known yet.
-    fn spread(&mut self, labels: impl Iterator<Item = Option<Label>>, weight: f64) {
-        let labels: Vec<_> = labels.collect();
-        labels.iter().for_each(|&label| self.favour(label, weight / (labels.len() + 1) as f64));
+    fn spread(&mut self, labels: impl Iterator<Item = Option<Label>> + Clone, weight: f64) {
+        let share = weight / (labels.clone().count() + 1) as f64;
+        labels.for_each(|label| self.favour(label, share));
     }
 }
 
@@ -54,9 +69,7 @@ impl Symbolic {
     /// Each label that a sample could have, with its weight.
     pub(super) fn priors(&self, line: Line, clock: u32) -> Vec<(Option<Label>, f64)> {
         let (graph, habits) = (&self.graph, &self.habits);
-        let positions = FxHashMap::with_capacity_and_hasher(2 * graph.locations.len(), Default::default());
-        let mut priors = Priors { graph, clock, weights: Vec::new(), positions };
-        priors.favour(None, REJECTION);
+        let mut priors = Priors::new(graph, clock);
         graph
             .neighbours(line, clock)
             .into_iter()
@@ -77,9 +90,12 @@ impl Symbolic {
             let pointed_at = graph.sample(line, clock).is_none_or(|sample| sample.pointed_at);
             priors.spread(resets, if pointed_at { RESET_WHERE_POINTED } else { RESET });
         }
+        // Among many locations, some shifted one fits by chance, and its shift would then spread.
         let own = habits.shifted.iter().filter(|(from, _)| *from == line.0).map(|(_, label)| label.shift);
-        priors.spread(own.collect::<BTreeSet<i32>>().into_iter().flat_map(shifted_by), SOURCES_SHIFT);
-        priors.spread(habits.shifted.iter().map(|(_, label)| Some(*label)), TARGETS_SHIFT);
+        let (own, few): (BTreeSet<i32>, _) = (own.collect(), (FEW_LOCATIONS * self.novelty()).min(1.0));
+        priors.spread(own.iter().copied().flat_map(shifted_by), SOURCES_SHIFT * few);
+        let half_of_plain = (habits.shifted.len() + 1) as f64 * self.novelty() / 2.0;
+        priors.spread(habits.shifted.iter().map(|(_, label)| Some(*label)), TARGETS_SHIFT.min(half_of_plain));
 
         let peers = graph.ids().filter(|&at| at != line.0 && graph.is_active(at, clock)).take(PEERS);
         priors.spread(

@@ -2,48 +2,97 @@
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
+use rustc_hash::FxHashMap;
 
 use super::experiment::Designer;
-use super::graph::{Line, Place};
+use super::graph::{Graph, Line, Place};
 use crate::time::{Letter, Step};
 
 const MOST_TAIL_EVENTS: usize = 5;
+const MOST_DRAWS: usize = 8;
+const MENUS_FOR_A_LOCATION: usize = 32;
 
 /// A step that is survived, with its line and clock value and the place that it leads to.
 type LiveStep = (Step, Line, u32, (u32, u32));
 
-impl Designer<'_> {
+/// For places that walks have passed, the live steps and their appeal. A menu is made again when its location
+/// has changed. One that other changes have outdated only makes for a poorer walk.
+#[derive(Default)]
+pub(super) struct Menus(FxHashMap<(u32, u32), Menu>);
+
+#[derive(Default)]
+struct Menu {
+    /// The location's revision, and the top.
+    stamp: Option<(u32, u32)>,
+    /// Each with the appeal of the steps up to it.
+    steps: Vec<(Step, f32)>,
+}
+
+impl Graph {
     /// The live steps at the present clock value and at those that have been sampled.
     fn live_steps(&self, place: (u32, u32)) -> impl Iterator<Item = LiveStep> {
-        let graph = self.graph;
-        let steps = graph.letters().flat_map(move |letter| {
-            graph.waits(place, letter).into_iter().map(move |wait| Step::new(wait, letter))
+        let steps = self.letters().flat_map(move |letter| {
+            self.waits(place, letter).into_iter().map(move |wait| Step::new(wait, letter))
         });
         steps.filter_map(move |step| {
-            let (line, clock) = graph.locate(Some(place), step)?;
-            Some((step, line, clock, graph.target(line, clock)?))
+            let (line, clock) = self.locate(Some(place), step)?;
+            Some((step, line, clock, self.target(line, clock)?))
         })
+    }
+
+    fn appeal(&self, (_, line, clock, (to, after)): LiveStep, top: u32) -> f32 {
+        let trust = 1.0 - self.risk(line, clock);
+        // The more of the time line is left, the more there is to go on with.
+        let room = 1.0 + 3.0 * f64::from(top.saturating_sub(after)) / f64::from(top.max(1));
+        let shows = if self.at(to).accepting { 2.0 } else { 1.0 };
+        (trust * trust * room * shows) as f32
+    }
+}
+
+impl Designer<'_> {
+    /// Draws a live step by its appeal, and seldom one on a transition that has been taken.
+    fn appealing_step(
+        &mut self,
+        place: (u32, u32),
+        taken: &[(Line, u32)],
+    ) -> Option<(Step, Line, (u32, u32))> {
+        let (graph, top) = (self.graph, self.top);
+        let stamp = (graph.revision(place.0), top);
+        if self.menus.0.len() > MENUS_FOR_A_LOCATION * graph.locations.len() {
+            self.menus.0.clear();
+        }
+        let Menu { stamp: made, steps } = self.menus.0.entry(place).or_default();
+        if made.replace(stamp) != Some(stamp) {
+            let mut total = 0.0;
+            steps.clear();
+            graph.live_steps(place).for_each(|step| {
+                total += graph.appeal(step, top);
+                steps.push((step.0, total));
+            });
+        }
+        let mut drawn = None;
+        for _ in 0..MOST_DRAWS {
+            let point = steps.last()?.1 * self.rng.random::<f32>();
+            let (step, _) = steps[steps.partition_point(|(_, total)| *total < point)];
+            let (line, clock) = self.graph.locate(Some(place), step)?;
+            let Some(next) = self.graph.target(line, clock) else { continue };
+            drawn = Some((step, line, next));
+            if !taken.contains(&(line, next.0)) {
+                break;
+            }
+        }
+        drawn
     }
 
     /// About this many steps that are sure to be predicted well, on transitions of their own, and ending
     /// in acceptance if they can.
     pub fn walk(&mut self, mut place: Place, length: usize) -> Vec<Step> {
-        let (mut steps, mut taken, mut accepted) = (Vec::new(), Vec::new(), 0);
+        let (mut steps, mut taken, mut accepted) =
+            (Vec::with_capacity(length + 3), Vec::with_capacity(length + 3), 0);
         while let Some(now) =
             place.filter(|_| steps.len() < length + if accepted < steps.len() { 3 } else { 0 })
         {
-            let appeal = |(step, line, clock, (to, after)): LiveStep| {
-                let trust = 1.0 - self.graph.risk(line, clock);
-                // The more of the time line is left, the more there is to go on with.
-                let room = 1.0 + 3.0 * f64::from(self.top.saturating_sub(after)) / f64::from(self.top.max(1));
-                let fresh = if taken.contains(&(line, to)) { 0.05 } else { 1.0 };
-                let shows = if self.graph.at(to).accepting { 2.0 } else { 1.0 };
-                (step, line, (to, after), trust * trust * room * fresh * shows)
-            };
-            let choices: Vec<_> = self.live_steps(now).map(appeal).collect();
-            let Ok(&(step, line, next, _)) = choices.choose_weighted(self.rng, |(.., appeal)| *appeal) else {
-                break;
-            };
+            let Some((step, line, next)) = self.appealing_step(now, &taken) else { break };
             steps.push(step);
             taken.push((line, next.0));
             place = Some(next);
@@ -60,7 +109,7 @@ impl Designer<'_> {
         let (mut place, mut steps) = (start, Vec::new());
         for _ in 0..length {
             let choices: Vec<_> =
-                self.live_steps(place).filter(|(step, ..)| place.1 + step.ticks <= self.top).collect();
+                self.graph.live_steps(place).filter(|(step, ..)| place.1 + step.ticks <= self.top).collect();
             let doubt = |&(_, line, clock, _): &LiveStep| self.graph.risk(line, clock) + 0.1;
             let Ok(&(step, .., next)) = choices.choose_weighted(self.rng, doubt) else { break };
             steps.push(step);

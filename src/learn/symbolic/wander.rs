@@ -94,6 +94,13 @@ impl Symbolic {
 }
 
 #[cfg(test)]
+impl Symbolic {
+    pub fn use_up_steps(&mut self) {
+        self.leash.steps = u64::MAX / 2;
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
     use crate::learn::trie::ROOT;

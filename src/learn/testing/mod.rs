@@ -24,6 +24,8 @@ use crate::automata::{Language, Timelines};
 use crate::time::{MAX_CONSTANT, Word, steps_of, word_of};
 
 const DEFAULT_HORIZON: u32 = 32;
+/// Known words in a row that end a round: a small system can run out of new ones before the budget does.
+const MOST_IDLE: u32 = 20_000;
 const LARGEST_BATCH: u64 = 2048;
 /// Spot checks of the least supported transitions, and as many of any answers.
 const SPOT_CHECKS: usize = 10;
@@ -31,13 +33,26 @@ const SPOT_CHECKS: usize = 10;
 pub(super) struct Tester {
     settings: Testing,
     rng: ChaCha8Rng,
+    /// The most words that any round took to find its counterexample.
+    longest_search: u64,
 }
 
 impl Tester {
     pub fn new(settings: Testing, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(1);
-        Self { settings, rng }
+        Self { settings, rng, longest_search: 0 }
+    }
+
+    /// A warning if some fault took so long to find that another like it may well have been missed.
+    pub fn doubt(&self) -> Option<String> {
+        (3 * self.longest_search > self.settings.words).then(|| {
+            format!(
+                "One earlier hypothesis passed {} of the {} tests before it failed, so faults in this system \
+                 can be rare, and another may be left. Raise `testing.words`, or give typical runs as `examples`.",
+                self.longest_search, self.settings.words
+            )
+        })
     }
 
     /// What was covered, or else a word on which the system and the hypothesis differ.
@@ -60,11 +75,10 @@ impl Tester {
 
         let mut sources = Sources::new(&terrain, &language, oracle);
         let mut idle = 0;
-        // A small system can run out of new words long before the budget does.
-        while coverage.words < self.settings.words && idle < 20_000 {
+        while coverage.words < self.settings.words && idle < MOST_IDLE {
             let size = (1 + coverage.words / 4).min(LARGEST_BATCH).min(self.settings.words - coverage.words);
             let mut batch = Batch::default();
-            while (batch.tests.len() as u64) < size && idle < 20_000 {
+            while (batch.tests.len() as u64) < size && idle < MOST_IDLE {
                 let word = sources.next(&terrain, &mut self.rng);
                 terrain.note(&word, oracle.per_event);
                 let off_grid = steps_of(&word).is_none();
@@ -72,8 +86,10 @@ impl Tester {
                 coverage.off_grid += u64::from(new && off_grid);
                 idle = if new { 0 } else { idle + 1 };
             }
+            let passed = coverage.words;
             coverage.words += batch.tests.len() as u64;
             if let Some(word) = batch.run(&language, oracle)? {
+                self.longest_search = self.longest_search.max(passed);
                 return Ok(Err(word));
             }
         }
@@ -95,18 +111,23 @@ impl Tester {
             coverage.extra_states = Some(extra_states);
         }
 
-        (coverage.points, coverage.points_tried) = Terrain::new(&model, horizon, oracle).points();
+        let terrain = Terrain::new(&model, horizon, oracle);
+        (coverage.points, coverage.points_tried) = terrain.points();
         let earliest = &oracle.answers.decided()[..oracle.answers.decided().len().div_ceil(8)];
         let old: Vec<Node> = earliest.sample(&mut self.rng, SPOT_CHECKS).copied().chain([ROOT]).collect();
-        coverage.spot_checks = spot_check(&model, &old, oracle)?;
+        coverage.spot_checks = ask_again(&terrain, &old, oracle)?;
         Ok(Ok(coverage))
     }
 }
 
+/// Makes sure that the answers which a hypothesis rests on still stand.
+pub(super) fn spot_check(model: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
+    ask_again(&Terrain::new(model, 0, oracle), &[], oracle).map(drop)
+}
+
 /// Asks these words again, with those that the least supported transitions rest on: a wrong answer shows
 /// as a transition that only its own word takes. Gives the number asked.
-pub(super) fn spot_check(model: &Timelines, words: &[Node], oracle: &mut Oracle) -> Result<u64, Stop> {
-    let terrain = Terrain::new(model, 0, oracle);
+fn ask_again(terrain: &Terrain, words: &[Node], oracle: &mut Oracle) -> Result<u64, Stop> {
     let mut doubted: Vec<Node> =
         terrain.least_supported().take(SPOT_CHECKS).chain(words.iter().copied()).collect();
     doubted.sort_unstable();

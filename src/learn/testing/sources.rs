@@ -53,7 +53,7 @@ impl<'a> Sources<'a> {
     pub fn new(terrain: &Terrain, language: &'a Language, oracle: &Oracle) -> Self {
         let on_grid = oracle.settings.examples.iter().filter_map(|word| steps_of(&small(word, MAX_CONSTANT)));
         let examples: Vec<_> = on_grid.collect();
-        let blind = language.is_empty() || language.is_full();
+        let blind = language.is_constant();
         let shares = [
             (Kind::Edges, 14),
             (Kind::Transition, 18),
