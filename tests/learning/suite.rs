@@ -64,13 +64,13 @@ fn lstar_learns_random_targets() {
 }
 
 #[test]
-#[ignore = "takes minutes even in a release build"]
+#[ignore = "takes a minute or two in a release build"]
 fn symbolic_learns_thousands_of_random_targets() {
     random_targets(Algorithm::Symbolic, 40..3040, 8, 12);
 }
 
 #[test]
-#[ignore = "takes minutes even in a release build"]
+#[ignore = "takes a minute or two in a release build"]
 fn lstar_learns_thousands_of_random_targets() {
     random_targets(Algorithm::Lstar, 40..3040, 4, 3);
 }

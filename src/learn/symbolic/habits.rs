@@ -73,6 +73,11 @@ impl Habits {
         self.constants.last_key_value().map_or(0, |(constant, _)| *constant)
     }
 
+    /// The largest constant but for a given K, which may be far too large.
+    pub fn largest_seen(&self) -> u32 {
+        self.constants.keys().copied().rfind(|&constant| Some(constant) != self.k).unwrap_or(0)
+    }
+
     pub fn resets_seldom(&self) -> bool {
         10 * self.resets < 3 * self.guards
     }

@@ -123,8 +123,8 @@ impl Symbolic {
                 .chain(theirs.map(|guess| (-guess.shift, guess.doubt)))
                 .chain(inherited.iter().map(|&shift| (shift, INHERITED_SHIFT)));
             // A link's shift can suggest the next one, so a pair gets only a few tries.
-            let may_shift =
-                self.may_shift && location.cut.iter().filter(|cut| cut.to == other).count() < MOST_CUTS;
+            let may_shift = self.tries_with_shifts > 0
+                && location.cut.iter().filter(|cut| cut.to == other).count() < MOST_CUTS;
             for (shift, chance) in [(0, 1.0)].into_iter().chain(shifts.filter(|_| may_shift)) {
                 let arrival = i64::from(location.arrival) + i64::from(shift);
                 let clock = arrival.max(graph.at(other).arrival.into());

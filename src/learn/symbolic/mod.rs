@@ -22,6 +22,8 @@
 //! 2. The heuristics could start locations without end, so they are not trusted to stop. [`wander`]
 //!    allows 96 locations plus 12 for each state that answers *prove* the system to have, so at most
 //!    96 + 12N. It also caps the clock values, and the steps at a polynomial in these and the letters.
+//!    Where shifts leave no usable hypothesis, the learner starts again: three times at most, since it
+//!    then does without them.
 //! 3. Past any of those bounds the observation table takes over, with all answers so far. It adds a state
 //!    of the canonical acceptor in each round, and so ends after polynomially many queries.
 
@@ -64,6 +66,10 @@ use super::watch::Growth;
 use crate::automata::Timelines;
 use crate::time::{MAX_CONSTANT, Step};
 
+/// Starting again costs few queries, as the answers are kept. Doing without shifts costs many: each wrong
+/// guess about a reset then has all that follows it learned twice.
+const TRIES_WITH_SHIFTS: u32 = 3;
+
 pub(super) struct Symbolic {
     graph: Graph,
     fold: Fold,
@@ -73,8 +79,8 @@ pub(super) struct Symbolic {
     leash: Leash,
     menus: Menus,
     rng: ChaCha8Rng,
-    /// Whether links may shift the clock.
-    may_shift: bool,
+    /// How often shifts may still get out of hand. At 0, links do not shift the clock.
+    tries_with_shifts: u32,
 }
 
 impl Symbolic {
@@ -88,7 +94,7 @@ impl Symbolic {
             leash: Leash::default(),
             menus: Menus::default(),
             rng: ChaCha8Rng::seed_from_u64(oracle.settings.seed),
-            may_shift: true,
+            tries_with_shifts: TRIES_WITH_SHIFTS,
         };
         learner.add_location(ROOT, 0, oracle.ask(&[])?, None);
         Ok(learner)
@@ -97,7 +103,8 @@ impl Symbolic {
     /// Does the most pressing piece of work. False when there is none left, and the hypothesis agrees
     /// with every answer on the grid.
     pub fn work(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
-        oracle.learner_bytes = self.fold.bytes();
+        oracle.learner_bytes =
+            self.fold.bytes() + self.graph.table_bytes() + self.menus.bytes(self.graph.letters().len());
         oracle.heartbeat()?;
         self.leash.count_step(oracle);
         if self.agenda.is_study_due(self.habits.guards) {
@@ -154,7 +161,7 @@ impl Symbolic {
             }
             // Some cycle sets the clock back without end. The system will not follow it for long, and the
             // words that show this grow with K, so small ones come first.
-            let first = self.habits.largest_constant().max(1);
+            let first = self.habits.largest_seen().min(generous_k).max(1);
             for k in std::iter::successors(Some(first), |&k| (k < generous_k).then(|| generous_k.min(2 * k)))
             {
                 let Some(witness) = language.witness_against(k)? else { break };
@@ -164,7 +171,8 @@ impl Symbolic {
                 }
             }
         }
-        *self = Self { may_shift: false, ..Self::new(oracle)? };
+        let tries_with_shifts = self.tries_with_shifts.saturating_sub(1);
+        *self = Self { tries_with_shifts, ..Self::new(oracle)? };
         Ok(None)
     }
 

@@ -20,10 +20,17 @@ pub(super) struct Outlook {
 }
 
 /// A line's outlooks from clock value 0, kept until it changes: they are read thousands of times a query.
+/// A link elsewhere can outdate a risk, which only steers, but never a label.
 #[derive(Default)]
 pub(super) struct Table(OnceCell<Box<[Outlook]>>);
 
 impl Graph {
+    /// An estimate, with each table half as long as the longest can be.
+    pub fn table_bytes(&self) -> usize {
+        let longest = (self.ceiling / 2).min(MOST_TABULATED) as usize;
+        self.locations.len() * self.letters().len() * longest / 2 * size_of::<Outlook>()
+    }
+
     #[inline]
     pub fn outlook(&self, line: Line, clock: u32) -> Outlook {
         let table = self.at(line.0).tables[line.1.index()].0.get_or_init(|| self.tabulate(line));

@@ -20,6 +20,13 @@ type LiveStep = (Step, Line, u32, (u32, u32));
 #[derive(Default)]
 pub(super) struct Menus(FxHashMap<(u32, u32), Menu>);
 
+impl Menus {
+    /// An estimate, with a few live steps for each letter.
+    pub fn bytes(&self, letters: usize) -> usize {
+        self.0.len() * (size_of::<Menu>() + 4 * letters * size_of::<(Step, f32)>())
+    }
+}
+
 #[derive(Default)]
 struct Menu {
     /// The location's revision, and the top.

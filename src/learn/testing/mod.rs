@@ -105,6 +105,7 @@ impl Tester {
                     .for_each(|steps| _ = batch.add(word_of(&steps), oracle));
                 coverage.words += batch.tests.len() as u64;
                 if let Some(word) = batch.run(&language, oracle)? {
+                    self.longest_search = self.settings.words;
                     return Ok(Err(word));
                 }
             }
