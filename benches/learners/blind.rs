@@ -1,16 +1,15 @@
 //! Learning with the built-in tests and default settings: how often it is right, and how soon.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-use ticklearn::automata::{Language, Model};
-use ticklearn::formats::{Format, export, read_model};
+use ticklearn::automata::Model;
 use ticklearn::learn::{History, Settings, learn};
 use ticklearn::time::{Word, describe};
 
+use crate::mutants;
 use crate::system::System;
 use crate::targets::{self, Shape};
 
-const RANDOM_TARGETS: u64 = 200;
+const RANDOM_TARGETS: u64 = 400;
+const SPARSE_TARGETS: u64 = 200;
 const MUTANTS_EACH: u64 = 8;
 
 pub fn report(examples: &[(String, Model)]) {
@@ -30,9 +29,18 @@ pub fn report(examples: &[(String, Model)]) {
     let random = (0..RANDOM_TARGETS)
         .map(|seed| (format!("random target {seed}"), targets::random(Shape::draw(8, 3, 10, seed), seed)));
     let mutants = small.flat_map(|(name, model)| {
-        (0..MUTANTS_EACH).map(move |seed| (format!("{name} mutant {seed}"), mutant(model, seed)))
+        (0..MUTANTS_EACH).map(move |seed| (format!("{name} mutant {seed}"), mutants::mutant(model, seed)))
     });
-    let shares = [("random targets", share_right(random)), ("mutants of the examples", share_right(mutants))];
+    let sparse = (0..SPARSE_TARGETS).map(|seed| {
+        let locations = 3 + seed as usize % 5;
+        let shape = Shape { locations, density: 0.5, accepting: 0.2, ..Shape::draw(8, 3, 14, seed) };
+        (format!("sparse target {seed}"), targets::random(shape, seed))
+    });
+    let shares = [
+        ("random targets", share_right(random)),
+        ("mutants of the examples", share_right(mutants)),
+        ("sparse random targets", share_right(sparse)),
+    ];
     println!("\n| targets | right | of |\n|---|--:|--:|");
     shares.iter().for_each(|(name, (right, all))| println!("| {name} | {right} | {all} |"));
 }
@@ -77,40 +85,4 @@ fn crossing_examples(model: &Model) -> Vec<Word> {
     ["1 press, 5 switch, 2 switch, 2 cross, 4 switch", "5.5 press, 0.5 poll, 6 switch, 2 switch, 6 switch"]
         .map(|text| targets::word(text, model.alphabet()))
         .into()
-}
-
-/// The model with one transition dropped, led elsewhere or moved by a unit, so that its language changes.
-fn mutant(model: &Model, seed: u64) -> Model {
-    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-    let original: serde_json::Value =
-        serde_json::from_str(&export(model, Format::Json).expect("JSON")).expect("JSON");
-    loop {
-        let mut document = original.clone();
-        let transitions = document["transitions"].as_array_mut().expect("transitions");
-        let at = rng.random_range(0..transitions.len());
-        match (rng.random_range(0..4), model.transitions()[at].guard.first()) {
-            (0, _) => _ = transitions.remove(at),
-            (1, _) | (_, None) => {
-                transitions[at]["to"] =
-                    model.states()[rng.random_range(0..model.states().len())].name.clone().into()
-            }
-            (_, Some((clock, interval))) => {
-                let by = if rng.random() { 1 } else { -1 };
-                let low = interval.is_point() || interval.high().is_none() || rng.random();
-                let moved = |(end, closed): (u32, bool), moves: bool| {
-                    (end.saturating_add_signed(if moves { by } else { 0 }), closed)
-                };
-                let high = interval.high().map(|high| moved(high, interval.is_point() || !low));
-                let Ok(interval) = ticklearn::automata::Interval::new(moved(interval.low(), low), high)
-                else {
-                    continue;
-                };
-                transitions[at]["guard"][&model.clocks()[*clock]] = interval.to_string().into();
-            }
-        }
-        let mutant = read_model(document.to_string().as_bytes()).expect("a model");
-        if Language::of(&mutant) != Language::of(model) {
-            return mutant;
-        }
-    }
 }

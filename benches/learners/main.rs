@@ -1,13 +1,15 @@
 //! What the learners cost, in process, against an exact teacher or the built-in tests.
 //!
 //! ```sh
-//! cargo bench --bench learners -- [models] [growth] [scale] [blind] [--aalpy PYTHON]
+//! cargo bench --bench learners -- [models] [growth] [speed] [scale] [blind] [--aalpy PYTHON]
 //! ```
 //!
 //! Each part prints a Markdown table; with none named, all run. `--aalpy` takes a Python that has AALpy.
 
 mod blind;
+mod exact;
 mod measure;
+mod mutants;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/learning/system.rs"]
 mod system;
@@ -19,7 +21,8 @@ use measure::{Learner, Measurement};
 use targets::Shape;
 use ticklearn::automata::Model;
 
-const PARTS: [&str; 4] = ["models", "growth", "scale", "blind"];
+const PARTS: [&str; 5] = ["models", "growth", "speed", "scale", "blind"];
+const TIMED_RUNS: usize = 5;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -41,10 +44,13 @@ fn main() {
         match *part {
             "models" => table(&examples(), &learners),
             "growth" => table(&[5, 10, 20, 50, 100, 1000].map(watchdog), &learners),
-            "scale" => table(
-                &[watchdog(1000), ("random-300-4-10".into(), targets::random(Shape::new(300, 4, 10), 1))],
-                &learners[..1],
-            ),
+            "speed" => speed(learners.iter().filter(|learner| learner.is_quick())),
+            "scale" => {
+                let large = (1..=3).map(|seed| {
+                    (format!("random-300-4-10, seed {seed}"), targets::random(Shape::new(300, 4, 10), seed))
+                });
+                table(&[watchdog(1000)].into_iter().chain(large).collect::<Vec<_>>(), &learners[..1]);
+            }
             _ => blind::report(&examples()),
         }
     }
@@ -83,5 +89,23 @@ fn table(models: &[(String, Model)], learners: &[Learner]) {
                 None => println!("| {name} | {learner} | – | – | – | – | – | – |"),
             }
         }
+    }
+}
+
+/// The symbolic learner and the quicker of the peers take turns, so that both meet the same noise.
+fn speed<'a>(learners: impl Iterator<Item = &'a Learner<'a>>) {
+    let (name, model) =
+        examples().into_iter().find(|(name, _)| name == "random-30-4-10").expect("an example");
+    let mut times: Vec<_> = learners.map(|learner| (learner, Vec::new())).collect();
+    for _ in 0..TIMED_RUNS {
+        for (learner, seconds) in &mut times {
+            seconds.push(measure::measure(learner, &model).expect("a result in time").seconds);
+        }
+    }
+    println!("| model | learner | seconds, median of {TIMED_RUNS} | least | most |\n|---|---|--:|--:|--:|");
+    for (learner, mut seconds) in times {
+        seconds.sort_by(f64::total_cmp);
+        let [median, least, most] = [TIMED_RUNS / 2, 0, TIMED_RUNS - 1].map(|at| seconds[at]);
+        println!("| {name} | {learner} | {median:.3} | {least:.3} | {most:.3} |");
     }
 }

@@ -10,6 +10,7 @@ use ticklearn::formats::{Format, export, read_model};
 use ticklearn::learn::{Algorithm, Answer, History, Interruption, Query, Round, Teacher, learn};
 use ticklearn::time::Word;
 
+use crate::exact::Automaton;
 use crate::system::System;
 
 pub const CHILD: &str = "--child";
@@ -18,6 +19,13 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 pub enum Learner<'a> {
     Ours(&'a str),
     Aalpy { python: &'a str, encoding: &'a str },
+}
+
+impl Learner<'_> {
+    /// Whether it is the quicker of its two kinds.
+    pub fn is_quick(&self) -> bool {
+        matches!(self, Self::Ours("symbolic") | Self::Aalpy { encoding: "ticks", .. })
+    }
 }
 
 impl std::fmt::Display for Learner<'_> {
@@ -71,7 +79,7 @@ pub fn measure(learner: &Learner, model: &Model) -> Option<Measurement> {
 }
 
 /// Counts in place of keeping a record, which would count toward the learner's memory.
-struct Counter(System, Measurement);
+struct Counter(System, Measurement, Automaton);
 
 impl Teacher for Counter {
     fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
@@ -85,7 +93,7 @@ impl Teacher for Counter {
 
     fn equivalence(&mut self, round: &Round) -> Result<Option<Word>, Interruption> {
         self.1.rounds += 1;
-        self.0.equivalence(round)
+        Ok(self.2.difference(&Automaton::new(&round.hypothesis)))
     }
 }
 
@@ -93,10 +101,12 @@ pub fn run_as_child(name: &str) {
     let mut input = String::new();
     std::io::stdin().read_to_string(&mut input).expect("input");
     let (k, model) = input.split_once('\n').expect("K and a model");
-    let system = System::new(&read_model(model.as_bytes()).expect("a model"));
+    let model = read_model(model.as_bytes()).expect("a model");
+    let system = System::new(&model);
     let settings =
         system.settings(if name == "lstar" { Algorithm::Lstar } else { Algorithm::Symbolic }, k.parse().ok());
-    let (mut counter, began) = (Counter(system, Measurement::default()), Instant::now());
+    let (mut counter, began) =
+        (Counter(system, Measurement::default(), Automaton::new(&model)), Instant::now());
     let measurement = learn(&settings, History::default(), &mut counter).ok().map(|learned| {
         assert!(learned.language == counter.0.language, "a wrong model");
         Measurement { seconds: began.elapsed().as_secs_f64(), megabytes: peak_megabytes(), ..counter.1 }
