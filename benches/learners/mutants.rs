@@ -7,7 +7,7 @@ use ticklearn::automata::{Draft, DraftTransition, Interval, Language, Model, Tra
 /// The model with one transition dropped, led elsewhere or moved by a unit, so that its language changes.
 ///
 /// A guard that comes to overlap another makes the model nondeterministic, which can turn ten locations into
-/// hundreds. That is no small fault, so a mutant has at most twice the locations, plus four.
+/// thousands. That is no small fault, so a mutant has at most twice the locations, plus four.
 pub fn mutant(model: &Model, seed: u64) -> Model {
     let size = |language: &Language| language.compact().expect("a small model").states().len();
     let original = Language::of(model).expect("a small model");
