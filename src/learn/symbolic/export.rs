@@ -20,10 +20,12 @@ impl Graph {
         (self.apply(label, clock).1 > 0 || !self.ends_at_once(line, at)).then_some(label)
     }
 
-    /// Whether a location's link, or one of its labels, shifts the clock.
-    pub fn shifts(&self, location: u32) -> bool {
-        let shifts = |line| (0..self.samples(line).len()).any(|at| self.shifted_label(line, at).is_some());
-        self.at(location).link.is_some_and(|link| link.shift != 0) || self.lines_of(location).any(shifts)
+    /// The shifts of a location's link and labels, other than those that keep or reset the clock.
+    fn shifts(&self, location: u32) -> impl Iterator<Item = i32> {
+        let labels = self.lines_of(location).flat_map(move |line| {
+            (0..self.samples(line).len()).filter_map(move |at| self.shifted_label(line, at))
+        });
+        labels.chain(self.at(location).link).map(|way| way.shift).filter(|&shift| shift != 0)
     }
 
     /// The locations that labels in use and links lead to from the first, in order.
@@ -42,8 +44,7 @@ impl Graph {
 
     /// Whether a link, or a label that is no reset, sets the clock back.
     pub fn sets_back(&self) -> bool {
-        let labels = |line| (0..self.samples(line).len()).filter_map(move |at| self.shifted_label(line, at));
-        self.lines().flat_map(labels).chain(self.links().map(|(_, link)| link)).any(|way| way.shift < 0)
+        self.ids().flat_map(|location| self.shifts(location)).any(|shift| shift < 0)
     }
 
     /// A graph that shifts its clock is no automaton as it stands, and one that sets it back may have no K.
@@ -68,7 +69,7 @@ impl Graph {
     /// as that other.
     pub fn timelines(&self) -> Option<Timelines> {
         let reachable = self.reachable();
-        if reachable.iter().any(|&location| self.shifts(location)) {
+        if reachable.iter().any(|&location| self.shifts(location).next().is_some()) {
             return None;
         }
         let mut earlier = vec![None; self.locations.len()];
@@ -82,13 +83,10 @@ impl Graph {
                 let (clock, target) = (start.1 + wait, self.step(Some(start), Step::new(wait, letter)));
                 (clock, target.map(|(to, after)| Move { to: head(to), reset: after != clock }))
             };
-            let mut line: Timeline = self.waits(start, letter).into_iter().map(stretch).collect();
-            line.dedup_by_key(|(_, found)| *found);
-            line
+            self.waits(start, letter).into_iter().map(stretch).collect()
         };
         let mut lines = vec![Vec::new(); self.locations.len()];
-        for location in reachable.into_iter().filter(|&location| location == 0 || head(location) == location)
-        {
+        for location in reachable.into_iter().filter(|&location| head(location) == location) {
             lines[location as usize] = self.lines_of(location).map(line).collect();
         }
         let accepting = self.locations.iter().map(|location| location.accepting).collect();

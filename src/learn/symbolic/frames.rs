@@ -93,19 +93,16 @@ impl Graph {
         let (label, sample) = (self.shifted_label(line, at)?, &self.samples(line)[at]);
         let place = self.enter(Some(label), sample.clock).filter(|_| !self.is_founding(sample))?;
         let may_reset = label.point && sample.clock.is_multiple_of(2);
-        let plain = self.ids().filter(|&to| self.chain(to).any(|at| at == place.0)).flat_map(|to| {
+        let mut plain = self.ids().filter(|&to| self.chain(to).any(|at| at == place.0)).flat_map(|to| {
             let reset = may_reset.then(|| Label::reset(sample.clock, to));
             [Label { to, shift: 0, ..label }].into_iter().chain(reset)
         });
-        plain
-            .filter(|&plain| !sample.ruled_out.contains(&self.enter(Some(plain), sample.clock)))
-            .find(|&plain| self.is_as_good(plain, label, sample.clock))
-    }
-
-    /// Whether the hypothesis sees no difference between two ways into locations with one verdict.
-    fn is_as_good(&self, other: Label, label: Label, clock: u32) -> bool {
-        let [other, place] = [other, label].map(|label| self.enter(Some(label), clock));
-        other.is_some() && separate(self, place, other, 1.0).is_none()
+        plain.find(|&plain| {
+            let other = self.enter(Some(plain), sample.clock);
+            other.is_some()
+                && !sample.ruled_out.contains(&other)
+                && separate(self, Some(place), other, 1.0).is_none()
+        })
     }
 }
 
