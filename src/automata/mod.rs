@@ -6,6 +6,8 @@
 //! finding the least K all happen there. From it come a small readable model
 //! ([`Language::compact`]) and the paper's canonical [`Acceptor`].
 
+pub mod general;
+
 mod acceptor;
 mod compact;
 mod compare;

@@ -5,6 +5,7 @@
 
 mod alphabet;
 mod delay;
+mod input;
 mod normal;
 mod region;
 mod rescale;
@@ -12,6 +13,7 @@ mod word;
 
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
+pub use input::{Input, InputWord, Reaction, Reply, TimedOutput};
 pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
 pub use rescale::rescale;

@@ -1,0 +1,123 @@
+//! A general timed automaton whose parts are known to fit together.
+
+use crate::automata::{Interval, State};
+use crate::time::{Alphabet, Letter};
+
+/// What a system shows of a word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Observe {
+    /// Whether it accepts the word. An event with no enabled edge rejects for good.
+    #[default]
+    Verdicts,
+    /// What each event and each timeout puts out. An event with no enabled edge is ignored.
+    Outputs,
+}
+
+/// A timed automaton whose edges may reset any clocks at any moment.
+///
+/// Locations and clocks are referred to by position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Automaton {
+    pub(crate) alphabet: Alphabet,
+    pub(crate) observe: Observe,
+    pub(crate) whole_delays: bool,
+    pub(crate) unit: Option<String>,
+    pub(crate) description: Option<String>,
+    pub(crate) clocks: Vec<String>,
+    pub(crate) locations: Vec<State>,
+    pub(crate) initial: usize,
+    pub(crate) edges: Vec<Edge>,
+}
+
+/// What makes an automaton take an [`Edge`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Trigger {
+    /// An event with this letter.
+    Letter(Letter),
+    /// The instant at which a clock equals a constant. It comes before an event at that instant.
+    Timeout {
+        /// The clock.
+        clock: usize,
+        /// The constant.
+        at: u32,
+    },
+}
+
+/// A transition of an [`Automaton`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The location that it leaves.
+    pub from: usize,
+    /// What makes the automaton take it.
+    pub trigger: Trigger,
+    /// Clocks, each at most once and in order, with the values that they must have.
+    pub guard: Vec<(usize, Interval)>,
+    /// The clocks that it sets to 0, in order.
+    pub reset: Vec<usize>,
+    /// What it puts out. A timeout without an output is silent.
+    pub output: Option<String>,
+    /// The location that it enters.
+    pub to: usize,
+}
+
+impl Automaton {
+    /// The largest constant in a guard or a timeout.
+    pub const MAX_CONSTANT: u32 = 2_000_000_000;
+
+    /// The letters that it reads.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// Whether it gives verdicts or outputs.
+    pub fn observe(&self) -> Observe {
+        self.observe
+    }
+
+    /// Whether it speaks only of words whose delays are whole units.
+    pub fn whole_delays(&self) -> bool {
+        self.whole_delays
+    }
+
+    /// The label of its time unit, such as `ms`.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
+    }
+
+    /// Free text about the automaton.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
+    /// The clocks' names.
+    pub fn clocks(&self) -> &[String] {
+        &self.clocks
+    }
+
+    /// The locations.
+    pub fn locations(&self) -> &[State] {
+        &self.locations
+    }
+
+    /// The location that every run starts in, with all clocks at 0.
+    pub fn initial(&self) -> usize {
+        self.initial
+    }
+
+    /// The edges. Of several timeouts that are due together, the first in this list is taken.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The largest constant in any guard or timeout.
+    pub fn constant(&self) -> u32 {
+        let of_edge = |edge: &Edge| {
+            let timeout = if let Trigger::Timeout { at, .. } = edge.trigger { at } else { 0 };
+            edge.guard.iter().map(|(_, interval)| interval.constant()).fold(timeout, u32::max)
+        };
+        self.edges.iter().map(of_edge).max().unwrap_or(0)
+    }
+}
