@@ -39,7 +39,12 @@ impl Interval {
 
     /// The values between two ends, each a constant and whether it is included.
     pub fn new(low: (u32, bool), high: Option<(u32, bool)>) -> Result<Self, IntervalError> {
-        if low.0 > MAX_CONSTANT || high.is_some_and(|high| high.0 > MAX_CONSTANT) {
+        Self::within(low, high, MAX_CONSTANT)
+    }
+
+    /// As [`Interval::new`], with ends up to `limit`, which must be below 2³¹ − 1.
+    pub(crate) fn within(low: (u32, bool), high: Option<(u32, bool)>, limit: u32) -> Result<Self, IntervalError> {
+        if low.0 > limit || high.is_some_and(|high| high.0 > limit) {
             return Err(IntervalError::TooLarge);
         }
         let first = 2 * low.0 + u32::from(!low.1);
@@ -109,6 +114,13 @@ impl FromStr for Interval {
     type Err = IntervalError;
 
     fn from_str(text: &str) -> Result<Self, IntervalError> {
+        Self::parse_within(text, MAX_CONSTANT)
+    }
+}
+
+impl Interval {
+    /// Reads an interval whose ends are at most `limit`.
+    pub(crate) fn parse_within(text: &str, limit: u32) -> Result<Self, IntervalError> {
         let text = text.trim();
         let inner = text.strip_prefix(['[', '(']).and_then(|rest| rest.strip_suffix([']', ')']));
         let ends = inner.and_then(|inner| inner.split_once(','));
@@ -118,7 +130,7 @@ impl FromStr for Interval {
             true => None,
             false => Some((constant(high)?, text.ends_with(']'))),
         };
-        Self::new(low, high)
+        Self::within(low, high, limit)
     }
 }
 
@@ -132,7 +144,7 @@ fn is_infinity(end: &str) -> bool {
     named || end.trim() == "+"
 }
 
-fn constant(end: &str) -> Result<u32, IntervalError> {
+pub(super) fn constant(end: &str) -> Result<u32, IntervalError> {
     let end = unsigned(end);
     let (whole, fraction) = end.split_once('.').unwrap_or((end, ""));
     let digits = !whole.is_empty() && whole.bytes().all(|byte| byte.is_ascii_digit());

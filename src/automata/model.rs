@@ -47,6 +47,9 @@ pub struct Transition {
 }
 
 impl Model {
+    /// The most clocks that a model may have.
+    pub const MAX_CLOCKS: usize = 32;
+
     /// The caller vouches that every position exists and that resets have point guards.
     pub(crate) fn assemble(
         alphabet: Alphabet,

@@ -11,10 +11,12 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-/// Fixed-point delays count 1/1024ths of a unit.
-const UNIT: u64 = 1 << 10;
-/// Below this count a binary float holds a fixed-point delay exactly.
-const FIXED_END: u64 = 1 << 53;
+/// Fixed-point delays count 1/65536ths of a unit.
+const UNIT: u64 = Delay::QUANTA_PER_UNIT;
+/// Counts stay below this, so that no sum of two overflows.
+const FIXED_END: u64 = 1 << 59;
+/// A delay that was read from text keeps its spelling unless it is a multiple of 1/1024.
+const PLAIN_STEP: u64 = UNIT / 1024;
 /// Replies write `1e-100`, and sums of such delays, as fractions, and those must read back.
 const MAX_FRACTION_CHARACTERS: usize = 700;
 
@@ -29,7 +31,7 @@ const MAX_FRACTION_CHARACTERS: usize = 700;
 #[derive(Clone)]
 pub struct Delay(Value);
 
-/// A value that fits `Fixed` is never `Ratio`, so equal delays have equal variants.
+/// A value that fits `Fixed` is a `Ratio` only to keep its spelling.
 #[derive(Clone)]
 enum Value {
     Fixed(u64),
@@ -38,6 +40,7 @@ enum Value {
 
 struct Ratio {
     value: BigRational,
+    quanta: Option<u64>,
     spelling: Option<Box<str>>,
     quoted: bool,
 }
@@ -73,6 +76,8 @@ impl Delay {
     pub const MAX_DIGITS: usize = 100;
     /// The longest delay that is read from text.
     pub const MAX_UNITS: u64 = 1_000_000_000_000;
+    /// A *quantum* is 2⁻¹⁶ units, the finest step of the delays that are cheap to compute with.
+    pub(crate) const QUANTA_PER_UNIT: u64 = 1 << 16;
 
     /// A whole number of units.
     pub fn whole(units: u64) -> Self {
@@ -84,7 +89,7 @@ impl Delay {
         Self::fraction(ticks, 2)
     }
 
-    /// `count / per_unit`, where `per_unit` is a power of two up to 1024.
+    /// `count / per_unit`, where `per_unit` is a power of two up to 65536.
     pub(crate) fn fraction(count: u64, per_unit: u64) -> Self {
         debug_assert!(UNIT.is_multiple_of(per_unit));
         match count.checked_mul(UNIT / per_unit) {
@@ -102,12 +107,20 @@ impl Delay {
         debug_assert!(!value.is_negative());
         let scale = value.denom().to_u64().filter(|d| UNIT.is_multiple_of(*d));
         let fixed = scale.and_then(|d| value.numer().to_u64()?.checked_mul(UNIT / d));
-        match fixed {
-            Some(fixed) if fixed < FIXED_END => Self(Value::Fixed(fixed)),
-            _ => {
+        match fixed.filter(|fixed| *fixed < FIXED_END) {
+            Some(fixed) if spelling.is_none() || fixed.is_multiple_of(PLAIN_STEP) => Self(Value::Fixed(fixed)),
+            quanta => {
                 let spelling = spelling.map(Into::into);
-                Self(Value::Ratio(Arc::new(Ratio { value, spelling, quoted: false })))
+                Self(Value::Ratio(Arc::new(Ratio { value, quanta, spelling, quoted: false })))
             }
+        }
+    }
+
+    /// The delay as a count of 1/65536ths, where it is one: the inverse of `fraction(count, 65536)`.
+    pub(crate) fn quanta(&self) -> Option<u64> {
+        match &self.0 {
+            Value::Fixed(fixed) => Some(*fixed),
+            Value::Ratio(ratio) => ratio.quanta,
         }
     }
 
@@ -126,13 +139,14 @@ impl Delay {
         }
     }
 
-    /// Whether this is a multiple of 1/1024 that a binary float holds exactly. Such a delay
+    /// Whether this is a multiple of 1/65536 that a binary float holds exactly. Such a delay
     /// displays as a decimal, and any other as `p/q`.
     pub fn is_binary(&self) -> bool {
-        matches!(self.0, Value::Fixed(_))
+        let width = |count: u64| u64::BITS.saturating_sub(count.leading_zeros() + count.trailing_zeros());
+        self.quanta().is_some_and(|count| width(count) <= f64::MANTISSA_DIGITS)
     }
 
-    /// The text that a delay which is not binary was read from.
+    /// The text that the delay was read from, unless it is a multiple of 1/1024.
     pub fn spelling(&self) -> Option<&str> {
         match &self.0 {
             Value::Fixed(_) => None,
@@ -172,6 +186,19 @@ impl Delay {
         floor.saturating_mul(2).saturating_add(u64::from(!self.is_whole()))
     }
 
+    /// The whole units in the delay. Saturates.
+    pub(crate) fn floor(&self) -> u64 {
+        self.nearest_ticks() / 2
+    }
+
+    /// The largest multiple of `period`, which must not be 0, that fits into the delay.
+    pub(crate) fn whole_turns(&self, period: &Self) -> Self {
+        match (self.quanta(), period.quanta()) {
+            (Some(length), Some(period)) => Self(Value::Fixed(length - length % period)),
+            _ => Self::from_ratio((self.to_ratio() / period.to_ratio()).floor() * period.to_ratio()),
+        }
+    }
+
     /// The number of half units, if it is whole.
     pub(crate) fn exact_ticks(&self) -> Option<u64> {
         match self.0 {
@@ -182,8 +209,8 @@ impl Delay {
 
     /// `self - other`, unless that is negative.
     pub fn checked_sub(&self, other: &Self) -> Option<Self> {
-        match (&self.0, &other.0) {
-            (Value::Fixed(a), Value::Fixed(b)) => Some(Self(Value::Fixed(a.checked_sub(*b)?))),
+        match (self.quanta(), other.quanta()) {
+            (Some(a), Some(b)) => Some(Self(Value::Fixed(a.checked_sub(b)?))),
             _ => (self >= other).then(|| Self::from_ratio(self.to_ratio() - other.to_ratio())),
         }
     }
@@ -193,8 +220,8 @@ impl Add for &Delay {
     type Output = Delay;
 
     fn add(self, other: Self) -> Delay {
-        match (&self.0, &other.0) {
-            (Value::Fixed(a), Value::Fixed(b)) => Delay::fraction(a + b, UNIT),
+        match (self.quanta(), other.quanta()) {
+            (Some(a), Some(b)) => Delay::fraction(a + b, UNIT),
             _ => Delay::from_ratio(self.to_ratio() + other.to_ratio()),
         }
     }
@@ -216,8 +243,8 @@ impl PartialOrd for Delay {
 
 impl Ord for Delay {
     fn cmp(&self, other: &Self) -> Ordering {
-        match (&self.0, &other.0) {
-            (Value::Fixed(a), Value::Fixed(b)) => a.cmp(b),
+        match (self.quanta(), other.quanta()) {
+            (Some(a), Some(b)) => a.cmp(&b),
             _ => self.to_ratio().cmp(&other.to_ratio()),
         }
     }
@@ -226,17 +253,20 @@ impl Ord for Delay {
 impl Hash for Delay {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
-            Value::Fixed(fixed) => fixed.hash(state),
-            Value::Ratio(ratio) => (ratio.value.numer(), ratio.value.denom()).hash(state),
+            Value::Ratio(ratio) if ratio.quanta.is_none() => (ratio.value.numer(), ratio.value.denom()).hash(state),
+            _ => self.quanta().hash(state),
         }
     }
 }
 
 impl fmt::Display for Delay {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Value::Ratio(ratio) => write!(out, "{}/{}", ratio.value.numer(), ratio.value.denom()),
-            Value::Fixed(fixed) => {
+        match self.quanta().filter(|_| self.is_binary()) {
+            None => {
+                let ratio = self.to_ratio();
+                write!(out, "{}/{}", ratio.numer(), ratio.denom())
+            }
+            Some(fixed) => {
                 write!(out, "{}", fixed / UNIT)?;
                 let mut rest = fixed % UNIT;
                 if rest > 0 {
@@ -315,65 +345,4 @@ fn decimal(text: &str) -> Result<BigRational, DelayError> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn shown(text: &str) -> String {
-        text.parse::<Delay>().unwrap().to_string()
-    }
-
-    #[test]
-    fn every_spelling_is_read_exactly() {
-        let cases = [
-            ("0", "0"),
-            ("-0.0", "0"),
-            ("2.50", "2.5"),
-            (".5", "0.5"),
-            ("1/1024", "0.0009765625"),
-            ("1e-3", "1/1000"),
-            ("1.5E+2", "150"),
-            (" 2 / 6 ", "1/3"),
-            ("0.30000000000000004", "7500000000000001/25000000000000000"),
-        ];
-        for (text, expected) in cases {
-            assert_eq!(shown(text), expected, "{text}");
-        }
-    }
-
-    #[test]
-    fn only_inexact_delays_keep_their_spelling() {
-        assert_eq!("0.10".parse::<Delay>().unwrap().spelling(), Some("0.10"));
-        assert_eq!("1/2".parse::<Delay>().unwrap().spelling(), None);
-        assert_eq!("0.10".parse::<Delay>(), "1/10".parse());
-    }
-
-    #[test]
-    fn bad_delays_name_their_fault() {
-        let long = "1".repeat(101);
-        let cases = [
-            ("", DelayError::Malformed),
-            (".", DelayError::Malformed),
-            ("1e", DelayError::Malformed),
-            ("1_0", DelayError::Malformed),
-            ("+1", DelayError::Malformed),
-            ("1/2/3", DelayError::Malformed),
-            ("NaN", DelayError::Malformed),
-            ("-1", DelayError::Negative),
-            ("1/0", DelayError::ZeroDenominator),
-            ("1e-999999999999", DelayError::TooManyDigits),
-            (&long, DelayError::TooManyDigits),
-            ("1e13", DelayError::TooLong),
-        ];
-        for (text, expected) in cases {
-            assert_eq!(text.parse::<Delay>(), Err(expected), "{text}");
-        }
-    }
-
-    #[test]
-    fn sums_never_overflow() {
-        let huge = Delay::whole(u64::MAX);
-        let sum = &huge + &huge;
-        assert_eq!(sum.checked_sub(&huge), Some(huge.clone()));
-        assert_eq!(huge.checked_sub(&sum), None);
-    }
-}
+mod tests;

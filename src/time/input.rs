@@ -1,6 +1,9 @@
 //! What a general system is given, and what it shows in return.
 
-use super::{Delay, Event, Letter};
+use std::fmt;
+
+use super::word::describe_events;
+use super::{Alphabet, Delay, Event, Letter, Word};
 
 /// An event that may lack a letter, and then only lets time pass.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,6 +22,27 @@ impl From<Event> for Input {
 
 /// One run of a general system: its inputs, in order.
 pub type InputWord = Vec<Input>;
+
+/// A word as people read it: `(0.5 call)(300 wait)`. A long word is cut short.
+pub fn describe_inputs(word: &[Input], alphabet: &Alphabet) -> String {
+    // Where `wait` is a letter, a bare delay stands for letting time pass.
+    let wait = if alphabet.letter("wait").is_some() { "" } else { " wait" };
+    describe_events(word, |input| match input.letter {
+        Some(letter) => format!("({} {})", input.delay, alphabet.name(letter)),
+        None => format!("({}{wait})", input.delay),
+    })
+}
+
+/// The word's events. A wait is added to the delay of the event after it, and left out at the end.
+pub fn events_of(word: &[Input]) -> Word {
+    let mut waited = Delay::ZERO;
+    let event = |input: &Input| {
+        let delay = if waited == Delay::ZERO { input.delay.clone() } else { &waited + &input.delay };
+        waited = if input.letter.is_some() { Delay::ZERO } else { delay.clone() };
+        Some(Event { delay, letter: input.letter? })
+    };
+    word.iter().filter_map(event).collect()
+}
 
 /// What a system with outputs shows for one [`Input`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -59,5 +83,43 @@ impl From<bool> for Reply {
 impl From<Vec<Reaction>> for Reply {
     fn from(reactions: Vec<Reaction>) -> Self {
         Self::Outputs(reactions)
+    }
+}
+
+/// As people read it: `"fire" after 300, then "ok"`, or `nothing`. Many timeouts are cut short.
+impl fmt::Display for Reaction {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 4;
+        let timed = |timeout: &TimedOutput| format!("{:?} after {}", timeout.output, timeout.after);
+        let mut parts: Vec<String> = self.timeouts.iter().take(SHOWN).map(timed).collect();
+        if self.timeouts.len() > SHOWN {
+            parts.push(format!("{} more timeouts", self.timeouts.len() - SHOWN));
+        }
+        parts.extend(self.output.iter().map(|output| format!("{output:?}")));
+        if parts.is_empty() { out.write_str("nothing") } else { out.write_str(&parts.join(", then ")) }
+    }
+}
+
+/// As people read it: `accepted`, or one bracket for each input, as in `(nothing)("fire" after 300)`.
+impl fmt::Display for Reply {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = |accepted: bool| if accepted { "accepted" } else { "rejected" };
+        out.write_str(&match self {
+            Self::Verdict(accepted) => verdict(*accepted).to_owned(),
+            Self::PerEvent(verdicts) => describe_events(verdicts, |each| format!("({})", verdict(*each))),
+            Self::Outputs(reactions) if reactions.is_empty() => "nothing".to_owned(),
+            Self::Outputs(reactions) => describe_events(reactions, |reaction| format!("({reaction})")),
+        })
+    }
+}
+
+impl Reply {
+    /// Whether the whole word is accepted, unless the reply consists of outputs.
+    pub fn verdict(&self) -> Option<bool> {
+        match self {
+            Self::Verdict(accepted) => Some(*accepted),
+            Self::PerEvent(verdicts) => verdicts.last().copied(),
+            Self::Outputs(_) => None,
+        }
     }
 }

@@ -13,9 +13,9 @@ mod word;
 
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
-pub use input::{Input, InputWord, Reaction, Reply, TimedOutput};
+pub use input::{Input, InputWord, Reaction, Reply, TimedOutput, describe_inputs, events_of};
 pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
 pub use rescale::rescale;
 pub use word::{Event, MAX_EVENTS, Word, WordError, check_word, describe};
-pub(crate) use word::{Step, steps_of, word_of};
+pub(crate) use word::{Step, check_delays, steps_of, word_of};

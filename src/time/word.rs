@@ -37,12 +37,16 @@ pub enum WordError {
 
 /// Checks a word from outside against the limits that keep work on it cheap.
 pub fn check_word(word: &[Event]) -> Result<(), WordError> {
-    if word.len() > MAX_EVENTS {
-        return Err(WordError::TooLong(word.len()));
+    check_delays(word.iter().map(|event| &event.delay))
+}
+
+/// As [`check_word`], for the delays of any kind of word.
+pub(crate) fn check_delays<'a>(delays: impl ExactSizeIterator<Item = &'a Delay>) -> Result<(), WordError> {
+    if delays.len() > MAX_EVENTS {
+        return Err(WordError::TooLong(delays.len()));
     }
     let mut common = BigInt::from(1);
-    for event in word.iter().filter(|event| !event.delay.is_binary()) {
-        let delay = event.delay.to_ratio();
+    for delay in delays.filter(|delay| !delay.is_binary()).map(Delay::to_ratio) {
         if !common.is_multiple_of(delay.denom()) {
             common = common.lcm(delay.denom());
         }
@@ -55,12 +59,16 @@ pub fn check_word(word: &[Event]) -> Result<(), WordError> {
 
 /// A word as people read it: `(0.5 kick)(1/3 tick)`. A long word is cut short.
 pub fn describe(word: &[Event], alphabet: &Alphabet) -> String {
+    describe_events(word, |event| format!("({} {})", event.delay, alphabet.name(event.letter)))
+}
+
+/// The first events of a word, each as `show` writes it, and the number of the others.
+pub(super) fn describe_events<T>(word: &[T], show: impl Fn(&T) -> String) -> String {
     const SHOWN: usize = 24;
     if word.is_empty() {
         return "the empty word".to_owned();
     }
-    let event = |event: &Event| format!("({} {})", event.delay, alphabet.name(event.letter));
-    let shown: String = word.iter().take(SHOWN).map(event).collect();
+    let shown: String = word.iter().take(SHOWN).map(show).collect();
     match word.len().saturating_sub(SHOWN) {
         0 => shown,
         rest => format!("{shown} and {rest} more events"),

@@ -1,7 +1,7 @@
 //! A general timed automaton whose parts are known to fit together.
 
-use crate::automata::{Interval, State};
-use crate::time::{Alphabet, Letter};
+use crate::automata::{Interval, State, quoted};
+use crate::time::{Alphabet, AlphabetError, Letter};
 
 /// What a system shows of a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,9 +63,86 @@ pub struct Edge {
     pub to: usize,
 }
 
+impl Edge {
+    /// The letter that it reads, unless it is a timeout.
+    pub fn letter(&self) -> Option<Letter> {
+        match self.trigger {
+            Trigger::Letter(letter) => Some(letter),
+            Trigger::Timeout { .. } => None,
+        }
+    }
+
+    /// The clock and the constant of a timeout.
+    pub fn timeout(&self) -> Option<(usize, u32)> {
+        match self.trigger {
+            Trigger::Letter(_) => None,
+            Trigger::Timeout { clock, at } => Some((clock, at)),
+        }
+    }
+
+    /// The values that its guard allows a clock to have.
+    pub fn allowed(&self, clock: usize) -> Interval {
+        self.guard.iter().find(|(guarded, _)| *guarded == clock).map_or(Interval::ALL, |(_, allowed)| *allowed)
+    }
+
+    /// The largest constant in its guard or its timeout.
+    pub fn constant(&self) -> u32 {
+        let timeout = self.timeout().map_or(0, |(_, at)| at);
+        self.guard.iter().map(|(_, interval)| interval.constant()).fold(timeout, u32::max)
+    }
+}
+
 impl Automaton {
     /// The largest constant in a guard or a timeout.
     pub const MAX_CONSTANT: u32 = 2_000_000_000;
+
+    /// The longest output, in bytes of UTF-8.
+    pub const MAX_OUTPUT_BYTES: usize = 4096;
+    /// The longest label of a time unit, in bytes of UTF-8.
+    pub const MAX_UNIT_BYTES: usize = 64;
+
+    /// The caller vouches that every position exists, and that guards and resets are in order.
+    pub(crate) fn assemble(
+        alphabet: Alphabet,
+        observe: Observe,
+        clocks: Vec<String>,
+        locations: Vec<State>,
+        initial: usize,
+        edges: Vec<Edge>,
+    ) -> Self {
+        let (whole_delays, unit, description) = (false, None, None);
+        Self { alphabet, observe, whole_delays, unit, description, clocks, locations, initial, edges }
+    }
+
+    /// The same automaton, speaking only of whole delays or of all.
+    pub fn with_whole_delays(self, whole_delays: bool) -> Self {
+        Self { whole_delays, ..self }
+    }
+
+    /// The same automaton over its own letters and those of `other`. It has no edges for the new ones.
+    pub fn widened(&self, other: &Alphabet) -> Result<Self, AlphabetError> {
+        let mut wide = Self { alphabet: self.alphabet.union(other)?, ..self.clone() };
+        for edge in &mut wide.edges {
+            if let Trigger::Letter(letter) = &mut edge.trigger {
+                let found = wide.alphabet.letter(self.alphabet.name(*letter));
+                *letter = found.expect("a union has the letters of both sides");
+            }
+        }
+        Ok(wide)
+    }
+
+    /// An edge as a message names it: `the transition from "idle" on "call" to "pending"`.
+    pub(crate) fn describe_edge(&self, edge: &Edge) -> String {
+        let [from, to] = [edge.from, edge.to].map(|location| quoted(&self.locations[location].name));
+        match edge.trigger {
+            Trigger::Letter(letter) => {
+                format!("the transition from {from} on {} to {to}", quoted(self.alphabet.name(letter)))
+            }
+            Trigger::Timeout { clock, at } => {
+                format!("the transition from {from} when {} is {at} to {to}", quoted(&self.clocks[clock]))
+            }
+        }
+    }
 
     /// The letters that it reads.
     pub fn alphabet(&self) -> &Alphabet {
@@ -114,10 +191,6 @@ impl Automaton {
 
     /// The largest constant in any guard or timeout.
     pub fn constant(&self) -> u32 {
-        let of_edge = |edge: &Edge| {
-            let timeout = if let Trigger::Timeout { at, .. } = edge.trigger { at } else { 0 };
-            edge.guard.iter().map(|(_, interval)| interval.constant()).fold(timeout, u32::max)
-        };
-        self.edges.iter().map(of_edge).max().unwrap_or(0)
+        self.edges.iter().map(Edge::constant).max().unwrap_or(0)
     }
 }

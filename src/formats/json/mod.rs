@@ -4,18 +4,27 @@
 //! types directly: not inside `flatten`, `untagged` or `tag`, and not by way of a `Value`.
 
 mod acceptor;
+mod bounded;
+mod inputs;
 mod model;
+mod model_text;
+mod reply;
 mod reports;
 mod word;
 
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 
-use crate::automata::Mistake;
+use crate::automata::{Mistake, pointer_key};
 
 pub use acceptor::write_acceptor;
 pub use model::WireModel;
-pub(super) use model::write_model;
+pub(crate) use bounded::at_most;
+pub use inputs::{WireInput, WireInputWord};
+pub(super) use model_text::write_model;
+#[allow(unused_imports)]
+pub(crate) use model_text::write_automaton;
+pub use reply::{WireReaction, WireReply};
 pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step, check_shown};
 pub use word::{WireDelay, WireEvent, WireWitness, WireWord, WordWriter};
 
@@ -49,7 +58,7 @@ pub(crate) fn describe(mistake: &Mistake) -> String {
 
 /// The part of a JSON pointer that selects `key`.
 fn step(key: &str) -> String {
-    format!("/{}", key.replace('~', "~0").replace('/', "~1"))
+    format!("/{}", pointer_key(key))
 }
 
 fn string(text: &str) -> String {

@@ -2,15 +2,18 @@
 
 use std::fmt;
 
-use serde::de::{MapAccess, Visitor};
+use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Number;
 use utoipa::ToSchema;
 
-use super::{WireWord, string};
+use super::{WireWord, at_most};
+use crate::automata::general::{AnyModel, Automaton, AutomatonDraft, DraftEdge, Observe};
 use crate::automata::{Draft, DraftTransition, Mistake, Model, State};
+use crate::time::Alphabet;
 
-/// A timed automaton. It may have several clocks and be nondeterministic, but a transition that
-/// resets a clock must pin some clock to a point.
+/// A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model
+/// if it has verdicts and no timeouts, and each transition that resets pins some clock to a point.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields, expecting = "a model")]
 #[schema(as = Model, examples(json!({
@@ -25,10 +28,21 @@ pub struct WireModel {
     /// Free text.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     description: Option<String>,
+    /// `verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.
+    #[serde(default, skip_serializing_if = "WireObserve::is_verdicts")]
+    #[schema(inline)]
+    observe: WireObserve,
+    /// A label for the time unit, such as `ms`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unit: Option<String>,
+    /// Whether the model speaks only of words whose delays are whole units.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    whole_delays: bool,
     /// The letters: distinct, non-empty strings.
+    #[serde(deserialize_with = "letters")]
     alphabet: Vec<String>,
     /// The clocks' names.
-    #[serde(default = "one_clock")]
+    #[serde(default = "one_clock", deserialize_with = "clocks")]
     #[schema(default = json!(["x"]))]
     clocks: Vec<String>,
     /// In a canonical acceptor, its K. Ignored on input.
@@ -38,8 +52,22 @@ pub struct WireModel {
     /// The name of the state that runs start in, with every clock at 0.
     initial: String,
     states: Vec<WireState>,
-    /// Where none is enabled, the word is rejected.
+    /// Where none is enabled, a model with verdicts rejects the word, and one with outputs ignores the event.
     transitions: Vec<WireTransition>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum WireObserve {
+    #[default]
+    Verdicts,
+    Outputs,
+}
+
+impl WireObserve {
+    fn is_verdicts(&self) -> bool {
+        *self == Self::Verdicts
+    }
 }
 
 fn one_clock() -> Vec<String> {
@@ -67,136 +95,206 @@ struct WireState {
 #[schema(as = Transition)]
 struct WireTransition {
     from: String,
-    letter: String,
+    /// The letter that it reads. A transition has either this or a `timeout`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    letter: Option<String>,
+    /// One clock and a constant, such as `{"x": 300}`. The transition is taken by itself at the instant
+    /// when the clock equals the constant, if its guard holds then.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<std::collections::BTreeMap<String, u32>>)]
+    timeout: Option<ByClock<Number>>,
     /// For each clock, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.
     #[serde(default)]
     #[schema(value_type = std::collections::BTreeMap<String, String>)]
-    guard: Guard,
+    guard: ByClock<String>,
+    /// What it puts out, in a model with outputs. A timeout without an output is silent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    output: Option<String>,
     /// The clocks that are set to 0.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "resets")]
     reset: Vec<String>,
     to: String,
 }
 
-/// Not a map, which would silently keep only the last interval of a clock that is named twice.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-struct Guard(Vec<(String, String)>);
+/// An object with a value for some clocks. It is no map, which would silently keep only the last
+/// value of a clock that is named twice.
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct ByClock<T>(Vec<(String, T)>);
 
-impl Serialize for Guard {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(clock, interval)| (clock, interval)))
+impl<T> Default for ByClock<T> {
+    fn default() -> Self {
+        Self(Vec::new())
     }
 }
 
-impl<'de> Deserialize<'de> for Guard {
+impl<T: Serialize> Serialize for ByClock<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(clock, value)| (clock, value)))
+    }
+}
+
+trait ClockValue: DeserializeOwned {
+    const EXPECTED: &str;
+}
+
+impl ClockValue for String {
+    const EXPECTED: &str = r#"a guard such as {"x": "[2,4)"}"#;
+}
+
+impl ClockValue for Number {
+    const EXPECTED: &str = r#"a timeout such as {"x": 300}"#;
+}
+
+impl<'de, T: ClockValue> Deserialize<'de> for ByClock<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(Self::default())
     }
 }
 
-impl<'de> Visitor<'de> for Guard {
+impl<'de, T: ClockValue> Visitor<'de> for ByClock<T> {
     type Value = Self;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(r#"a guard such as {"x": "[2,4)"}"#)
+        out.write_str(T::EXPECTED)
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        self.0.reserve_exact(1);
         while let Some(entry) = map.next_entry()? {
+            if self.0.len() == Model::MAX_CLOCKS {
+                return Err(de::Error::custom(format!("a model has at most {} clocks", Model::MAX_CLOCKS)));
+            }
+            self.0.reserve_exact(1);
             self.0.push(entry);
         }
         Ok(self)
     }
 }
 
+fn letters<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    at_most(deserializer, Alphabet::MAX_LETTERS, "an alphabet", "letters")
+}
+
+fn clocks<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    at_most(deserializer, Model::MAX_CLOCKS, "a model", "clocks")
+}
+
+/// A clock may be listed more than once, so this list may be longer than that of the clocks.
+fn resets<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    at_most(deserializer, 1024, "a transition", "resets")
+}
+
 impl WireModel {
-    /// Checks that the parts fit together.
+    /// Checks that the parts fit together, and that they make an integer-reset model.
     ///
     /// # Errors
     ///
     /// All mistakes together, with pointers such as `/transitions/3/to`.
     pub fn to_model(&self) -> Result<Model, Vec<Mistake>> {
-        let state = |state: &WireState| State { name: state.name.clone(), accepting: state.accepting };
-        let transition = |transition: &WireTransition| {
-            let WireTransition { from, letter, guard, reset, to } = transition.clone();
-            DraftTransition { from, letter, guard: guard.0, reset, to }
+        let transition = |transition: &WireTransition| match transition.clone() {
+            WireTransition { from, letter: Some(letter), timeout: None, guard, output: None, reset, to } => {
+                Some(DraftTransition { from, letter, guard: guard.0, reset, to })
+            }
+            _ => None,
         };
-        Model::from_draft(&Draft {
+        let is_plain = self.observe.is_verdicts() && !self.whole_delays;
+        match self.transitions.iter().map(transition).collect::<Option<_>>().filter(|_| is_plain) {
+            Some(transitions) => Model::from_draft(&Draft {
+                description: self.description.clone(),
+                alphabet: self.alphabet.clone(),
+                clocks: self.clocks.clone(),
+                initial: self.initial.clone(),
+                states: self.locations(),
+                transitions,
+            }),
+            None => self.to_automaton()?.to_model().map_err(|error| vec![error.into()]),
+        }
+    }
+
+    /// Checks that the parts fit together. Any model can be read as a general one.
+    ///
+    /// # Errors
+    ///
+    /// All mistakes together, with pointers such as `/transitions/3/to`.
+    pub fn to_automaton(&self) -> Result<Automaton, Vec<Mistake>> {
+        let edge = |transition: &WireTransition| {
+            let WireTransition { from, letter, timeout, guard, output, reset, to } = transition.clone();
+            let constant = |(clock, at): (String, Number)| (clock, at.to_string());
+            let timeout = timeout.map(|timeout| timeout.0.into_iter().map(constant).collect());
+            DraftEdge { from, letter, timeout, guard: guard.0, reset, output, to }
+        };
+        let draft = AutomatonDraft {
             description: self.description.clone(),
+            observe: if self.observe.is_verdicts() { Observe::Verdicts } else { Observe::Outputs },
+            unit: self.unit.clone(),
+            whole_delays: self.whole_delays,
             alphabet: self.alphabet.clone(),
             clocks: self.clocks.clone(),
             initial: self.initial.clone(),
-            states: self.states.iter().map(state).collect(),
-            transitions: self.transitions.iter().map(transition).collect(),
-        })
+            locations: self.locations(),
+        };
+        draft.check(self.transitions.iter().map(edge))
+    }
+
+    /// Checks that the parts fit together, and gives an integer-reset model where they make one.
+    ///
+    /// # Errors
+    ///
+    /// As [`WireModel::to_automaton`].
+    pub fn to_any(&self) -> Result<AnyModel, Vec<Mistake>> {
+        self.to_automaton().map(AnyModel::from)
+    }
+
+    fn locations(&self) -> Vec<State> {
+        let location = |state: &WireState| State { name: state.name.clone(), accepting: state.accepting };
+        self.states.iter().map(location).collect()
     }
 }
 
 impl From<&Model> for WireModel {
     fn from(model: &Model) -> Self {
-        let state = |at: usize| model.states()[at].name.clone();
-        let clock = |at: usize| model.clocks()[at].clone();
-        let states = model.states().iter().cloned().map(|State { name, accepting }| WireState {
+        Self::from(&Automaton::from(model))
+    }
+}
+
+impl From<&AnyModel> for WireModel {
+    fn from(model: &AnyModel) -> Self {
+        Self::from(&*model.automaton())
+    }
+}
+
+impl From<&Automaton> for WireModel {
+    fn from(automaton: &Automaton) -> Self {
+        let location = |at: usize| automaton.locations()[at].name.clone();
+        let clock = |at: usize| automaton.clocks()[at].clone();
+        let states = automaton.locations().iter().cloned().map(|State { name, accepting }| WireState {
             name,
             accepting,
             region: None,
             access: None,
         });
-        let transitions = model.transitions().iter().map(|transition| WireTransition {
-            from: state(transition.from),
-            letter: model.alphabet().name(transition.letter).to_owned(),
-            guard: Guard(
-                transition.guard.iter().map(|&(at, allowed)| (clock(at), allowed.to_string())).collect(),
-            ),
-            reset: transition.reset.iter().copied().map(clock).collect(),
-            to: state(transition.to),
+        let transitions = automaton.edges().iter().map(|edge| WireTransition {
+            from: location(edge.from),
+            letter: edge.letter().map(|letter| automaton.alphabet().name(letter).to_owned()),
+            timeout: edge.timeout().map(|(at, constant)| ByClock(vec![(clock(at), constant.into())])),
+            guard: ByClock(edge.guard.iter().map(|&(at, allowed)| (clock(at), allowed.to_string())).collect()),
+            output: edge.output.clone(),
+            reset: edge.reset.iter().copied().map(clock).collect(),
+            to: location(edge.to),
         });
         Self {
-            description: model.description().map(str::to_owned),
-            alphabet: model.alphabet().names().to_vec(),
-            clocks: model.clocks().to_vec(),
+            description: automaton.description().map(str::to_owned),
+            observe: match automaton.observe() {
+                Observe::Verdicts => WireObserve::Verdicts,
+                Observe::Outputs => WireObserve::Outputs,
+            },
+            unit: automaton.unit().map(str::to_owned),
+            whole_delays: automaton.whole_delays(),
+            alphabet: automaton.alphabet().names().to_vec(),
+            clocks: automaton.clocks().to_vec(),
             k: None,
-            initial: state(model.initial()),
+            initial: location(automaton.initial()),
             states: states.collect(),
             transitions: transitions.collect(),
         }
     }
-}
-
-/// The JSON of a [`WireModel`] with one state or transition a line, which reads and diffs well.
-pub fn write_model(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let letters: Vec<String> = model.alphabet().names().iter().map(|name| string(name)).collect();
-    let clocks: Vec<String> = model.clocks().iter().map(|name| string(name)).collect();
-    let states: Vec<String> = model.states().iter().map(|state| string(&state.name)).collect();
-    let line_break = |at: usize| if at == 0 { "\n    " } else { ",\n    " };
-
-    writeln!(out, "{{")?;
-    if let Some(description) = model.description() {
-        writeln!(out, r#"  "description": {},"#, string(description))?;
-    }
-    writeln!(out, r#"  "alphabet": [{}],"#, letters.join(", "))?;
-    writeln!(out, r#"  "clocks": [{}],"#, clocks.join(", "))?;
-    writeln!(out, r#"  "initial": {},"#, states[model.initial()])?;
-    write!(out, r#"  "states": ["#)?;
-    for (at, (state, name)) in model.states().iter().zip(&states).enumerate() {
-        write!(out, r#"{}{{"name": {name}, "accepting": {}}}"#, line_break(at), state.accepting)?;
-    }
-    write!(out, "\n  ],\n  \"transitions\": [")?;
-    for (at, transition) in model.transitions().iter().enumerate() {
-        let bound = |(clock, allowed): &(usize, _)| format!(r#"{}: "{allowed}""#, clocks[*clock]);
-        let guard: Vec<String> = transition.guard.iter().map(bound).collect();
-        let reset: Vec<&str> = transition.reset.iter().map(|&clock| clocks[clock].as_str()).collect();
-        write!(
-            out,
-            r#"{}{{"from": {}, "letter": {}, "guard": {{{}}}, "reset": [{}], "to": {}}}"#,
-            line_break(at),
-            states[transition.from],
-            letters[transition.letter.index()],
-            guard.join(", "),
-            reset.join(", "),
-            states[transition.to],
-        )?;
-    }
-    writeln!(out, "\n  ]\n}}")
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
+use std::marker::PhantomData;
 
 use serde::de::{self, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -13,7 +14,7 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::automata::{Mistake, Witness};
 use crate::formats::visible;
-use crate::time::{Alphabet, Delay, DelayError, Event, Word, check_word};
+use crate::time::{Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of};
 
 const MAX_MISTAKES: usize = 100;
 
@@ -28,7 +29,7 @@ impl WireDelay {
         Self::from_json(if delay.is_binary() { delay.to_string() } else { format!("\"{delay}\"") })
     }
 
-    /// As [`WireDelay::new`], except that a delay which no float holds is spelled as it was read.
+    /// As [`WireDelay::new`], except that a delay which kept its spelling is written as it was read.
     pub fn as_given(delay: &Delay) -> Self {
         match delay.spelling() {
             Some(text) if !delay.is_quoted() && is_json(text) => Self::from_json(text.to_owned()),
@@ -110,8 +111,18 @@ pub struct WireEvent {
 
 impl<'de> Deserialize<'de> for WireEvent {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(EventVisitor)
+        let (delay, letter, extra) = read_event(deserializer)?;
+        Ok(Self { delay, letter, extra })
     }
+}
+
+/// An event's delay, its letter and its first unknown field.
+type EventParts<L> = (WireDelay, L, Option<String>);
+
+pub(super) fn read_event<'de, D: Deserializer<'de>, L: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<EventParts<L>, D::Error> {
+    deserializer.deserialize_map(EventVisitor(PhantomData))
 }
 
 #[derive(Deserialize)]
@@ -122,16 +133,16 @@ enum EventField {
     Other(String),
 }
 
-struct EventVisitor;
+struct EventVisitor<L>(PhantomData<L>);
 
-impl<'de> Visitor<'de> for EventVisitor {
-    type Value = WireEvent;
+impl<'de, L: Deserialize<'de>> Visitor<'de> for EventVisitor<L> {
+    type Value = EventParts<L>;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(r#"an event such as {"delay": 0.5, "letter": "a"}"#)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<WireEvent, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
         let (mut delay, mut letter, mut extra) = (None, None, None);
         while let Some(field) = map.next_key()? {
             match field {
@@ -145,11 +156,8 @@ impl<'de> Visitor<'de> for EventVisitor {
                 }
             }
         }
-        Ok(WireEvent {
-            delay: delay.ok_or_else(|| de::Error::missing_field("delay"))?,
-            letter: letter.ok_or_else(|| de::Error::missing_field("letter"))?,
-            extra,
-        })
+        let delay = delay.ok_or_else(|| de::Error::missing_field("delay"))?;
+        Ok((delay, letter.ok_or_else(|| de::Error::missing_field("letter"))?, extra))
     }
 }
 
@@ -198,32 +206,46 @@ impl WireWord {
     }
 
     fn checked(&self, alphabet: &Alphabet, refuse_extras: bool) -> Result<Word, Vec<Mistake>> {
-        let mut word = Word::with_capacity(self.0.len());
-        let mut mistakes = Vec::new();
-        for (at, event) in self.0.iter().enumerate() {
-            let mut report = |field: &str, detail: String| {
-                mistakes.push(Mistake { pointer: format!("/{at}{}", super::step(field)), detail });
-            };
-            let delay = event.delay.to_delay().map_err(|error| report("delay", error.to_string()));
-            let letter = alphabet.letter(&event.letter).ok_or_else(|| {
-                let beginning: String = event.letter.chars().take(60).collect();
-                report("letter", format!("unknown letter {beginning:?}"));
-            });
-            if let Some(field) = event.extra.as_deref().filter(|_| refuse_extras) {
-                report(field, "unknown field, expected `delay` or `letter`".to_owned());
-            }
-            if let (Ok(delay), Ok(letter)) = (delay, letter) {
-                word.push(Event { delay, letter });
-            }
-            if mistakes.len() >= MAX_MISTAKES {
-                break;
-            }
-        }
-        if let Err(error) = check_word(&word) {
-            mistakes.push(Mistake { pointer: String::new(), detail: error.to_string() });
-        }
-        if mistakes.is_empty() { Ok(word) } else { Err(mistakes) }
+        let events = self.0.iter().map(|event| {
+            (&event.delay, Some(event.letter.as_str()), event.extra.as_deref().filter(|_| refuse_extras))
+        });
+        Ok(events_of(&check_events(events, alphabet)?))
     }
+}
+
+/// Checks events, each given as its delay, its letter and a field that it must not have.
+pub(super) fn check_events<'a>(
+    events: impl ExactSizeIterator<Item = (&'a WireDelay, Option<&'a str>, Option<&'a str>)>,
+    alphabet: &Alphabet,
+) -> Result<InputWord, Vec<Mistake>> {
+    let mut word = InputWord::with_capacity(events.len());
+    let mut mistakes = Vec::new();
+    for (at, (delay, letter, extra)) in events.enumerate() {
+        let mut report = |field: &str, detail: String| {
+            mistakes.push(Mistake { pointer: format!("/{at}{}", super::step(field)), detail });
+        };
+        let delay = delay.to_delay().map_err(|error| report("delay", error.to_string()));
+        let letter = letter.map(|name| {
+            alphabet.letter(name).ok_or_else(|| {
+                let beginning: String = name.chars().take(60).collect();
+                report("letter", format!("unknown letter {beginning:?}"));
+            })
+        });
+        let letter = letter.transpose();
+        if let Some(field) = extra {
+            report(field, "unknown field, expected `delay` or `letter`".to_owned());
+        }
+        if let (Ok(delay), Ok(letter)) = (delay, letter) {
+            word.push(Input { delay, letter });
+        }
+        if mistakes.len() >= MAX_MISTAKES {
+            break;
+        }
+    }
+    if let Err(error) = check_delays(word.iter().map(|input| &input.delay)) {
+        mistakes.push(Mistake { pointer: String::new(), detail: error.to_string() });
+    }
+    if mistakes.is_empty() { Ok(word) } else { Err(mistakes) }
 }
 
 /// As people read it: `(0.5 kick)(1/3 tick)`.
@@ -273,14 +295,29 @@ impl WordWriter {
     /// Appends one word.
     pub fn write(&self, word: &[Event], out: &mut Vec<u8>) {
         write_list(word, out, |event, out| {
-            out.extend_from_slice(b"{\"delay\":");
-            if event.delay.is_binary() {
-                write!(out, "{}", event.delay).expect("a vector takes every write");
-            } else {
-                out.extend_from_slice(WireDelay::as_given(&event.delay).json().as_bytes());
-            }
-            out.extend_from_slice(self.endings[event.letter.index()].as_bytes());
+            self.write_event(&event.delay, Some(event.letter), out);
         });
+    }
+
+    /// Appends one word of a general system.
+    pub fn write_inputs(&self, word: &[Input], out: &mut Vec<u8>) {
+        write_list(word, out, |input, out| self.write_event(&input.delay, input.letter, out));
+    }
+
+    /// Appends a list of words of a general system.
+    pub fn write_all_inputs(&self, words: &[InputWord], out: &mut Vec<u8>) {
+        write_list(words, out, |word, out| self.write_inputs(word, out));
+    }
+
+    fn write_event(&self, delay: &Delay, letter: Option<Letter>, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"{\"delay\":");
+        if delay.is_binary() && delay.spelling().is_none() {
+            write!(out, "{delay}").expect("a vector takes every write");
+        } else {
+            out.extend_from_slice(WireDelay::as_given(delay).json().as_bytes());
+        }
+        let ending = letter.map_or(",\"letter\":null}", |letter| &self.endings[letter.index()]);
+        out.extend_from_slice(ending.as_bytes());
     }
 
     /// Appends a list of words.

@@ -1,0 +1,87 @@
+//! Skipping whole turns of a cycle of silent timeouts, so that a long wait costs no more than a short one.
+//!
+//! A *turn* leads from one firing of a timeout to a later one, after which every clock that was reset
+//! on the way has the same value as before. The other clocks have only grown. The next turn then goes
+//! exactly as this one did, unless one of those clocks meets a constant. Each timeout looks for its
+//! own turns, by Brent's method, so that a short cycle inside a long one is skipped too.
+
+use rustc_hash::FxHashMap;
+
+use super::{Automaton, Edge};
+use crate::time::Delay;
+
+/// For each clock, the constants that any timeout compares it with, in order.
+pub(super) fn timeout_constants(automaton: &Automaton) -> Vec<Vec<u32>> {
+    let mut constants = vec![Vec::new(); automaton.clocks.len()];
+    for edge in &automaton.edges {
+        let Some((clock, at)) = edge.timeout() else { continue };
+        constants[clock].push(at);
+        for (clock, allowed) in &edge.guard {
+            constants[*clock].extend([allowed.low().0, allowed.constant()]);
+        }
+    }
+    constants.iter_mut().for_each(|list| list.sort_unstable());
+    constants
+}
+
+/// Watches an unbroken series of silent timeouts.
+pub(super) struct Cycles<'a> {
+    constants: &'a [Vec<u32>],
+    firings: u64,
+    /// For each clock, the number of the firing that last reset it.
+    reset_by: Vec<u64>,
+    marks: FxHashMap<usize, Mark>,
+}
+
+/// How things stood after an earlier firing of one timeout.
+struct Mark {
+    firing: u64,
+    time: Delay,
+    clocks: Vec<Delay>,
+    /// How often the timeout has fired since, and after how many firings the mark moves on.
+    age: u64,
+    lifetime: u64,
+}
+
+impl<'a> Cycles<'a> {
+    pub fn new(constants: &'a [Vec<u32>]) -> Self {
+        Self { constants, firings: 0, reset_by: vec![0; constants.len()], marks: FxHashMap::default() }
+    }
+
+    /// Notes that the edge at position `at` has just fired. Where that completes a turn, it moves `time`
+    /// and the clocks on by as many turns as end by `end`, and says whether there were any.
+    pub fn skip(&mut self, at: usize, edge: &Edge, time: &mut Delay, clocks: &mut [Delay], end: &Delay) -> bool {
+        self.firings += 1;
+        edge.reset.iter().for_each(|&clock| self.reset_by[clock] = self.firings);
+        let (mut lifetime, mut skipped) = (1, Delay::ZERO);
+        if let Some(mark) = self.marks.get_mut(&at) {
+            let grows = |clock: usize| self.reset_by[clock] <= mark.firing;
+            let period = time.checked_sub(&mark.time).unwrap_or(Delay::ZERO);
+            let repeats = (0..clocks.len()).all(|clock| grows(clock) || clocks[clock] == mark.clocks[clock]);
+            if repeats && period > Delay::ZERO {
+                let growing = (0..clocks.len()).filter(|&clock| grows(clock));
+                let rooms = growing.filter_map(|at| room(&self.constants[at], &mark.clocks[at], &clocks[at]));
+                skipped = rooms.fold(end.checked_sub(time).unwrap_or(Delay::ZERO), Delay::min).whole_turns(&period);
+                *time = &*time + &skipped;
+                for (_, value) in clocks.iter_mut().enumerate().filter(|(clock, _)| grows(*clock)) {
+                    *value = &*value + &skipped;
+                }
+            } else {
+                mark.age += 1;
+                if mark.age < mark.lifetime {
+                    return false;
+                }
+                lifetime = 2 * mark.lifetime;
+            }
+        }
+        let mark = Mark { firing: self.firings, time: time.clone(), clocks: clocks.to_vec(), age: 0, lifetime };
+        self.marks.insert(at, mark);
+        skipped > Delay::ZERO
+    }
+}
+
+/// How much longer a clock that grew from `before` to `now` surely meets no constant. `None` is for ever.
+fn room(constants: &[u32], before: &Delay, now: &Delay) -> Option<Delay> {
+    let next = constants.get(constants.partition_point(|&at| Delay::whole(at.into()) < *before))?;
+    Some(Delay::whole((*next).into()).checked_sub(&(now + &Delay::whole(1))).unwrap_or(Delay::ZERO))
+}

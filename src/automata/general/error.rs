@@ -1,0 +1,37 @@
+//! Why work on a general automaton can fail.
+
+use crate::automata::{TooLarge, quoted};
+
+/// Why an automaton cannot be run, compared or minimised.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum AutomatonError {
+    /// The work would pass a stated limit.
+    #[error(transparent)]
+    TooLarge(#[from] TooLarge),
+    /// Time can never pass a certain instant.
+    #[error("timeouts follow each other without end at one instant, in the location {}", quoted(.location))]
+    EndlessTimeouts {
+        /// The name of a location that they pass through.
+        location: String,
+    },
+    /// Two edges can be enabled by the same event.
+    #[error(
+        "the model is not deterministic: the guards of transitions {first} and {second}, which leave {} on {}, \
+         overlap. Only an integer-reset model may be nondeterministic here",
+        quoted(.location), quoted(.letter)
+    )]
+    Nondeterministic {
+        /// The name of the location that both leave.
+        location: String,
+        /// The letter that both read.
+        letter: String,
+        /// The position of one edge.
+        first: usize,
+        /// The position of the other.
+        second: usize,
+    },
+    /// The two automata speak of different things, such as outputs and verdicts.
+    #[error("the models cannot be compared: {0}")]
+    Incomparable(String),
+}

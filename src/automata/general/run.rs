@@ -1,0 +1,280 @@
+//! Running a general automaton on a word, in exact time.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use super::cycles::{Cycles, timeout_constants};
+use super::outgoing::Outgoing;
+use super::{Automaton, AutomatonError, Edge, Observe};
+use crate::automata::{Configuration, TooLarge};
+use crate::time::{Delay, Input, Letter, Reaction, Reply, TimedOutput};
+
+/// The most timeouts that one word may take, apart from those that are skipped.
+const MAX_TIMEOUTS: usize = 1_000_000;
+const MAX_GUARDS_TRIED: usize = 50_000_000;
+/// The most clock values in the configurations that a trace lists, or that nondeterminism adds.
+const MAX_CLOCK_VALUES: usize = 1_000_000;
+/// Looking for cycles pays only after this many silent timeouts in a row.
+const SILENT_BEFORE_SKIPPING: usize = 8;
+
+/// What an automaton does during one input's delay and at its letter.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TraceStep {
+    /// The timeouts that were taken during the delay, silent ones included, in order.
+    pub timeouts: Vec<Firing>,
+    /// Whether whole turns of a cycle of silent timeouts were skipped, and so are missing from `timeouts`.
+    pub skipped_turns: bool,
+    /// The positions of the edges that the letter took. There is none if it was ignored or rejected.
+    pub edges: Vec<usize>,
+    /// Where the automaton can be afterwards: at most one if it is deterministic, and none once it has
+    /// rejected for good.
+    pub configurations: Vec<Configuration>,
+    /// With verdicts, whether the word up to here is accepted.
+    pub accepting: bool,
+    /// With outputs, what was put out.
+    pub reaction: Reaction,
+}
+
+/// One timeout that was taken.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Firing {
+    /// The time since the start of the delay.
+    pub after: Delay,
+    /// The position of its edge.
+    pub edge: usize,
+    /// Where it led, with the clocks' values after its resets.
+    pub configuration: Configuration,
+}
+
+/// An automaton that is prepared to run many words.
+#[derive(Clone, Debug)]
+pub struct Simulator<'a> {
+    automaton: Cow<'a, Automaton>,
+    outgoing: Outgoing,
+    timeout_constants: OnceLock<Vec<Vec<u32>>>,
+}
+
+impl Automaton {
+    /// The most outputs that timeouts may give during one word.
+    pub const MAX_TIMED_OUTPUTS: usize = 100_000;
+
+    /// Runs one word; see [`Simulator::run`]. For many words, make a [`Simulator`] once.
+    pub fn run(&self, word: &[Input]) -> Result<Reply, AutomatonError> {
+        self.simulator().run(word)
+    }
+
+    /// Prepares the automaton to run many words.
+    pub fn simulator(&self) -> Simulator<'_> {
+        Simulator::new(Cow::Borrowed(self))
+    }
+
+    /// As [`Automaton::simulator`], for a simulator that owns the automaton.
+    pub fn into_simulator(self) -> Simulator<'static> {
+        Simulator::new(Cow::Owned(self))
+    }
+}
+
+impl<'a> Simulator<'a> {
+    fn new(automaton: Cow<'a, Automaton>) -> Self {
+        Self { outgoing: Outgoing::of(&automaton), automaton, timeout_constants: OnceLock::new() }
+    }
+
+    /// The automaton that it runs.
+    pub fn automaton(&self) -> &Automaton {
+        &self.automaton
+    }
+
+    /// The outputs, or the verdict after each event. The empty word gets a single verdict.
+    ///
+    /// Where several edges are enabled, an automaton with verdicts follows all of them and accepts if
+    /// any run does. One with outputs takes the first in its list.
+    pub fn run(&self, word: &[Input]) -> Result<Reply, AutomatonError> {
+        let mut run = Run::new(self, false);
+        let steps = word.iter().map(|input| run.step(input));
+        Ok(match self.automaton.observe {
+            Observe::Outputs => Reply::Outputs(steps.map(|step| Ok(step?.reaction)).collect::<Outcome<_>>()?),
+            Observe::Verdicts if word.is_empty() => {
+                Reply::Verdict(self.automaton.locations[self.automaton.initial].accepting)
+            }
+            Observe::Verdicts => Reply::PerEvent(steps.map(|step| Ok(step?.accepting)).collect::<Outcome<_>>()?),
+        })
+    }
+
+    /// The run on the word, with one step for each input.
+    pub fn trace(&self, word: &[Input]) -> Result<Vec<TraceStep>, AutomatonError> {
+        Ok(self.trace_with_cost(word)?.0)
+    }
+
+    /// As [`Simulator::trace`], with the number of guards that were tried.
+    pub(crate) fn trace_with_cost(&self, word: &[Input]) -> Outcome<(Vec<TraceStep>, usize)> {
+        let mut run = Run::new(self, true);
+        let steps = word.iter().map(|input| run.step(input)).collect::<Outcome<_>>()?;
+        Ok((steps, run.guards_tried))
+    }
+}
+
+type Outcome<T> = Result<T, AutomatonError>;
+
+/// One word's progress, and the work that it has taken.
+struct Run<'a> {
+    simulator: &'a Simulator<'a>,
+    automaton: &'a Automaton,
+    /// Whether steps list their timeouts, edges and configurations.
+    traced: bool,
+    configurations: Vec<Configuration>,
+    timeouts: usize,
+    timed_outputs: usize,
+    guards_tried: usize,
+    clock_values: usize,
+}
+
+impl<'a> Run<'a> {
+    fn new(simulator: &'a Simulator<'a>, traced: bool) -> Self {
+        let automaton = simulator.automaton();
+        let start = Configuration { state: automaton.initial, clocks: vec![Delay::ZERO; automaton.clocks.len()] };
+        let configurations = vec![start];
+        Self { simulator, automaton, traced, configurations, timeouts: 0, timed_outputs: 0, guards_tried: 0, clock_values: 0 }
+    }
+
+    fn step(&mut self, input: &Input) -> Outcome<TraceStep> {
+        let mut step = TraceStep::default();
+        let mut configurations = std::mem::take(&mut self.configurations);
+        let mut branches = Vec::new();
+        let mut alive = 0;
+        for at in 0..configurations.len() {
+            let configuration = &mut configurations[at];
+            self.wait(configuration, &input.delay, &mut step)?;
+            if input.letter.map_or(Ok(true), |letter| self.read(configuration, letter, &mut branches, &mut step))? {
+                configurations.swap(alive, at);
+                alive += 1;
+            }
+        }
+        configurations.truncate(alive);
+        configurations.append(&mut branches);
+        if configurations.len() > 1 {
+            self.keep(configurations.len())?;
+            configurations.sort_unstable();
+            configurations.dedup();
+        }
+        step.accepting = configurations.iter().any(|at| self.automaton.locations[at.state].accepting);
+        if self.traced {
+            self.keep(configurations.len())?;
+            step.configurations = configurations.clone();
+            step.timeouts.sort_by(|a, b| a.after.cmp(&b.after));
+            step.edges.sort_unstable();
+            step.edges.dedup();
+        }
+        self.configurations = configurations;
+        Ok(step)
+    }
+
+    /// Takes the letter's first enabled edge, and adds the others to `branches`. False if the run ends.
+    fn read(
+        &mut self,
+        configuration: &mut Configuration,
+        letter: Letter,
+        branches: &mut Vec<Configuration>,
+        step: &mut TraceStep,
+    ) -> Outcome<bool> {
+        let has_outputs = self.automaton.observe == Observe::Outputs;
+        let mut first = None;
+        for &at in self.candidates(configuration.state, Some(letter))? {
+            let edge = &self.automaton.edges[at];
+            if !edge.guard.iter().all(|(clock, allowed)| allowed.contains(&configuration.clocks[*clock])) {
+                continue;
+            }
+            if self.traced {
+                step.edges.push(at);
+            }
+            if first.is_some() {
+                self.keep(1)?;
+                let mut branch = configuration.clone();
+                take(edge, &mut branch);
+                branches.push(branch);
+            } else {
+                first = Some(edge);
+            }
+            if has_outputs {
+                step.reaction.output = edge.output.clone();
+                break;
+            }
+        }
+        Ok(first.map(|edge| take(edge, configuration)).is_some() || has_outputs)
+    }
+
+    /// Lets the delay pass, and takes the timeouts that fall in it or at its end.
+    fn wait(&mut self, configuration: &mut Configuration, delay: &Delay, step: &mut TraceStep) -> Outcome<()> {
+        // At one instant clocks only turn to 0, so a longer series has been in one configuration twice.
+        let most_at_once = self.automaton.locations.len() * (self.automaton.clocks.len() + 1);
+        let (mut waited, mut at_once, mut silent, mut cycles) = (Delay::ZERO, 0, 0, None);
+        loop {
+            let rest = delay.checked_sub(&waited).unwrap_or(Delay::ZERO);
+            let Some((wait, at)) = self.next_timeout(configuration, &rest)? else {
+                advance(configuration, &rest);
+                return Ok(());
+            };
+            at_once = if wait == Delay::ZERO { at_once + 1 } else { 1 };
+            if at_once > most_at_once {
+                let location = self.automaton.locations[configuration.state].name.clone();
+                return Err(AutomatonError::EndlessTimeouts { location });
+            }
+            self.timeouts += 1;
+            TooLarge::check(self.timeouts, MAX_TIMEOUTS, "timeouts in one run")?;
+            let edge = &self.automaton.edges[at];
+            waited = &waited + &wait;
+            advance(configuration, &wait);
+            take(edge, configuration);
+            if self.traced {
+                self.keep(1)?;
+                step.timeouts.push(Firing { after: waited.clone(), edge: at, configuration: configuration.clone() });
+            }
+            if let Some(output) = &edge.output {
+                self.timed_outputs += 1;
+                TooLarge::check(self.timed_outputs, Automaton::MAX_TIMED_OUTPUTS, "outputs of timeouts in one run")?;
+                step.reaction.timeouts.push(TimedOutput { after: waited.clone(), output: output.clone() });
+                (silent, cycles) = (0, None);
+            } else if silent < SILENT_BEFORE_SKIPPING {
+                silent += 1;
+            } else {
+                let constants = self.simulator.timeout_constants.get_or_init(|| timeout_constants(self.automaton));
+                let cycles = cycles.get_or_insert_with(|| Cycles::new(constants));
+                step.skipped_turns |= cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
+            }
+        }
+    }
+
+    /// The first timeout that falls within `rest`, with the time until it does.
+    fn next_timeout(&mut self, configuration: &Configuration, rest: &Delay) -> Outcome<Option<(Delay, usize)>> {
+        let clocks = &configuration.clocks;
+        let due = self.candidates(configuration.state, None)?.iter().filter_map(|&at| {
+            let edge = &self.automaton.edges[at];
+            let (clock, constant) = edge.timeout()?;
+            let wait = Delay::whole(constant.into()).checked_sub(&clocks[clock]).filter(|wait| wait <= rest)?;
+            let enabled = edge.guard.iter().all(|(clock, allowed)| allowed.contains(&(&clocks[*clock] + &wait)));
+            enabled.then_some((wait, at))
+        });
+        Ok(due.min())
+    }
+
+    fn candidates(&mut self, location: usize, letter: Option<Letter>) -> Result<&'a [usize], TooLarge> {
+        let edges = self.simulator.outgoing.on(location, letter);
+        self.guards_tried += edges.len();
+        TooLarge::check(self.guards_tried, MAX_GUARDS_TRIED, "guards tried in one run").map(|()| edges)
+    }
+
+    fn keep(&mut self, configurations: usize) -> Result<(), TooLarge> {
+        self.clock_values += configurations * self.automaton.clocks.len().max(1);
+        TooLarge::check(self.clock_values, MAX_CLOCK_VALUES, "clock values in one run")
+    }
+}
+
+fn advance(configuration: &mut Configuration, time: &Delay) {
+    configuration.clocks.iter_mut().for_each(|value| *value = &*value + time);
+}
+
+fn take(edge: &Edge, configuration: &mut Configuration) {
+    configuration.state = edge.to;
+    edge.reset.iter().for_each(|&clock| configuration.clocks[clock] = Delay::ZERO);
+}
