@@ -43,7 +43,11 @@ impl Interval {
     }
 
     /// As [`Interval::new`], with ends up to `limit`, which must be below 2³¹ − 1.
-    pub(crate) fn within(low: (u32, bool), high: Option<(u32, bool)>, limit: u32) -> Result<Self, IntervalError> {
+    pub(crate) fn within(
+        low: (u32, bool),
+        high: Option<(u32, bool)>,
+        limit: u32,
+    ) -> Result<Self, IntervalError> {
         if low.0 > limit || high.is_some_and(|high| high.0 > limit) {
             return Err(IntervalError::TooLarge);
         }

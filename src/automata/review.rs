@@ -32,13 +32,19 @@ type Positions<'a> = FxHashMap<&'a str, usize>;
 
 impl<'a> Review<'a> {
     /// Checks what a model declares.
-    pub fn new(alphabet: &'a [String], clocks: &'a [String], locations: &'a [State], max_constant: u32) -> Self {
+    pub fn new(
+        alphabet: &'a [String],
+        clocks: &'a [String],
+        locations: &'a [State],
+        max_constant: u32,
+    ) -> Self {
         let mut sorted: Vec<&str> = alphabet.iter().take(Alphabet::MAX_LETTERS).map(String::as_str).collect();
         sorted.sort_unstable();
         let mut letters: Positions = alphabet.iter().map(|name| (name.as_str(), 0)).collect();
         letters.extend(sorted.into_iter().zip(0..));
         let (none, mistakes) = (Positions::default, Vec::new());
-        let mut review = Self { alphabet, max_constant, letters, clocks: none(), locations: none(), mistakes };
+        let mut review =
+            Self { alphabet, max_constant, letters, clocks: none(), locations: none(), mistakes };
         for error in Alphabet::mistakes(alphabet) {
             let place = error.position.map_or(String::new(), |at| format!("/{at}"));
             review.report(format!("/alphabet{place}"), error.to_string());
@@ -80,7 +86,13 @@ impl<'a> Review<'a> {
         known
     }
 
-    fn or_unknown(&mut self, found: Option<usize>, kind: &str, name: &str, pointer: impl Fn() -> String) -> usize {
+    fn or_unknown(
+        &mut self,
+        found: Option<usize>,
+        kind: &str,
+        name: &str,
+        pointer: impl Fn() -> String,
+    ) -> usize {
         found.unwrap_or_else(|| {
             self.report(pointer(), format!("unknown {kind} {}", quoted(name)));
             0
@@ -118,7 +130,9 @@ impl<'a> Review<'a> {
                 Err(error) => {
                     readable = false;
                     let detail = match error {
-                        IntervalError::TooLarge => format!("an interval's ends are at most {}", self.max_constant),
+                        IntervalError::TooLarge => {
+                            format!("an interval's ends are at most {}", self.max_constant)
+                        }
                         _ => error.to_string(),
                     };
                     self.report(pointer(), format!("{}: {detail}", quoted(text)));

@@ -28,6 +28,6 @@ mod uppaal;
 
 pub(crate) use escape::visible;
 pub use export::{Format, UnknownFormat, export};
-pub use read::{ReadError, read_model};
+pub use read::{ReadError, read_any_model, read_model};
 pub use text::{EncodingError, decode_text};
 pub use uppaal::Fault;

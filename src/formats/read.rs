@@ -5,6 +5,7 @@ use std::fmt;
 use super::json::{self, WireModel};
 use super::text::decode_file;
 use super::{EncodingError, Fault, uppaal, visible};
+use crate::automata::general::AnyModel;
 use crate::automata::{Mistake, Model};
 
 /// Why a file is no model. It displays with one line for each mistake.
@@ -30,12 +31,28 @@ pub enum ReadError {
 ///
 /// Lists the file's mistakes together, up to 100 of them.
 pub fn read_model(bytes: &[u8]) -> Result<Model, ReadError> {
+    read(bytes, WireModel::to_model)
+}
+
+/// As [`read_model`], for a model of either kind.
+///
+/// # Errors
+///
+/// Lists the file's mistakes together, up to 100 of them.
+pub fn read_any_model(bytes: &[u8]) -> Result<AnyModel, ReadError> {
+    read(bytes, WireModel::to_any)
+}
+
+fn read<T: From<Model>>(
+    bytes: &[u8],
+    check: fn(&WireModel) -> Result<T, Vec<Mistake>>,
+) -> Result<T, ReadError> {
     let text = decode_file(bytes).map_err(ReadError::Encoding)?;
     match text.trim_start().chars().next() {
-        Some('<') => uppaal::read(&text).map_err(ReadError::Uppaal),
+        Some('<') => uppaal::read(&text).map(T::from).map_err(ReadError::Uppaal),
         Some('{') => json::parse::<WireModel>(&text)
             .map_err(|mistake| vec![mistake])
-            .and_then(|model| model.to_model())
+            .and_then(|model| check(&model))
             .map_err(ReadError::Json),
         Some(_) => Err(ReadError::UnknownFormat),
         None => Err(ReadError::Empty),

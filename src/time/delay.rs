@@ -108,7 +108,9 @@ impl Delay {
         let scale = value.denom().to_u64().filter(|d| UNIT.is_multiple_of(*d));
         let fixed = scale.and_then(|d| value.numer().to_u64()?.checked_mul(UNIT / d));
         match fixed.filter(|fixed| *fixed < FIXED_END) {
-            Some(fixed) if spelling.is_none() || fixed.is_multiple_of(PLAIN_STEP) => Self(Value::Fixed(fixed)),
+            Some(fixed) if spelling.is_none() || fixed.is_multiple_of(PLAIN_STEP) => {
+                Self(Value::Fixed(fixed))
+            }
             quanta => {
                 let spelling = spelling.map(Into::into);
                 Self(Value::Ratio(Arc::new(Ratio { value, quanta, spelling, quoted: false })))
@@ -253,7 +255,9 @@ impl Ord for Delay {
 impl Hash for Delay {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match &self.0 {
-            Value::Ratio(ratio) if ratio.quanta.is_none() => (ratio.value.numer(), ratio.value.denom()).hash(state),
+            Value::Ratio(ratio) if ratio.quanta.is_none() => {
+                (ratio.value.numer(), ratio.value.denom()).hash(state)
+            }
             _ => self.quanta().hash(state),
         }
     }

@@ -23,13 +23,11 @@ impl From<Event> for Input {
 /// One run of a general system: its inputs, in order.
 pub type InputWord = Vec<Input>;
 
-/// A word as people read it: `(0.5 call)(300 wait)`. A long word is cut short.
+/// A word as people read it: `(0.5 call)(300)`, where a bare delay only lets time pass. A long word is cut short.
 pub fn describe_inputs(word: &[Input], alphabet: &Alphabet) -> String {
-    // Where `wait` is a letter, a bare delay stands for letting time pass.
-    let wait = if alphabet.letter("wait").is_some() { "" } else { " wait" };
     describe_events(word, |input| match input.letter {
         Some(letter) => format!("({} {})", input.delay, alphabet.name(letter)),
-        None => format!("({}{wait})", input.delay),
+        None => format!("({})", input.delay),
     })
 }
 

@@ -100,7 +100,8 @@ impl From<&Model> for Automaton {
         let (clocks, locations) = (model.clocks().to_vec(), model.states().to_vec());
         let edges = model.transitions().iter().map(edge).collect();
         let alphabet = model.alphabet().clone();
-        let automaton = Self::assemble(alphabet, Observe::Verdicts, clocks, locations, model.initial(), edges);
+        let automaton =
+            Self::assemble(alphabet, Observe::Verdicts, clocks, locations, model.initial(), edges);
         Self { description: model.description().map(str::to_owned), ..automaton }
     }
 }

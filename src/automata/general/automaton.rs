@@ -82,7 +82,10 @@ impl Edge {
 
     /// The values that its guard allows a clock to have.
     pub fn allowed(&self, clock: usize) -> Interval {
-        self.guard.iter().find(|(guarded, _)| *guarded == clock).map_or(Interval::ALL, |(_, allowed)| *allowed)
+        self.guard
+            .iter()
+            .find(|(guarded, _)| *guarded == clock)
+            .map_or(Interval::ALL, |(_, allowed)| *allowed)
     }
 
     /// The largest constant in its guard or its timeout.

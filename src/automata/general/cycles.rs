@@ -50,7 +50,14 @@ impl<'a> Cycles<'a> {
 
     /// Notes that the edge at position `at` has just fired. Where that completes a turn, it moves `time`
     /// and the clocks on by as many turns as end by `end`, and says whether there were any.
-    pub fn skip(&mut self, at: usize, edge: &Edge, time: &mut Delay, clocks: &mut [Delay], end: &Delay) -> bool {
+    pub fn skip(
+        &mut self,
+        at: usize,
+        edge: &Edge,
+        time: &mut Delay,
+        clocks: &mut [Delay],
+        end: &Delay,
+    ) -> bool {
         self.firings += 1;
         edge.reset.iter().for_each(|&clock| self.reset_by[clock] = self.firings);
         let (mut lifetime, mut skipped) = (1, Delay::ZERO);
@@ -61,7 +68,8 @@ impl<'a> Cycles<'a> {
             if repeats && period > Delay::ZERO {
                 let growing = (0..clocks.len()).filter(|&clock| grows(clock));
                 let rooms = growing.filter_map(|at| room(&self.constants[at], &mark.clocks[at], &clocks[at]));
-                skipped = rooms.fold(end.checked_sub(time).unwrap_or(Delay::ZERO), Delay::min).whole_turns(&period);
+                skipped =
+                    rooms.fold(end.checked_sub(time).unwrap_or(Delay::ZERO), Delay::min).whole_turns(&period);
                 *time = &*time + &skipped;
                 for (_, value) in clocks.iter_mut().enumerate().filter(|(clock, _)| grows(*clock)) {
                     *value = &*value + &skipped;
@@ -74,7 +82,8 @@ impl<'a> Cycles<'a> {
                 lifetime = 2 * mark.lifetime;
             }
         }
-        let mark = Mark { firing: self.firings, time: time.clone(), clocks: clocks.to_vec(), age: 0, lifetime };
+        let mark =
+            Mark { firing: self.firings, time: time.clone(), clocks: clocks.to_vec(), age: 0, lifetime };
         self.marks.insert(at, mark);
         skipped > Delay::ZERO
     }

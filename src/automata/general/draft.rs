@@ -37,7 +37,8 @@ impl AutomatonDraft {
     pub fn check(self, edges: impl IntoIterator<Item = DraftEdge>) -> Result<Automaton, Vec<Mistake>> {
         let mut review = Review::new(&self.alphabet, &self.clocks, &self.locations, Automaton::MAX_CONSTANT);
         if self.unit.as_ref().is_some_and(|unit| unit.is_empty() || unit.len() > Automaton::MAX_UNIT_BYTES) {
-            let detail = format!("a unit is a label of 1 to {} bytes, such as \"ms\"", Automaton::MAX_UNIT_BYTES);
+            let detail =
+                format!("a unit is a label of 1 to {} bytes, such as \"ms\"", Automaton::MAX_UNIT_BYTES);
             review.report("/unit".into(), detail);
         }
         let initial = review.location(&self.initial, || "/initial".into());
@@ -49,7 +50,17 @@ impl AutomatonDraft {
         if observe == Observe::Outputs {
             locations.iter_mut().for_each(|location| location.accepting = false);
         }
-        Ok(Automaton { alphabet, observe, whole_delays, unit, description, clocks, locations, initial, edges })
+        Ok(Automaton {
+            alphabet,
+            observe,
+            whole_delays,
+            unit,
+            description,
+            clocks,
+            locations,
+            initial,
+            edges,
+        })
     }
 }
 
@@ -93,8 +104,12 @@ impl DraftEdge {
                 );
                 (pointer(), detail)
             }
-            (None, Some(_)) => (place("/timeout"), r#"a timeout names exactly one clock, as in {"x": 300}"#.into()),
-            (None, None) => (place(""), "missing field `letter`: a transition needs a `letter` or a `timeout`".into()),
+            (None, Some(_)) => {
+                (place("/timeout"), r#"a timeout names exactly one clock, as in {"x": 300}"#.into())
+            }
+            (None, None) => {
+                (place(""), "missing field `letter`: a transition needs a `letter` or a `timeout`".into())
+            }
             (Some(_), Some(_)) => (place(""), "a transition has a `letter` or a `timeout`, not both".into()),
         };
         review.report(pointer, detail);

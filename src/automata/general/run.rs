@@ -91,14 +91,16 @@ impl<'a> Simulator<'a> {
     /// Where several edges are enabled, an automaton with verdicts follows all of them and accepts if
     /// any run does. One with outputs takes the first in its list.
     pub fn run(&self, word: &[Input]) -> Result<Reply, AutomatonError> {
-        let mut run = Run::new(self, false);
+        let mut run = Run::new(self, self.start(), false);
         let steps = word.iter().map(|input| run.step(input));
         Ok(match self.automaton.observe {
             Observe::Outputs => Reply::Outputs(steps.map(|step| Ok(step?.reaction)).collect::<Outcome<_>>()?),
             Observe::Verdicts if word.is_empty() => {
                 Reply::Verdict(self.automaton.locations[self.automaton.initial].accepting)
             }
-            Observe::Verdicts => Reply::PerEvent(steps.map(|step| Ok(step?.accepting)).collect::<Outcome<_>>()?),
+            Observe::Verdicts => {
+                Reply::PerEvent(steps.map(|step| Ok(step?.accepting)).collect::<Outcome<_>>()?)
+            }
         })
     }
 
@@ -107,9 +109,25 @@ impl<'a> Simulator<'a> {
         Ok(self.trace_with_cost(word)?.0)
     }
 
+    /// Where every run starts.
+    pub fn start(&self) -> Configuration {
+        Configuration {
+            state: self.automaton.initial,
+            clocks: vec![Delay::ZERO; self.automaton.clocks.len()],
+        }
+    }
+
+    /// One input, from a configuration that [`Simulator::start`] or an earlier step gave.
+    ///
+    /// # Panics
+    /// If the configuration belongs to another automaton.
+    pub fn step(&self, from: &Configuration, input: &Input) -> Result<TraceStep, AutomatonError> {
+        Run::new(self, from.clone(), true).step(input)
+    }
+
     /// As [`Simulator::trace`], with the number of guards that were tried.
     pub(crate) fn trace_with_cost(&self, word: &[Input]) -> Outcome<(Vec<TraceStep>, usize)> {
-        let mut run = Run::new(self, true);
+        let mut run = Run::new(self, self.start(), true);
         let steps = word.iter().map(|input| run.step(input)).collect::<Outcome<_>>()?;
         Ok((steps, run.guards_tried))
     }
@@ -131,11 +149,19 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(simulator: &'a Simulator<'a>, traced: bool) -> Self {
+    fn new(simulator: &'a Simulator<'a>, start: Configuration, traced: bool) -> Self {
         let automaton = simulator.automaton();
-        let start = Configuration { state: automaton.initial, clocks: vec![Delay::ZERO; automaton.clocks.len()] };
         let configurations = vec![start];
-        Self { simulator, automaton, traced, configurations, timeouts: 0, timed_outputs: 0, guards_tried: 0, clock_values: 0 }
+        Self {
+            simulator,
+            automaton,
+            traced,
+            configurations,
+            timeouts: 0,
+            timed_outputs: 0,
+            guards_tried: 0,
+            clock_values: 0,
+        }
     }
 
     fn step(&mut self, input: &Input) -> Outcome<TraceStep> {
@@ -146,7 +172,10 @@ impl<'a> Run<'a> {
         for at in 0..configurations.len() {
             let configuration = &mut configurations[at];
             self.wait(configuration, &input.delay, &mut step)?;
-            if input.letter.map_or(Ok(true), |letter| self.read(configuration, letter, &mut branches, &mut step))? {
+            if input
+                .letter
+                .map_or(Ok(true), |letter| self.read(configuration, letter, &mut branches, &mut step))?
+            {
                 configurations.swap(alive, at);
                 alive += 1;
             }
@@ -205,7 +234,12 @@ impl<'a> Run<'a> {
     }
 
     /// Lets the delay pass, and takes the timeouts that fall in it or at its end.
-    fn wait(&mut self, configuration: &mut Configuration, delay: &Delay, step: &mut TraceStep) -> Outcome<()> {
+    fn wait(
+        &mut self,
+        configuration: &mut Configuration,
+        delay: &Delay,
+        step: &mut TraceStep,
+    ) -> Outcome<()> {
         // At one instant clocks only turn to 0, so a longer series has been in one configuration twice.
         let most_at_once = self.automaton.locations.len() * (self.automaton.clocks.len() + 1);
         let (mut waited, mut at_once, mut silent, mut cycles) = (Delay::ZERO, 0, 0, None);
@@ -228,17 +262,26 @@ impl<'a> Run<'a> {
             take(edge, configuration);
             if self.traced {
                 self.keep(1)?;
-                step.timeouts.push(Firing { after: waited.clone(), edge: at, configuration: configuration.clone() });
+                step.timeouts.push(Firing {
+                    after: waited.clone(),
+                    edge: at,
+                    configuration: configuration.clone(),
+                });
             }
             if let Some(output) = &edge.output {
                 self.timed_outputs += 1;
-                TooLarge::check(self.timed_outputs, Automaton::MAX_TIMED_OUTPUTS, "outputs of timeouts in one run")?;
+                TooLarge::check(
+                    self.timed_outputs,
+                    Automaton::MAX_TIMED_OUTPUTS,
+                    "outputs of timeouts in one run",
+                )?;
                 step.reaction.timeouts.push(TimedOutput { after: waited.clone(), output: output.clone() });
                 (silent, cycles) = (0, None);
             } else if silent < SILENT_BEFORE_SKIPPING {
                 silent += 1;
             } else {
-                let constants = self.simulator.timeout_constants.get_or_init(|| timeout_constants(self.automaton));
+                let constants =
+                    self.simulator.timeout_constants.get_or_init(|| timeout_constants(self.automaton));
                 let cycles = cycles.get_or_insert_with(|| Cycles::new(constants));
                 step.skipped_turns |= cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
             }
@@ -246,13 +289,19 @@ impl<'a> Run<'a> {
     }
 
     /// The first timeout that falls within `rest`, with the time until it does.
-    fn next_timeout(&mut self, configuration: &Configuration, rest: &Delay) -> Outcome<Option<(Delay, usize)>> {
+    fn next_timeout(
+        &mut self,
+        configuration: &Configuration,
+        rest: &Delay,
+    ) -> Outcome<Option<(Delay, usize)>> {
         let clocks = &configuration.clocks;
         let due = self.candidates(configuration.state, None)?.iter().filter_map(|&at| {
             let edge = &self.automaton.edges[at];
             let (clock, constant) = edge.timeout()?;
-            let wait = Delay::whole(constant.into()).checked_sub(&clocks[clock]).filter(|wait| wait <= rest)?;
-            let enabled = edge.guard.iter().all(|(clock, allowed)| allowed.contains(&(&clocks[*clock] + &wait)));
+            let wait =
+                Delay::whole(constant.into()).checked_sub(&clocks[clock]).filter(|wait| wait <= rest)?;
+            let enabled =
+                edge.guard.iter().all(|(clock, allowed)| allowed.contains(&(&clocks[*clock] + &wait)));
             enabled.then_some((wait, at))
         });
         Ok(due.min())

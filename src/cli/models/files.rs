@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValue;
 
 use crate::automata::Model;
+use crate::automata::general::AnyModel;
 use crate::cli::{Error, Exit, Outcome};
 use crate::formats::{self, Format};
 
@@ -15,6 +16,12 @@ const MAX_FILE_BYTES: u64 = 256_000_000;
 /// Reads a model in JSON or UPPAAL's XML. The path `-` is standard input.
 pub(in crate::cli) fn read_model(path: &Path) -> Result<Model, Error> {
     formats::read_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
+}
+
+/// As [`read_model`], for a model of either kind.
+#[allow(dead_code)]
+pub(in crate::cli) fn read_any_model(path: &Path) -> Result<AnyModel, Error> {
+    formats::read_any_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Error> {

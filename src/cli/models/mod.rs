@@ -12,7 +12,8 @@ use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_a
 use crate::time::{Alphabet, MAX_CONSTANT};
 
 use super::{Error, Exit, Outcome};
-pub(super) use files::{Output, read_model};
+#[allow(unused_imports)]
+pub(super) use files::{Output, read_any_model, read_model};
 
 /// Other formats than JSON need the whole acceptor in memory.
 const MAX_HELD_TRANSITIONS: usize = 2_000_000;

@@ -1,58 +1,156 @@
-//! Words on the command line: in JSON, or as the program prints them.
+//! Words on the command line: in JSON, as the program prints them, or as `2.5 kick, 2.5 tick`.
 
 use std::path::Path;
 
 use super::files;
+use crate::automata::{Mistake, quoted};
 use crate::cli::Error;
-use crate::formats::json::{self, WireWord};
+use crate::formats::json::{self, WireInputWord, WireWord};
 use crate::formats::{decode_text, visible};
-use crate::time::{Alphabet, Event, Word, check_word};
+use crate::time::{Alphabet, Input, InputWord, Letter, MAX_EVENTS, Word, check_delays, events_of};
 
-/// `place` says in an error which word it is.
+/// Reads a word in which every event has a letter. `place` says in an error which word it is.
 pub fn parse(text: &str, alphabet: &Alphabet, place: &str) -> Result<Word, Error> {
-    let text = text.trim();
-    let word = if text.starts_with('[') { from_json(text, alphabet) } else { from_pairs(text, alphabet) };
-    word.map_err(|why| Error::usage(format!("{place}: {}", visible(&why))))
+    at_place(place, read_events(text, alphabet))
 }
 
-/// One word a line. Blank lines are skipped, so the empty word is written `[]`.
+/// As [`parse`], but a delay without a letter, such as `(300)`, only lets time pass.
+#[allow(dead_code)]
+pub fn parse_inputs(text: &str, alphabet: &Alphabet, place: &str) -> Result<InputWord, Error> {
+    at_place(place, read_inputs(text, alphabet))
+}
+
+/// One word a line. Blank lines and comments, from `#` on, are skipped, so the empty word is written `[]`.
 pub fn read_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<Word>, Error> {
+    read_lines(path, |line| read_events(line, alphabet))
+}
+
+/// As [`read_file`], for the words of [`parse_inputs`].
+#[allow(dead_code)]
+pub fn read_inputs_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<InputWord>, Error> {
+    read_lines(path, |line| read_inputs(line, alphabet))
+}
+
+fn at_place<T>(place: &str, read: Result<T, String>) -> Result<T, Error> {
+    read.map_err(|why| Error::usage(format!("{place}: {}", visible(&why))))
+}
+
+fn read_lines<T>(path: &Path, read: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, Error> {
     let (bytes, name) = (files::read(path)?, files::name(path));
     let text = decode_text(&bytes).map_err(|error| Error::usage(format!("{name}: {error}")))?;
-    if text.trim().is_empty() {
-        return Err(Error::usage(format!("{name} holds no word")));
-    }
     let text = text.replace("\r\n", "\n");
-    let lines = text.split(['\n', '\r']).zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    lines.map(|(line, number)| parse(line, alphabet, &format!("{name}: line {number}"))).collect()
+    let lines = text.split(['\n', '\r']).map(str::trim).zip(1..);
+    let words = lines
+        .filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
+        .map(|(line, number)| at_place(&format!("{name}: line {number}"), read_commented(line, &read)));
+    let words = words.collect::<Result<Vec<T>, Error>>()?;
+    if words.is_empty() { Err(Error::usage(format!("{name} holds no word"))) } else { Ok(words) }
 }
 
-fn from_json(text: &str, alphabet: &Alphabet) -> Result<Word, String> {
-    let word = json::parse::<WireWord>(text).map_err(|mistake| json::describe(&mistake))?;
-    word.to_word(alphabet)
-        .map_err(|mistakes| mistakes.iter().map(json::describe).collect::<Vec<_>>().join("; "))
-}
-
-/// `(0.5 kick)(1/3 tick)`.
-fn from_pairs(mut text: &str, alphabet: &Alphabet) -> Result<Word, String> {
-    let mut word = Word::new();
-    while !text.is_empty() {
-        let fault = |why: String| format!("event {}: {why}", word.len() + 1);
-        let malformed = || fault("expected (DELAY LETTER), as in (0.5 kick)".to_owned());
-        let inner = text.strip_prefix('(').ok_or_else(malformed)?.trim_start();
-        let (delay, rest) = inner.split_once(char::is_whitespace).ok_or_else(malformed)?;
-        let delay = delay.parse().map_err(|error| fault(format!("{error}")))?;
-        // A letter may hold brackets, so it ends at the first one that completes a known letter.
-        let mut ends = rest.match_indices(')').take_while(|&(end, _)| end <= 2 * Alphabet::MAX_NAME_BYTES);
-        let first_end = ends.clone().next().ok_or_else(malformed)?.0;
-        let known = ends.find_map(|(end, _)| Some((end, alphabet.letter(rest[..end].trim())?)));
-        let (end, letter) =
-            known.ok_or_else(|| fault(format!("unknown letter {:?}", rest[..first_end].trim())))?;
-        word.push(Event { delay, letter });
-        text = rest[end + 1..].trim_start();
+/// A letter may hold a `#`, so a comment starts at the last one that has a whole word before it.
+fn read_commented<T>(line: &str, read: impl Fn(&str) -> Result<T, String>) -> Result<T, String> {
+    const MOST_TRIED: usize = 32;
+    let mut word = read(line);
+    for (start, _) in line.rmatch_indices('#').take(MOST_TRIED) {
+        let is_apart =
+            line[..start].ends_with(|before: char| before.is_whitespace() || ")]".contains(before));
+        if word.is_err() && is_apart {
+            word = read(&line[..start]);
+        }
     }
-    check_word(&word).map_err(|error| error.to_string())?;
+    word
+}
+
+fn read_events(text: &str, alphabet: &Alphabet) -> Result<Word, String> {
+    if text.trim_start().starts_with('[') {
+        return from_json(text, |word: WireWord| word.to_word(alphabet));
+    }
+    let word = from_text(text, alphabet)?;
+    match word.iter().position(|input| input.letter.is_none()) {
+        Some(at) => Err(format!("event {}: a letter must follow the delay, as in (0.5 kick)", at + 1)),
+        None => Ok(events_of(&word)),
+    }
+}
+
+fn read_inputs(text: &str, alphabet: &Alphabet) -> Result<InputWord, String> {
+    if text.trim_start().starts_with('[') {
+        return from_json(text, |word: WireInputWord| word.to_word(alphabet));
+    }
+    from_text(text, alphabet)
+}
+
+fn from_json<Wire: serde::de::DeserializeOwned, T>(
+    text: &str,
+    check: impl Fn(Wire) -> Result<T, Vec<Mistake>>,
+) -> Result<T, String> {
+    let word = json::parse(text.trim()).map_err(|mistake| json::describe(&mistake))?;
+    check(word).map_err(|mistakes| mistakes.iter().map(json::describe).collect::<Vec<_>>().join("; "))
+}
+
+/// `(0.5 kick)(1/3 tick)` or `0.5 kick, 1/3 tick`.
+fn from_text(text: &str, alphabet: &Alphabet) -> Result<InputWord, String> {
+    let (mut word, mut rest) = (InputWord::new(), text.trim());
+    while !rest.is_empty() {
+        if word.len() == MAX_EVENTS {
+            return Err(format!("a word has at most {MAX_EVENTS} events"));
+        }
+        let (input, after) =
+            read_input(rest, alphabet).map_err(|why| format!("event {}: {why}", word.len() + 1))?;
+        word.push(input);
+        rest = after.trim_start_matches(is_separator);
+    }
+    check_delays(word.iter().map(|input| &input.delay)).map_err(|error| error.to_string())?;
     Ok(word)
+}
+
+fn is_separator(character: char) -> bool {
+    character.is_whitespace() || character == ','
+}
+
+/// The first event of the text, and what follows it.
+fn read_input<'a>(text: &'a str, alphabet: &Alphabet) -> Result<(Input, &'a str), String> {
+    let is_bracketed = text.starts_with('(');
+    let text = text[usize::from(is_bracketed)..].trim_start();
+    let (delay, rest) =
+        text.split_at(text.find(|next| is_separator(next) || next == ')').unwrap_or(text.len()));
+    if !delay.starts_with(|first: char| first.is_ascii_digit() || "-+.".contains(first)) {
+        return Err("expected (DELAY LETTER), as in (0.5 kick), or DELAY LETTER, as in 0.5 kick".to_owned());
+    }
+    let delay = delay.parse().map_err(|error| format!("{error}"))?;
+    let name = rest.trim_start();
+    let known = read_letter(name, is_bracketed, alphabet).filter(|_| name.len() < rest.len());
+    if let Some((letter, rest)) = known {
+        return Ok((Input { delay, letter: Some(letter) }, rest));
+    }
+    let end = name.find(if is_bracketed { ')' } else { ',' });
+    if is_bracketed && end.is_none() {
+        return Err("its closing bracket is missing".to_owned());
+    }
+    let (name, rest) = name.split_at(end.unwrap_or(name.len()));
+    match name.trim() {
+        "" | "wait" => Ok((Input { delay, letter: None }, &rest[usize::from(is_bracketed)..])),
+        name => Err(format!("unknown letter {}", quoted(name))),
+    }
+}
+
+/// A letter may hold spaces, commas and brackets, so the alphabet decides where it ends: at the first
+/// bracket that completes a letter or, outside brackets, after the longest one. It may stand in quotes.
+fn read_letter<'a>(text: &'a str, is_bracketed: bool, alphabet: &Alphabet) -> Option<(Letter, &'a str)> {
+    let named = |end: usize| {
+        let name = text[..end].trim_end();
+        let unquoted = || name.starts_with('"').then(|| serde_json::from_str::<String>(name).ok()).flatten();
+        alphabet.letter(name).or_else(|| alphabet.letter(&unquoted()?))
+    };
+    let places = text.char_indices().chain([(text.len(), ',')]);
+    let mut places = places.take_while(|&(end, _)| end <= 2 * Alphabet::MAX_NAME_BYTES);
+    if is_bracketed {
+        places.find_map(|(end, next)| (next == ')').then(|| Some((named(end)?, &text[end + 1..]))).flatten())
+    } else {
+        places
+            .filter(|&(_, next)| is_separator(next))
+            .filter_map(|(end, _)| Some((named(end)?, &text[end..])))
+            .last()
+    }
 }
 
 #[cfg(test)]
@@ -75,10 +173,34 @@ mod tests {
     }
 
     #[test]
+    fn brackets_may_be_left_out() {
+        assert_eq!(read(r#"2.5 a, 1/3 f(x),2 two words 1 "a""#), "(2.5 a)(1/3 f(x))(2 two words)(1 a)");
+    }
+
+    #[test]
+    fn a_bare_delay_lets_time_pass_in_general_words_only() {
+        let alphabet = Alphabet::new(["a"]).unwrap();
+        for text in ["(0 a)(300)(1 a)(2)", "0 a, 300, 1 a, 2", "0 a, 300 wait, 1 a, (2 wait)"] {
+            let word = read_inputs(text, &alphabet).unwrap();
+            assert_eq!(WireInputWord::new(&word, &alphabet).to_string(), "(0 a)(300)(1 a)(2)");
+            assert!(read(text).starts_with("u: event 2: a letter must follow the delay"));
+        }
+    }
+
+    #[test]
+    fn a_comment_ends_a_word_unless_it_is_part_of_a_letter() {
+        let alphabet = Alphabet::new(["a", "key #1"]).unwrap();
+        let length = |line| read_commented(line, |text| read_events(text, &alphabet)).map(|word| word.len());
+        assert_eq!(length("1 key #1, 2 a # see #2"), Ok(2));
+        assert_eq!(length("[] # nothing"), Ok(0));
+        assert_eq!(length("1 b # typo"), Err(r#"event 1: unknown letter "b""#.to_owned()));
+    }
+
+    #[test]
     fn a_bad_event_is_located() {
         assert_eq!(read("(1 a)(1 b)"), r#"u: event 2: unknown letter "b""#);
         assert_eq!(read("(-1 a)"), "u: event 1: a delay cannot be negative");
-        assert!(read("1 a").starts_with("u: event 1: expected (DELAY LETTER)"));
+        assert!(read("a").starts_with("u: event 1: expected (DELAY LETTER)"));
         assert!(read(r#"[{"delay": 1, "letter": "b"}]"#).starts_with("u: /0/letter: unknown letter"));
     }
 }

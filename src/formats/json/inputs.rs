@@ -65,7 +65,10 @@ impl WireInputWord {
     /// Its mistakes, with pointers such as `/3/delay`.
     pub fn to_word(&self, alphabet: &Alphabet) -> Result<InputWord, Vec<Mistake>> {
         let inputs = self.0.iter();
-        check_events(inputs.map(|input| (&input.delay, input.letter.as_deref(), input.extra.as_deref())), alphabet)
+        check_events(
+            inputs.map(|input| (&input.delay, input.letter.as_deref(), input.extra.as_deref())),
+            alphabet,
+        )
     }
 
     /// As [`WireInputWord::to_word`], but an event may have further fields.
@@ -81,18 +84,23 @@ impl WireInputWord {
 impl From<WireWord> for WireInputWord {
     fn from(word: WireWord) -> Self {
         let events = word.0.into_iter();
-        Self(events.map(|event| WireInput { delay: event.delay, letter: Some(event.letter), extra: None }).collect())
+        Self(
+            events
+                .map(|event| WireInput { delay: event.delay, letter: Some(event.letter), extra: None })
+                .collect(),
+        )
     }
 }
 
-/// As people read it: `(0.5 call)(300 wait)`.
+/// As people read it: `(0.5 call)(300)`.
 impl fmt::Display for WireInputWord {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.0.is_empty() {
             return out.write_str("the empty word");
         }
-        self.0.iter().try_for_each(|input| {
-            write!(out, "({} {})", input.delay, visible(input.letter.as_deref().unwrap_or("wait")))
+        self.0.iter().try_for_each(|input| match &input.letter {
+            Some(letter) => write!(out, "({} {})", input.delay, visible(letter)),
+            None => write!(out, "({})", input.delay),
         })
     }
 }

@@ -18,12 +18,12 @@ use serde_path_to_error::Segment;
 use crate::automata::{Mistake, pointer_key};
 
 pub use acceptor::write_acceptor;
-pub use model::WireModel;
 pub(crate) use bounded::at_most;
 pub use inputs::{WireInput, WireInputWord};
-pub(super) use model_text::write_model;
+pub use model::WireModel;
 #[allow(unused_imports)]
 pub(crate) use model_text::write_automaton;
+pub(super) use model_text::write_model;
 pub use reply::{WireReaction, WireReply};
 pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step, check_shown};
 pub use word::{WireDelay, WireEvent, WireWitness, WireWord, WordWriter};

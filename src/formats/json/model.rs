@@ -276,7 +276,9 @@ impl From<&Automaton> for WireModel {
             from: location(edge.from),
             letter: edge.letter().map(|letter| automaton.alphabet().name(letter).to_owned()),
             timeout: edge.timeout().map(|(at, constant)| ByClock(vec![(clock(at), constant.into())])),
-            guard: ByClock(edge.guard.iter().map(|&(at, allowed)| (clock(at), allowed.to_string())).collect()),
+            guard: ByClock(
+                edge.guard.iter().map(|&(at, allowed)| (clock(at), allowed.to_string())).collect(),
+            ),
             output: edge.output.clone(),
             reset: edge.reset.iter().copied().map(clock).collect(),
             to: location(edge.to),

@@ -44,7 +44,11 @@ fn reaction_json(reaction: &Reaction) -> String {
         return output;
     }
     let timeout = |timeout: &TimedOutput| {
-        format!(r#"{{"after":{},"output":{}}}"#, WireDelay::new(&timeout.after).json(), string(&timeout.output))
+        format!(
+            r#"{{"after":{},"output":{}}}"#,
+            WireDelay::new(&timeout.after).json(),
+            string(&timeout.output)
+        )
     };
     format!(r#"{{"timeouts":{},"output":{output}}}"#, list(reaction.timeouts.iter().map(timeout)))
 }
@@ -105,7 +109,8 @@ fn within<T>(at: usize, result: Result<T, Mistake>) -> Result<T, Mistake> {
 }
 
 fn entries<'a>(json: &'a str, word: &[Input]) -> Result<Vec<&'a RawValue>, Mistake> {
-    let wanted = format!("the answer must be a list with one entry for each of the word's {} events", word.len());
+    let wanted =
+        format!("the answer must be a list with one entry for each of the word's {} events", word.len());
     let mut reader = serde_json::Deserializer::from_str(json);
     match at_most::<_, &RawValue>(&mut reader, word.len().max(MAX_EVENTS), "an answer", "entries") {
         Ok(entries) if entries.len() == word.len() => Ok(entries),
@@ -150,7 +155,8 @@ fn read_reaction(json: &str, input: &Input, moments: &Moments) -> Result<Reactio
         let mut earliest = Delay::ZERO;
         for (at, timeout) in full.timeouts.iter().enumerate() {
             let wrong = |field: &str, detail: String| mistake(&format!("/timeouts/{at}/{field}"), detail);
-            let after = moments.read(&timeout.after, &input.delay).map_err(|detail| wrong("after", detail))?;
+            let after =
+                moments.read(&timeout.after, &input.delay).map_err(|detail| wrong("after", detail))?;
             if after < earliest {
                 return Err(wrong("after", "timeouts must be listed in the order in which they came".into()));
             }
@@ -210,7 +216,9 @@ impl Moments {
     /// Reads a time within the next `delay`, and undoes the error of the system's floats.
     fn read(&self, written: &WireDelay, delay: &Delay) -> Result<Delay, String> {
         let after = match written.to_delay() {
-            Err(DelayError::Negative) if written.json().parse().is_ok_and(|at: f64| at >= -TOLERANCE) => Delay::ZERO,
+            Err(DelayError::Negative) if written.json().parse().is_ok_and(|at: f64| at >= -TOLERANCE) => {
+                Delay::ZERO
+            }
             read => read.map_err(|error| error.to_string())?,
         };
         if after > *delay && distance(&after, delay) > TOLERANCE {

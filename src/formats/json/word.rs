@@ -14,7 +14,9 @@ use utoipa::{PartialSchema, ToSchema};
 
 use crate::automata::{Mistake, Witness};
 use crate::formats::visible;
-use crate::time::{Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of};
+use crate::time::{
+    Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of,
+};
 
 const MAX_MISTAKES: usize = 100;
 
