@@ -3,9 +3,12 @@
 //! [`learn`] is a function of its [`Settings`] and the answers that it gets. It keeps no state of its
 //! own between runs: to resume, give it the earlier answers as a [`History`], and it replays them.
 
+pub mod general;
+
 mod answers;
 mod counterexample;
 mod diagnosis;
+mod driver;
 mod history;
 mod learner;
 mod lstar;

@@ -31,9 +31,9 @@ impl From<bool> for Answer {
 /// One run of the system that a learner asks for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Query {
+pub struct Query<W = Word> {
     /// The word to run.
-    pub word: Word,
+    pub word: W,
     /// Whether it was run before, for a vote or to settle a doubt. The others are the distinct
     /// queries.
     pub repeat: bool,
@@ -42,13 +42,13 @@ pub struct Query {
 /// A hypothesis that is about to be checked.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Round {
+pub struct Round<M = Model> {
     /// From 1. It goes on from the [`History`](super::History).
     pub number: u64,
     /// The distinct words answered when it was first proposed.
     pub queries: u64,
-    /// Deterministic, with the one clock `x`.
-    pub hypothesis: Model,
+    /// Deterministic. An integer-reset [`Model`] has the one clock `x`.
+    pub hypothesis: M,
     /// Identifies the hypothesis in a [`History`](super::History).
     pub digest: String,
 }

@@ -1,0 +1,17 @@
+//! What every class of model shares, generic in what is observed: the cache of answers, the replay
+//! of stored runs and rounds, votes, contradictions and limits.
+//!
+//! A class plugs in through [`Class`], and its learner then sees the system only through an
+//! [`Oracle`]. Nothing here depends on hash order, or on which reply came first.
+
+mod answers;
+mod class;
+mod history;
+mod oracle;
+mod rounds;
+mod votes;
+
+pub(super) use class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, ROOT, Stop};
+pub(super) use history::Stored;
+pub(super) use oracle::Oracle;
+pub(super) use rounds::{Check, Rounds};

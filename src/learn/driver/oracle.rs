@@ -1,0 +1,294 @@
+//! The one way to the system: cache, replay, votes, contradictions and limits.
+
+use rustc_hash::FxHashSet;
+
+use super::answers::Answers;
+use super::class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, Stop};
+use super::history::Stored;
+use super::votes::{Reading, Tally};
+use crate::learn::Query;
+
+/// Each slip that is seen stands for many that were not, so only a few are forgiven.
+const FORGIVEN_SLIPS: u32 = 2;
+
+type Step<T, C> = Result<T, Stop<<C as Class>::Failure>>;
+
+pub(crate) struct Oracle<'a, C: Class> {
+    pub settings: &'a C::Settings,
+    pub teacher: &'a mut C::Teacher<'a>,
+    pub class: C,
+    pub history: Stored<C>,
+    pub answers: Answers<C>,
+    /// Distinct words answered, the history's included.
+    pub queries: u64,
+    /// Runs so far, replayed or new. Unlike `queries`, it grows the same way in a replay.
+    pub runs: usize,
+    /// Answers that a second and third run outvoted.
+    pub slips: u32,
+    /// The learner's share of the memory limit.
+    pub learner_bytes: usize,
+    /// Whether the limit on queries or on memory has ended the run.
+    pub has_reached_a_limit: bool,
+    last_slip: Option<Dispute<C::Seen>>,
+    cache_hits: u64,
+}
+
+/// A prefix on which runs disagree.
+#[derive(Clone)]
+struct Dispute<Seen> {
+    prefix: Node,
+    suspects: [Node; 2],
+    /// What each run showed there.
+    seen: Vec<Seen>,
+}
+
+impl<'a, C: Class> Oracle<'a, C> {
+    pub fn new(settings: &'a C::Settings, history: Stored<C>, teacher: &'a mut C::Teacher<'a>) -> Self {
+        Self {
+            settings,
+            teacher,
+            class: C::default(),
+            queries: history.queries(),
+            history,
+            answers: Answers::default(),
+            runs: 0,
+            slips: 0,
+            learner_bytes: 0,
+            has_reached_a_limit: false,
+            last_slip: None,
+            cache_hits: 0,
+        }
+    }
+
+    /// Makes attempts until one ends without an overturned answer. Only a few slips are forgiven, so
+    /// there are only a few attempts.
+    pub fn with_restarts<T>(
+        &mut self,
+        mut attempt: impl FnMut(&mut Self) -> Step<T, C>,
+    ) -> Result<T, C::Failure> {
+        loop {
+            match attempt(self) {
+                Ok(result) => return Ok(result),
+                Err(Stop::Failed(failure)) => return Err(failure),
+                Err(Stop::Restart) => {}
+            }
+        }
+    }
+
+    /// Whether a word's run answers its prefixes too.
+    pub fn answers_prefixes(&self) -> bool {
+        self.class.answers_prefixes(self.settings)
+    }
+
+    fn limit_reached(&mut self, limit: String) -> Stop<C::Failure> {
+        self.has_reached_a_limit = true;
+        Fault::LimitReached(format!("the limit on {limit} was reached")).stop::<C>()
+    }
+
+    /// Lets the teacher stop the run, and enforces the memory limit.
+    pub fn heartbeat(&mut self) -> Step<(), C> {
+        C::heartbeat(self.teacher, self.cache_hits).map_err(|why| Fault::Interrupted(why).stop::<C>())?;
+        let limit = C::limits(self.settings).memory_bytes;
+        let bytes = self.answers.bytes() + self.history.bytes() + self.class.bytes() + self.learner_bytes;
+        if bytes as u64 > limit {
+            return Err(self.limit_reached(format!("memory ({} MB)", limit.div_ceil(1 << 20))));
+        }
+        Ok(())
+    }
+
+    /// Sees to it that each of these words has an answer. Those that have none yet go out together.
+    pub fn settle(&mut self, nodes: &[Node]) -> Step<(), C> {
+        let mut listed = FxHashSet::default();
+        let mut unknown = nodes.to_vec();
+        let mut sent = 0;
+        unknown.retain(|&node| self.answers.seen(node).is_none() && listed.insert(node));
+        while !unknown.is_empty() {
+            self.heartbeat()?;
+            let wave = self.longest_of(&unknown);
+            sent += wave.len();
+            for (node, reading) in wave.iter().zip(self.poll(&wave)?) {
+                self.absorb(*node, reading)?;
+            }
+            unknown.retain(|&node| self.answers.seen(node).is_none());
+        }
+        self.cache_hits += nodes.len().saturating_sub(sent) as u64;
+        Ok(())
+    }
+
+    /// Where answers come for each event, a word's run answers its prefixes too.
+    fn longest_of(&self, nodes: &[Node]) -> Vec<Node> {
+        let mut prefixes = FxHashSet::default();
+        if self.answers_prefixes() && nodes.len() > 1 {
+            for &node in nodes {
+                let above = self.answers.words().lineage(node).skip(1);
+                prefixes.extend(above.take_while(|&prefix| self.answers.seen(prefix).is_none()));
+            }
+        }
+        nodes.iter().copied().filter(|node| !prefixes.contains(node)).collect()
+    }
+
+    /// Asks distinct, known words again. If an answer has changed and stays so, `drift` says whether
+    /// that ends the run or only overturns the answer.
+    pub fn ask_again(&mut self, nodes: &[Node], drift: bool) -> Step<(), C> {
+        for (&node, reading) in nodes.iter().zip(self.poll(nodes)?) {
+            let Some(mut dispute) = self.dispute(node, &reading) else { continue };
+            self.forgive(&dispute)?;
+            let again = self.poll(&[node])?.remove(0);
+            self.hear(&mut dispute, node, &again);
+            self.refuse_if_never_repeated(&dispute)?;
+            if let Some(dispute) = self.dispute(node, &again) {
+                if drift {
+                    return Err(self.nondeterministic(&dispute, Conflict::Drifted));
+                }
+                self.record(node, &again);
+                return Err(Stop::Restart);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in a new reading. If it contradicts an earlier one, both words are asked again.
+    fn absorb(&mut self, node: Node, mut reading: Reading<C::Seen>) -> Step<(), C> {
+        while let Some(mut dispute) = self.dispute(node, &reading) {
+            let earlier = dispute.suspects[1];
+            reading = self.poll(&[node])?.remove(0);
+            let earlier_reading = self.poll(&[earlier])?.remove(0);
+            self.hear(&mut dispute, node, &reading);
+            self.hear(&mut dispute, earlier, &earlier_reading);
+            self.refuse_if_never_repeated(&dispute)?;
+            let stands = self.dispute(node, &reading).is_some_and(|again| again.prefix == dispute.prefix);
+            if stands && self.dispute(earlier, &earlier_reading).is_none() {
+                return Err(self.nondeterministic(&dispute, Conflict::Stood));
+            }
+            self.forgive(&dispute)?;
+            if stands {
+                self.record(earlier, &earlier_reading);
+                self.record(node, &reading);
+                return Err(Stop::Restart);
+            }
+        }
+        self.record(node, &reading);
+        Ok(())
+    }
+
+    /// The answers of a reading, each with its word.
+    fn read(&self, node: Node, reading: &Reading<C::Seen>) -> impl Iterator<Item = (Node, C::Seen)> {
+        let prefixes = std::iter::successors(Some(node), |&node| self.answers.words().parent(node));
+        prefixes.zip(reading).filter_map(|(prefix, seen)| Some((prefix, (*seen)?)))
+    }
+
+    fn record(&mut self, node: Node, reading: &Reading<C::Seen>) {
+        let answers: Vec<_> = self.read(node, reading).collect();
+        answers.into_iter().rev().for_each(|(prefix, seen)| self.answers.decide(prefix, seen, node));
+    }
+
+    /// The shortest prefix on which a reading contradicts what is known.
+    fn dispute(&self, node: Node, reading: &Reading<C::Seen>) -> Option<Dispute<C::Seen>> {
+        let differing = self.read(node, reading).filter_map(|(prefix, seen)| {
+            self.answers.seen(prefix).filter(|&known| known != seen).map(|known| (prefix, known, seen))
+        });
+        let (prefix, known, seen) = differing.last()?;
+        Some(Dispute { prefix, suspects: [node, self.answers.source(prefix)], seen: vec![known, seen] })
+    }
+
+    fn hear(&self, dispute: &mut Dispute<C::Seen>, node: Node, reading: &Reading<C::Seen>) {
+        let there = self.read(node, reading).find(|&(prefix, _)| prefix == dispute.prefix);
+        dispute.seen.extend(there.map(|(_, seen)| seen));
+    }
+
+    fn refuse_if_never_repeated(&self, dispute: &Dispute<C::Seen>) -> Step<(), C> {
+        if dispute.seen.len() > 2 && distinct(&dispute.seen).len() == dispute.seen.len() {
+            return Err(self.nondeterministic(dispute, Conflict::NeverRepeats));
+        }
+        Ok(())
+    }
+
+    fn forgive(&mut self, dispute: &Dispute<C::Seen>) -> Step<(), C> {
+        self.slips += 1;
+        self.last_slip = Some(dispute.clone());
+        if self.slips > FORGIVEN_SLIPS {
+            return Err(self.nondeterministic(dispute, Conflict::TooOften));
+        }
+        Ok(())
+    }
+
+    /// Ends the run if the system has ever been caught giving a wrong answer.
+    pub fn refuse_if_slipped(&self) -> Step<(), C> {
+        self.last_slip.as_ref().map_or(Ok(()), |slip| Err(self.nondeterministic(slip, Conflict::TooOften)))
+    }
+
+    fn nondeterministic(&self, dispute: &Dispute<C::Seen>, conflict: Conflict) -> Stop<C::Failure> {
+        let words = self.answers.words();
+        let suspects = distinct(&dispute.suspects).into_iter().map(|node| words.word(node)).collect();
+        let (word, seen) = (words.word(dispute.prefix), distinct(&dispute.seen));
+        Stop::Failed(
+            self.class.nondeterministic(self.settings, Contradiction { word, suspects, seen, conflict }),
+        )
+    }
+
+    /// Runs each word until one answer to it has the majority of the votes.
+    fn poll(&mut self, nodes: &[Node]) -> Step<Vec<Reading<C::Seen>>, C> {
+        let every_event = C::needs_every_event(self.settings);
+        let mut tallies = vec![Tally::new(C::votes(self.settings)); nodes.len()];
+        let mut open: Vec<usize> = (0..nodes.len()).collect();
+        while !open.is_empty() {
+            let wave: Vec<Node> = open.iter().map(|&at| nodes[at]).collect();
+            for (&at, run) in std::mem::take(&mut open).iter().zip(self.run(&wave)?) {
+                let tally = &mut tallies[at];
+                tally.add(run);
+                let Some(back) = tally.undecided(every_event) else { continue };
+                if tally.is_hopeless() {
+                    let prefix = self.answers.words().lineage(nodes[at]).nth(back).unwrap_or(nodes[at]);
+                    let dispute =
+                        Dispute { prefix, suspects: [nodes[at]; 2], seen: tally.at(back).collect() };
+                    return Err(self.nondeterministic(&dispute, Conflict::NeverRepeats));
+                }
+                open.push(at);
+            }
+        }
+        Ok(tallies.iter().map(Tally::reading).collect())
+    }
+
+    /// One run of each word: a stored one where the history has any left, else the teacher's.
+    fn run(&mut self, nodes: &[Node]) -> Step<Vec<Vec<C::Seen>>, C> {
+        let limit = C::limits(self.settings).queries;
+        let (mut replayed, mut queries) = (Vec::with_capacity(nodes.len()), Vec::new());
+        let mut over_limit = false;
+        self.runs += nodes.len();
+        for &node in nodes {
+            let word = self.answers.words().word(node);
+            let stored = self.history.replay(&word);
+            let repeat = stored.is_some() || self.answers.was_run(node);
+            self.answers.mark_run(node);
+            match stored.flatten() {
+                Some(answer) => replayed.push(Some((word, answer))),
+                None if !repeat && self.queries >= limit => over_limit = true,
+                None => {
+                    self.queries += u64::from(!repeat);
+                    queries.push(Query { word, repeat });
+                    replayed.push(None);
+                }
+            }
+        }
+        let fresh = match queries.is_empty() {
+            true => Vec::new(),
+            false => C::run(self.teacher, &queries).map_err(|why| Fault::Interrupted(why).stop::<C>())?,
+        };
+        if fresh.len() != queries.len() {
+            let detail = format!("{} words got {} answers", queries.len(), fresh.len());
+            return Err(Fault::InvalidAnswer(detail).stop::<C>());
+        }
+        if over_limit {
+            return Err(self.limit_reached(format!("queries ({limit})")));
+        }
+        let mut fresh = queries.into_iter().map(|query| query.word).zip(fresh);
+        let runs = replayed.into_iter().filter_map(|stored| stored.or_else(|| fresh.next()));
+        runs.map(|(word, answer)| self.class.read(self.settings, &word, answer).map_err(Stop::Failed))
+            .collect()
+    }
+}
+
+fn distinct<T: Copy + Eq>(items: &[T]) -> Vec<T> {
+    let is_first = |&(at, item): &(usize, &T)| !items[..at].contains(item);
+    items.iter().enumerate().filter(is_first).map(|(_, item)| *item).collect()
+}

@@ -1,0 +1,97 @@
+//! Counterexamples that cost nothing: answers which are known already and refute a hypothesis.
+
+use super::hypothesis::Hypothesis;
+use super::oracle::{Oracle, Stop};
+use crate::learn::driver::{Node, PrefixTree};
+use crate::time::InputWord;
+
+/// Work on a hypothesis is interrupted for a heartbeat after this many words.
+const WORDS_BETWEEN_HEARTBEATS: usize = 1024;
+
+/// Goes over the words that were run. Each new one is looked at once at least; the older ones take
+/// turns, since running them all on every hypothesis would take time quadratic in the model's size.
+#[derive(Default)]
+pub(super) struct KnownAnswers {
+    /// How many of the words that were run have been looked at.
+    seen: usize,
+    /// The next of the older words.
+    turn: usize,
+    /// Words that refuted the hypothesis before.
+    refuting: Vec<Node>,
+    /// Words that the hypothesis cannot run to their end, and in which the learner found no fault.
+    excused: Vec<Node>,
+}
+
+impl KnownAnswers {
+    /// The shortest refuting word among the new ones, those that refuted before and up to `older`
+    /// of the rest.
+    pub fn counterexample(
+        &mut self,
+        hypothesis: &Hypothesis,
+        older: usize,
+        oracle: &mut Oracle,
+    ) -> Result<Option<Node>, Stop> {
+        let (seen, all) = (self.seen, oracle.answers.asked().len());
+        let mut candidates = std::mem::take(&mut self.refuting);
+        candidates.extend_from_slice(&oracle.answers.asked()[seen..]);
+        self.seen = all;
+        self.refuting = self.refuting_among(&candidates, hypothesis, oracle)?;
+        if self.refuting.is_empty() && seen > 0 {
+            let turns = self.turn..self.turn + older.min(seen);
+            self.turn = turns.end % seen;
+            let candidates: Vec<Node> = turns.map(|at| oracle.answers.asked()[at % seen]).collect();
+            self.refuting = self.refuting_among(&candidates, hypothesis, oracle)?;
+        }
+        Ok(self
+            .refuting
+            .iter()
+            .copied()
+            .min_by_key(|&node| (oracle.answers.words().lineage(node).count(), node)))
+    }
+
+    fn refuting_among(
+        &self,
+        words: &[Node],
+        hypothesis: &Hypothesis,
+        oracle: &mut Oracle,
+    ) -> Result<Vec<Node>, Stop> {
+        let mut refuting = Vec::new();
+        for words in words.chunks(WORDS_BETWEEN_HEARTBEATS) {
+            oracle.heartbeat()?;
+            refuting.extend(words.iter().filter_map(|&node| hypothesis.first_difference(node, oracle)));
+        }
+        refuting.retain(|node| !self.excused.contains(node));
+        refuting.sort_unstable();
+        refuting.dedup();
+        Ok(refuting)
+    }
+
+    pub fn excuse(&mut self, node: Node) {
+        self.excused.push(node);
+    }
+}
+
+/// The oldest stored run that has not been replayed and refutes the hypothesis.
+///
+/// Such runs come from other settings, or from a learner of integer resets. Taking the oldest keeps
+/// a later replay on the same path, although its history has grown by then.
+pub(super) fn stored_counterexample(
+    hypothesis: &Hypothesis,
+    oracle: &mut Oracle,
+) -> Result<Option<Node>, Stop> {
+    let mut tried = 0;
+    loop {
+        let differing =
+            oracle.history.unused(tried).find(|(_, word, reply)| hypothesis.differs_from(word, reply));
+        let Some((at, word, _)): Option<(_, InputWord, _)> = differing else { return Ok(None) };
+        tried = at + 1;
+        if let Some(node) = hypothesis.difference_on(&word, oracle)? {
+            return Ok(Some(node));
+        }
+        // Another answer has settled the word. A rounding error or an outvoted run is harmless, but a
+        // contradiction is not.
+        if oracle.settings.votes == 1 {
+            oracle.confirm(&[word])?;
+        }
+    }
+}

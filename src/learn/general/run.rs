@@ -1,0 +1,151 @@
+//! The main loop: propose a hypothesis, have it checked, refine it.
+
+use rustc_hash::FxHashMap;
+
+use super::hypothesis::Hypothesis;
+use super::known::{KnownAnswers, stored_counterexample};
+use super::learner::Learner;
+use super::oracle::{Oracle, Stop};
+use super::testing::{Tester, Trial};
+use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, audit, warnings};
+use crate::learn::driver::{Node, PrefixTree, Rounds};
+use crate::time::{Input, InputWord, describe_inputs};
+
+/// How many older words each hypothesis is held against. A round of tests costs many queries, and
+/// so is worth more computing than a teacher's.
+const OLDER_WORDS_UNDER_TESTS: usize = 20_000;
+const OLDER_WORDS_UNDER_TEACHER: usize = 2000;
+
+/// A learner that comes back to one hypothesis this often is going in circles.
+const MOST_RETURNS: u32 = 50;
+
+/// Learns a model of the teacher's system. Blocks until there is a model or a reason why not.
+pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
+    let tester = match &settings.checking {
+        Checking::Teacher => None,
+        Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings.seed)),
+    };
+    let mut run = Run { rounds: Rounds::after(&history.0), tester };
+    Oracle::new(settings, history.0, teacher).with_restarts(|oracle| run.attempt(oracle))
+}
+
+/// What outlasts a restart.
+struct Run {
+    rounds: Rounds,
+    tester: Option<Tester>,
+}
+
+/// What came of checking a hypothesis.
+enum Finding {
+    Passed(Option<Coverage>),
+    /// An answer that was known already refutes it.
+    Known(Node),
+    /// A round gave a counterexample.
+    Refuted {
+        round: u64,
+        word: InputWord,
+    },
+}
+
+impl Run {
+    fn attempt(&mut self, oracle: &mut Oracle) -> Result<Learned, Stop> {
+        oracle.ask_examples()?;
+        let mut learner = with_second_opinion(oracle, Learner::new)?;
+        let (mut known, mut returns) = (KnownAnswers::default(), FxHashMap::default());
+        loop {
+            let hypothesis =
+                Hypothesis::new(with_second_opinion(oracle, |oracle| learner.hypothesis(oracle))?);
+            let times = returns.entry(hypothesis.digest().to_owned()).or_insert(0);
+            *times += 1;
+            if *times > MOST_RETURNS {
+                return Err(audit::second_opinion(Failure::LimitReached(NO_PROGRESS.to_owned()), oracle));
+            }
+            match self.check(&hypothesis, &mut known, oracle)? {
+                Finding::Passed(coverage) => return Ok(self.result(&hypothesis, coverage, oracle)),
+                Finding::Known(node) => {
+                    let word = oracle.answers.words().word(node);
+                    if !with_second_opinion(oracle, |oracle| learner.refine(&word, oracle))? {
+                        known.excuse(node);
+                    }
+                }
+                Finding::Refuted { round, word } => {
+                    let askable = askable(&word, round, oracle)?;
+                    if !with_second_opinion(oracle, |oracle| learner.refine(&askable, oracle))? {
+                        oracle.confirm(&[askable])?;
+                        return Err(false_counterexample(round, word, AGREES, oracle.settings));
+                    }
+                }
+            }
+        }
+    }
+
+    fn check(
+        &mut self,
+        hypothesis: &Hypothesis,
+        known: &mut KnownAnswers,
+        oracle: &mut Oracle,
+    ) -> Result<Finding, Stop> {
+        let older = if self.tester.is_some() { OLDER_WORDS_UNDER_TESTS } else { OLDER_WORDS_UNDER_TEACHER };
+        let mut free = known.counterexample(hypothesis, older, oracle)?;
+        // While stored rounds are being replayed, the history holds answers that the first run did not
+        // have at this point.
+        if free.is_none() && !oracle.history.has_round(hypothesis.digest()) {
+            free = stored_counterexample(hypothesis, oracle)?;
+        }
+        if let Some(node) = free {
+            return Ok(Finding::Known(node));
+        }
+        let verdict = self.rounds.check(&mut Trial { hypothesis, tester: self.tester.as_mut() }, oracle)?;
+        let coverage = match verdict.outcome {
+            Ok(coverage) => coverage,
+            Err(word) => return Ok(Finding::Refuted { round: verdict.round, word }),
+        };
+        let overlooked = match known.counterexample(hypothesis, usize::MAX, oracle)? {
+            None => stored_counterexample(hypothesis, oracle)?,
+            found => found,
+        };
+        let Some(node) = overlooked else { return Ok(Finding::Passed(coverage)) };
+        // The check and this answer cannot both be right.
+        oracle.ask_again(&[node], false)?;
+        Ok(Finding::Known(node))
+    }
+
+    fn result(&self, hypothesis: &Hypothesis, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
+        let model = hypothesis.model().clone();
+        let mut warnings = warnings::about(&model, coverage.as_ref(), oracle);
+        warnings.extend(self.tester.iter().flat_map(Tester::doubts));
+        Learned { model, coverage, warnings }
+    }
+}
+
+fn with_second_opinion<T>(
+    oracle: &mut Oracle,
+    step: impl FnOnce(&mut Oracle) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    step(oracle).map_err(|stop| match stop {
+        Stop::Failed(failure) => audit::second_opinion(failure, oracle),
+        Stop::Restart => Stop::Restart,
+    })
+}
+
+/// A counterexample as the system is given it.
+fn askable(word: &[Input], round: u64, oracle: &mut Oracle) -> Result<InputWord, Stop> {
+    if !oracle.can_ask(word) {
+        return Err(false_counterexample(round, word.to_vec(), NOT_WHOLE, oracle.settings));
+    }
+    let node = oracle.node(word);
+    Ok(oracle.answers.words().word(node))
+}
+
+fn false_counterexample(round: u64, word: InputWord, why: &str, settings: &Settings) -> Stop {
+    let detail =
+        format!("the counterexample of round {round}, {}, {why}", describe_inputs(&word, &settings.alphabet));
+    Failure::FalseCounterexample { round, word, detail }.into()
+}
+
+const AGREES: &str = "is none: the system's own answer to it agrees with the hypothesis. Check that equivalence \
+    queries are answered for the same system, in the same time unit";
+const NOT_WHOLE: &str =
+    "has a delay that is not whole, although the system is said to take only whole delays";
+const NO_PROGRESS: &str = "the learner keeps coming back to a hypothesis that the system's answers refute. The \
+    system may be no timed automaton: it may, for one, compute a timeout from a delay that it measured";

@@ -1,0 +1,75 @@
+//! What to learn, how, and within which limits.
+
+use crate::automata::general::Observe;
+use crate::learn::Limits;
+use crate::time::{Alphabet, InputWord};
+
+/// The settings of one run. With the same answers, the same settings ask the same words.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The system's letters.
+    pub alphabet: Alphabet,
+    /// Whether the system gives verdicts or outputs.
+    pub observe: Observe,
+    /// Whether the system's clock counts whole units. Only whole delays are then sent.
+    pub whole_delays: bool,
+    /// The label of the time unit, such as `ms`, which the model keeps.
+    pub unit: Option<String>,
+    /// Seeds the tests.
+    pub seed: u64,
+    /// The most runs of one word; the majority counts. An even number counts as the next odd one.
+    pub votes: u32,
+    /// How many words the system can run at once. Above 1, some words are asked ahead of need.
+    pub concurrency: u32,
+    /// Who checks a hypothesis.
+    pub checking: Checking,
+    /// Typical runs of the system. They are asked first, and tests vary them.
+    pub examples: Vec<InputWord>,
+    /// When to give up.
+    pub limits: Limits,
+    /// The most clocks that a model may have.
+    pub max_clocks: usize,
+}
+
+impl Settings {
+    /// The default of [`Settings::max_clocks`].
+    pub const DEFAULT_MAX_CLOCKS: usize = 6;
+
+    /// The defaults: any delays, one vote and built-in testing.
+    pub fn new(alphabet: Alphabet, observe: Observe) -> Self {
+        Self {
+            alphabet,
+            observe,
+            whole_delays: false,
+            unit: None,
+            seed: 0,
+            votes: 1,
+            concurrency: 1,
+            checking: Checking::Testing(Testing::default()),
+            examples: Vec::new(),
+            limits: Limits::default(),
+            max_clocks: Self::DEFAULT_MAX_CLOCKS,
+        }
+    }
+}
+
+/// Who checks a hypothesis.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Checking {
+    /// [`Teacher::equivalence`](super::Teacher::equivalence).
+    Teacher,
+    /// The built-in tests.
+    Testing(Testing),
+}
+
+/// How hypotheses are tested.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Testing {
+    /// The most test words in one round. By default the number follows the hypothesis's size.
+    pub words: Option<u64>,
+    /// How far to look for guards and timeouts, in units. By default as far as constants go.
+    pub horizon: Option<u32>,
+}

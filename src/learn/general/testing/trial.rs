@@ -1,0 +1,41 @@
+//! A hypothesis with the tests that may check it, as the shared rounds see them.
+
+use super::Tester;
+use crate::automata::general::Automaton;
+use crate::learn::driver::{Check, PrefixTree};
+use crate::learn::general::class::General;
+use crate::learn::general::hypothesis::Hypothesis;
+use crate::learn::general::oracle::{Oracle, Stop};
+use crate::learn::general::{Coverage, Settings};
+use crate::time::{Input, InputWord};
+
+pub(in crate::learn::general) struct Trial<'a> {
+    pub hypothesis: &'a Hypothesis,
+    /// None if the teacher checks hypotheses.
+    pub tester: Option<&'a mut Tester>,
+}
+
+impl Check<General> for Trial<'_> {
+    type Coverage = Coverage;
+
+    fn digest(&self) -> String {
+        self.hypothesis.digest().to_owned()
+    }
+
+    fn model(&self, _: &Settings) -> Automaton {
+        self.hypothesis.model().clone()
+    }
+
+    fn is_refuted_by(&self, word: &[Input], oracle: &mut Oracle) -> Result<bool, Stop> {
+        Ok(oracle.can_ask(word) && self.hypothesis.difference_on(word, oracle)?.is_some())
+    }
+
+    fn is_tested(&self) -> bool {
+        self.tester.is_some()
+    }
+
+    fn test(&mut self, oracle: &mut Oracle) -> Result<Result<Option<Coverage>, InputWord>, Stop> {
+        let Some(tester) = &mut self.tester else { return Ok(Ok(None)) };
+        Ok(tester.test(self.hypothesis, oracle)?.map(Some).map_err(|node| oracle.answers.words().word(node)))
+    }
+}

@@ -1,0 +1,79 @@
+//! Testing a system against a model, without learning anything.
+
+use super::hypothesis::Hypothesis;
+use super::oracle::{Oracle, Stop};
+use super::testing::{Tester, shrink};
+use super::{Checking, Coverage, Failure, History, Settings, Teacher, Testing};
+use crate::automata::general::Automaton;
+use crate::learn::driver::{Node, PrefixTree};
+use crate::time::{InputWord, Reply};
+
+/// Whether a system behaves as a model says.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verification {
+    /// It did on every test, which is not a proof.
+    Passed(Coverage),
+    /// It does not.
+    Failed(Mismatch),
+}
+
+/// A word on which a system and a model differ.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The word, shrunk. The replies differ at its last event.
+    pub word: InputWord,
+    /// The model's reply, in the form that the system's has.
+    pub expected: Reply,
+    /// The system's reply, which it gave again when asked a second time.
+    pub actual: Reply,
+}
+
+/// Tests the teacher's system against a deterministic model, with the tests that check a hypothesis.
+///
+/// The alphabet and what is observed are the model's, and delays are whole if the model or the
+/// settings say so. The teacher is asked no equivalence query and is told of no round.
+pub fn verify(
+    settings: &Settings,
+    model: &Automaton,
+    history: History,
+    teacher: &mut dyn Teacher,
+) -> Result<Verification, Failure> {
+    let testing = match &settings.checking {
+        Checking::Testing(testing) => testing.clone(),
+        Checking::Teacher => Testing::default(),
+    };
+    let settings = Settings {
+        alphabet: model.alphabet().clone(),
+        observe: model.observe(),
+        whole_delays: settings.whole_delays || model.whole_delays(),
+        ..settings.clone()
+    };
+    let hypothesis = Hypothesis::new(model.clone());
+    let mut tester = Tester::new(testing, settings.seed);
+    Oracle::new(&settings, history.0, teacher).with_restarts(|oracle| {
+        let examples = oracle.ask_examples()?;
+        let outcome = match examples.into_iter().find_map(|node| hypothesis.first_difference(node, oracle)) {
+            Some(node) => Err(node),
+            None => tester.test(&hypothesis, oracle)?,
+        };
+        match outcome {
+            Ok(coverage) => Ok(Verification::Passed(coverage)),
+            Err(node) => Ok(Verification::Failed(mismatch(node, &hypothesis, oracle)?)),
+        }
+    })
+}
+
+fn mismatch(node: Node, hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<Mismatch, Stop> {
+    let node = shrink(node, hypothesis, oracle)?;
+    oracle.ask_again(&[node], false)?;
+    let (word, actual) = (oracle.answers.words().word(node), oracle.reply(node));
+    let expected = hypothesis.simulator().run(&word);
+    let expected =
+        expected.map_err(|error| Failure::LimitReached(format!("the model cannot be run: {error}")))?;
+    let expected = match (&actual, expected.verdict()) {
+        (Reply::Verdict(_), Some(verdict)) => Reply::Verdict(verdict),
+        _ => expected,
+    };
+    Ok(Mismatch { word, expected, actual })
+}

@@ -1,0 +1,79 @@
+//! What a user should know before relying on a result.
+
+use super::Coverage;
+use super::oracle::Oracle;
+use crate::automata::general::{Automaton, Observe, Trigger};
+use crate::time::{Input, Letter, describe_inputs};
+
+/// The most letters that one warning names.
+const NAMED_LETTERS: usize = 8;
+
+pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Oracle) -> Vec<String> {
+    let mut warnings = Vec::new();
+    // What a teacher has confirmed is no cause for doubt.
+    if let Some(coverage) = coverage {
+        warnings.extend(about_letters(model));
+        let is_timed = model.edges().iter().any(|edge| !edge.guard.is_empty() || edge.timeout().is_some());
+        if !is_timed {
+            warnings.push(format!(
+                "No timing was found, with waits of up to {} units. If the system has timers, check that the adapter \
+                 passes each delay on to the system's clock.",
+                coverage.horizon
+            ));
+        }
+        if coverage.points_tried < coverage.points {
+            warnings.push(format!(
+                "The tests tried only {} of the model's {} transitions, ignored letters and sides of boundaries. \
+                 Allow more test words, or leave their number unset.",
+                coverage.points_tried, coverage.points
+            ));
+        }
+    }
+    let is_rejected = |word: &[Input]| model.run(word).is_ok_and(|reply| reply.verdict() == Some(false));
+    for (at, word) in oracle.settings.examples.iter().enumerate().filter(|(_, word)| is_rejected(word)) {
+        warnings.push(format!(
+            "The model rejects example {}, {}. Check its delays and the time unit.",
+            at + 1,
+            describe_inputs(word, model.alphabet())
+        ));
+    }
+    if oracle.slips > 0 {
+        warnings.push(format!(
+            "Asking again showed {} of the system's answers to be wrong. Others may have gone unnoticed: raise `votes`.",
+            oracle.slips
+        ));
+    }
+    warnings
+}
+
+/// The model is minimal, so each of its transitions matters to some word.
+fn about_letters(model: &Automaton) -> Option<String> {
+    let mut is_used = vec![false; model.alphabet().names().len()];
+    for edge in model.edges() {
+        if let Trigger::Letter(letter) = edge.trigger {
+            is_used[letter.index()] = true;
+        }
+    }
+    let unused: Vec<Letter> = model.alphabet().letters().filter(|letter| !is_used[letter.index()]).collect();
+    let mut names: Vec<String> = unused
+        .iter()
+        .take(NAMED_LETTERS)
+        .map(|&letter| format!("{:?}", model.alphabet().name(letter)))
+        .collect();
+    if unused.len() > NAMED_LETTERS {
+        names.push(format!("{} more", unused.len() - NAMED_LETTERS));
+    }
+    let subject = match names.pop()? {
+        only if names.is_empty() => format!("The letter {only}"),
+        last => format!("The letters {} and {last}", names.join(", ")),
+    };
+    let fact = match (model.observe(), unused.len()) {
+        (Observe::Outputs, 1) => "never does anything",
+        (Observe::Outputs, _) => "never do anything",
+        (Observe::Verdicts, 1) => "is in no accepted word",
+        (Observe::Verdicts, _) => "are in no accepted word",
+    };
+    Some(format!(
+        "{subject} {fact}. If that is not so in the system, check the adapter, or give a typical run among the `examples`."
+    ))
+}
