@@ -10,6 +10,8 @@ pub(super) struct Answers {
     facts: Vec<Fact>,
     /// The words with a verdict, in the order in which they got it.
     decided: Vec<Node>,
+    /// The words whose verdict was replaced by the opposite one.
+    overturned: Vec<Node>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -58,6 +60,10 @@ impl Answers {
         &self.decided
     }
 
+    pub fn overturned(&self) -> &[Node] {
+        &self.overturned
+    }
+
     pub fn was_run(&self, node: Node) -> bool {
         self.fact(node).was_run
     }
@@ -75,6 +81,8 @@ impl Answers {
         }
         if before.is_none() {
             self.decided.push(node);
+        } else if before != Some(verdict) {
+            self.overturned.push(node);
         }
     }
 }

@@ -7,9 +7,11 @@ pub mod general;
 
 mod answers;
 mod counterexample;
+mod coverage;
 mod diagnosis;
 mod driver;
 mod history;
+mod leaks;
 mod learner;
 mod lstar;
 mod oracle;
@@ -23,8 +25,9 @@ mod testing;
 mod trie;
 mod watch;
 
+pub use coverage::Coverage;
 pub use history::History;
-pub use outcome::{Coverage, Evidence, Failure, Learned};
+pub use outcome::{Evidence, Failure, Learned};
 pub use run::learn;
 pub use settings::{Algorithm, Checking, Limits, Settings, Testing};
 pub use teacher::{Answer, Interruption, Query, Round, Teacher};

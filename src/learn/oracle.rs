@@ -169,8 +169,9 @@ impl<'a> Oracle<'a> {
         let words = self.answers.words();
         let word = words.word(disputed);
         let detail = format!(
-            "the system both accepted and rejected {}, {how}. Check that each word starts from a fresh \
-             system on a controlled clock. If it errs only now and then, resume with more votes",
+            "the system both accepted and rejected {}, {how}. The likely cause is state that leaks between \
+             words: check that each word starts from a fresh system, with its clock at 0, and start a new session \
+             once it does. If the system only errs now and then, resume with more votes",
             describe(&word, &self.settings.alphabet)
         );
         let mut suspects = suspects.map(|node| words.word(node)).to_vec();

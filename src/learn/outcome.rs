@@ -1,6 +1,6 @@
 //! How a run ends.
 
-use super::Interruption;
+use super::{Coverage, Interruption};
 use crate::automata::{Language, Model, Witness};
 use crate::time::Word;
 
@@ -27,26 +27,6 @@ pub enum Evidence {
     Confirmed,
     /// It passed the built-in tests.
     Tested(Coverage),
-}
-
-/// What the last round of testing covered.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Coverage {
-    /// Test words that the model passed.
-    pub words: u64,
-    /// How far guards were looked for, in units.
-    pub horizon: u32,
-    /// The combinations of a location, a letter and a clock region up to the horizon.
-    pub points: u64,
-    /// How many of those were tried.
-    pub points_tried: u64,
-    /// Test words with delays off the half-unit grid.
-    pub off_grid: u64,
-    /// Earlier answers that were asked again, and stood.
-    pub spot_checks: u64,
-    /// The extra states that the complete mode ruled out, where it ran.
-    pub extra_states: Option<u32>,
 }
 
 /// Why there is no model. It displays as an explanation for the system's owner.

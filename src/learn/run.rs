@@ -3,7 +3,7 @@
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
 use super::rounds::{Rounds, Verdict};
-use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample, watch};
+use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample, leaks, watch};
 use crate::automata::Language;
 use crate::time::{MAX_CONSTANT, describe};
 
@@ -37,6 +37,9 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
                 match counterexample::among_answers(&language, oracle) {
                     Some(word) => (word, round),
                     None => {
+                        if evidence != Evidence::Confirmed {
+                            leaks::rule_out(&language, oracle)?;
+                        }
                         warnings
                             .extend(doubts(&language, &evidence, oracle).into_iter().chain(rounds.doubt()));
                         let (model, k) =

@@ -86,6 +86,12 @@ pub trait Teacher {
         Ok(())
     }
 
+    /// The hypothesis of the current round has passed this many built-in tests, of at most `planned`.
+    /// Called when the round's testing starts, and after each batch.
+    fn tested(&mut self, passed: u64, planned: u64) {
+        let _ = (passed, planned);
+    }
+
     /// Called often, also while nothing is asked, so that a teacher can stop the run. `cache_hits`
     /// counts the words so far that earlier answers settled.
     fn heartbeat(&mut self, cache_hits: u64) -> Result<(), Interruption> {

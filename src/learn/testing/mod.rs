@@ -76,6 +76,7 @@ impl Tester {
         let mut sources = Sources::new(&terrain, &language, oracle);
         let mut idle = 0;
         while coverage.words < self.settings.words && idle < MOST_IDLE {
+            oracle.teacher.tested(coverage.words, self.settings.words);
             let size = (1 + coverage.words / 4).min(LARGEST_BATCH).min(self.settings.words - coverage.words);
             let mut batch = Batch::default();
             while (batch.tests.len() as u64) < size && idle < MOST_IDLE {
