@@ -5,6 +5,7 @@ use crate::callback::CallbackError;
 use crate::formats::json::{WireWitness, WireWord};
 use crate::learn::{self, Failure, Learned};
 use crate::session::{Coverage, ErrorCode, Evidence, SessionError, SessionResult, Settings};
+use crate::time::MAX_CONSTANT;
 
 pub(super) fn result(learned: &Learned) -> SessionResult {
     let (evidence, coverage) = match &learned.evidence {
@@ -17,6 +18,8 @@ pub(super) fn result(learned: &Learned) -> SessionResult {
         fingerprint: learned.language.fingerprint(),
         locations: learned.model.states().len() as u64,
         transitions: learned.model.transitions().len() as u64,
+        clocks: learned.model.clocks().len() as u32,
+        acceptor: true,
         coverage,
         warnings: learned.warnings.clone(),
     }
@@ -50,11 +53,11 @@ pub(super) fn error(failure: Failure, settings: &Settings) -> Option<SessionErro
             round: Some(*round),
             ..plain(ErrorCode::FalseCounterexample)
         },
-        Failure::KTooSmall { witness, .. } => {
-            SessionError { witness: pair(witness), ..plain(ErrorCode::KTooSmall) }
+        Failure::KTooSmall { k, witness, .. } => {
+            SessionError { witness: pair(witness), no_k_fits: *k >= MAX_CONSTANT, ..plain(ErrorCode::KTooSmall) }
         }
         Failure::NotIntegerReset { witness, .. } => {
-            SessionError { witness: pair(witness), ..plain(ErrorCode::NotIntegerReset) }
+            SessionError { witness: pair(witness), no_k_fits: true, ..plain(ErrorCode::NotIntegerReset) }
         }
         Failure::LimitReached(_) => plain(ErrorCode::LimitReached),
     })

@@ -3,17 +3,20 @@
 //! A request ([`NewSession`], [`Resume`]) is checked into [`Settings`], which hold secrets and are
 //! for the store and the runner alone. Users see a [`Session`], which cannot hold any.
 
+mod bounds;
 mod callbacks;
 mod fields;
 mod outcome;
 mod request;
+mod resume;
 mod secret;
 mod settings;
 mod view;
 
 pub use callbacks::{Callbacks, Equivalence, Membership};
 pub use outcome::{Coverage, ErrorCode, Evidence, SessionError, SessionResult};
-pub use request::{NewSession, Resume};
+pub use request::NewSession;
+pub use resume::Resume;
 pub use secret::{CallbackUrl, Secret, redact};
-pub use settings::{Algorithm, Limits, Settings, Testing};
-pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, respelled};
+pub use settings::{Algorithm, Class, Limits, Observe, Settings, Task, Testing};
+pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, TestProgress, respelled};

@@ -1,6 +1,7 @@
 //! How a session ends.
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use crate::formats::json::{WireWitness, WireWord};
@@ -9,20 +10,37 @@ use crate::learn;
 /// What a session that has converged found.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct SessionResult {
-    /// The `k` that was given, or else the least that fits.
+    /// The `k` that was given, or else the least that fits. In a general session, the largest constant.
     pub k: u32,
     pub evidence: Evidence,
-    /// Equal for equal alphabet and language.
+    /// Equal fingerprints mean equal behaviour. With integer resets, the converse holds too.
     pub fingerprint: String,
     /// Of the compact model.
     pub locations: u64,
     /// Of the compact model.
     pub transitions: u64,
+    // The defaults are for the results of the first release.
+    /// Of the compact model.
+    #[serde(default = "one_clock")]
+    #[schema(required)]
+    pub clocks: u32,
+    /// Whether the model has integer resets, and so a canonical acceptor.
+    #[serde(default = "has_acceptor")]
+    #[schema(required)]
+    pub acceptor: bool,
     /// Where the evidence is `tested`, what the tests covered.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
     /// What to know before relying on the model.
     pub warnings: Vec<String>,
+}
+
+fn one_clock() -> u32 {
+    1
+}
+
+fn has_acceptor() -> bool {
+    true
 }
 
 /// Why the model is believed: `confirmed` by the equivalence callback, or `tested` by the service.
@@ -36,6 +54,8 @@ pub enum Evidence {
 /// What the last round of testing covered.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Coverage {
+    /// What was searched and why testing stopped, in plain words.
+    pub summary: Option<String>,
     /// Test words that the model passed.
     pub words: u64,
     /// How far guards were looked for, in units.
@@ -57,7 +77,7 @@ impl From<&learn::Coverage> for Coverage {
         let learn::Coverage {
             words, horizon, points, points_tried, off_grid, spot_checks, extra_states, ..
         } = *coverage;
-        Self { words, horizon, points, points_tried, off_grid, spot_checks, extra_states }
+        Self { summary: None, words, horizon, points, points_tried, off_grid, spot_checks, extra_states }
     }
 }
 
@@ -70,17 +90,29 @@ pub struct SessionError {
     /// With `k_too_small` and `not_integer_reset`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<WireWitness>,
-    /// With `nondeterministic` and `false_counterexample`, the word in question.
+    /// With `nondeterministic`, `false_counterexample`, `unit_too_large` and `model_differs`, the word
+    /// in question.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub word: Option<WireWord>,
     /// With `false_counterexample`, the round in which it was given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub round: Option<u64>,
+    /// With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Value>)]
+    pub expected: Option<Box<RawValue>>,
+    /// With `model_differs`, the system's answer to `word`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Value>)]
+    pub actual: Option<Box<RawValue>>,
+    /// Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub no_k_fits: bool,
 }
 
 impl SessionError {
     pub fn new(code: ErrorCode, detail: String) -> Self {
-        Self { code, detail, witness: None, word: None, round: None }
+        Self { code, detail, witness: None, word: None, round: None, expected: None, actual: None, no_k_fits: false }
     }
 }
 
@@ -94,6 +126,8 @@ pub enum ErrorCode {
     FalseCounterexample,
     KTooSmall,
     NotIntegerReset,
+    UnitTooLarge,
+    ModelDiffers,
     LimitReached,
     Internal,
 }
@@ -107,6 +141,8 @@ impl ErrorCode {
             Self::FalseCounterexample => "false_counterexample",
             Self::KTooSmall => "k_too_small",
             Self::NotIntegerReset => "not_integer_reset",
+            Self::UnitTooLarge => "unit_too_large",
+            Self::ModelDiffers => "model_differs",
             Self::LimitReached => "limit_reached",
             Self::Internal => "internal",
         }

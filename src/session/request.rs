@@ -1,12 +1,12 @@
-//! The requests that start and resume a session.
+//! The request that starts a session.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::fields::{object, optional_object, present, present_object};
-use super::{Algorithm, CallbackUrl, Callbacks, Equivalence, Limits, Membership, Secret, Settings, Testing};
+use super::fields::{object, optional_object};
+use super::{Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Limits, Membership, Observe, Secret, Settings, Task, Testing};
 use crate::automata::Mistake;
 use crate::formats::json::WireWord;
 use crate::time::Alphabet;
@@ -26,7 +26,8 @@ pub struct NewSession {
     /// The system's letters: distinct, non-empty strings.
     #[schema(min_items = 1, max_items = 1024)]
     pub alphabet: Vec<String>,
-    /// The largest constant that a guard may have. Without it, the least that fits is found.
+    /// The largest constant that a guard may have. Without it, the least that fits is found. Only for
+    /// integer resets.
     pub k: Option<u32>,
     pub algorithm: Option<Algorithm>,
     /// Seeds the tests; 0 by default.
@@ -39,7 +40,8 @@ pub struct NewSession {
     pub equivalence: Option<Equivalence>,
     #[serde(default, deserialize_with = "optional_object")]
     pub testing: Option<Testing>,
-    /// Words that the system has been seen to accept. They are asked first, and tests vary them.
+    /// Words that the system has been seen to accept, or with outputs, typical runs. They are asked
+    /// first, and tests vary them.
     #[schema(max_items = 1000)]
     pub examples: Option<Vec<WireWord>>,
     #[serde(default, deserialize_with = "optional_object")]
@@ -53,6 +55,22 @@ pub struct NewSession {
     /// Told when the session ends, at least once.
     #[schema(value_type = Option<String>)]
     pub notify_url: Option<CallbackUrl>,
+    // The fields below are left out when absent, so that a request keeps its digest across upgrades.
+    /// `integer_reset` by default, and `general` with `"observe": "outputs"` or `verify`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub class: Option<Class>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub observe: Option<Observe>,
+    /// The system's clock counts whole units, so only whole delays are sent. Only in general sessions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub whole_delays: Option<bool>,
+    /// A label for the time unit, such as `ms`, which the model keeps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(min_length = 1, max_length = 32)]
+    pub unit: Option<String>,
+    /// The adapter ends with the command that started the session, so the dashboard offers no resume.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub temporary_adapter: Option<bool>,
 }
 
 impl NewSession {
@@ -71,6 +89,8 @@ impl NewSession {
             mistakes.extend(rest.into_settings(check).err().into_iter().flatten());
             return Err(mistakes);
         };
+        let observe = self.observe.unwrap_or_default();
+        let implied = if observe == Observe::Outputs { Class::General } else { Class::IntegerReset };
         let settings = Settings {
             name: self.name,
             alphabet,
@@ -87,176 +107,14 @@ impl NewSession {
             testing: self.testing.unwrap_or_default(),
             examples: self.examples.unwrap_or_default(),
             limits: self.limits.unwrap_or_default(),
+            task: Task::Learn,
+            class: self.class.unwrap_or(implied),
+            observe,
+            whole_delays: self.whole_delays.unwrap_or_default(),
+            unit: self.unit,
+            temporary_adapter: self.temporary_adapter.unwrap_or_default(),
         };
-        checked(check, settings)
+        settings.checked(check)
     }
 }
 
-fn checked(check: impl Fn(&Callbacks) -> Vec<Mistake>, settings: Settings) -> Result<Settings, Vec<Mistake>> {
-    let mistakes = [settings.mistakes(), check(&settings.callbacks)].concat();
-    if mistakes.is_empty() { Ok(settings) } else { Err(mistakes) }
-}
-
-/// Settings to change. What is left out stays as it is; null removes `k`, `equivalence`, `secret`,
-/// `notify_url`, `testing.horizon` or `testing.extra_states`.
-#[derive(Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-#[schema(example = json!({"k": 20, "membership": {"votes": 3}, "limits": {"queries": 5000000}}))]
-pub struct Resume {
-    #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<u32>)]
-    k: Option<Option<u32>>,
-    algorithm: Option<Algorithm>,
-    #[serde(default, deserialize_with = "optional_object")]
-    membership: Option<MembershipChange>,
-    #[serde(default, deserialize_with = "present_object")]
-    #[schema(value_type = Option<EquivalenceChange>)]
-    equivalence: Option<Option<EquivalenceChange>>,
-    #[serde(default, deserialize_with = "optional_object")]
-    testing: Option<TestingChange>,
-    /// Replaces all examples.
-    examples: Option<Vec<WireWord>>,
-    #[serde(default, deserialize_with = "optional_object")]
-    limits: Option<LimitsChange>,
-    /// Replaces all headers.
-    #[schema(value_type = Option<BTreeMap<String, String>>)]
-    headers: Option<BTreeMap<String, Secret>>,
-    #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<String>)]
-    secret: Option<Option<Secret>>,
-    #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<String>)]
-    notify_url: Option<Option<CallbackUrl>>,
-}
-
-/// The fields of `membership` to change.
-#[derive(Clone, Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct MembershipChange {
-    #[schema(value_type = Option<String>)]
-    url: Option<CallbackUrl>,
-    batch_size: Option<u32>,
-    concurrency: Option<u32>,
-    timeout_seconds: Option<f64>,
-    retries: Option<u32>,
-    votes: Option<u32>,
-}
-
-/// The fields of `equivalence` to change.
-#[derive(Clone, Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct EquivalenceChange {
-    #[schema(value_type = Option<String>)]
-    url: Option<CallbackUrl>,
-    timeout_seconds: Option<f64>,
-    retries: Option<u32>,
-}
-
-/// The fields of `testing` to change.
-#[derive(Clone, Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct TestingChange {
-    words: Option<u64>,
-    #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<u32>)]
-    horizon: Option<Option<u32>>,
-    #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<u32>)]
-    extra_states: Option<Option<u32>>,
-}
-
-/// The fields of `limits` to change.
-#[derive(Clone, Debug, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct LimitsChange {
-    queries: Option<u64>,
-    rounds: Option<u64>,
-    seconds: Option<f64>,
-}
-
-fn change<T: Clone>(setting: &mut T, new: &Option<T>) {
-    if let Some(new) = new {
-        setting.clone_from(new);
-    }
-}
-
-impl Resume {
-    pub fn has_examples(&self) -> bool {
-        self.examples.is_some()
-    }
-
-    /// The settings with these changes, or all that would be wrong with them.
-    pub fn apply(
-        &self,
-        mut settings: Settings,
-        check: impl Fn(&Callbacks) -> Vec<Mistake>,
-    ) -> Result<Settings, Vec<Mistake>> {
-        let Settings { k, algorithm, callbacks, testing, examples, limits, .. } = &mut settings;
-        change(k, &self.k);
-        change(algorithm, &self.algorithm);
-        change(examples, &self.examples);
-        change(&mut callbacks.headers, &self.headers);
-        change(&mut callbacks.secret, &self.secret);
-        change(&mut callbacks.notify_url, &self.notify_url);
-        if let Some(new) = &self.membership {
-            let membership = &mut callbacks.membership;
-            change(&mut membership.url, &new.url);
-            change(&mut membership.batch_size, &new.batch_size);
-            change(&mut membership.concurrency, &new.concurrency);
-            change(&mut membership.timeout_seconds, &new.timeout_seconds);
-            change(&mut membership.retries, &new.retries);
-            change(&mut membership.votes, &new.votes);
-        }
-        if let Some(new) = &self.equivalence {
-            callbacks.equivalence =
-                new.as_ref().map(|new| new.apply(callbacks.equivalence.take())).transpose()?;
-        }
-        if let Some(new) = &self.testing {
-            change(&mut testing.words, &new.words);
-            change(&mut testing.horizon, &new.horizon);
-            change(&mut testing.extra_states, &new.extra_states);
-        }
-        if let Some(new) = &self.limits {
-            change(&mut limits.queries, &new.queries);
-            change(&mut limits.rounds, &new.rounds);
-            change(&mut limits.seconds, &new.seconds);
-        }
-        checked(check, settings)
-    }
-}
-
-impl EquivalenceChange {
-    fn apply(&self, old: Option<Equivalence>) -> Result<Equivalence, Vec<Mistake>> {
-        let Some(mut equivalence) = old.or_else(|| self.url.clone().map(Equivalence::new)) else {
-            let detail = "the session has no equivalence callback yet, so a URL is needed".to_owned();
-            return Err(vec![Mistake { pointer: "/equivalence/url".to_owned(), detail }]);
-        };
-        change(&mut equivalence.url, &self.url);
-        change(&mut equivalence.timeout_seconds, &self.timeout_seconds);
-        change(&mut equivalence.retries, &self.retries);
-        Ok(equivalence)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_resume_keeps_what_is_absent_and_removes_what_is_null() {
-        let request = r#"{"alphabet": ["a"], "k": 3, "secret": "whsec_AAAA", "limits": {"rounds": 7},
-            "membership": {"url": "http://sut.example/", "batch_size": 5}, "equivalence": {"url": "http://sut.example/"}}"#;
-        let settings =
-            serde_json::from_str::<NewSession>(request).unwrap().into_settings(|_| vec![]).unwrap();
-        let resume =
-            r#"{"k": null, "equivalence": null, "membership": {"votes": 3}, "limits": {"queries": 9}}"#;
-        let changed = serde_json::from_str::<Resume>(resume).unwrap().apply(settings, |_| vec![]).unwrap();
-        let Callbacks { membership, equivalence, secret, .. } = &changed.callbacks;
-        assert_eq!((changed.k, equivalence.is_some(), secret.is_some()), (None, false, true));
-        assert_eq!((membership.batch_size, membership.votes), (5, 3));
-        assert_eq!((changed.limits.rounds, changed.limits.queries), (7, 9));
-
-        let without_url = serde_json::from_str::<Resume>(r#"{"equivalence": {"retries": 1}}"#).unwrap();
-        assert_eq!(without_url.apply(changed, |_| vec![]).unwrap_err()[0].pointer, "/equivalence/url");
-    }
-}

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{
-    Algorithm, CallbackUrl, Equivalence, Limits, Membership, SessionError, SessionResult, Settings, Testing,
+    Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult, Settings, Task, Testing,
 };
 use crate::formats::json::{WireDelay, WireWord};
 
@@ -76,6 +76,17 @@ pub struct Progress {
     pub retries: u64,
     /// Time spent running, which `limits.seconds` bounds.
     pub seconds: f64,
+    /// While the latest hypothesis is being tested, how far that has got.
+    pub testing: Option<TestProgress>,
+}
+
+/// How far one round of testing has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct TestProgress {
+    /// Test words that the hypothesis has passed.
+    pub passed: u64,
+    /// Test words that the round means to try. It ends sooner if one of them fails.
+    pub planned: u64,
 }
 
 /// The part of a session that changes as it runs.
@@ -91,7 +102,7 @@ pub struct Standing {
     pub error: Option<SessionError>,
 }
 
-/// One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+/// One attempt to learn or verify one system. `headers`, `secret` and credentials in URLs are never shown.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Session {
     pub id: Uuid,
@@ -113,6 +124,24 @@ pub struct Session {
     pub ended_at: Option<Timestamp>,
     /// Sorted by code point.
     pub alphabet: Vec<String>,
+    // The defaults are for reading the replies of a server of the first release.
+    #[serde(default)]
+    #[schema(required)]
+    pub task: Task,
+    #[serde(default)]
+    #[schema(required)]
+    pub class: Class,
+    #[serde(default)]
+    #[schema(required)]
+    pub observe: Observe,
+    #[serde(default)]
+    #[schema(required)]
+    pub whole_delays: bool,
+    pub unit: Option<String>,
+    /// Whether the adapter ends with the command that started the session.
+    #[serde(default)]
+    #[schema(required)]
+    pub temporary_adapter: bool,
     pub k: Option<u32>,
     pub algorithm: Algorithm,
     #[schema(format = "uint64")]
@@ -130,12 +159,12 @@ impl Session {
     pub fn new(id: Uuid, settings: Settings, standing: Standing) -> Self {
         let Standing { status, created_at, updated_at, started_at, ended_at, progress, result, error } =
             standing;
-        let Settings { name, alphabet, k, algorithm, seed, callbacks, testing, examples, limits } = settings;
+        let Settings { name, alphabet, k, algorithm, seed, callbacks, testing, examples, limits, .. } = settings;
         Self {
             id,
             name,
             status,
-            progress,
+            progress: Progress { testing: progress.testing.filter(|_| status == Status::Running), ..progress },
             result,
             error,
             created_at,
@@ -143,6 +172,12 @@ impl Session {
             started_at,
             ended_at,
             alphabet: alphabet.names().to_vec(),
+            task: settings.task,
+            class: settings.class,
+            observe: settings.observe,
+            whole_delays: settings.whole_delays,
+            unit: settings.unit,
+            temporary_adapter: settings.temporary_adapter,
             k,
             algorithm,
             seed,

@@ -136,7 +136,7 @@ fn exit_code(session: &Session) -> Exit {
         Some(CallbackUnreachable | CallbackInvalid | Nondeterministic | FalseCounterexample) => {
             Exit::Callback
         }
-        Some(KTooSmall | NotIntegerReset) => Exit::NoModel,
+        Some(KTooSmall | NotIntegerReset | UnitTooLarge | ModelDiffers) => Exit::NoModel,
         Some(LimitReached) => Exit::Stopped,
         Some(Internal) => Exit::Failed,
         None if session.status == Status::Cancelled => Exit::Stopped,

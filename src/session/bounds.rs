@@ -1,0 +1,149 @@
+//! The bounds on a session's settings, and which settings go together.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
+use crate::automata::Mistake;
+use crate::automata::general::Automaton;
+use crate::formats::json::under;
+use crate::time::MAX_CONSTANT;
+
+const LONGEST_NAME: usize = 200;
+const LONGEST_UNIT: usize = 32;
+const LONGEST_URL: usize = 2048;
+const MOST_CLOCKS: u32 = 16;
+const MOST_EXAMPLES: usize = 1000;
+const MOST_HEADERS: usize = 32;
+const MOST_HEADER_BYTES: usize = 16 * 1024;
+const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
+const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
+
+impl Settings {
+    /// The settings with their defaults, or all that is wrong with them. `check` finds the callbacks
+    /// that cannot be made.
+    pub(super) fn checked(mut self, check: impl Fn(&Callbacks) -> Vec<Mistake>) -> Result<Self, Vec<Mistake>> {
+        self.complete();
+        let mistakes = [self.mistakes(), check(&self.callbacks)].concat();
+        if mistakes.is_empty() { Ok(self) } else { Err(mistakes) }
+    }
+
+    /// Everything that is out of bounds, each with its pointer in a request.
+    fn mistakes(&self) -> Vec<Mistake> {
+        let mut found = self.conflicts();
+        let Self { name, k, callbacks, testing, limits, .. } = self;
+        found.label("name", name.as_deref(), LONGEST_NAME);
+        found.label("unit", self.unit.as_deref(), LONGEST_UNIT);
+        if self.unit.as_ref().is_some_and(|unit| unit.trim().is_empty()) {
+            found.add("/unit", "a unit is a label such as ms; leave it out to have none".to_owned());
+        }
+        found.within("/k", *k, 0..=MAX_CONSTANT);
+
+        for (pointer, _) in callbacks.urls().filter(|(_, url)| url.expose().len() > LONGEST_URL) {
+            found.add(pointer, format!("a URL has at most {LONGEST_URL} bytes"));
+        }
+        let membership = &callbacks.membership;
+        found.within("/membership/batch_size", membership.batch_size, 1..=10_000);
+        found.within("/membership/concurrency", membership.concurrency, 1..=64);
+        found.within("/membership/timeout_seconds", membership.timeout_seconds, TIMEOUTS);
+        found.within("/membership/retries", membership.retries, 0..=100);
+        found.within("/membership/votes", membership.votes, 1..=99);
+        if let Some(equivalence) = &callbacks.equivalence {
+            found.within("/equivalence/timeout_seconds", equivalence.timeout_seconds, TIMEOUTS);
+            found.within("/equivalence/retries", equivalence.retries, 0..=100);
+        }
+        let header_bytes: usize =
+            callbacks.headers.iter().map(|(name, value)| name.len() + value.expose().len()).sum();
+        if callbacks.headers.len() > MOST_HEADERS || header_bytes > MOST_HEADER_BYTES {
+            found.add(
+                "/headers",
+                format!("at most {MOST_HEADERS} headers, of {MOST_HEADER_BYTES} bytes in all"),
+            );
+        }
+        if callbacks.secret.as_ref().is_some_and(|secret| secret.expose().len() > 1024) {
+            found.add("/secret", "a secret has at most 1024 bytes".to_owned());
+        }
+
+        found.within("/testing/words", testing.words, COUNTS);
+        let farthest = if self.class == Class::General { Automaton::MAX_CONSTANT } else { MAX_CONSTANT };
+        found.within("/testing/horizon", testing.horizon, 0..=farthest);
+        found.within("/testing/extra_states", testing.extra_states, 0..=8);
+        found.within("/limits/queries", limits.queries, COUNTS);
+        found.within("/limits/rounds", limits.rounds, COUNTS);
+        found.within("/limits/seconds", limits.seconds, 0.001..=1e9);
+        found.within("/limits/clocks", limits.clocks, 1..=MOST_CLOCKS);
+
+        if self.examples.len() > MOST_EXAMPLES {
+            found.add("/examples", format!("there may be at most {MOST_EXAMPLES} examples"));
+        } else {
+            for (at, example) in self.examples.iter().enumerate() {
+                if let Err(mistakes) = example.to_word(&self.alphabet) {
+                    found.0.extend(under(&format!("/examples/{at}"), mistakes));
+                }
+            }
+        }
+        found.0
+    }
+
+    /// The settings that would have no effect on a session of this class and task.
+    fn conflicts(&self) -> Findings {
+        let mut found = Findings::default();
+        let mut refuse = |given: &[(&str, bool)], why: &str| {
+            for (pointer, _) in given.iter().filter(|(_, is_given)| *is_given) {
+                found.add(pointer, why.to_owned());
+            }
+        };
+        match self.class {
+            Class::IntegerReset => refuse(
+                &[
+                    ("/observe", self.observe == Observe::Outputs),
+                    ("/whole_delays", self.whole_delays),
+                    ("/unit", self.unit.is_some()),
+                    ("/limits/clocks", self.limits.clocks.is_some()),
+                ],
+                "this setting needs the class `general`",
+            ),
+            Class::General => refuse(
+                &[
+                    ("/k", self.k.is_some()),
+                    ("/algorithm", self.algorithm != Algorithm::default()),
+                    ("/testing/extra_states", self.testing.extra_states.is_some()),
+                ],
+                "this setting applies only to the class `integer_reset`, and this session is general",
+            ),
+        }
+        refuse(
+            &[("/equivalence", self.task == Task::Verify && self.callbacks.equivalence.is_some())],
+            "a session that verifies a model runs the built-in tests, and makes no equivalence queries",
+        );
+        found
+    }
+}
+
+#[derive(Default)]
+struct Findings(Vec<Mistake>);
+
+impl Findings {
+    fn add(&mut self, pointer: &str, detail: String) {
+        self.0.push(Mistake { pointer: pointer.to_owned(), detail });
+    }
+
+    fn label(&mut self, field: &str, text: Option<&str>, longest: usize) {
+        if text.is_some_and(|text| text.chars().count() > longest || text.contains(char::is_control)) {
+            let detail = format!("a {field} has at most {longest} characters, and no control characters");
+            self.add(&format!("/{field}"), detail);
+        }
+    }
+
+    fn within<T: PartialOrd + Display>(
+        &mut self,
+        pointer: &str,
+        value: impl Into<Option<T>>,
+        range: RangeInclusive<T>,
+    ) {
+        if value.into().is_some_and(|value| !range.contains(&value)) {
+            self.add(pointer, format!("must be from {} to {}", range.start(), range.end()));
+        }
+    }
+}
+
