@@ -22,7 +22,9 @@ x-replica: &replica
   profiles: [replicas]
   environment:
     <<: *settings
-    TICKLEARN_DATABASE: "postgres://ticklearn:${POSTGRES_PASSWORD:-ticklearn}@postgres/ticklearn"
+    TICKLEARN_DATABASE: "postgres://ticklearn@postgres/ticklearn"
+    # Apart from the URL, where a character such as / would have to be percent-encoded.
+    PGPASSWORD: "${POSTGRES_PASSWORD:-ticklearn}"
   networks: [default, database]
   depends_on:
     postgres:

@@ -17,9 +17,8 @@ use subtle::{ConditionallySelectable, ConstantTimeEq};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 use url::{Host, Url};
 
-use super::observe::REQUEST_ID;
-use super::sessions::IDEMPOTENCY_KEY;
-use super::{AppState, Problem};
+use super::Problem;
+use super::headers::{IDEMPOTENCY_KEY, IGNORED_PARAMETERS, REQUEST_ID};
 
 /// What the operator decides about who gets in.
 #[derive(Clone, Default)]
@@ -124,7 +123,7 @@ impl FromStr for Origin {
 
 impl Access {
     /// Adds the CORS headers that let the listed origins read replies.
-    pub(super) fn allow_origins(&self, routes: Router<AppState>) -> Router<AppState> {
+    pub(super) fn allow_origins(&self, routes: Router) -> Router {
         if self.origins.is_empty() {
             return routes;
         }
@@ -134,7 +133,7 @@ impl Access {
         };
         let sent =
             [header::AUTHORIZATION, header::CONTENT_TYPE, header::IF_NONE_MATCH, IDEMPOTENCY_KEY, REQUEST_ID];
-        let shown = [header::LOCATION, header::ETAG, header::RETRY_AFTER, REQUEST_ID];
+        let shown = [header::LOCATION, header::ETAG, header::RETRY_AFTER, REQUEST_ID, IGNORED_PARAMETERS];
         let cors =
             CorsLayer::new().allow_origin(origins).allow_methods([Method::GET, Method::POST, Method::DELETE]);
         routes.layer(cors.allow_headers(sent).expose_headers(shown).max_age(Duration::from_secs(600)))
@@ -177,12 +176,12 @@ impl Access {
 
 /// With keys there is nothing to guard here, since a browser never adds a key by itself.
 pub async fn refuse_foreign_pages(
-    State(state): State<AppState>,
+    State(access): State<Arc<Access>>,
     request: Request,
     next: Next,
 ) -> Result<Response, Problem> {
-    if state.access.keys.is_empty()
-        && let Some(reason) = state.access.foreign(request.method(), request.headers())
+    if access.keys.is_empty()
+        && let Some(reason) = access.foreign(request.method(), request.headers())
     {
         return Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", reason));
     }
@@ -190,11 +189,11 @@ pub async fn refuse_foreign_pages(
 }
 
 pub async fn authenticate(
-    State(state): State<AppState>,
+    State(access): State<Arc<Access>>,
     mut request: Request,
     next: Next,
 ) -> Result<Response, Problem> {
-    let keys = &state.access.keys;
+    let keys = &access.keys;
     let owner = if keys.is_empty() {
         Owner::default()
     } else {

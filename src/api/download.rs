@@ -14,6 +14,8 @@ use tokio::runtime::Handle;
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 
+use super::encoding::prefers_gzip;
+use super::headers::listed;
 use super::{AppState, Problem};
 use crate::automata::{Acceptor, Model};
 use crate::formats::json::write_acceptor;
@@ -31,7 +33,7 @@ pub async fn acceptor_body(
     acceptor: Acceptor,
 ) -> Result<Response, Problem> {
     let turn = state.downloads.take().await?;
-    let gzip = accepts_gzip(request);
+    let gzip = prefers_gzip(request);
     let (chunks, received) = mpsc::channel(4);
     let (finished, outcome) = oneshot::channel();
     tokio::task::spawn_blocking(move || {
@@ -69,19 +71,6 @@ impl Write for ChunkSink {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn listed(request: &HeaderMap, name: header::HeaderName) -> impl Iterator<Item = &str> {
-    let values = request.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
-    values.flat_map(|value| value.split(',')).map(str::trim)
-}
-
-fn accepts_gzip(request: &HeaderMap) -> bool {
-    listed(request, header::ACCEPT_ENCODING).any(|entry| {
-        let (coding, weight) = entry.split_once(';').unwrap_or((entry, ""));
-        let refused = weight.trim().strip_prefix("q=").is_some_and(|weight| weight.parse() == Ok(0.0));
-        coding.trim().eq_ignore_ascii_case("gzip") && !refused
-    })
 }
 
 /// The model in a format, with that format's media type. It computes, so call it off the request threads.

@@ -83,22 +83,6 @@ fn without_value(message: &str) -> String {
     format!("wrong type: {found}, expected {expected}")
 }
 
-/// A URL's query.
-pub struct Query<T>(pub T);
-
-impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
-    type Rejection = Problem;
-
-    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Problem> {
-        let query = axum::extract::Query::try_from_uri(&parts.uri).map_err(|refusal| {
-            let text = refusal.body_text();
-            let cause = text.split_once(": ").map_or(text.as_str(), |(_, cause)| cause);
-            Problem::bad_request(format!("in the query, {cause:.500}"))
-        });
-        query.map(|query| Self(query.0))
-    }
-}
-
 /// The `{id}` in a route.
 #[derive(utoipa::IntoParams)]
 #[into_params(names("id"), parameter_in = Path)]
@@ -137,14 +121,4 @@ async fn segment<T: std::str::FromStr>(
     name: &str,
 ) -> Option<T> {
     Path::<HashMap<String, String>>::from_request_parts(parts, state).await.ok()?.get(name)?.parse().ok()
-}
-
-/// Reads a query parameter, and takes `?cursor=` to mean that there is none.
-pub fn unless_empty<'de, D, T>(deserializer: D) -> Result<Option<T>, D::Error>
-where
-    D: serde::Deserializer<'de>,
-    T: std::str::FromStr<Err: std::fmt::Display>,
-{
-    let text = <String as serde::Deserialize>::deserialize(deserializer)?;
-    (!text.is_empty()).then(|| text.parse().map_err(serde::de::Error::custom)).transpose()
 }

@@ -1,10 +1,11 @@
 //! What is recorded of each request: an id, a line in the log, and metrics.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
 use axum::http::header::{CACHE_CONTROL, X_CONTENT_TYPE_OPTIONS};
-use axum::http::{HeaderName, HeaderValue, Method};
+use axum::http::{HeaderValue, Method};
 use axum::middleware::Next;
 use axum::response::Response;
 use prometheus_client::metrics::counter::Counter;
@@ -17,10 +18,8 @@ use tracing::Instrument;
 use tracing::field::Empty;
 use uuid::Uuid;
 
-use super::AppState;
+use super::headers::REQUEST_ID;
 use crate::runner;
-
-pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 type Labels<const N: usize> = [(&'static str, String); N];
 
@@ -64,7 +63,7 @@ impl Metrics {
     }
 }
 
-pub async fn request(State(state): State<AppState>, request: Request, next: Next) -> Response {
+pub async fn request(State(metrics): State<Arc<Metrics>>, request: Request, next: Next) -> Response {
     let began = Instant::now();
     let id = request_id(&request);
     // Neither a label nor a log line takes what a client can make up, such as the path.
@@ -84,9 +83,9 @@ pub async fn request(State(state): State<AppState>, request: Request, next: Next
     } else {
         tracing::info!(parent: &span, status = status.as_u16(), ms, "answered");
     }
-    state.metrics.durations.get_or_create(&[("route", route.clone())]).observe(took.as_secs_f64());
+    metrics.durations.get_or_create(&[("route", route.clone())]).observe(took.as_secs_f64());
     let labels = [("method", method), ("route", route), ("status", status.as_str().to_owned())];
-    state.metrics.requests.get_or_create(&labels).inc();
+    metrics.requests.get_or_create(&labels).inc();
 
     let headers = response.headers_mut();
     headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));

@@ -1,13 +1,20 @@
 //! The OpenAPI document: what the routes declare, with what they all have in common.
 
+use std::sync::LazyLock;
+
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
 use utoipa::openapi::path::{Callback, Operation, OperationBuilder, ParameterIn};
 use utoipa::openapi::request_body::RequestBodyBuilder;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, HttpMethod, PathItem, Ref, RefOr, Required, Response, ResponseBuilder};
 use utoipa::{OpenApi, ToSchema};
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
 
 use super::results::AnsweredQuery;
-use super::{Problem, guarded_routes, operations, problem};
+use super::routes::guarded_routes;
+use super::{AppState, Problem, operations, problem};
 use crate::callback::wire::{EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest};
 use crate::formats::Format;
 use crate::session::Notification;
@@ -32,12 +39,29 @@ use crate::session::Notification;
 )]
 struct Frame;
 
-pub fn yaml() -> String {
-    document().to_yaml().expect("the document has only string keys")
+/// The routes that need no key: the probes, and this document.
+pub fn open_routes() -> OpenApiRouter<AppState> {
+    operations::probes().routes(routes!(specification)).routes(routes!(specification_as_json))
 }
 
-pub fn json() -> String {
-    document().to_json().expect("the document has only string keys")
+/// Get this description of the API
+#[utoipa::path(get, path = "/openapi.yaml", tag = "operations", responses(
+    (status = 200, description = "OpenAPI 3.1", content_type = "application/yaml"),
+))]
+async fn specification() -> impl IntoResponse {
+    static TEXT: LazyLock<String> =
+        LazyLock::new(|| document().to_yaml().expect("the document has only string keys"));
+    ([(CONTENT_TYPE, "application/yaml")], TEXT.as_str())
+}
+
+/// Get this description as JSON
+#[utoipa::path(get, path = "/openapi.json", tag = "operations", responses(
+    (status = 200, description = "OpenAPI 3.1", content_type = "application/json"),
+))]
+async fn specification_as_json() -> impl IntoResponse {
+    static TEXT: LazyLock<String> =
+        LazyLock::new(|| document().to_json().expect("the document has only string keys"));
+    ([(CONTENT_TYPE, "application/json")], TEXT.as_str())
 }
 
 fn document() -> utoipa::openapi::OpenApi {
@@ -54,7 +78,7 @@ fn document() -> utoipa::openapi::OpenApi {
                 .extend(callbacks().map(|(name, callback)| (name.to_owned(), RefOr::T(callback))));
         }
     }
-    let mut api = Frame::openapi().merge_from(guarded).merge_from(operations::open_routes().into_openapi());
+    let mut api = Frame::openapi().merge_from(guarded).merge_from(open_routes().into_openapi());
     api.info.license = None;
     api.info.contact = None;
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));

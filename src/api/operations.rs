@@ -1,6 +1,5 @@
-//! Probes, metrics and the API's own description.
+//! Probes and metrics.
 
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use axum::extract::State;
@@ -12,18 +11,14 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::extract::Json;
-use super::{AppState, Problem, openapi};
+use super::{AppState, Problem};
 use crate::session::Status;
 use crate::store::{self, StoreError};
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(3);
 
-pub fn open_routes() -> OpenApiRouter<AppState> {
-    OpenApiRouter::new()
-        .routes(routes!(healthz))
-        .routes(routes!(readyz))
-        .routes(routes!(specification))
-        .routes(routes!(specification_as_json))
+pub fn probes() -> OpenApiRouter<AppState> {
+    OpenApiRouter::new().routes(routes!(healthz)).routes(routes!(readyz))
 }
 
 pub fn guarded_routes() -> OpenApiRouter<AppState> {
@@ -49,7 +44,7 @@ async fn healthz() -> Json<Health> {
 
 /// Check that the server can work
 #[utoipa::path(get, path = "/readyz", tag = "operations", responses(
-    (status = 200, description = "The database can be read and written", body = Health),
+    (status = 200, description = "The database can be read and written, and the server has its lease", body = Health),
     (status = 503, description = "It cannot, or the server is stopping"),
 ))]
 async fn readyz(State(state): State<AppState>) -> Result<Json<Health>, Problem> {
@@ -57,9 +52,17 @@ async fn readyz(State(state): State<AppState>) -> Result<Json<Health>, Problem> 
         return Err(Problem::unavailable("stopping", "the server is stopping"));
     }
     // This route needs no key, so the database's own words go to the log only.
-    probe(state.store.check()).await.map(|()| HEALTHY).map_err(|error| {
+    let can_work = async {
+        state.store.check().await?;
+        state.runner.leased().await;
+        Ok(())
+    };
+    probe(can_work).await.map(|()| HEALTHY).map_err(|error| {
         tracing::warn!(%error, "not ready");
-        Problem::unavailable("database_unavailable", "the database cannot be read or written")
+        Problem::unavailable(
+            "database_unavailable",
+            "the database cannot be read or written, or the lease has run out",
+        )
     })
 }
 
@@ -77,24 +80,6 @@ async fn metrics(State(state): State<AppState>) -> Result<impl IntoResponse, Pro
     prometheus_client::encoding::text::encode(&mut text, &state.metrics.registry)
         .map_err(Problem::internal)?;
     Ok(([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
-}
-
-/// Get this description of the API
-#[utoipa::path(get, path = "/openapi.yaml", tag = "operations", responses(
-    (status = 200, description = "OpenAPI 3.1", content_type = "application/yaml"),
-))]
-async fn specification() -> impl IntoResponse {
-    static TEXT: LazyLock<String> = LazyLock::new(openapi::yaml);
-    ([(CONTENT_TYPE, "application/yaml")], TEXT.as_str())
-}
-
-/// Get this description as JSON
-#[utoipa::path(get, path = "/openapi.json", tag = "operations", responses(
-    (status = 200, description = "OpenAPI 3.1", content_type = "application/json"),
-))]
-async fn specification_as_json() -> impl IntoResponse {
-    static TEXT: LazyLock<String> = LazyLock::new(openapi::json);
-    ([(CONTENT_TYPE, "application/json")], TEXT.as_str())
 }
 
 async fn probe<T>(check: impl Future<Output = store::Result<T>>) -> store::Result<T> {

@@ -14,8 +14,8 @@ use uuid::Uuid;
 
 use super::access::Owner;
 use super::download::{ETag, acceptor_body, exported};
-use super::extract::{Json, Query, RoundNumber, SessionId};
-use super::sessions::page_size;
+use super::extract::{Json, RoundNumber, SessionId};
+use super::query::{Query, page_size, unless_empty};
 use super::{AppState, Problem};
 use crate::automata::{AcceptorError, Language};
 use crate::formats::Format;
@@ -59,7 +59,7 @@ async fn model_of(state: &AppState, id: Uuid) -> Result<PackedModel, Problem> {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct FormatQuery {
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     format: Option<Format>,
 }
 
@@ -131,11 +131,11 @@ async fn get_acceptor(
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct RoundsQuery {
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     #[param(default = 100, minimum = 1, maximum = 1000)]
     limit: Option<usize>,
     /// The `next_cursor` of the page before, which is the number of its last round.
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     #[param(value_type = Option<String>)]
     cursor: Option<u64>,
 }

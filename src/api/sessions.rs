@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use axum::extract::State;
 use axum::http::header::LOCATION;
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::IntoResponse;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
@@ -14,7 +14,9 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::access::Owner;
-use super::extract::{Json, Query, SessionId};
+use super::extract::{Json, SessionId};
+use super::headers::IDEMPOTENCY_KEY;
+use super::query::{Query, page_size, unless_empty};
 use super::{AppState, Problem};
 use crate::automata::Mistake;
 use crate::callback::{self, AddressPolicy};
@@ -22,7 +24,6 @@ use crate::runner::Interest;
 use crate::session::{Callbacks, NewSession, Page, Resume, Session, Status};
 use crate::store::{Created, Filter, Idempotency, Record};
 
-pub const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 const LONGEST_WAIT: f64 = 3600.0;
 
 pub fn routes() -> OpenApiRouter<AppState> {
@@ -58,8 +59,10 @@ async fn create_session(
         Some(_) => state.compute(|| request.into_settings(check)).await??,
         None => request.into_settings(check)?,
     };
-    let created =
-        state.store.create(owner.name(), &settings, idempotency.as_ref(), state.max_sessions_per_key).await?;
+    let created = state
+        .store
+        .create(owner.name(), &settings, None, idempotency.as_ref(), state.max_sessions_per_key)
+        .await?;
     let session = admitted(&state, created)?.shown();
     tracing::Span::current().record("session_id", tracing::field::display(session.id));
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/sessions/{}", session.id))], Json(session)))
@@ -117,16 +120,16 @@ fn admitted(state: &AppState, created: Created) -> Result<Record, Problem> {
 #[into_params(parameter_in = Query)]
 struct ListQuery {
     /// Only sessions with this status.
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     status: Option<Status>,
     /// Only sessions whose name contains this, in any case.
     #[param(max_length = 200)]
     search: Option<String>,
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     #[param(default = 50, minimum = 1, maximum = 200)]
     limit: Option<usize>,
     /// The `next_cursor` of the page before.
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     #[param(value_type = Option<String>)]
     cursor: Option<Uuid>,
 }
@@ -152,17 +155,12 @@ async fn list_sessions(
     Ok(Json(Page::new(sessions, limit, |session| session.id.to_string())))
 }
 
-pub fn page_size(limit: Option<usize>, default: usize, most: usize) -> Result<usize, Problem> {
-    let size = Some(limit.unwrap_or(default)).filter(|size| (1..=most).contains(size));
-    size.ok_or_else(|| Problem::bad_request(format!("limit must be from 1 to {most}")))
-}
-
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct WaitQuery {
     /// Hold the reply until the session has ended, for at most this many seconds.
-    #[serde(default, deserialize_with = "super::extract::unless_empty")]
+    #[serde(default, deserialize_with = "unless_empty")]
     #[param(minimum = 0, maximum = 3600)]
     wait: Option<f64>,
 }

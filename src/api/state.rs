@@ -24,8 +24,8 @@ pub struct AppState(Arc<Parts>);
 pub struct Parts {
     pub store: Store,
     pub runner: Runner,
-    pub metrics: Metrics,
-    pub access: Access,
+    pub metrics: Arc<Metrics>,
+    pub access: Arc<Access>,
     pub policy: AddressPolicy,
     pub max_body_bytes: usize,
     pub max_sessions_per_key: u64,
@@ -58,8 +58,8 @@ impl AppState {
         Self(Arc::new(Parts {
             store,
             runner,
-            metrics,
-            access: config.access,
+            metrics: Arc::new(metrics),
+            access: Arc::new(config.access),
             policy: config.callbacks,
             max_body_bytes: config.max_body_bytes,
             max_sessions_per_key: config.max_sessions_per_key,

@@ -4,15 +4,16 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use axum::body::Bytes;
-use reqwest::header::{CONTENT_TYPE, HeaderMap, HeaderValue, RETRY_AFTER};
+use reqwest::header::{ACCEPT_ENCODING, CONTENT_TYPE, HeaderMap, HeaderValue, RETRY_AFTER};
 use reqwest::{Response, StatusCode};
 use standardwebhooks::{HEADER_WEBHOOK_ID, HEADER_WEBHOOK_SIGNATURE, HEADER_WEBHOOK_TIMESTAMP, Webhook};
 use url::Url;
 
+use super::body::{self, BodyError};
 use super::client::{causes, root_cause};
 use super::secrets::Secrets;
 use super::target::{check_header, check_secret, check_url};
-use super::{CallbackError, Client, Refusal, SetupError, Target, retry};
+use super::{CallbackError, Client, Refusal, SetupError, Target, retry, tls};
 use crate::session::redact;
 
 /// How much of a failed call's reply is read for the error's text.
@@ -57,6 +58,8 @@ impl Endpoint {
         let headers = target.headers.iter().map(|(name, value)| check_header(name, value));
         let mut headers = headers.collect::<Result<HeaderMap, _>>()?;
         headers.insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));
+        // Without this header, a server may compress in any way that it likes.
+        headers.entry(ACCEPT_ENCODING).or_insert(HeaderValue::from_static("identity"));
         let settings = Settings {
             shown_url: redact(target.url),
             headers,
@@ -146,12 +149,19 @@ impl Endpoint {
             return Err(self.status_setback(call, response).await);
         }
         let Some(cap) = call.reply_cap else { return Ok(Vec::new()) };
-        let reply = read_past(response, cap).await.map_err(|error| self.transport_setback(call, error))?;
-        if reply.len() > cap {
-            let detail = format!("{} gave a reply of more than {cap} bytes, the limit", self.name(call.kind));
-            return Err(Setback::Final(CallbackError::Invalid(detail)));
-        }
-        Ok(reply)
+        body::read_json(response, cap).await.map_err(|error| {
+            let invalid =
+                |how: &str| Setback::Final(CallbackError::Invalid(format!("{} {how}", self.name(call.kind))));
+            match error {
+                BodyError::Transport(error) => self.transport_setback(call, error),
+                BodyError::CutOff => Setback::Transient {
+                    cause: "the connection closed before the reply's JSON was complete".to_owned(),
+                    retry_after: None,
+                },
+                BodyError::TooLong => invalid(&format!("gave a reply of more than {cap} bytes, the limit")),
+                BodyError::Encoding(why) => invalid(&format!("gave a reply that cannot be read: {why}")),
+            }
+        })
     }
 
     fn transport_setback(&self, call: &Call<'_>, error: reqwest::Error) -> Setback {
@@ -162,6 +172,7 @@ impl Endpoint {
         if let Some(cause) = causes(&error).find_map(|cause| cause.downcast_ref::<rustls::Error>())
             && error.is_connect()
         {
+            let cause = tls::explain(cause, "SSL_CERT_FILE");
             let detail = format!("{} failed to set up TLS: {cause}", self.name(call.kind));
             return Setback::Final(CallbackError::Unreachable(detail));
         }
@@ -179,7 +190,7 @@ impl Endpoint {
         let status = response.status();
         let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
         let retry_after = retry_after.and_then(|value| retry::retry_after(value, SystemTime::now()));
-        let body = read_past(response, FAILURE_BYTES).await.unwrap_or_default();
+        let body = body::read_past(response, FAILURE_BYTES).await.unwrap_or_default();
         let cause = describe_status(status, &self.settings.secrets.quote(&message_in(&body)));
         if retry::is_transient(status) {
             Setback::Transient { cause, retry_after }
@@ -187,17 +198,6 @@ impl Endpoint {
             Setback::Final(CallbackError::Invalid(format!("{} replied {cause}", self.name(call.kind))))
         }
     }
-}
-
-/// Reads the body, stopping as soon as it is longer than `cap`.
-async fn read_past(mut response: Response, cap: usize) -> reqwest::Result<Vec<u8>> {
-    let mut body = Vec::new();
-    while body.len() <= cap
-        && let Some(chunk) = response.chunk().await?
-    {
-        body.extend_from_slice(&chunk);
-    }
-    Ok(body)
 }
 
 /// The message of a JSON error document, or else the whole body.

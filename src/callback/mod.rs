@@ -4,6 +4,7 @@
 //! settings. Two things always hold: a failed call or a malformed reply never becomes an answer, and no error or
 //! log line holds a header's value, the signing secret or a URL's credentials.
 
+mod body;
 mod calls;
 mod client;
 mod endpoint;
@@ -14,6 +15,7 @@ mod secrets;
 mod target;
 #[cfg(test)]
 mod tests;
+pub mod tls;
 pub mod wire;
 
 pub use client::{Client, http_builder, root_cause};

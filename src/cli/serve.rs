@@ -148,9 +148,7 @@ pub async fn run(args: Args) -> Outcome {
         () = &mut stop => return Ok(Exit::Success),
     };
     let server = started.map_err(|error| match error {
-        StartError::Proxy(_) | StartError::Database(OpenError::Location | OpenError::InMemory) => {
-            Error::usage(error)
-        }
+        StartError::Proxy(_) | StartError::Database(OpenError::Location(_)) => Error::usage(error),
         _ => Error::other(error),
     })?;
     print(format!("listening on http://{}\n", server.address()))?;

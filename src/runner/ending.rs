@@ -53,9 +53,11 @@ pub(super) fn error(failure: Failure, settings: &Settings) -> Option<SessionErro
             round: Some(*round),
             ..plain(ErrorCode::FalseCounterexample)
         },
-        Failure::KTooSmall { k, witness, .. } => {
-            SessionError { witness: pair(witness), no_k_fits: *k >= MAX_CONSTANT, ..plain(ErrorCode::KTooSmall) }
-        }
+        Failure::KTooSmall { k, witness, .. } => SessionError {
+            witness: pair(witness),
+            no_k_fits: *k >= MAX_CONSTANT,
+            ..plain(ErrorCode::KTooSmall)
+        },
         Failure::NotIntegerReset { witness, .. } => {
             SessionError { witness: pair(witness), no_k_fits: true, ..plain(ErrorCode::NotIntegerReset) }
         }

@@ -19,7 +19,8 @@ mod worker;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use tokio::sync::Notify;
+use tokio::sync::{Notify, watch};
+use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use uuid::Uuid;
@@ -57,6 +58,8 @@ struct Shared {
     metrics: Metrics,
     changes: Changes,
     background: background::Background,
+    /// Until when this server can be sure that no other has its sessions.
+    leased_until: watch::Sender<Instant>,
     /// With [`Config::only_own`], the sessions that may be claimed.
     own: Mutex<Vec<Uuid>>,
     /// Something may have been queued.
@@ -91,6 +94,7 @@ impl Runner {
             metrics,
             changes: Changes::default(),
             background: background::Background::start()?,
+            leased_until: watch::Sender::new(Instant::now()),
             own: Mutex::default(),
             work: Notify::new(),
             review: Notify::new(),
@@ -120,6 +124,12 @@ impl Runner {
         self.shared.review.notify_one();
         self.shared.changes.announce(session);
         self.shared.mail.notify_one();
+    }
+
+    /// Resolves once this server has its lease, without which it starts no call.
+    pub async fn leased(&self) {
+        // The sender lives as long as `self`.
+        let _ = self.shared.leased_until.subscribe().wait_for(|until| Instant::now() < *until).await;
     }
 
     pub fn changes(&self) -> &Changes {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
-use tokio::sync::{mpsc, watch};
+use tokio::sync::mpsc;
 use tokio::time::{Instant, MissedTickBehavior, timeout};
 use tokio_util::sync::CancellationToken;
 
@@ -23,7 +23,6 @@ struct Supervisor {
     shared: Arc<Shared>,
     workers: HashMap<Claim, CancellationToken>,
     exits: mpsc::UnboundedSender<Claim>,
-    leased_until: watch::Sender<Instant>,
     next_renewal: Instant,
     /// After an outage, others get the time of one lease to renew theirs before they are judged.
     patient_until: Instant,
@@ -37,7 +36,6 @@ pub(super) async fn run(shared: Arc<Shared>) {
         shared: shared.clone(),
         workers: HashMap::new(),
         exits,
-        leased_until: watch::Sender::new(now),
         next_renewal: now,
         patient_until: now,
         failing: false,
@@ -88,7 +86,7 @@ impl Supervisor {
         }
         if renewing {
             // Only now, so that a thread whose session was lost meanwhile is stopped before it may call.
-            self.leased_until.send_replace(began + lease);
+            shared.leased_until.send_replace(began + lease);
             self.next_renewal = began + LONGEST_RENEWAL_PAUSE.min(lease / 4);
         }
         let room = shared.config.max_running.saturating_sub(self.workers.len());
@@ -130,7 +128,7 @@ impl Supervisor {
         let control = Control {
             abort: abort.clone(),
             draining: self.shared.draining.clone(),
-            leased_until: self.leased_until.subscribe(),
+            leased_until: self.shared.leased_until.subscribe(),
         };
         self.workers.insert(claim, abort);
         self.shared.metrics.running.inc();

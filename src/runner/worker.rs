@@ -52,6 +52,9 @@ fn learn(
     ledger: &mut Ledger,
 ) -> Result<Learned, Failure> {
     let halted = |halt: Halt| Failure::Interrupted(halt.into());
+    if record.settings.class == crate::session::Class::General {
+        return Err(halted(Halt::Internal("this build cannot run general sessions".to_owned())));
+    }
     let settings = record.settings.for_learner(shared.config.session_memory);
     let settings =
         settings.ok_or_else(|| halted(Halt::Internal("a stored example is not valid".to_owned())))?;

@@ -22,7 +22,10 @@ const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
 impl Settings {
     /// The settings with their defaults, or all that is wrong with them. `check` finds the callbacks
     /// that cannot be made.
-    pub(super) fn checked(mut self, check: impl Fn(&Callbacks) -> Vec<Mistake>) -> Result<Self, Vec<Mistake>> {
+    pub(super) fn checked(
+        mut self,
+        check: impl Fn(&Callbacks) -> Vec<Mistake>,
+    ) -> Result<Self, Vec<Mistake>> {
         self.complete();
         let mistakes = [self.mistakes(), check(&self.callbacks)].concat();
         if mistakes.is_empty() { Ok(self) } else { Err(mistakes) }
@@ -146,4 +149,3 @@ impl Findings {
         }
     }
 }
-

@@ -112,7 +112,16 @@ pub struct SessionError {
 
 impl SessionError {
     pub fn new(code: ErrorCode, detail: String) -> Self {
-        Self { code, detail, witness: None, word: None, round: None, expected: None, actual: None, no_k_fits: false }
+        Self {
+            code,
+            detail,
+            witness: None,
+            word: None,
+            round: None,
+            expected: None,
+            actual: None,
+            no_k_fits: false,
+        }
     }
 }
 

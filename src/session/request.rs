@@ -6,7 +6,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::fields::{object, optional_object};
-use super::{Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Limits, Membership, Observe, Secret, Settings, Task, Testing};
+use super::{
+    Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Limits, Membership, Observe, Secret, Settings,
+    Task, Testing,
+};
 use crate::automata::Mistake;
 use crate::formats::json::WireWord;
 use crate::time::Alphabet;
@@ -117,4 +120,3 @@ impl NewSession {
         settings.checked(check)
     }
 }
-

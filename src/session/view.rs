@@ -9,7 +9,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{
-    Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult, Settings, Task, Testing,
+    Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult,
+    Settings, Task, Testing,
 };
 use crate::formats::json::{WireDelay, WireWord};
 
@@ -159,12 +160,16 @@ impl Session {
     pub fn new(id: Uuid, settings: Settings, standing: Standing) -> Self {
         let Standing { status, created_at, updated_at, started_at, ended_at, progress, result, error } =
             standing;
-        let Settings { name, alphabet, k, algorithm, seed, callbacks, testing, examples, limits, .. } = settings;
+        let Settings { name, alphabet, k, algorithm, seed, callbacks, testing, examples, limits, .. } =
+            settings;
         Self {
             id,
             name,
             status,
-            progress: Progress { testing: progress.testing.filter(|_| status == Status::Running), ..progress },
+            progress: Progress {
+                testing: progress.testing.filter(|_| status == Status::Running),
+                ..progress
+            },
             result,
             error,
             created_at,

@@ -6,30 +6,32 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::any::{AnyConnectOptions, AnyPoolOptions};
+use sqlx::ConnectOptions;
 use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::{AnyConnection, AnyPool, AssertSqlSafe, ConnectOptions, Connection};
-use url::Url;
+use sqlx::sqlite::SqliteConnectOptions;
 
+use super::driver::{Deadlines, Driver, Target};
+use super::location::{Location, LocationError};
+use super::pool::{Pool, Source};
+use super::statement::query;
 use super::{Backend, Database, Store, journal};
+use crate::callback::tls;
 
 static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
 static POSTGRES_MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
 
-const CONNECTION_WAIT: Duration = Duration::from_secs(5);
-const READ_CONNECTIONS: u32 = 5;
-const REPLAY_CONNECTIONS: u32 = 2;
+const READ_CONNECTIONS: usize = 5;
+const REPLAY_CONNECTIONS: usize = 2;
+const POSTGRES_WRITE_CONNECTIONS: usize = 3;
 
 /// Why a database cannot be used. No message repeats its URL, which may hold a password.
 #[derive(Debug, thiserror::Error)]
 pub enum OpenError {
-    #[error("the database must be sqlite://FILE or postgres://USER:PASSWORD@HOST/NAME")]
-    Location,
-    #[error("a database in memory would lose its answers; name a file, as in sqlite://ticklearn.db")]
-    InMemory,
+    #[error(transparent)]
+    Location(#[from] LocationError),
     #[error("cannot open {}: {source}", path.display())]
     File { path: PathBuf, source: io::Error },
-    #[error("cannot open the database: {0}")]
+    #[error("cannot open the database: {}", explain(.0))]
     Connect(#[from] sqlx::Error),
     #[error("cannot open the database: it did not answer in time")]
     Silent,
@@ -37,6 +39,14 @@ pub enum OpenError {
     Newer(i64),
     #[error("cannot bring the database's schema up to date: {0}")]
     Migrate(MigrateError),
+}
+
+fn explain(error: &sqlx::Error) -> String {
+    let tls = match error {
+        sqlx::Error::Io(error) => error.get_ref().and_then(|cause| cause.downcast_ref::<rustls::Error>()),
+        _ => None,
+    };
+    tls.map_or_else(|| error.to_string(), |cause| tls::explain(cause, "sslrootcert"))
 }
 
 impl From<MigrateError> for OpenError {
@@ -49,31 +59,58 @@ impl From<MigrateError> for OpenError {
 }
 
 impl Store {
-    /// A SQLite file is created if it is missing. `lease` bounds how long PostgreSQL lets a frozen
-    /// server keep its locks.
+    /// A SQLite file is created if it is missing. `lease` sets the deadlines of PostgreSQL's statements.
     pub async fn open(location: &str, lease: Duration) -> Result<Self, OpenError> {
-        sqlx::any::install_default_drivers();
-        let database = Arc::new(match location.split_once(':') {
-            Some(("sqlite", rest)) => open_sqlite(&sqlite_path(rest)?).await?,
-            Some(("postgres" | "postgresql", _)) => open_postgres(location, lease).await?,
-            _ => return Err(OpenError::Location),
+        let database = Arc::new(match Location::read(location, |name| std::env::var(name).ok())? {
+            Location::Sqlite { path, create } => open_sqlite(&path, create).await?,
+            Location::Postgres { options, connect_timeout } => {
+                let target = Target::Postgres { options, deadlines: Deadlines::for_lease(lease) };
+                let first = tokio::time::timeout(connect_timeout, target.connect()).await;
+                migrate(first.map_err(|_| OpenError::Silent)??).await?.close().await?;
+                database(target, None)
+            }
         });
         Ok(Self { journal: journal::start(database.clone()), reads: database.reads.clone(), database })
     }
 }
 
-fn sqlite_path(rest: &str) -> Result<PathBuf, OpenError> {
-    let rest = rest.strip_prefix("//").unwrap_or(rest);
-    let (path, query) = rest.split_once('?').unwrap_or((rest, ""));
-    if path == ":memory:" || query.contains("mode=memory") {
-        return Err(OpenError::InMemory);
+fn database(target: Target, presence: Option<File>) -> Database {
+    let (backend, writers) = match target {
+        Target::Sqlite(_) => (Backend::Sqlite, 1),
+        Target::Postgres { .. } => (Backend::Postgres, POSTGRES_WRITE_CONNECTIONS),
+    };
+    let source = Source::new(target);
+    Database {
+        backend,
+        reads: Pool::new(&source, READ_CONNECTIONS),
+        replays: Pool::new(&source, REPLAY_CONNECTIONS),
+        writes: Pool::new(&source, writers),
+        last_failed_write: Default::default(),
+        _presence: presence,
     }
-    std::path::absolute(path).map_err(|_| OpenError::Location)
 }
 
-async fn open_sqlite(path: &Path) -> Result<Database, OpenError> {
+async fn migrate(mut driver: Driver) -> Result<Driver, OpenError> {
+    match &mut driver {
+        Driver::Sqlite(connection) => SQLITE_MIGRATIONS.run_direct(None, connection, false).await?,
+        Driver::Postgres(connection) => {
+            // A migration may have to wait for other servers, or for a backup.
+            sqlx::raw_sql("SET statement_timeout = 0").execute(&mut *connection).await?;
+            POSTGRES_MIGRATIONS.run_direct(None, connection, false).await?;
+            let fsync: String = sqlx::query_scalar("SHOW fsync").fetch_one(connection).await?;
+            if fsync == "off" {
+                tracing::warn!("the database has fsync off, so a crash of its machine can lose answers");
+            }
+        }
+    }
+    Ok(driver)
+}
+
+async fn open_sqlite(path: &Path, create: bool) -> Result<Database, OpenError> {
     let file_error = |source| OpenError::File { path: path.to_owned(), source };
-    create_private(path).map_err(file_error)?;
+    if create {
+        create_private(path).map_err(file_error)?;
+    }
     let real_path = path.canonicalize().map_err(file_error)?;
     let (presence, alone) = tokio::task::spawn_blocking(move || announce_presence(real_path))
         .await
@@ -81,29 +118,16 @@ async fn open_sqlite(path: &Path) -> Result<Database, OpenError> {
         .flatten()
         .map_err(file_error)?;
 
-    let file_url = Url::from_file_path(path).map_err(|()| OpenError::Location)?;
-    let options = connect_options(&format!("sqlite://{}", file_url.path()))?;
-    // FULL makes a commit survive a power cut too, and not only a crash of this process.
-    let setup = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864";
-    let mut first = connect(&options).await?;
-    sqlx::raw_sql(setup).execute(&mut first).await?;
-    SQLITE_MIGRATIONS.run_direct(None, &mut first, false).await?;
+    let target =
+        Target::Sqlite(SqliteConnectOptions::new().filename(path).disable_statement_logging().into());
+    let mut first = migrate(target.connect().await?).await?;
     if alone {
         // Whoever held these leases is gone, so their sessions need not wait for them to run out.
-        sqlx::query("DELETE FROM replicas").execute(&mut first).await?;
+        first.execute(query("DELETE FROM replicas")).await?;
         presence.unlock().and_then(|()| presence.lock_shared()).map_err(file_error)?;
     }
     first.close().await?;
-
-    let pool = |size| pool(AnyPoolOptions::new().test_before_acquire(false), size, &options, setup);
-    Ok(Database {
-        backend: Backend::Sqlite,
-        reads: pool(READ_CONNECTIONS),
-        replays: pool(REPLAY_CONNECTIONS),
-        writes: pool(1),
-        last_failed_write: Default::default(),
-        _presence: Some(presence),
-    })
+    Ok(database(target, Some(presence)))
 }
 
 /// The file will hold users' secrets. An existing one is not opened, since closing any descriptor of
@@ -129,54 +153,4 @@ fn announce_presence(database: PathBuf) -> io::Result<(File, bool)> {
         Err(TryLockError::WouldBlock) => file.lock_shared().map(|()| (file, false)),
         Err(TryLockError::Error(error)) => Err(error),
     }
-}
-
-async fn open_postgres(url: &str, lease: Duration) -> Result<Database, OpenError> {
-    let options = connect_options(url)?;
-    let setup = format!("SET idle_in_transaction_session_timeout = {}", lease.as_millis());
-    let mut first = connect(&options).await?;
-    POSTGRES_MIGRATIONS.run_direct(None, &mut first, false).await?;
-    first.close().await?;
-    Ok(Database {
-        backend: Backend::Postgres,
-        reads: pool(pinging_when_idle(), READ_CONNECTIONS, &options, &setup),
-        replays: pool(pinging_when_idle(), REPLAY_CONNECTIONS, &options, &setup),
-        writes: pool(pinging_when_idle(), 3, &options, &setup),
-        last_failed_write: Default::default(),
-        _presence: None,
-    })
-}
-
-/// A connection that has lain idle may have been dropped. One in steady use is spared the round trip.
-fn pinging_when_idle() -> AnyPoolOptions {
-    AnyPoolOptions::new().test_before_acquire(false).before_acquire(|connection, about| {
-        Box::pin(async move {
-            if about.idle_for > Duration::from_millis(100) {
-                connection.ping().await?;
-            }
-            Ok(true)
-        })
-    })
-}
-
-fn connect_options(url: &str) -> Result<AnyConnectOptions, OpenError> {
-    let options: AnyConnectOptions = url.parse().map_err(|_| OpenError::Location)?;
-    Ok(options.disable_statement_logging())
-}
-
-/// Unlike a pool, which keeps trying, this reports why a connection failed.
-async fn connect(options: &AnyConnectOptions) -> Result<AnyConnection, OpenError> {
-    let connecting = tokio::time::timeout(Duration::from_secs(30), options.connect());
-    Ok(connecting.await.map_err(|_| OpenError::Silent)??)
-}
-
-fn pool(pool: AnyPoolOptions, size: u32, options: &AnyConnectOptions, setup: &str) -> AnyPool {
-    let setup: Arc<str> = setup.into();
-    pool.max_connections(size)
-        .acquire_timeout(CONNECTION_WAIT)
-        .after_connect(move |connection, _| {
-            let setup = AssertSqlSafe(setup.clone());
-            Box::pin(async move { sqlx::Executor::execute(connection, sqlx::raw_sql(setup)).await.map(drop) })
-        })
-        .connect_lazy_with(options.clone())
 }

@@ -8,6 +8,7 @@ use uuid::Uuid;
 
 use super::packing::{unpack_runs, unpack_words};
 use super::record::{corrupt, count, optional_json, timestamp};
+use super::statement::query;
 use super::{PackedModel, Result, Store, signed};
 use crate::formats::json::WireWord;
 use crate::learn::Answer;
@@ -48,7 +49,7 @@ impl RunReader {
         if self.page.len() == 0 {
             let page = "SELECT number, kind, packed FROM replies WHERE session = $1 AND number >= $2
                         ORDER BY number LIMIT $3";
-            let page = sqlx::query(page).bind(self.session.to_string()).bind(signed(self.next_entry));
+            let page = query(page).bind(self.session.to_string()).bind(signed(self.next_entry));
             self.page = page.bind(REPLIES_PER_PAGE).fetch_all(self.store.reads()).await?.into_iter();
         }
         let Some(row) = self.page.next() else { return Ok(None) };
@@ -74,7 +75,7 @@ impl Store {
     pub async fn runs(&self, session: Uuid, alphabet: &Alphabet) -> Result<RunReader> {
         let find = "SELECT number, packed FROM replies WHERE session = $1 AND kind = 'distrust'";
         let mut distrusted = HashMap::new();
-        for row in sqlx::query(find).bind(session.to_string()).fetch_all(self.reads()).await? {
+        for row in query(find).bind(session.to_string()).fetch_all(self.reads()).await? {
             let number = count(&row, "number")?;
             for word in unpack_words(row.try_get("packed")?, alphabet)? {
                 let until = distrusted.entry(word).or_insert(number);
@@ -86,8 +87,7 @@ impl Store {
     }
 
     pub async fn past_rounds(&self, session: Uuid, alphabet: &Alphabet) -> Result<Vec<PastRound>> {
-        let all =
-            sqlx::query("SELECT round, digest, counterexample FROM rounds WHERE session = $1 ORDER BY round");
+        let all = query("SELECT round, digest, counterexample FROM rounds WHERE session = $1 ORDER BY round");
         let read = |row: &AnyRow| {
             let counterexample =
                 optional_json::<WireWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
@@ -106,24 +106,21 @@ impl Store {
     pub async fn rounds(&self, session: Uuid, after: u64, limit: usize) -> Result<Vec<Round>> {
         let page = "SELECT round, queries, locations, proposed_at, counterexample FROM rounds
                     WHERE session = $1 AND round > $2 ORDER BY round LIMIT $3";
-        let page = sqlx::query(page).bind(session.to_string()).bind(signed(after)).bind(signed(limit));
+        let page = query(page).bind(session.to_string()).bind(signed(after)).bind(signed(limit));
         page.fetch_all(self.reads()).await?.iter().map(read_round).collect()
     }
 
     pub async fn round(&self, session: Uuid, round: u64) -> Result<Option<(Round, PackedModel)>> {
         let find = "SELECT round, queries, locations, proposed_at, counterexample, hypothesis FROM rounds
                     WHERE session = $1 AND round = $2";
-        let row = sqlx::query(find)
-            .bind(session.to_string())
-            .bind(signed(round))
-            .fetch_optional(self.reads())
-            .await?;
+        let row =
+            query(find).bind(session.to_string()).bind(signed(round)).fetch_optional(self.reads()).await?;
         row.map(|row| Ok((read_round(&row)?, PackedModel(row.try_get("hypothesis")?)))).transpose()
     }
 
     /// The result of a session that has converged.
     pub async fn model(&self, session: Uuid) -> Result<Option<PackedModel>> {
-        let find = sqlx::query("SELECT model FROM models WHERE session = $1").bind(session.to_string());
+        let find = query("SELECT model FROM models WHERE session = $1").bind(session.to_string());
         find.fetch_optional(self.reads()).await?.map(|row| Ok(PackedModel(row.try_get("model")?))).transpose()
     }
 }

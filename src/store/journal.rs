@@ -4,19 +4,17 @@
 //! then share one flush to disk, and occupy one place in the queue for a connection.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use tokio::sync::{mpsc, oneshot};
 
-use super::record::{COLUMNS, parsed, to_json};
+use super::record::{COLUMNS, error_stand_in, parsed, to_json};
+use super::statement::{composed, query};
 use super::{Claim, Database, PackedEntry, PackedModel, Record, Result, Store, StoreError, Transaction};
-use super::{composed, now, outbox, signed};
+use super::{now, outbox, signed};
 use crate::formats::json::WireWord;
 use crate::session::{Progress, SessionError, SessionResult, Status};
 
 const LARGEST_GROUP: usize = 128;
-/// A connection that has gone silent must not hold up every session for good.
-const COMMIT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// What a holder can write, beside its progress.
 pub enum Change {
@@ -79,10 +77,7 @@ pub(super) fn start(database: Arc<Database>) -> mpsc::UnboundedSender<Pending> {
         while queue.recv_many(&mut group, LARGEST_GROUP).await > 0 {
             // Locking rows in one order everywhere rules out deadlock between replicas.
             group.sort_by_key(|pending| pending.claim.session);
-            let committed = tokio::time::timeout(COMMIT_TIMEOUT, commit(&database, &group))
-                .await
-                .unwrap_or_else(|_| Err(StoreError::Unavailable("a commit took too long".to_owned())))
-                .inspect_err(|_| database.note_failed_write());
+            let committed = commit(&database, &group).await.inspect_err(|_| database.note_failed_write());
             for (at, pending) in group.drain(..).enumerate() {
                 let _ =
                     pending.done.send(committed.as_ref().map(|written| written[at]).map_err(Clone::clone));
@@ -93,7 +88,7 @@ pub(super) fn start(database: Arc<Database>) -> mpsc::UnboundedSender<Pending> {
 }
 
 async fn commit(database: &Database, group: &[Pending]) -> Result<Vec<Written>> {
-    let mut transaction = database.begin().await?;
+    let mut transaction = database.writes.begin().await?;
     let mut written = Vec::with_capacity(group.len());
     for pending in group {
         written.push(apply(&mut transaction, pending).await?);
@@ -107,38 +102,31 @@ async fn apply(transaction: &mut Transaction, pending: &Pending) -> Result<Writt
     // This is the fence. It also locks the row, so the session cannot change hands before the commit.
     let fence = "UPDATE sessions SET progress = $3, version = version + 1, updated_at = $4
                  WHERE id = $1 AND epoch = $2 RETURNING status";
-    let fence =
-        sqlx::query(fence).bind(&session).bind(pending.claim.epoch).bind(&pending.progress).bind(now());
-    let Some(row) = fence.fetch_optional(&mut **transaction).await? else { return Ok(Written::Dismissed) };
+    let fence = query(fence).bind(&session).bind(pending.claim.epoch).bind(&pending.progress).bind(now());
+    let Some(row) = fence.fetch_optional(&mut *transaction).await? else { return Ok(Written::Dismissed) };
     let running = parsed::<Status>(&row, "status")? == Status::Running;
 
     let statement = match &*pending.change {
         Change::Entry { number, entry } => {
             let insert = "INSERT INTO replies (session, number, kind, packed) VALUES ($1, $2, $3, $4)
                           ON CONFLICT DO NOTHING";
-            Some(
-                sqlx::query(insert)
-                    .bind(&session)
-                    .bind(signed(*number))
-                    .bind(entry.kind())
-                    .bind(entry.bytes()),
-            )
+            Some(query(insert).bind(&session).bind(signed(*number)).bind(entry.kind()).bind(entry.bytes()))
         }
         Change::Proposed { round, queries, locations, digest, hypothesis } => {
             let insert =
                 "INSERT INTO rounds (session, round, queries, locations, proposed_at, digest, hypothesis)
                           VALUES ($1, $2, $3, $4, $5, $6, $7) ON CONFLICT DO NOTHING";
-            let insert = sqlx::query(insert).bind(&session).bind(signed(*round)).bind(signed(*queries));
+            let insert = query(insert).bind(&session).bind(signed(*round)).bind(signed(*queries));
             Some(insert.bind(signed(*locations)).bind(now()).bind(digest).bind(hypothesis.bytes()))
         }
         Change::Refuted { round, counterexample } => {
-            let update =
-                sqlx::query("UPDATE rounds SET counterexample = $3 WHERE session = $1 AND round = $2");
+            let update = query("UPDATE rounds SET counterexample = $3 WHERE session = $1 AND round = $2");
             Some(update.bind(&session).bind(signed(*round)).bind(to_json(counterexample)))
         }
         Change::Converged { result, model } if running => {
             end(transaction, &session, Status::Converged, Some(result), None).await?;
-            let insert = sqlx::query("INSERT INTO models (session, model) VALUES ($1, $2)");
+            // A session that verifies a model has had it from the start.
+            let insert = query("INSERT INTO models (session, model) VALUES ($1, $2) ON CONFLICT DO NOTHING");
             Some(insert.bind(&session).bind(model.bytes()))
         }
         Change::Failed(error) if running => {
@@ -148,7 +136,7 @@ async fn apply(transaction: &mut Transaction, pending: &Pending) -> Result<Writt
         Change::Nothing | Change::Converged { .. } | Change::Failed(_) => None,
     };
     if let Some(statement) = statement {
-        statement.execute(&mut **transaction).await?;
+        statement.execute(&mut *transaction).await?;
     }
     Ok(if running { Written::Stored } else { Written::Dismissed })
 }
@@ -161,15 +149,18 @@ async fn end(
     error: Option<&SessionError>,
 ) -> Result<()> {
     let end = format!(
-        "UPDATE sessions SET status = $2, holder = NULL, ended_at = updated_at, result = $3, error = $4
+        "UPDATE sessions SET status = $2, holder = NULL, ended_at = updated_at, result = $3,
+             error = CASE WHEN general_settings IS NULL THEN $4 ELSE $5 END,
+             general_error = CASE WHEN general_settings IS NOT NULL THEN $4 END
          WHERE id = $1 RETURNING {COLUMNS}"
     );
     let end = composed(end)
         .bind(session)
         .bind(status.to_string())
         .bind(result.map(to_json))
-        .bind(error.map(to_json));
-    match Record::read(&end.fetch_one(&mut **transaction).await?) {
+        .bind(error.map(to_json))
+        .bind(error.map(error_stand_in));
+    match Record::read(&end.fetch_one(&mut *transaction).await?) {
         Ok(record) => outbox::enqueue(transaction, &record).await,
         // A damaged session must still end, and must not fail the writes that share its commit.
         Err(_) => Ok(()),

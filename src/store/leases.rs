@@ -8,7 +8,8 @@ use sqlx::any::AnyRow;
 use uuid::Uuid;
 
 use super::record::{COLUMNS, parsed};
-use super::{Record, Result, Store, composed, millis, now, signed};
+use super::statement::{composed, query};
+use super::{Record, Result, Store, millis, now, signed};
 
 /// One life of one server. A restart gets a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +63,7 @@ impl Store {
              UPDATE sessions SET status = 'queued', holder = NULL, epoch = epoch + 1, version = version + 1, updated_at = $1
              WHERE id IN (SELECT id FROM abandoned)"
         );
-        let requeued = composed(sessions).bind(now()).execute(self.writes()).await?.rows_affected();
+        let requeued = composed(sessions).bind(now()).execute(self.writes()).await?;
         let notifications =
             format!("UPDATE notifications SET holder = NULL WHERE holder IS NOT NULL AND {unleased}");
         composed(notifications).execute(self.writes()).await?;
@@ -82,8 +83,8 @@ impl Store {
         }
         let claim = format!(
             "WITH picked AS MATERIALIZED ({queued} {})
-             UPDATE sessions SET status = 'running', holder = $2, epoch = epoch + 1, version = version + 1,
-                 updated_at = $3, started_at = COALESCE(started_at, $3)
+             UPDATE sessions SET status = 'running', holder = $2, epoch = epoch + 1, general_epoch = epoch + 1,
+                 version = version + 1, updated_at = $3, started_at = COALESCE(started_at, $3)
              WHERE id IN (SELECT id FROM picked) RETURNING id, epoch",
             self.database.backend.skip_locked()
         );
@@ -93,7 +94,7 @@ impl Store {
 
     /// The sessions that the replica should be running.
     pub async fn held(&self, replica: ReplicaId) -> Result<Vec<Claim>> {
-        let held = sqlx::query("SELECT id, epoch FROM sessions WHERE status = 'running' AND holder = $1");
+        let held = query("SELECT id, epoch FROM sessions WHERE status = 'running' AND holder = $1");
         held.bind(replica.to_string()).fetch_all(self.reads()).await?.iter().map(Claim::read).collect()
     }
 
@@ -107,10 +108,7 @@ impl Store {
 
     /// Gives up the replica's lease, and with it all that it holds.
     pub async fn retire(&self, replica: ReplicaId) -> Result<u64> {
-        sqlx::query("DELETE FROM replicas WHERE id = $1")
-            .bind(replica.to_string())
-            .execute(self.writes())
-            .await?;
+        query("DELETE FROM replicas WHERE id = $1").bind(replica.to_string()).execute(self.writes()).await?;
         self.requeue_abandoned().await
     }
 }

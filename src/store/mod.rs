@@ -9,20 +9,23 @@
 //! - A session ends and its notification is queued in one transaction.
 
 mod connect;
+mod driver;
 mod history;
 mod journal;
 mod leases;
+mod location;
 mod outbox;
 mod packing;
+mod pool;
 mod record;
 mod sessions;
+mod statement;
 #[cfg(test)]
 mod tests;
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use sqlx::{Any, AnyPool, AssertSqlSafe};
 use tokio::sync::mpsc;
 
 pub use connect::OpenError;
@@ -34,6 +37,9 @@ pub use packing::{PackedEntry, PackedModel};
 pub use record::Record;
 pub use sessions::{Created, Filter, Idempotency, Pulse};
 
+use pool::Pool;
+use statement::query;
+
 /// A write that keeps failing is tried again sooner than this, so the store stays marked as ailing.
 const AILING_FOR: Duration = Duration::from_secs(3);
 
@@ -42,17 +48,17 @@ const AILING_FOR: Duration = Duration::from_secs(3);
 pub struct Store {
     database: Arc<Database>,
     /// One of the database's two pools for reading.
-    reads: AnyPool,
+    reads: Pool,
     journal: mpsc::UnboundedSender<journal::Pending>,
 }
 
 struct Database {
     backend: Backend,
     /// Apart from `writes`, so that a queue of writers never delays a reader.
-    reads: AnyPool,
+    reads: Pool,
     /// Sessions that start together queue here, and not in front of requests.
-    replays: AnyPool,
-    writes: AnyPool,
+    replays: Pool,
+    writes: Pool,
     last_failed_write: Mutex<Option<Instant>>,
     /// Tells a server that starts on the same SQLite file that it is not alone.
     _presence: Option<std::fs::File>,
@@ -75,13 +81,12 @@ pub enum StoreError {
 
 pub type Result<T> = std::result::Result<T, StoreError>;
 
-type Transaction = sqlx::Transaction<'static, Any>;
+type Transaction = pool::Connection;
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
         match error {
             sqlx::Error::Database(error) => Self::Unavailable(error.message().to_owned()),
-            sqlx::Error::PoolTimedOut => Self::Unavailable("no connection could be had in time".to_owned()),
             sqlx::Error::ColumnDecode { .. } | sqlx::Error::Decode(_) => Self::Corrupt(error.to_string()),
             error => Self::Unavailable(error.to_string()),
         }
@@ -91,7 +96,7 @@ impl From<sqlx::Error> for StoreError {
 impl Store {
     /// Succeeds if the database answers and no write has failed in the last few seconds.
     pub async fn check(&self) -> Result<()> {
-        sqlx::query("SELECT id FROM replicas LIMIT 1").fetch_optional(self.reads()).await?;
+        query("SELECT id FROM replicas LIMIT 1").fetch_optional(self.reads()).await?;
         let failed = *self.database.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner);
         match failed {
             Some(at) if at.elapsed() < AILING_FOR => {
@@ -111,24 +116,16 @@ impl Store {
         tokio::join!(reads.close(), replays.close(), writes.close());
     }
 
-    fn reads(&self) -> &AnyPool {
+    fn reads(&self) -> &Pool {
         &self.reads
     }
 
-    fn writes(&self) -> &AnyPool {
+    fn writes(&self) -> &Pool {
         &self.database.writes
     }
 }
 
 impl Database {
-    async fn begin(&self) -> Result<Transaction> {
-        Ok(match self.backend {
-            // SQLite does not wait for the lock when a transaction that has read goes on to write.
-            Backend::Sqlite => self.writes.begin_with("BEGIN IMMEDIATE").await?,
-            Backend::Postgres => self.writes.begin().await?,
-        })
-    }
-
     fn note_failed_write(&self) {
         *self.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
     }
@@ -150,11 +147,6 @@ impl Backend {
             Self::Postgres => "FOR UPDATE SKIP LOCKED",
         }
     }
-}
-
-/// A statement put together from this module's constants. What users give is always bound.
-fn composed<'q>(statement: String) -> sqlx::query::Query<'q, Any, sqlx::any::AnyArguments> {
-    sqlx::query(AssertSqlSafe(statement))
 }
 
 fn now() -> i64 {

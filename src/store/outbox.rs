@@ -6,6 +6,7 @@ use sqlx::Row;
 use uuid::Uuid;
 
 use super::record::{count, from_json, parsed, to_json};
+use super::statement::query;
 use super::{Record, ReplicaId, Result, Store, Transaction, millis, now, signed};
 use crate::session::{Callbacks, Notification, Settings};
 
@@ -23,12 +24,12 @@ pub struct Delivery {
 
 pub(super) async fn enqueue(transaction: &mut Transaction, ended: &Record) -> Result<()> {
     if ended.settings.callbacks.notify_url.is_some() {
-        sqlx::query("INSERT INTO notifications (id, session, due_at, body) VALUES ($1, $2, $3, $4)")
+        query("INSERT INTO notifications (id, session, due_at, body) VALUES ($1, $2, $3, $4)")
             .bind(format!("msg_{}", Uuid::new_v4().simple()))
             .bind(ended.id.to_string())
             .bind(now())
             .bind(to_json(&Notification::of(ended.clone().shown())))
-            .execute(&mut **transaction)
+            .execute(&mut *transaction)
             .await?;
     }
     Ok(())
@@ -39,16 +40,16 @@ impl Store {
     pub async fn claim_deliveries(&self, replica: ReplicaId, most: usize) -> Result<Vec<String>> {
         let look = "SELECT id, holder FROM notifications
                     WHERE due_at <= $2 AND (holder IS NULL OR holder = $1) ORDER BY holder NULLS LAST LIMIT $3";
-        let look = sqlx::query(look).bind(replica.to_string()).bind(now()).bind(signed(most));
+        let look = query(look).bind(replica.to_string()).bind(now()).bind(signed(most));
         let mut held = Vec::new();
         for row in look.fetch_all(self.reads()).await? {
             let id: String = row.try_get("id")?;
-            let take = sqlx::query(
+            let take = query(
                 "UPDATE notifications SET holder = $2 WHERE id = $1 AND holder IS NULL AND due_at <= $3",
             );
             let take = take.bind(&id).bind(replica.to_string()).bind(now());
             let mine = row.try_get::<Option<&str>, _>("holder")?.is_some();
-            if mine || take.execute(self.writes()).await?.rows_affected() > 0 {
+            if mine || take.execute(self.writes()).await? > 0 {
                 held.push(id);
             }
         }
@@ -59,7 +60,7 @@ impl Store {
     pub async fn delivery(&self, replica: ReplicaId, id: &str) -> Result<Option<Delivery>> {
         let find = "SELECT session, attempts, body, settings FROM notifications JOIN sessions ON sessions.id = session
                     WHERE notifications.id = $1 AND notifications.holder = $2";
-        let find = sqlx::query(find).bind(id).bind(replica.to_string());
+        let find = query(find).bind(id).bind(replica.to_string());
         let Some(row) = find.fetch_optional(self.reads()).await? else { return Ok(None) };
         Ok(Some(Delivery {
             id: id.to_owned(),
@@ -72,7 +73,7 @@ impl Store {
 
     /// Forgets a notification that was delivered, or given up.
     pub async fn settle_delivery(&self, id: &str) -> Result<()> {
-        sqlx::query("DELETE FROM notifications WHERE id = $1").bind(id).execute(self.writes()).await?;
+        query("DELETE FROM notifications WHERE id = $1").bind(id).execute(self.writes()).await?;
         Ok(())
     }
 
@@ -80,11 +81,7 @@ impl Store {
     pub async fn postpone_delivery(&self, id: &str, pause: Duration) -> Result<()> {
         let postpone =
             "UPDATE notifications SET holder = NULL, attempts = attempts + 1, due_at = $2 WHERE id = $1";
-        sqlx::query(postpone)
-            .bind(id)
-            .bind(now().saturating_add(millis(pause)))
-            .execute(self.writes())
-            .await?;
+        query(postpone).bind(id).bind(now().saturating_add(millis(pause))).execute(self.writes()).await?;
         Ok(())
     }
 }

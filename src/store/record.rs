@@ -8,9 +8,11 @@ use sqlx::any::AnyRow;
 use uuid::Uuid;
 
 use super::{Result, StoreError};
-use crate::session::{Session, Settings, Standing};
+use crate::session::{Class, ErrorCode, Session, SessionError, Settings, Standing};
 
-pub(super) const COLUMNS: &str = "id, status, epoch, version, created_at, updated_at, started_at, ended_at, progress, result, error, settings";
+pub(super) const COLUMNS: &str =
+    "id, status, epoch, version, created_at, updated_at, started_at, ended_at, progress, result,
+    COALESCE(general_error, error) AS error, COALESCE(general_settings, settings) AS settings";
 
 /// A session with its secrets.
 #[derive(Clone, Debug)]
@@ -49,6 +51,23 @@ impl Record {
     pub fn shown(self) -> Session {
         Session::new(self.id, self.settings, self.standing)
     }
+}
+
+/// The columns `settings` and `general_settings`. The first release must be able to read the former.
+pub(super) fn settings_columns(settings: &Settings) -> (String, Option<String>) {
+    if settings.class == Class::IntegerReset {
+        return (to_json(settings), None);
+    }
+    let mut stand_in = Settings { examples: Vec::new(), ..settings.clone() };
+    stand_in.testing.words = Some(stand_in.testing.words_or_default());
+    stand_in.limits.clocks = None;
+    (to_json(&stand_in), Some(to_json(settings)))
+}
+
+/// A general session's error as the first release can read it, which knows fewer codes and words.
+pub(super) fn error_stand_in(error: &SessionError) -> String {
+    let detail = format!("{}: {}", error.code.as_str(), error.detail);
+    to_json(&SessionError::new(ErrorCode::Internal, detail))
 }
 
 pub(super) fn corrupt(error: impl ToString) -> StoreError {

@@ -5,8 +5,9 @@ use std::time::Duration;
 use sqlx::Row;
 use uuid::Uuid;
 
-use super::record::{COLUMNS, count, parsed, to_json};
-use super::{Backend, Record, Result, Store, Transaction, composed, millis, now, outbox, signed};
+use super::record::{COLUMNS, count, parsed, settings_columns, to_json};
+use super::statement::{composed, query};
+use super::{Backend, PackedModel, Record, Result, Store, Transaction, millis, now, outbox, signed};
 use crate::session::{Progress, Settings, Status};
 
 /// Makes a create safe to repeat.
@@ -45,10 +46,12 @@ pub struct Pulse {
 }
 
 impl Store {
+    /// `model` is the one that the session is to verify.
     pub async fn create(
         &self,
         owner: &str,
         settings: &Settings,
+        model: Option<&PackedModel>,
         idempotency: Option<&Idempotency>,
         quota: u64,
     ) -> Result<Created> {
@@ -57,7 +60,7 @@ impl Store {
             let find = format!(
                 "SELECT request_digest, {COLUMNS} FROM sessions WHERE owner = $1 AND idempotency_key = $2"
             );
-            if let Some(row) = composed(find).bind(owner).bind(key).fetch_optional(&mut *transaction).await? {
+            if let Some(row) = composed(find).bind(owner).bind(key).fetch_optional(&mut transaction).await? {
                 let same = row.try_get::<&str, _>("request_digest")? == digest;
                 return Ok(if same { Created::Replayed(Record::read(&row)?) } else { Created::KeyReused });
             }
@@ -66,21 +69,27 @@ impl Store {
             return Ok(Created::OverQuota);
         }
         let insert = format!(
-            "INSERT INTO sessions
-                 (id, owner, status, created_at, updated_at, label, idempotency_key, request_digest, progress, settings)
-             VALUES ($1, $2, 'queued', $3, $3, $4, $5, $6, $7, $8) RETURNING {COLUMNS}"
+            "INSERT INTO sessions (id, owner, status, created_at, updated_at, label, idempotency_key,
+                 request_digest, progress, settings, general_settings)
+             VALUES ($1, $2, 'queued', $3, $3, $4, $5, $6, $7, $8, $9) RETURNING {COLUMNS}"
         );
+        let (id, (settings_json, general_json)) = (Uuid::now_v7().to_string(), settings_columns(settings));
         let row = composed(insert)
-            .bind(Uuid::now_v7().to_string())
+            .bind(&id)
             .bind(owner)
             .bind(now())
             .bind(settings.name.as_deref().unwrap_or_default().to_lowercase())
             .bind(idempotency.map(|given| given.key.clone()))
             .bind(idempotency.map(|given| given.digest.clone()))
             .bind(to_json(&Progress::default()))
-            .bind(to_json(settings))
-            .fetch_one(&mut *transaction)
+            .bind(settings_json)
+            .bind(general_json)
+            .fetch_one(&mut transaction)
             .await?;
+        if let Some(model) = model {
+            let insert = query("INSERT INTO models (session, model) VALUES ($1, $2)");
+            insert.bind(&id).bind(model.bytes()).execute(&mut transaction).await?;
+        }
         transaction.commit().await?;
         Ok(Created::New(Record::read(&row)?))
     }
@@ -116,13 +125,13 @@ impl Store {
     ///
     /// The epoch stays, so a reply that has already arrived is still stored.
     pub async fn cancel(&self, owner: &str, id: Uuid) -> Result<Option<Record>> {
-        let mut transaction = self.database.begin().await?;
+        let mut transaction = self.writes().begin().await?;
         let cancel = format!(
             "UPDATE sessions SET status = 'cancelled', holder = NULL, version = version + 1, updated_at = $3, ended_at = $3
              WHERE id = $1 AND owner = $2 AND status IN ('queued', 'running') RETURNING {COLUMNS}"
         );
         let cancel = composed(cancel).bind(id.to_string()).bind(owner).bind(now());
-        let Some(row) = cancel.fetch_optional(&mut *transaction).await? else { return Ok(None) };
+        let Some(row) = cancel.fetch_optional(&mut transaction).await? else { return Ok(None) };
         let record = Record::read(&row)?;
         outbox::enqueue(&mut transaction, &record).await?;
         transaction.commit().await?;
@@ -142,19 +151,21 @@ impl Store {
             return Ok(Some(Created::OverQuota));
         }
         let resume = format!(
-            "UPDATE sessions SET status = 'queued', epoch = epoch + 1, version = version + 1, updated_at = $3,
-                 ended_at = NULL, error = NULL, settings = $4
+            "UPDATE sessions SET status = 'queued', epoch = epoch + 1, general_epoch = epoch + 1,
+                 version = version + 1, updated_at = $3, ended_at = NULL, error = NULL, general_error = NULL,
+                 settings = $4, general_settings = $5
              WHERE id = $1 AND epoch = $2 AND status IN ('failed', 'cancelled') RETURNING {COLUMNS}"
         );
-        let resume =
-            composed(resume).bind(ended.id.to_string()).bind(ended.epoch).bind(now()).bind(to_json(settings));
-        let Some(row) = resume.fetch_optional(&mut *transaction).await? else { return Ok(None) };
+        let (settings_json, general_json) = settings_columns(settings);
+        let resume = composed(resume).bind(ended.id.to_string()).bind(ended.epoch).bind(now());
+        let resume = resume.bind(settings_json).bind(general_json);
+        let Some(row) = resume.fetch_optional(&mut transaction).await? else { return Ok(None) };
         // A counterexample that proved false is taken back, so that the round is checked afresh.
         if let Some(round) = ended.standing.error.as_ref().and_then(|error| error.round) {
-            sqlx::query("UPDATE rounds SET counterexample = NULL WHERE session = $1 AND round = $2")
+            query("UPDATE rounds SET counterexample = NULL WHERE session = $1 AND round = $2")
                 .bind(ended.id.to_string())
                 .bind(signed(round))
-                .execute(&mut *transaction)
+                .execute(&mut transaction)
                 .await?;
         }
         transaction.commit().await?;
@@ -164,8 +175,8 @@ impl Store {
     /// Removes a session with all its data, and says whether there was one.
     pub async fn delete(&self, owner: &str, id: Uuid) -> Result<bool> {
         let delete =
-            sqlx::query("DELETE FROM sessions WHERE id = $1 AND owner = $2").bind(id.to_string()).bind(owner);
-        Ok(delete.execute(self.writes()).await?.rows_affected() > 0)
+            query("DELETE FROM sessions WHERE id = $1 AND owner = $2").bind(id.to_string()).bind(owner);
+        Ok(self.writes().execute_long(delete).await? > 0)
     }
 
     /// Removes a few sessions that ended longer than `age` ago and owe no notification; returns how many.
@@ -180,14 +191,14 @@ impl Store {
             self.database.backend.skip_locked()
         );
         let expire = composed(expire).bind(now().saturating_sub(millis(age)));
-        Ok(expire.execute(self.writes()).await?.rows_affected())
+        self.writes().execute_long(expire).await
     }
 
     /// How many sessions have this status, whoever owns them.
     pub async fn count(&self, status: Status) -> Result<u64> {
-        let query =
-            sqlx::query("SELECT COUNT(*) AS total FROM sessions WHERE status = $1").bind(status.to_string());
-        count(&query.fetch_one(self.reads()).await?, "total")
+        let total =
+            query("SELECT COUNT(*) AS total FROM sessions WHERE status = $1").bind(status.to_string());
+        count(&total.fetch_one(self.reads()).await?, "total")
     }
 
     /// The pulse of each of these sessions that exists.
@@ -212,18 +223,18 @@ impl Store {
 
     /// A transaction that excludes others of the same owner, which makes quotas and keys exact.
     async fn begin_for(&self, owner: &str) -> Result<Transaction> {
-        let mut transaction = self.database.begin().await?;
+        let mut transaction = self.writes().begin().await?;
         if self.database.backend == Backend::Postgres {
-            let lock = sqlx::query("SELECT 1 FROM pg_advisory_xact_lock(hashtextextended($1, 0))");
-            lock.bind(owner).execute(&mut *transaction).await?;
+            let lock = query("SELECT 1 FROM pg_advisory_xact_lock(hashtextextended($1, 0))");
+            lock.bind(owner).execute(&mut transaction).await?;
         }
         Ok(transaction)
     }
 }
 
 async fn unfinished(transaction: &mut Transaction, owner: &str) -> Result<u64> {
-    let query = "SELECT COUNT(*) AS total FROM sessions WHERE owner = $1 AND status IN ('queued', 'running')";
-    count(&sqlx::query(query).bind(owner).fetch_one(&mut **transaction).await?, "total")
+    let total = "SELECT COUNT(*) AS total FROM sessions WHERE owner = $1 AND status IN ('queued', 'running')";
+    count(&query(total).bind(owner).fetch_one(transaction).await?, "total")
 }
 
 /// A `LIKE` pattern in which the text stands only for itself.

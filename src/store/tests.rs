@@ -22,7 +22,7 @@ impl Fixture {
         let request = r#"{"alphabet": ["a"], "membership": {"url": "http://sut.example/"}}"#;
         let settings =
             serde_json::from_str::<NewSession>(request).unwrap().into_settings(|_| vec![]).unwrap();
-        let Ok(Created::New(session)) = store.create("", &settings, None, 1).await else {
+        let Ok(Created::New(session)) = store.create("", &settings, None, None, 1).await else {
             panic!("not created")
         };
         Self { store, session, _folder: folder }

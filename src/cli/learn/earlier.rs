@@ -31,6 +31,9 @@ fn is_unfinished(session: &Session, args: &Args) -> bool {
             args.tuning.votes.is_some_and(|votes| votes > session.membership.votes)
         }
         // The cure for these is to change the system or its adapter.
-        ErrorCode::NotIntegerReset | ErrorCode::FalseCounterexample | ErrorCode::UnitTooLarge | ErrorCode::ModelDiffers => false,
+        ErrorCode::NotIntegerReset
+        | ErrorCode::FalseCounterexample
+        | ErrorCode::UnitTooLarge
+        | ErrorCode::ModelDiffers => false,
     }
 }
