@@ -76,7 +76,7 @@ paths:
       operationId: readyz
       responses:
         '200':
-          description: The database can be read and written
+          description: The database can be read and written, and the server has its lease
           content:
             application/json:
               schema:
@@ -1541,7 +1541,7 @@ components:
       type: string
       description: |-
         `symbolic` learns locations, guards and resets directly; `lstar` fills the paper's observation
-        table, and asks far more. Both give the same result.
+        table, and asks far more. Both give the same result. General sessions have a learner of their own.
       enum:
       - symbolic
       - lstar
@@ -1675,6 +1675,11 @@ components:
           format: int64
           description: Earlier answers that were asked again, and stood.
           minimum: 0
+        summary:
+          type:
+          - string
+          - 'null'
+          description: What was searched and why testing stopped, in plain words.
         words:
           type: integer
           format: int64
@@ -1786,6 +1791,8 @@ components:
       - false_counterexample
       - k_too_small
       - not_integer_reset
+      - unit_too_large
+      - model_differs
       - limit_reached
       - internal
     Event:
@@ -1865,6 +1872,15 @@ components:
       type: object
       description: When a session ends in `limit_reached`. Each counts over the session's whole life.
       properties:
+        clocks:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'The most clocks that a model may have: 6 by default. Only in general sessions.'
+          default: null
+          maximum: 16
+          minimum: 1
         queries:
           type: integer
           format: int64
@@ -1891,6 +1907,12 @@ components:
       type: object
       description: The fields of `limits` to change.
       properties:
+        clocks:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
         queries:
           type:
           - integer
@@ -2113,6 +2135,14 @@ components:
           reset:
           - x
           to: armed
+    ModelClass:
+      type: string
+      description: |-
+        The models that a session can find. `integer_reset` has one clock that restarts only on whole
+        units; `general` is any deterministic timed automaton.
+      enum:
+      - integer_reset
+      - general
     ModelRequest:
       type: object
       required:
@@ -2185,6 +2215,11 @@ components:
           description: 'The system''s letters: distinct, non-empty strings.'
           maxItems: 1024
           minItems: 1
+        class:
+          oneOf:
+          - $ref: '#/components/schemas/ModelClass'
+            description: '`integer_reset` by default, and `general` with `"observe": "outputs"` or `verify`.'
+          - type: 'null'
         equivalence:
           oneOf:
           - $ref: '#/components/schemas/Equivalence'
@@ -2196,7 +2231,9 @@ components:
           - 'null'
           items:
             $ref: '#/components/schemas/Word'
-          description: Words that the system has been seen to accept. They are asked first, and tests vary them.
+          description: |-
+            Words that the system has been seen to accept, or with outputs, typical runs. They are asked
+            first, and tests vary them.
           maxItems: 1000
         headers:
           type:
@@ -2212,7 +2249,9 @@ components:
           - integer
           - 'null'
           format: int32
-          description: The largest constant that a guard may have. Without it, the least that fits is found.
+          description: |-
+            The largest constant that a guard may have. Without it, the least that fits is found. Only for
+            integer resets.
           minimum: 0
         limits:
           oneOf:
@@ -2230,6 +2269,10 @@ components:
           - string
           - 'null'
           description: Told when the session ends, at least once.
+        observe:
+          oneOf:
+          - $ref: '#/components/schemas/Observe'
+          - type: 'null'
         secret:
           type:
           - string
@@ -2242,10 +2285,27 @@ components:
           format: uint64
           description: Seeds the tests; 0 by default.
           minimum: 0
+        temporary_adapter:
+          type:
+          - boolean
+          - 'null'
+          description: The adapter ends with the command that started the session, so the dashboard offers no resume.
         testing:
           oneOf:
           - $ref: '#/components/schemas/Testing'
           - type: 'null'
+        unit:
+          type:
+          - string
+          - 'null'
+          description: A label for the time unit, such as `ms`, which the model keeps.
+          maxLength: 32
+          minLength: 1
+        whole_delays:
+          type:
+          - boolean
+          - 'null'
+          description: The system's clock counts whole units, so only whole delays are sent. Only in general sessions.
       additionalProperties: false
       example:
         alphabet:
@@ -2276,6 +2336,14 @@ components:
         type:
           type: string
           description: Always `ended`.
+    Observe:
+      type: string
+      description: |-
+        What the system shows of a word: `verdicts` say whether it is accepted, and `outputs` are what
+        each event and each timeout puts out.
+      enum:
+      - verdicts
+      - outputs
     Page_Round:
       type: object
       description: Part of a list.
@@ -2330,7 +2398,7 @@ components:
           type: array
           items:
             type: object
-            description: One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+            description: One attempt to learn or verify one system. `headers`, `secret` and credentials in URLs are never shown.
             required:
             - id
             - status
@@ -2338,6 +2406,11 @@ components:
             - created_at
             - updated_at
             - alphabet
+            - task
+            - class
+            - observe
+            - whole_delays
+            - temporary_adapter
             - algorithm
             - seed
             - membership
@@ -2352,6 +2425,8 @@ components:
                 items:
                   type: string
                 description: Sorted by code point.
+              class:
+                $ref: '#/components/schemas/ModelClass'
               created_at:
                 type: string
                 format: date-time
@@ -2394,6 +2469,8 @@ components:
                 type:
                 - string
                 - 'null'
+              observe:
+                $ref: '#/components/schemas/Observe'
               progress:
                 $ref: '#/components/schemas/Progress'
               result:
@@ -2413,11 +2490,22 @@ components:
                 description: When it first ran.
               status:
                 $ref: '#/components/schemas/Status'
+              task:
+                $ref: '#/components/schemas/Task'
+              temporary_adapter:
+                type: boolean
+                description: Whether the adapter ends with the command that started the session.
               testing:
                 $ref: '#/components/schemas/Testing'
+              unit:
+                type:
+                - string
+                - 'null'
               updated_at:
                 type: string
                 format: date-time
+              whole_delays:
+                type: boolean
         next_cursor:
           type:
           - string
@@ -2508,6 +2596,11 @@ components:
           type: number
           format: double
           description: Time spent running, which `limits.seconds` bounds.
+        testing:
+          oneOf:
+          - $ref: '#/components/schemas/TestProgress'
+            description: While the latest hypothesis is being tested, how far that has got.
+          - type: 'null'
     Regions:
       type: object
       description: The different regions in which two words leave the clock.
@@ -2522,12 +2615,19 @@ components:
     Resume:
       type: object
       description: |-
-        Settings to change. What is left out stays as it is; null removes `k`, `equivalence`, `secret`,
-        `notify_url`, `testing.horizon` or `testing.extra_states`.
+        Settings to change. What is left out stays as it is; null removes `k`, `unit`, `equivalence`,
+        `secret`, `notify_url` or a field of `testing`.
       properties:
         algorithm:
           oneOf:
           - $ref: '#/components/schemas/Algorithm'
+          - type: 'null'
+        class:
+          oneOf:
+          - $ref: '#/components/schemas/ModelClass'
+            description: |-
+              `general` takes an integer-reset session across with all its answers. That drops `k`,
+              `algorithm`, `testing.extra_states`, and `testing.words` if it is the default.
           - type: 'null'
         equivalence:
           oneOf:
@@ -2571,10 +2671,23 @@ components:
           type:
           - string
           - 'null'
+        temporary_adapter:
+          type:
+          - boolean
+          - 'null'
+          description: A new `membership.url` makes it false, unless it is given.
         testing:
           oneOf:
           - $ref: '#/components/schemas/TestingChange'
           - type: 'null'
+        unit:
+          type:
+          - string
+          - 'null'
+        whole_delays:
+          type:
+          - boolean
+          - 'null'
       additionalProperties: false
       example:
         k: 20
@@ -2700,7 +2813,7 @@ components:
           description: For each word, how it is read.
     Session:
       type: object
-      description: One attempt to learn one system. `headers`, `secret` and credentials in URLs are never shown.
+      description: One attempt to learn or verify one system. `headers`, `secret` and credentials in URLs are never shown.
       required:
       - id
       - status
@@ -2708,6 +2821,11 @@ components:
       - created_at
       - updated_at
       - alphabet
+      - task
+      - class
+      - observe
+      - whole_delays
+      - temporary_adapter
       - algorithm
       - seed
       - membership
@@ -2722,6 +2840,8 @@ components:
           items:
             type: string
           description: Sorted by code point.
+        class:
+          $ref: '#/components/schemas/ModelClass'
         created_at:
           type: string
           format: date-time
@@ -2764,6 +2884,8 @@ components:
           type:
           - string
           - 'null'
+        observe:
+          $ref: '#/components/schemas/Observe'
         progress:
           $ref: '#/components/schemas/Progress'
         result:
@@ -2783,11 +2905,22 @@ components:
           description: When it first ran.
         status:
           $ref: '#/components/schemas/Status'
+        task:
+          $ref: '#/components/schemas/Task'
+        temporary_adapter:
+          type: boolean
+          description: Whether the adapter ends with the command that started the session.
         testing:
           $ref: '#/components/schemas/Testing'
+        unit:
+          type:
+          - string
+          - 'null'
         updated_at:
           type: string
           format: date-time
+        whole_delays:
+          type: boolean
     SessionError:
       type: object
       description: Why a session failed.
@@ -2795,11 +2928,18 @@ components:
       - code
       - detail
       properties:
+        actual:
+          description: With `model_differs`, the system's answer to `word`.
         code:
           $ref: '#/components/schemas/ErrorCode'
         detail:
           type: string
           description: What happened and what can be done, in plain words.
+        expected:
+          description: With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
+        no_k_fits:
+          type: boolean
+          description: Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
         round:
           type:
           - integer
@@ -2815,7 +2955,9 @@ components:
         word:
           oneOf:
           - $ref: '#/components/schemas/Word'
-            description: With `nondeterministic` and `false_counterexample`, the word in question.
+            description: |-
+              With `nondeterministic`, `false_counterexample`, `unit_too_large` and `model_differs`, the word
+              in question.
           - type: 'null'
     SessionResult:
       type: object
@@ -2826,8 +2968,18 @@ components:
       - fingerprint
       - locations
       - transitions
+      - clocks
+      - acceptor
       - warnings
       properties:
+        acceptor:
+          type: boolean
+          description: Whether the model has integer resets, and so a canonical acceptor.
+        clocks:
+          type: integer
+          format: int32
+          description: Of the compact model.
+          minimum: 0
         coverage:
           oneOf:
           - $ref: '#/components/schemas/Coverage'
@@ -2837,11 +2989,11 @@ components:
           $ref: '#/components/schemas/Evidence'
         fingerprint:
           type: string
-          description: Equal for equal alphabet and language.
+          description: Equal fingerprints mean equal behaviour. With integer resets, the converse holds too.
         k:
           type: integer
           format: int32
-          description: The `k` that was given, or else the least that fits.
+          description: The `k` that was given, or else the least that fits. In a general session, the largest constant.
           minimum: 0
         locations:
           type: integer
@@ -2908,6 +3060,29 @@ components:
           $ref: '#/components/schemas/Word'
         v:
           $ref: '#/components/schemas/Word'
+    Task:
+      type: string
+      description: Whether a session learns a model of the system, or tests the system against a given one.
+      enum:
+      - learn
+      - verify
+    TestProgress:
+      type: object
+      description: How far one round of testing has got.
+      required:
+      - passed
+      - planned
+      properties:
+        passed:
+          type: integer
+          format: int64
+          description: Test words that the hypothesis has passed.
+          minimum: 0
+        planned:
+          type: integer
+          format: int64
+          description: Test words that the round means to try. It ends sooner if one of them fails.
+          minimum: 0
     Testing:
       type: object
       description: How hypotheses are tested where there is no equivalence callback.
@@ -2917,7 +3092,9 @@ components:
           - integer
           - 'null'
           format: int32
-          description: 'Turns on the complete mode: the Wp suite for this many extra states, however many words it takes.'
+          description: |-
+            Turns on the complete mode: the Wp suite for this many extra states, however many words it takes.
+            Only for integer resets.
           default: null
           maximum: 8
           minimum: 0
@@ -2927,15 +3104,19 @@ components:
           - 'null'
           format: int32
           description: |-
-            How far to look for guards, in units. By default past `k` where that is given, else 32; and
-            always past the largest constant seen.
+            How far to look for guards and timeouts, in units. Tests always look past the largest constant
+            seen. Without it, they also try long delays, up to the largest constant that a model can have.
           default: null
           minimum: 0
         words:
-          type: integer
+          type:
+          - integer
+          - 'null'
           format: int64
-          description: The most test words in one round.
-          default: 20000
+          description: |-
+            The most test words in one round: 20,000 by default with integer resets. In a general session,
+            the default is null, a number that follows the hypothesis's size.
+          default: null
           maximum: 1000000000
           minimum: 1
       additionalProperties: false
