@@ -2,6 +2,7 @@
 //!
 //! The files hold no data, so they need no key. Their scripts are ordinary clients of the API.
 
+use std::borrow::Cow;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::LazyLock;
 
@@ -12,100 +13,46 @@ use axum::http::header::{
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::routing::get;
+use rust_embed::Embed;
 
 /// Nothing inline and nothing from elsewhere. Only `figures/picture.js` may turn text into elements.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'; trusted-types picture";
 
+const PAGES: [(&str, &str); 2] =
+    [("/", include_str!("dashboard.html")), ("/docs", include_str!("reference.html"))];
+
+/// The crate's `debug-embed` feature keeps these inside a debug build too.
+#[derive(Embed)]
+#[folder = "src/web/assets"]
+struct Assets;
+
 #[derive(Hash)]
 struct File {
-    route: &'static str,
-    name: &'static str,
-    text: &'static str,
+    route: String,
+    media_type: &'static str,
+    content: Cow<'static, [u8]>,
 }
 
-macro_rules! files {
-    (pages: { $($route:literal => $page:literal,)* } assets: [ $($asset:literal,)* ]) => {
-        &[
-            $(File { route: $route, name: $page, text: include_str!($page) },)*
-            $(File { route: concat!("/assets/", $asset), name: $asset, text: include_str!($asset) },)*
-        ]
-    };
-}
-
-static FILES: &[File] = files! {
-    pages: {
-        "/" => "dashboard.html",
-        "/docs" => "reference.html",
-    }
-    assets: [
-        "dashboard.js",
-        "icon.svg",
-        "reference.js",
-        "common/api.js",
-        "common/controls.js",
-        "common/dom.js",
-        "common/fraction.js",
-        "common/frame.js",
-        "common/guards.js",
-        "common/icons.js",
-        "common/json.js",
-        "common/key.js",
-        "common/live.js",
-        "common/notices.js",
-        "common/status.js",
-        "common/storage.js",
-        "common/text.js",
-        "common/theme.js",
-        "common/types.js",
-        "common/words.js",
-        "figures/axis.js",
-        "figures/gestures.js",
-        "figures/picture.js",
-        "figures/plot.js",
-        "figures/timeline.js",
-        "figures/viewer.js",
-        "pages/create.js",
-        "pages/list.js",
-        "pages/sign-in.js",
-        "pages/welcome.js",
-        "reference/operation.js",
-        "reference/schema.js",
-        "reference/specification.js",
-        "session/check.js",
-        "session/downloads.js",
-        "session/facts.js",
-        "session/failures.js",
-        "session/growth.js",
-        "session/header.js",
-        "session/model.js",
-        "session/outcome.js",
-        "session/page.js",
-        "session/resume.js",
-        "session/rounds.js",
-        "session/sample.js",
-        "session/transitions.js",
-        "session/trial.js",
-        "settings/fields.js",
-        "settings/form.js",
-        "settings/values.js",
-        "styles/base.css",
-        "styles/controls.css",
-        "styles/fields.css",
-        "styles/figures.css",
-        "styles/overlays.css",
-        "styles/pages.css",
-        "styles/reference.css",
-        "styles/session.css",
-    ]
-};
+static FILES: LazyLock<Vec<File>> = LazyLock::new(|| {
+    let pages = PAGES.map(|(route, text)| File {
+        route: route.to_owned(),
+        media_type: "text/html; charset=utf-8",
+        content: text.as_bytes().into(),
+    });
+    let assets = Assets::iter().filter_map(|name| {
+        let (media_type, content) = (media_type(&name)?, Assets::get(&name)?.data);
+        Some(File { route: format!("/assets/{name}"), media_type, content })
+    });
+    pages.into_iter().chain(assets).collect()
+});
 
 /// One tag for all files, so that a browser never mixes two versions. It is weak because replies may
 /// be compressed.
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     let mut hasher = DefaultHasher::new();
-    (POLICY, FILES).hash(&mut hasher);
+    (POLICY, &*FILES).hash(&mut hasher);
     format!("W/\"{:016x}\"", hasher.finish())
 });
 
@@ -113,12 +60,22 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     // The pages' links are relative, so that a proxy can put them under any path.
     let routes = Router::new().route("/docs/", get(async || Redirect::permanent("../docs")));
     FILES.iter().fold(routes, |routes, file| {
-        routes.route(file.route, get(move |request: HeaderMap| async move { file.reply(&request) }))
+        routes.route(&file.route, get(move |request: HeaderMap| async move { file.reply(&request) }))
     })
 }
 
+/// Other files in the folder, such as an editor's backups, are not served.
+fn media_type(name: &str) -> Option<&'static str> {
+    match name.rsplit_once('.')?.1 {
+        "css" => Some("text/css; charset=utf-8"),
+        "js" => Some("text/javascript; charset=utf-8"),
+        "svg" => Some("image/svg+xml"),
+        _ => None,
+    }
+}
+
 impl File {
-    fn reply(&self, request: &HeaderMap) -> Response {
+    fn reply(&'static self, request: &HeaderMap) -> Response {
         let headers = [
             (CONTENT_SECURITY_POLICY, POLICY),
             (REFERRER_POLICY, "same-origin"),
@@ -129,39 +86,22 @@ impl File {
         if known.is_some_and(|tags| tags.split(',').any(|tag| tag.trim() == *VERSION)) {
             return (StatusCode::NOT_MODIFIED, headers).into_response();
         }
-        (headers, [(CONTENT_TYPE, self.media_type())], self.text).into_response()
-    }
-
-    fn media_type(&self) -> &'static str {
-        match self.name.rsplit('.').next() {
-            Some("html") => "text/html; charset=utf-8",
-            Some("css") => "text/css; charset=utf-8",
-            Some("svg") => "image/svg+xml",
-            _ => "text/javascript; charset=utf-8",
-        }
+        (headers, [(CONTENT_TYPE, self.media_type)], self.content.as_ref()).into_response()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeSet;
-    use std::path::{Path, PathBuf};
-
     use super::*;
 
-    fn web_files(folder: &Path) -> BTreeSet<PathBuf> {
-        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-        let all = paths.flat_map(|path| if path.is_dir() { web_files(&path) } else { [path].into() });
-        all.filter(|path| {
-            ["html", "css", "js", "svg"].iter().any(|end| path.extension() == Some(end.as_ref()))
-        })
-        .collect()
-    }
-
     #[test]
-    fn every_file_in_the_folder_is_served() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/web");
-        let served: BTreeSet<_> = FILES.iter().map(|file| folder.join(file.name)).collect();
-        assert_eq!(served, web_files(&folder));
+    fn every_asset_that_a_page_names_is_served_from_the_binary() {
+        let quoted = PAGES.iter().flat_map(|(_, page)| page.split('"'));
+        let named: Vec<&str> = quoted.filter(|text| text.starts_with("assets/")).collect();
+        assert!(!named.is_empty());
+        for name in named {
+            let file = FILES.iter().find(|file| file.route == format!("/{name}")).expect(name);
+            assert!(matches!(file.content, Cow::Borrowed(_)), "{name} was read from the disk");
+        }
     }
 }
