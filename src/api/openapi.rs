@@ -15,7 +15,7 @@ use utoipa_axum::routes;
 use super::results::AnsweredQuery;
 use super::routes::guarded_routes;
 use super::{AppState, Problem, operations, problem};
-use crate::callback::wire::{EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest};
+use crate::callback::wire::{EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest, OutputsReply, OutputsRequest};
 use crate::formats::Format;
 use crate::session::Notification;
 
@@ -23,7 +23,7 @@ use crate::session::Notification;
 #[openapi(
     info(
         title = "ticklearn",
-        description = "Learns the timing behaviour of a black box as a one-clock timed automaton. Start a session \
+        description = "Learns the timing behaviour of a black box as a timed automaton. Start a session \
             with the URL of an adapter that runs timed words on your system; the service calls it until it has a model."
     ),
     tags(
@@ -34,7 +34,7 @@ use crate::session::Notification;
     ),
     components(schemas(
         Problem, Format, AnsweredQuery, Notification,
-        MembershipRequest, MembershipReply, EquivalenceRequest, EquivalenceReply,
+        MembershipRequest, MembershipReply, OutputsRequest, OutputsReply, EquivalenceRequest, EquivalenceReply,
     ))
 )]
 struct Frame;
@@ -144,7 +144,7 @@ fn content<T: ToSchema>() -> Content {
     Content::new(Some(Ref::from_schema_name(T::name())))
 }
 
-fn callbacks() -> [(&'static str, Callback); 3] {
+fn callbacks() -> [(&'static str, Callback); 4] {
     let answered = |content| {
         ResponseBuilder::new().description("The answer").content("application/json", content).build()
     };
@@ -160,6 +160,14 @@ fn callbacks() -> [(&'static str, Callback); 3] {
             retried,
             content::<MembershipRequest>(),
             answered(content::<MembershipReply>()),
+        ),
+        (
+            "outputs",
+            "membership/url",
+            "Run words on a system with outputs",
+            retried,
+            content::<OutputsRequest>(),
+            answered(content::<OutputsReply>()),
         ),
         (
             "equivalence",

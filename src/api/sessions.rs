@@ -22,7 +22,7 @@ use crate::automata::Mistake;
 use crate::callback::{self, AddressPolicy};
 use crate::runner::Interest;
 use crate::session::{Callbacks, NewSession, Page, Resume, Session, Status};
-use crate::store::{Created, Filter, Idempotency, Record};
+use crate::store::{Created, Filter, Idempotency, PackedModel, Record};
 
 const LONGEST_WAIT: f64 = 3600.0;
 
@@ -50,19 +50,19 @@ async fn create_session(
     State(state): State<AppState>,
     owner: Owner,
     headers: HeaderMap,
-    Json(request): Json<NewSession>,
+    Json(mut request): Json<NewSession>,
 ) -> Result<impl IntoResponse, Problem> {
     let idempotency = idempotency(&headers, &request)?;
     let check = callback_check(state.policy.clone());
-    let settings = match request.examples {
-        // Checking their delays can take a while.
-        Some(_) => state.compute(|| request.into_settings(check)).await??,
-        None => request.into_settings(check)?,
+    // Checking delays or a model can take a while.
+    let is_slow = request.examples.is_some() || request.verify.is_some();
+    let prepare = move || {
+        let model = request.adopt_model()?;
+        Ok::<_, Problem>((request.into_settings(check)?, model.as_ref().map(PackedModel::new)))
     };
-    let created = state
-        .store
-        .create(owner.name(), &settings, None, idempotency.as_ref(), state.max_sessions_per_key)
-        .await?;
+    let (settings, model) = if is_slow { state.compute(prepare).await? } else { prepare() }?;
+    let quota = state.max_sessions_per_key;
+    let created = state.store.create(owner.name(), &settings, model.as_ref(), idempotency.as_ref(), quota).await?;
     let session = admitted(&state, created)?.shown();
     tracing::Span::current().record("session_id", tracing::field::display(session.id));
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/sessions/{}", session.id))], Json(session)))
@@ -74,7 +74,7 @@ fn idempotency(headers: &HeaderMap, request: &NewSession) -> Result<Option<Idemp
     let key = key.to_str().ok().filter(|key| (1..=255).contains(&key.len()) && !key.contains('\t'));
     let key = key
         .ok_or_else(|| Problem::bad_request("an Idempotency-Key has 1 to 255 printable ASCII characters"))?;
-    let digest = Sha256::digest(serde_json::to_vec(request).map_err(Problem::internal)?);
+    let digest = Sha256::digest(serde_json::to_vec(&request.for_digest()).map_err(Problem::internal)?);
     Ok(Some(Idempotency { key: key.to_owned(), digest: hex::encode(digest) }))
 }
 

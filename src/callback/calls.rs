@@ -1,4 +1,4 @@
-//! The three kinds of call.
+//! The kinds of call.
 
 use serde_json::Value;
 use uuid::Uuid;
@@ -6,41 +6,50 @@ use uuid::Uuid;
 use super::endpoint::Call;
 use super::wire::{CallbackType, EquivalenceRequest};
 use super::{CallbackError, Endpoint, reply};
-use crate::automata::Model;
+use crate::automata::general::Automaton;
 use crate::formats::json::WordWriter;
 use crate::learn::Answer;
-use crate::time::{Alphabet, Word};
+use crate::time::{Alphabet, InputWord, Reply, Word};
 
 const REPLY_BYTES: usize = 4 << 20;
 /// Further room in a membership reply, enough for indented verdicts however many were asked for.
 const REPLY_BYTES_PER_EVENT: usize = 32;
+/// Further room in a reply with outputs, enough for a few thousand timeouts in each word.
+const REPLY_BYTES_PER_WORD: usize = 256 << 10;
+const LONGEST_REPLY: usize = 128 << 20;
 
 impl Endpoint {
-    /// Asks the words in one call, and gives one answer for each.
+    /// Asks for the verdicts on the words in one call.
     pub async fn membership(
         &self,
         session_id: &str,
         alphabet: &Alphabet,
         words: &[Word],
     ) -> Result<Vec<Answer>, CallbackError> {
-        let events: usize = words.iter().map(Vec::len).sum();
-        // A `MembershipRequest`, written directly: building one would allocate twice for every event.
-        let mut body = format!(r#"{{"type":"membership","session_id":{},"words":"#, Value::from(session_id))
-            .into_bytes();
-        body.reserve(32 * events);
-        WordWriter::new(alphabet).write_all(words, &mut body);
-        body.push(b'}');
-        let cap = REPLY_BYTES + REPLY_BYTES_PER_EVENT * events;
+        let body = request("membership", session_id, |body| WordWriter::new(alphabet).write_all(words, body));
+        let cap = REPLY_BYTES + REPLY_BYTES_PER_EVENT * words.iter().map(Vec::len).sum::<usize>();
         self.ask("membership", body, cap, |body| reply::answers(body, words)).await
     }
 
+    /// Asks what the system puts out on each of the words, in one call.
+    pub async fn outputs(
+        &self,
+        session_id: &str,
+        alphabet: &Alphabet,
+        words: &[InputWord],
+    ) -> Result<Vec<Reply>, CallbackError> {
+        let body = request("outputs", session_id, |body| WordWriter::new(alphabet).write_all_inputs(words, body));
+        let cap = LONGEST_REPLY.min(REPLY_BYTES + REPLY_BYTES_PER_WORD * words.len());
+        self.ask("outputs", body, cap, |body| reply::outputs(body, words)).await
+    }
+
     /// A word on which the hypothesis is wrong, or none if it is right.
-    pub async fn equivalence(
+    pub async fn general_equivalence(
         &self,
         session_id: &str,
         round: u64,
-        hypothesis: &Model,
-    ) -> Result<Option<Word>, CallbackError> {
+        hypothesis: &Automaton,
+    ) -> Result<Option<InputWord>, CallbackError> {
         let request = EquivalenceRequest {
             r#type: CallbackType::Equivalence,
             session_id: session_id.to_owned(),
@@ -71,4 +80,12 @@ impl Endpoint {
         let reply = self.send(&Call { kind, id: &id, body: body.into(), reply_cap: Some(reply_cap) }).await?;
         read(&reply).map_err(|how| self.malformed(kind, &how, &reply))
     }
+}
+
+/// A request for runs, written directly: building one would allocate twice for every event.
+fn request(kind: &str, session_id: &str, write_words: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut body = format!(r#"{{"type":"{kind}","session_id":{},"words":"#, Value::from(session_id)).into_bytes();
+    write_words(&mut body);
+    body.push(b'}');
+    body
 }

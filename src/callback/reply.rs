@@ -1,30 +1,57 @@
 //! Reading a reply against the request that it answers. An error says how the reply breaks the protocol.
 
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer};
 
 use super::wire::{EquivalenceReply, MembershipReply};
+use crate::automata::general::Observe;
+use crate::formats::json::{WireReply, at_most};
 use crate::formats::{decode_text, json};
 use crate::learn::Answer;
-use crate::time::{Alphabet, Word};
+use crate::time::{Alphabet, InputWord, Reply, Word};
+
+/// More than any call has words.
+const MOST_ANSWERS: usize = 100_000;
 
 pub(super) fn answers(body: &[u8], words: &[Word]) -> Result<Vec<Answer>, String> {
     let MembershipReply { answers } = object(body, r#"{"answers": [true, false]}"#)?;
-    if answers.len() != words.len() {
-        return Err(format!(
-            "/answers: one per word is needed: expected {}, got {}",
-            words.len(),
-            answers.len()
-        ));
-    }
-    let pairs = answers.into_iter().zip(words).enumerate();
-    pairs
-        .map(|(at, (answer, word))| {
-            answer.for_word_of(word.len()).map_err(|how| format!("/answers/{at}: {how}"))
-        })
-        .collect()
+    each(answers, words, |answer, word| answer.for_word_of(word.len()).map_err(|how| format!(": {how}")))
 }
 
-pub(super) fn counterexample(body: &[u8], alphabet: &Alphabet) -> Result<Option<Word>, String> {
+/// An `OutputsReply` whose answers are still to be read, each against its word.
+#[derive(Deserialize)]
+struct UnreadOutputs {
+    #[serde(deserialize_with = "unread_answers")]
+    answers: Vec<WireReply>,
+}
+
+fn unread_answers<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<WireReply>, D::Error> {
+    at_most(input, MOST_ANSWERS, "a reply", "answers")
+}
+
+pub(super) fn outputs(body: &[u8], words: &[InputWord]) -> Result<Vec<Reply>, String> {
+    let UnreadOutputs { answers } = object(body, r#"{"answers": [[null, "fire"]]}"#)?;
+    each(answers, words, |answer, word| {
+        let read = answer.to_reply(word, Observe::Outputs);
+        read.map_err(|mistake| format!("{}: {}", mistake.pointer, mistake.detail))
+    })
+}
+
+/// Reads each answer against its word. An error of `read` continues the answer's JSON pointer.
+fn each<Wire, W, T>(
+    answers: Vec<Wire>,
+    words: &[W],
+    read: impl Fn(Wire, &W) -> Result<T, String>,
+) -> Result<Vec<T>, String> {
+    if answers.len() != words.len() {
+        let (expected, got) = (words.len(), answers.len());
+        return Err(format!("/answers: one per word is needed: expected {expected}, got {got}"));
+    }
+    let pairs = answers.into_iter().zip(words).enumerate();
+    pairs.map(|(at, (answer, word))| read(answer, word).map_err(|how| format!("/answers/{at}{how}"))).collect()
+}
+
+pub(super) fn counterexample(body: &[u8], alphabet: &Alphabet) -> Result<Option<InputWord>, String> {
     let EquivalenceReply { equivalent, counterexample } = object(body, r#"{"equivalent": true}"#)?;
     match (equivalent, counterexample) {
         // An empty list is how typed languages write a field that was not set.

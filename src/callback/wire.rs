@@ -6,7 +6,7 @@ use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
-use crate::formats::json::{WireModel, WireWord};
+use crate::formats::json::{WireInputWord, WireModel, WireReaction, WireWord};
 use crate::learn::Answer;
 
 /// Which callback a request is for, so that one URL can serve both.
@@ -15,6 +15,7 @@ use crate::learn::Answer;
 pub enum CallbackType {
     Membership,
     Equivalence,
+    Outputs,
 }
 
 /// Asks the system to run each word, from a fresh start.
@@ -50,6 +51,28 @@ pub enum WireAnswer {
     PerEvent(Vec<bool>),
 }
 
+/// Asks what the system puts out on each word, from a fresh start.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(example = json!({
+    "type": "outputs",
+    "session_id": "01a29134-ac01-7355-b253-10bf4116c0de",
+    "words": [[{"delay": 0, "letter": "call"}, {"delay": 1000, "letter": null}]]
+}))]
+pub struct OutputsRequest {
+    #[schema(inline, example = "outputs")]
+    r#type: CallbackType,
+    session_id: String,
+    words: Vec<WireInputWord>,
+}
+
+/// What the system put out.
+#[derive(Debug, Serialize, ToSchema)]
+#[schema(example = json!({"answers": [[null, {"timeouts": [{"after": 300, "output": "fire"}]}]]}))]
+pub struct OutputsReply {
+    /// One per word, in order, with one entry for each event.
+    answers: Vec<Vec<WireReaction>>,
+}
+
 /// Asks whether a hypothesis is right.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 pub struct EquivalenceRequest {
@@ -72,7 +95,7 @@ pub struct EquivalenceReply {
     pub equivalent: bool,
     /// A word on which the hypothesis is wrong. Required when `equivalent` is false.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub counterexample: Option<WireWord>,
+    pub counterexample: Option<WireInputWord>,
 }
 
 impl WireAnswer {

@@ -1,66 +1,93 @@
-//! A learner's outcome, in the terms of a session.
+//! How a session's run ends, whichever its class.
 
 use super::control::Halt;
+use crate::automata::general::Automaton;
 use crate::callback::CallbackError;
-use crate::formats::json::{WireWitness, WireWord};
-use crate::learn::{self, Failure, Learned};
-use crate::session::{Coverage, ErrorCode, Evidence, SessionError, SessionResult, Settings};
-use crate::time::MAX_CONSTANT;
+use crate::formats::json::WireInputWord;
+use crate::learn::Interruption;
+use crate::session::{Coverage, ErrorCode, Evidence, SessionError, SessionResult};
+use crate::time::{Alphabet, Input, InputWord};
 
-pub(super) fn result(learned: &Learned) -> SessionResult {
-    let (evidence, coverage) = match &learned.evidence {
-        learn::Evidence::Confirmed => (Evidence::Confirmed, None),
-        learn::Evidence::Tested(coverage) => (Evidence::Tested, Some(Coverage::from(coverage))),
-    };
-    SessionResult {
-        k: learned.k,
-        evidence,
-        fingerprint: learned.language.fingerprint(),
-        locations: learned.model.states().len() as u64,
-        transitions: learned.model.transitions().len() as u64,
-        clocks: learned.model.clocks().len() as u32,
-        acceptor: true,
-        coverage,
-        warnings: learned.warnings.clone(),
+pub(super) type Ending = Result<Success, Stop>;
+
+pub(super) struct Success {
+    pub result: SessionResult,
+    pub model: Automaton,
+}
+
+/// Why there is no model.
+pub(super) enum Stop {
+    Halted(Halt),
+    Failed {
+        error: Box<SessionError>,
+        /// The words whose runs a resumed session must not trust.
+        suspects: Vec<InputWord>,
+    },
+}
+
+impl Success {
+    /// Without `coverage`, the equivalence callback has confirmed the model.
+    pub fn new(model: Automaton, fingerprint: String, coverage: Option<Coverage>, warnings: Vec<String>) -> Self {
+        let result = SessionResult {
+            k: model.constant(),
+            evidence: if coverage.is_some() { Evidence::Tested } else { Evidence::Confirmed },
+            fingerprint,
+            locations: model.locations().len() as u64,
+            transitions: model.edges().len() as u64,
+            clocks: model.clocks().len() as u32,
+            acceptor: model.to_model().is_ok(),
+            coverage,
+            warnings,
+        };
+        Self { result, model }
     }
 }
 
-/// None if the session has not failed, but is no longer this server's to run.
-pub(super) fn error(failure: Failure, settings: &Settings) -> Option<SessionError> {
-    let word = |word| WireWord::new(word, &settings.alphabet);
-    let pair = |witness| Some(WireWitness::new(witness, &settings.alphabet));
-    let plain = |code| SessionError::new(code, failure.to_string());
-    Some(match &failure {
-        Failure::Interrupted(reason) => match reason.downcast_ref() {
-            Some(Halt::Dismissed) => return None,
-            Some(Halt::OutOfTime) => {
-                let seconds = settings.limits.seconds;
-                let detail = format!(
-                    "the limit of {seconds} seconds was reached; resume with a larger limits.seconds"
-                );
-                SessionError::new(ErrorCode::LimitReached, detail)
-            }
-            Some(Halt::Callback(CallbackError::Unreachable(_))) => plain(ErrorCode::CallbackUnreachable),
-            Some(Halt::Callback(CallbackError::Invalid(_))) => plain(ErrorCode::CallbackInvalid),
-            Some(Halt::Internal(_)) | None => plain(ErrorCode::Internal),
-        },
-        Failure::InvalidAnswer(_) => plain(ErrorCode::CallbackInvalid),
-        Failure::Nondeterministic { word: asked, .. } => {
-            SessionError { word: Some(word(asked)), ..plain(ErrorCode::Nondeterministic) }
-        }
-        Failure::FalseCounterexample { round, word: given, .. } => SessionError {
-            word: Some(word(given)),
-            round: Some(*round),
-            ..plain(ErrorCode::FalseCounterexample)
-        },
-        Failure::KTooSmall { k, witness, .. } => SessionError {
-            witness: pair(witness),
-            no_k_fits: *k >= MAX_CONSTANT,
-            ..plain(ErrorCode::KTooSmall)
-        },
-        Failure::NotIntegerReset { witness, .. } => {
-            SessionError { witness: pair(witness), no_k_fits: true, ..plain(ErrorCode::NotIntegerReset) }
-        }
-        Failure::LimitReached(_) => plain(ErrorCode::LimitReached),
-    })
+impl Stop {
+    pub fn nondeterministic(detail: String, word: &[Input], suspects: Vec<InputWord>, alphabet: &Alphabet) -> Self {
+        Self::Failed { error: about(word, ErrorCode::Nondeterministic, detail, alphabet).into(), suspects }
+    }
+
+    pub fn false_counterexample(detail: String, word: &[Input], round: u64, alphabet: &Alphabet) -> Self {
+        SessionError { round: Some(round), ..about(word, ErrorCode::FalseCounterexample, detail, alphabet) }.into()
+    }
+
+    /// The error and the suspects. None if the session has not failed, but is no longer this server's.
+    pub fn into_error(self, limit_in_seconds: f64) -> Option<(SessionError, Vec<InputWord>)> {
+        let (code, detail) = match self {
+            Self::Failed { error, suspects } => return Some((*error, suspects)),
+            Self::Halted(Halt::Dismissed) => return None,
+            Self::Halted(Halt::OutOfTime) => (
+                ErrorCode::LimitReached,
+                format!("the limit of {limit_in_seconds} seconds was reached; resume with a larger limits.seconds"),
+            ),
+            Self::Halted(Halt::Callback(CallbackError::Unreachable(detail))) => (ErrorCode::CallbackUnreachable, detail),
+            Self::Halted(Halt::Callback(CallbackError::Invalid(detail))) => (ErrorCode::CallbackInvalid, detail),
+            Self::Halted(Halt::Internal(detail)) => (ErrorCode::Internal, detail),
+        };
+        Some((SessionError::new(code, detail), Vec::new()))
+    }
+}
+
+/// An error about one word.
+pub(super) fn about(word: &[Input], code: ErrorCode, detail: String, alphabet: &Alphabet) -> SessionError {
+    SessionError { word: Some(WireInputWord::new(word, alphabet)), ..SessionError::new(code, detail) }
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
+impl From<Interruption> for Stop {
+    fn from(reason: Interruption) -> Self {
+        Self::Halted(reason.downcast().map_or_else(|other| Halt::Internal(other.to_string()), |halt| *halt))
+    }
+}
+
+impl From<SessionError> for Stop {
+    fn from(error: SessionError) -> Self {
+        Self::Failed { error: error.into(), suspects: Vec::new() }
+    }
 }

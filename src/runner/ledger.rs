@@ -31,7 +31,7 @@ impl Ledger {
             control,
             claim,
             began: (now, progress.seconds),
-            progress,
+            progress: Progress { testing: None, ..progress },
             next_entry: 0,
             last_write: now,
         }

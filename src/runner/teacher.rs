@@ -13,11 +13,13 @@ use super::Shared;
 use super::control::{Control, Halt};
 use super::ledger::Ledger;
 use crate::callback::{CallbackError, Client, Endpoint, SetupError, Target};
-use crate::formats::json::WireWord;
-use crate::learn::{Answer, Interruption, Query, Round, Teacher};
-use crate::session::{CallbackUrl, Callbacks, Secret};
+use crate::automata::general::Automaton;
+use crate::formats::json::WireInputWord;
+use crate::learn::general::Teacher;
+use crate::learn::{Answer, Interruption, Query, Round};
+use crate::session::{CallbackUrl, Callbacks, Observe, Secret, TestProgress};
 use crate::store::{Change, PackedEntry, PackedModel, Record};
-use crate::time::Word;
+use crate::time::{InputWord, Reply, events_of};
 
 pub(super) struct RemoteTeacher<'a> {
     shared: &'a Shared,
@@ -122,10 +124,23 @@ impl<'a> RemoteTeacher<'a> {
         self.control.call(self.deadline, timed).await
     }
 
-    async fn ask_batch(&self, batch: &[Query]) -> Result<Vec<Answer>, Halt> {
-        let words: Vec<Word> = batch.iter().map(|query| query.word.clone()).collect();
-        let call = self.membership.membership(&self.session_id, &self.record.settings.alphabet, &words);
-        let answers = self.call("membership", call).await?;
+    async fn run_words(&self, words: &[InputWord]) -> Result<Vec<Reply>, Halt> {
+        let (endpoint, id, alphabet) = (&self.membership, &self.session_id, &self.record.settings.alphabet);
+        if self.record.settings.observe == Observe::Outputs {
+            return self.call("outputs", endpoint.outputs(id, alphabet, words)).await;
+        }
+        let words: Vec<_> = words.iter().map(|word| events_of(word)).collect();
+        let answers = self.call("membership", endpoint.membership(id, alphabet, &words)).await?;
+        let reply = |answer| match answer {
+            Answer::Verdict(verdict) => Reply::Verdict(verdict),
+            Answer::PerEvent(verdicts) => Reply::PerEvent(verdicts),
+        };
+        Ok(answers.into_iter().map(reply).collect())
+    }
+
+    async fn ask_batch(&self, batch: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
+        let words: Vec<InputWord> = batch.iter().map(|query| query.word.clone()).collect();
+        let answers = self.run_words(&words).await?;
         let entry = PackedEntry::runs(&words, &answers);
         let mut ledger = self.ledger().await;
         ledger.progress.queries += batch.iter().filter(|query| !query.repeat).count() as u64;
@@ -137,7 +152,7 @@ impl<'a> RemoteTeacher<'a> {
     }
 
     /// After a failure no further batch starts, and those in flight are still waited for and stored.
-    async fn ask(&self, queries: &[Query]) -> Result<Vec<Answer>, Halt> {
+    async fn ask(&self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
         let settings = &self.record.settings.callbacks.membership;
         let concurrency = settings.concurrency as usize;
         // Words that would fit one call are spread over the calls allowed, since that is sooner done.
@@ -163,21 +178,20 @@ impl<'a> RemoteTeacher<'a> {
 }
 
 impl Teacher for RemoteTeacher<'_> {
-    fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
+    fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
         self.wait_for(self.ask(queries))
     }
 
-    fn equivalence(&mut self, round: &Round) -> Result<Option<Word>, Interruption> {
+    fn equivalence(&mut self, round: &Round<Automaton>) -> Result<Option<InputWord>, Interruption> {
         let endpoint = self.equivalence.as_ref().ok_or("the session has no equivalence callback")?;
-        self.wait_for(
-            self.call("equivalence", endpoint.equivalence(&self.session_id, round.number, &round.hypothesis)),
-        )
+        let call = endpoint.general_equivalence(&self.session_id, round.number, &round.hypothesis);
+        self.wait_for(self.call("equivalence", call))
     }
 
-    fn proposed(&mut self, round: &Round) -> Result<(), Interruption> {
-        let locations = round.hypothesis.states().len() as u64;
+    fn proposed(&mut self, round: &Round<Automaton>) -> Result<(), Interruption> {
+        let locations = round.hypothesis.locations().len() as u64;
         let progress = &mut self.ledger.get_mut().progress;
-        (progress.rounds, progress.locations) = (round.number, locations);
+        (progress.rounds, progress.locations, progress.testing) = (round.number, locations, None);
         self.write(Change::Proposed {
             round: round.number,
             queries: round.queries,
@@ -190,9 +204,14 @@ impl Teacher for RemoteTeacher<'_> {
         Ok(())
     }
 
-    fn refuted(&mut self, round: u64, counterexample: &Word) -> Result<(), Interruption> {
-        let counterexample = WireWord::as_given(counterexample, &self.record.settings.alphabet);
+    fn refuted(&mut self, round: u64, counterexample: &InputWord) -> Result<(), Interruption> {
+        self.ledger.get_mut().progress.testing = None;
+        let counterexample = WireInputWord::as_given(counterexample, &self.record.settings.alphabet);
         self.write(Change::Refuted { round, counterexample })
+    }
+
+    fn tested(&mut self, passed: u64, planned: u64) {
+        self.ledger.get_mut().progress.testing = Some(TestProgress { passed, planned });
     }
 
     fn heartbeat(&mut self, cache_hits: u64) -> Result<(), Interruption> {

@@ -6,15 +6,12 @@ use std::ops::RangeInclusive;
 use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
 use crate::automata::Mistake;
 use crate::automata::general::Automaton;
-use crate::formats::json::under;
+use crate::formats::json::{WireInputWord, under};
 use crate::time::MAX_CONSTANT;
 
 const LONGEST_NAME: usize = 200;
-const LONGEST_UNIT: usize = 32;
 const LONGEST_URL: usize = 2048;
 const MOST_CLOCKS: u32 = 16;
-const MOST_EXAMPLES: usize = 1000;
-const MOST_HEADERS: usize = 32;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
 const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
 const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
@@ -35,10 +32,13 @@ impl Settings {
     fn mistakes(&self) -> Vec<Mistake> {
         let mut found = self.conflicts();
         let Self { name, k, callbacks, testing, limits, .. } = self;
-        found.label("name", name.as_deref(), LONGEST_NAME);
-        found.label("unit", self.unit.as_deref(), LONGEST_UNIT);
-        if self.unit.as_ref().is_some_and(|unit| unit.trim().is_empty()) {
-            found.add("/unit", "a unit is a label such as ms; leave it out to have none".to_owned());
+        if name.as_ref().is_some_and(|name| name.chars().count() > LONGEST_NAME || name.contains(char::is_control)) {
+            found.add("/name", format!("a name has at most {LONGEST_NAME} characters, and no control characters"));
+        }
+        let longest = Automaton::MAX_UNIT_BYTES;
+        let is_label = |unit: &String| (1..=longest).contains(&unit.len()) && !unit.contains(char::is_control);
+        if !self.unit.iter().all(is_label) {
+            found.add("/unit", format!("a unit is a label of 1 to {longest} bytes, such as ms, with no control characters"));
         }
         found.within("/k", *k, 0..=MAX_CONSTANT);
 
@@ -57,10 +57,10 @@ impl Settings {
         }
         let header_bytes: usize =
             callbacks.headers.iter().map(|(name, value)| name.len() + value.expose().len()).sum();
-        if callbacks.headers.len() > MOST_HEADERS || header_bytes > MOST_HEADER_BYTES {
+        if header_bytes > MOST_HEADER_BYTES {
             found.add(
                 "/headers",
-                format!("at most {MOST_HEADERS} headers, of {MOST_HEADER_BYTES} bytes in all"),
+                format!("the headers may have at most {MOST_HEADER_BYTES} bytes in all"),
             );
         }
         if callbacks.secret.as_ref().is_some_and(|secret| secret.expose().len() > 1024) {
@@ -76,16 +76,28 @@ impl Settings {
         found.within("/limits/seconds", limits.seconds, 0.001..=1e9);
         found.within("/limits/clocks", limits.clocks, 1..=MOST_CLOCKS);
 
-        if self.examples.len() > MOST_EXAMPLES {
-            found.add("/examples", format!("there may be at most {MOST_EXAMPLES} examples"));
-        } else {
-            for (at, example) in self.examples.iter().enumerate() {
-                if let Err(mistakes) = example.to_word(&self.alphabet) {
-                    found.0.extend(under(&format!("/examples/{at}"), mistakes));
-                }
-            }
+        for (at, example) in self.examples.iter().enumerate() {
+            found.0.extend(under(&format!("/examples/{at}"), self.mistakes_in(example)));
         }
         found.0
+    }
+
+    fn mistakes_in(&self, example: &WireInputWord) -> Vec<Mistake> {
+        let word = match example.to_word(&self.alphabet) {
+            Ok(word) => word,
+            Err(mistakes) => return mistakes,
+        };
+        let unfit = word.iter().enumerate().find_map(|(at, input)| {
+            let (field, detail) = if self.class == Class::IntegerReset && input.letter.is_none() {
+                ("letter", "an event without a letter needs the class `general`")
+            } else if self.whole_delays && !input.delay.is_whole() {
+                ("delay", "with `whole_delays`, every delay must be a whole number")
+            } else {
+                return None;
+            };
+            Some(Mistake { pointer: format!("/{at}/{field}"), detail: detail.to_owned() })
+        });
+        unfit.into_iter().collect()
     }
 
     /// The settings that would have no effect on a session of this class and task.
@@ -101,7 +113,6 @@ impl Settings {
                 &[
                     ("/observe", self.observe == Observe::Outputs),
                     ("/whole_delays", self.whole_delays),
-                    ("/unit", self.unit.is_some()),
                     ("/limits/clocks", self.limits.clocks.is_some()),
                 ],
                 "this setting needs the class `general`",
@@ -129,13 +140,6 @@ struct Findings(Vec<Mistake>);
 impl Findings {
     fn add(&mut self, pointer: &str, detail: String) {
         self.0.push(Mistake { pointer: pointer.to_owned(), detail });
-    }
-
-    fn label(&mut self, field: &str, text: Option<&str>, longest: usize) {
-        if text.is_some_and(|text| text.chars().count() > longest || text.contains(char::is_control)) {
-            let detail = format!("a {field} has at most {longest} characters, and no control characters");
-            self.add(&format!("/{field}"), detail);
-        }
     }
 
     fn within<T: PartialOrd + Display>(

@@ -11,6 +11,7 @@ mod request;
 mod resume;
 mod secret;
 mod settings;
+mod verify;
 mod view;
 
 pub use callbacks::{Callbacks, Equivalence, Membership};
@@ -19,4 +20,4 @@ pub use request::NewSession;
 pub use resume::Resume;
 pub use secret::{CallbackUrl, Secret, redact};
 pub use settings::{Algorithm, Class, Limits, Observe, Settings, Task, Testing};
-pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, respelled};
+pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, TestProgress, respelled};

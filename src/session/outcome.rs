@@ -1,11 +1,10 @@
 //! How a session ends.
 
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use crate::formats::json::{WireWitness, WireWord};
-use crate::learn;
+use crate::formats::json::{WireInputWord, WireReply, WireWitness};
+use crate::learn::{self, general};
 
 /// What a session that has converged found.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
@@ -52,19 +51,28 @@ pub enum Evidence {
 }
 
 /// What the last round of testing covered.
-#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 pub struct Coverage {
     /// What was searched and why testing stopped, in plain words.
     pub summary: Option<String>,
     /// Test words that the model passed.
     pub words: u64,
-    /// How far guards were looked for, in units.
+    /// How far guards were looked for closely, at every clock value, in units.
     pub horizon: u32,
-    /// The combinations of a location, a letter and a clock region up to the horizon.
+    /// The combinations of a location, a letter and a clock region up to the horizon. In a general
+    /// session: the transitions, the ignored letters and each side of each boundary.
     pub points: u64,
     /// How many of those were tried.
     pub points_tried: u64,
-    /// Test words with delays off the half-unit grid.
+    /// How far guards were looked for sparsely, at growing delays, in units.
+    pub sparse_horizon: Option<u32>,
+    /// With integer resets, the combinations of a location, a letter and one of those delays.
+    #[serde(default)]
+    pub sparse_points: u64,
+    /// How many of those were tried.
+    #[serde(default)]
+    pub sparse_points_tried: u64,
+    /// With integer resets, test words with delays off the half-unit grid.
     pub off_grid: u64,
     /// Earlier answers that were asked again, and stood.
     pub spot_checks: u64,
@@ -74,10 +82,34 @@ pub struct Coverage {
 
 impl From<&learn::Coverage> for Coverage {
     fn from(coverage: &learn::Coverage) -> Self {
-        let learn::Coverage {
-            words, horizon, points, points_tried, off_grid, spot_checks, extra_states, ..
-        } = *coverage;
-        Self { summary: None, words, horizon, points, points_tried, off_grid, spot_checks, extra_states }
+        Self {
+            summary: Some(coverage.to_string()),
+            words: coverage.words,
+            horizon: coverage.horizon,
+            points: coverage.points,
+            points_tried: coverage.points_tried,
+            sparse_horizon: coverage.sparse_horizon,
+            sparse_points: coverage.sparse_points,
+            sparse_points_tried: coverage.sparse_points_tried,
+            off_grid: coverage.off_grid,
+            spot_checks: coverage.spot_checks,
+            extra_states: coverage.extra_states,
+        }
+    }
+}
+
+impl From<&general::Coverage> for Coverage {
+    fn from(coverage: &general::Coverage) -> Self {
+        Self {
+            summary: Some(coverage.to_string()),
+            words: coverage.words,
+            horizon: coverage.close_horizon,
+            points: coverage.points,
+            points_tried: coverage.points_tried,
+            sparse_horizon: Some(coverage.horizon),
+            spot_checks: coverage.spot_checks,
+            ..Self::default()
+        }
     }
 }
 
@@ -93,18 +125,16 @@ pub struct SessionError {
     /// With `nondeterministic`, `false_counterexample`, `unit_too_large` and `model_differs`, the word
     /// in question.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub word: Option<WireWord>,
-    /// With `false_counterexample`, the round in which it was given.
+    pub word: Option<WireInputWord>,
+    /// With `false_counterexample` and `model_differs`, the round whose counterexample `word` is.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub round: Option<u64>,
     /// With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Value>)]
-    pub expected: Option<Box<RawValue>>,
+    pub expected: Option<WireReply>,
     /// With `model_differs`, the system's answer to `word`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Value>)]
-    pub actual: Option<Box<RawValue>>,
+    pub actual: Option<WireReply>,
     /// Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub no_k_fits: bool,

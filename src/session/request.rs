@@ -5,17 +5,18 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::fields::{object, optional_object};
+use super::fields::{examples, headers, letters, object, optional_object};
 use super::{
     Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Limits, Membership, Observe, Secret, Settings,
     Task, Testing,
 };
 use crate::automata::Mistake;
-use crate::formats::json::WireWord;
+use crate::formats::json::{WireInputWord, WireModel};
 use crate::time::Alphabet;
 
-/// What to learn, and how. Only `alphabet` and `membership.url` are required.
-#[derive(Debug, Serialize, Deserialize, ToSchema)]
+/// What to learn, and how. Only `alphabet` and `membership.url` are required, and `verify`
+/// can stand in for `alphabet`.
+#[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({
     "name": "watchdog",
@@ -27,8 +28,9 @@ pub struct NewSession {
     #[schema(max_length = 200)]
     pub name: Option<String>,
     /// The system's letters: distinct, non-empty strings.
-    #[schema(min_items = 1, max_items = 1024)]
-    pub alphabet: Vec<String>,
+    #[serde(default, deserialize_with = "letters")]
+    #[schema(min_items = 1, max_items = 1024, nullable = false)]
+    pub alphabet: Option<Vec<String>>,
     /// The largest constant that a guard may have. Without it, the least that fits is found. Only for
     /// integer resets.
     pub k: Option<u32>,
@@ -45,11 +47,13 @@ pub struct NewSession {
     pub testing: Option<Testing>,
     /// Words that the system has been seen to accept, or with outputs, typical runs. They are asked
     /// first, and tests vary them.
+    #[serde(default, deserialize_with = "examples")]
     #[schema(max_items = 1000)]
-    pub examples: Option<Vec<WireWord>>,
+    pub examples: Option<Vec<WireInputWord>>,
     #[serde(default, deserialize_with = "optional_object")]
     pub limits: Option<Limits>,
     /// Sent with every call, and never shown again.
+    #[serde(default, deserialize_with = "headers")]
     #[schema(value_type = Option<BTreeMap<String, String>>)]
     pub headers: Option<BTreeMap<String, Secret>>,
     /// Signs every call as a Standard Webhook: `whsec_` and then base64. Never shown again.
@@ -69,31 +73,49 @@ pub struct NewSession {
     pub whole_delays: Option<bool>,
     /// A label for the time unit, such as `ms`, which the model keeps.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(min_length = 1, max_length = 32)]
+    #[schema(min_length = 1, max_length = 64)]
     pub unit: Option<String>,
     /// The adapter ends with the command that started the session, so the dashboard offers no resume.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub temporary_adapter: Option<bool>,
+    /// Test the system against this model, and learn nothing. The session converges if the system
+    /// passes, and otherwise fails as `model_differs`.
+    #[serde(default, deserialize_with = "optional_object", skip_serializing_if = "Option::is_none")]
+    pub verify: Option<WireModel>,
 }
 
 impl NewSession {
+    /// The same request as the first release serialised it, so that its digest outlasts an upgrade.
+    pub fn for_digest(&self) -> Self {
+        let mut request = self.clone();
+        if let Some(testing) = &mut request.testing
+            && (self.class, self.observe, &self.verify) == (None, None, &None)
+        {
+            testing.words = Some(testing.words_or_default());
+        }
+        request
+    }
+
     /// Fills in the defaults, or reports all that is wrong. `check` finds the callbacks that cannot be made.
     pub fn into_settings(self, check: impl Fn(&Callbacks) -> Vec<Mistake>) -> Result<Settings, Vec<Mistake>> {
-        let Ok(alphabet) = Alphabet::new(&self.alphabet) else {
+        let letters = self.alphabet.as_deref().unwrap_or_default();
+        let Ok(alphabet) = Alphabet::new(letters) else {
             let locate = |error: crate::time::AlphabetError| Mistake {
                 pointer: error
                     .position
                     .map_or_else(|| "/alphabet".to_owned(), |at| format!("/alphabet/{at}")),
                 detail: error.to_string(),
             };
-            let mut mistakes: Vec<_> = Alphabet::mistakes(&self.alphabet).into_iter().map(locate).collect();
+            let mut mistakes: Vec<_> = Alphabet::mistakes(letters).into_iter().map(locate).collect();
             // The rest can still be checked, but for the examples, which need the letters.
-            let rest = Self { alphabet: vec!["a".to_owned()], examples: None, ..self };
+            let rest = Self { alphabet: Some(vec!["a".to_owned()]), examples: None, ..self };
             mistakes.extend(rest.into_settings(check).err().into_iter().flatten());
             return Err(mistakes);
         };
         let observe = self.observe.unwrap_or_default();
-        let implied = if observe == Observe::Outputs { Class::General } else { Class::IntegerReset };
+        let task = if self.verify.is_some() { Task::Verify } else { Task::Learn };
+        let is_general = observe == Observe::Outputs || task == Task::Verify;
+        let implied = if is_general { Class::General } else { Class::IntegerReset };
         let settings = Settings {
             name: self.name,
             alphabet,
@@ -110,7 +132,7 @@ impl NewSession {
             testing: self.testing.unwrap_or_default(),
             examples: self.examples.unwrap_or_default(),
             limits: self.limits.unwrap_or_default(),
-            task: Task::Learn,
+            task,
             class: self.class.unwrap_or(implied),
             observe,
             whole_delays: self.whole_delays.unwrap_or_default(),

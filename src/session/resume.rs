@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::fields::{optional_object, present, present_object};
+use super::fields::{examples, headers, optional_object, present, present_object};
 use super::{Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Secret, Settings, Testing};
 use crate::automata::Mistake;
-use crate::formats::json::WireWord;
+use crate::formats::json::WireInputWord;
 
 /// Settings to change. What is left out stays as it is; null removes `k`, `unit`, `equivalence`,
 /// `secret`, `notify_url` or a field of `testing`.
@@ -37,10 +37,12 @@ pub struct Resume {
     #[serde(default, deserialize_with = "optional_object")]
     testing: Option<TestingChange>,
     /// Replaces all examples.
-    examples: Option<Vec<WireWord>>,
+    #[serde(default, deserialize_with = "examples")]
+    examples: Option<Vec<WireInputWord>>,
     #[serde(default, deserialize_with = "optional_object")]
     limits: Option<LimitsChange>,
     /// Replaces all headers.
+    #[serde(default, deserialize_with = "headers")]
     #[schema(value_type = Option<BTreeMap<String, String>>)]
     headers: Option<BTreeMap<String, Secret>>,
     #[serde(default, deserialize_with = "present")]

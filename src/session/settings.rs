@@ -4,12 +4,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Callbacks;
-use crate::formats::json::WireWord;
-use crate::learn;
-use crate::time::{Alphabet, Word};
-
-/// The default of `limits.clocks`.
-const DEFAULT_CLOCKS: u32 = 6;
+use crate::formats::json::WireInputWord;
+use crate::automata;
+use crate::learn::{self, general};
+use crate::time::{Alphabet, InputWord, events_of};
 
 /// Everything that a session was told, secrets included. Its serialised form is the stored one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -23,7 +21,7 @@ pub struct Settings {
     pub callbacks: Callbacks,
     pub testing: Testing,
     /// With each delay spelled as it was given.
-    pub examples: Vec<WireWord>,
+    pub examples: Vec<WireInputWord>,
     pub limits: Limits,
     // The first release stored none of the fields below.
     #[serde(default)]
@@ -134,7 +132,9 @@ impl Settings {
     pub(super) fn complete(&mut self) {
         match self.class {
             Class::IntegerReset => self.testing.words = Some(self.testing.words_or_default()),
-            Class::General => self.limits.clocks = self.limits.clocks.or(Some(DEFAULT_CLOCKS)),
+            Class::General => {
+ self.limits.clocks.get_or_insert(general::Settings::DEFAULT_MAX_CLOCKS as u32);
+}
         }
     }
 
@@ -142,7 +142,6 @@ impl Settings {
     pub fn for_learner(&self, memory_bytes: u64) -> Option<learn::Settings> {
         let Testing { horizon, extra_states, .. } = self.testing;
         let words = self.testing.words_or_default();
-        let examples = self.examples.iter().map(|example| example.to_word(&self.alphabet).ok());
         Some(learn::Settings {
             k: self.k,
             algorithm: match self.algorithm {
@@ -155,10 +154,49 @@ impl Settings {
                 Some(_) => learn::Checking::Teacher,
                 None => learn::Checking::Testing(learn::Testing { words, horizon, extra_states }),
             },
-            examples: examples.collect::<Option<Vec<Word>>>()?,
-            limits: learn::Limits { queries: self.limits.queries, rounds: self.limits.rounds, memory_bytes },
+            examples: self.example_words()?.iter().map(|word| events_of(word)).collect(),
+            limits: self.limits.for_learner(memory_bytes),
             ..learn::Settings::new(self.alphabet.clone())
         })
+    }
+
+    /// As [`Settings::for_learner`], for a general session.
+    pub fn for_general_learner(&self, memory_bytes: u64) -> Option<general::Settings> {
+        let Testing { words, horizon, .. } = self.testing;
+        Some(general::Settings {
+            whole_delays: self.whole_delays,
+            unit: self.unit.clone(),
+            seed: self.seed,
+            votes: self.callbacks.membership.votes,
+            concurrency: self.callbacks.membership.concurrency,
+            checking: match self.callbacks.equivalence {
+                Some(_) => general::Checking::Teacher,
+                None => general::Checking::Testing(general::Testing { words, horizon }),
+            },
+            examples: self.example_words()?,
+            limits: self.limits.for_learner(memory_bytes),
+            max_clocks: self.limits.clocks? as usize,
+            ..general::Settings::new(self.alphabet.clone(), self.observe.into())
+        })
+    }
+
+    fn example_words(&self) -> Option<Vec<InputWord>> {
+        self.examples.iter().map(|example| example.to_word(&self.alphabet).ok()).collect()
+    }
+}
+
+impl Limits {
+    fn for_learner(&self, memory_bytes: u64) -> learn::Limits {
+        learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes }
+    }
+}
+
+impl From<Observe> for automata::general::Observe {
+    fn from(observe: Observe) -> Self {
+        match observe {
+            Observe::Verdicts => Self::Verdicts,
+            Observe::Outputs => Self::Outputs,
+        }
     }
 }
 

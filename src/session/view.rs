@@ -12,7 +12,7 @@ use super::{
     Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult,
     Settings, Task, Testing,
 };
-use crate::formats::json::{WireDelay, WireWord};
+use crate::formats::json::{WireDelay, WireInputWord};
 
 /// Where a session is in its life. A `failed` or `cancelled` one can be resumed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -153,7 +153,7 @@ pub struct Session {
     pub limits: Limits,
     #[schema(value_type = Option<String>)]
     pub notify_url: Option<CallbackUrl>,
-    pub examples: Vec<WireWord>,
+    pub examples: Vec<WireInputWord>,
 }
 
 impl Session {
@@ -197,7 +197,7 @@ impl Session {
 }
 
 /// A word that was kept as it was given, with its delays spelled as in every reply.
-pub fn respelled(mut word: WireWord) -> WireWord {
+pub fn respelled(mut word: WireInputWord) -> WireInputWord {
     for event in &mut word.0 {
         if let Ok(delay) = event.delay.to_delay() {
             event.delay = WireDelay::new(&delay);
@@ -217,7 +217,7 @@ pub struct Round {
     #[schema(value_type = String, format = DateTime)]
     pub proposed_at: Timestamp,
     /// Null if the hypothesis passed, or its check has not finished.
-    pub counterexample: Option<WireWord>,
+    pub counterexample: Option<WireInputWord>,
 }
 
 /// Part of a list.

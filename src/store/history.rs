@@ -10,17 +10,16 @@ use super::packing::{unpack_runs, unpack_words};
 use super::record::{corrupt, count, optional_json, timestamp};
 use super::statement::query;
 use super::{PackedModel, Result, Store, signed};
-use crate::formats::json::WireWord;
-use crate::learn::Answer;
+use crate::formats::json::WireInputWord;
 use crate::session::{Round, respelled};
-use crate::time::{Alphabet, Word};
+use crate::time::{Alphabet, InputWord, Reply};
 
 const REPLIES_PER_PAGE: i64 = 64;
 
 /// One run of the system.
 pub struct Run {
-    pub word: Word,
-    pub answer: Answer,
+    pub word: InputWord,
+    pub answer: Reply,
     /// False once it has taken part in a contradiction.
     pub trusted: bool,
 }
@@ -31,7 +30,7 @@ pub struct RunReader {
     session: Uuid,
     alphabet: Alphabet,
     /// For each distrusted word, the entry before which its runs do not count.
-    distrusted: HashMap<Word, u64>,
+    distrusted: HashMap<InputWord, u64>,
     page: std::vec::IntoIter<AnyRow>,
     next_entry: u64,
 }
@@ -40,7 +39,7 @@ pub struct RunReader {
 pub struct PastRound {
     pub round: u64,
     pub digest: String,
-    pub counterexample: Option<Word>,
+    pub counterexample: Option<InputWord>,
 }
 
 impl RunReader {
@@ -90,7 +89,7 @@ impl Store {
         let all = query("SELECT round, digest, counterexample FROM rounds WHERE session = $1 ORDER BY round");
         let read = |row: &AnyRow| {
             let counterexample =
-                optional_json::<WireWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
+                optional_json::<WireInputWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
             Ok(PastRound {
                 round: count(row, "round")?,
                 digest: row.try_get("digest")?,
@@ -118,7 +117,7 @@ impl Store {
         row.map(|row| Ok((read_round(&row)?, PackedModel(row.try_get("hypothesis")?)))).transpose()
     }
 
-    /// The result of a session that has converged.
+    /// The result of a session that has converged, or the model that a session verifies.
     pub async fn model(&self, session: Uuid) -> Result<Option<PackedModel>> {
         let find = query("SELECT model FROM models WHERE session = $1").bind(session.to_string());
         find.fetch_optional(self.reads()).await?.map(|row| Ok(PackedModel(row.try_get("model")?))).transpose()
@@ -131,6 +130,6 @@ fn read_round(row: &AnyRow) -> Result<Round> {
         queries: count(row, "queries")?,
         locations: count(row, "locations")?,
         proposed_at: timestamp(row.try_get("proposed_at")?)?,
-        counterexample: optional_json::<WireWord>(row, "counterexample")?.map(respelled),
+        counterexample: optional_json::<WireInputWord>(row, "counterexample")?.map(respelled),
     })
 }

@@ -11,7 +11,7 @@ use super::record::{COLUMNS, error_stand_in, parsed, to_json};
 use super::statement::{composed, query};
 use super::{Claim, Database, PackedEntry, PackedModel, Record, Result, Store, StoreError, Transaction};
 use super::{now, outbox, signed};
-use crate::formats::json::WireWord;
+use crate::formats::json::WireInputWord;
 use crate::session::{Progress, SessionError, SessionResult, Status};
 
 const LARGEST_GROUP: usize = 128;
@@ -33,7 +33,7 @@ pub enum Change {
     },
     Refuted {
         round: u64,
-        counterexample: WireWord,
+        counterexample: WireInputWord,
     },
     Converged {
         result: SessionResult,

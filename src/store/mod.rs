@@ -29,7 +29,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc;
 
 pub use connect::OpenError;
-pub use history::Run;
+pub use history::{PastRound, Run};
 pub use journal::{Change, Written};
 pub use leases::{Claim, ReplicaId};
 pub use outbox::Delivery;

@@ -3,13 +3,20 @@
 //! An entry is a sequence of unsigned LEB128 numbers and raw bytes:
 //!
 //! ```text
-//! entry  = (word answer)*     for runs
-//!        | word*              for words whose earlier runs are distrusted
-//! word   = length (letter delay)*
-//! delay  = 2 × half units | 2 × length + 1, then that many bytes of JSON
-//! answer = 0 | 1 | 2, then one bit for each event, lowest first, padded to whole bytes
+//! entry    = (word answer)*     for runs
+//!          | word*              for words whose earlier runs are distrusted
+//! word     = length (letter delay)*
+//! letter   = its position in the alphabet | 16383 for none
+//! delay    = 2 × half units | 2 × length + 1, then that many bytes of JSON
+//! answer   = 0 | 1
+//!          | 2, then one bit for each event, lowest first, padded to whole bytes
+//!          | 3, then one reaction for each event
+//! reaction = count (delay output)* output
+//! output   = 0 for none | 2 × length + 2, then that many bytes of UTF-8
+//!          | 2 × n + 1 for the same as the entry's nth written-out output, from 0
 //! ```
 
+use std::collections::HashMap;
 use std::io::{BufWriter, Read};
 
 use flate2::Compression;
@@ -18,12 +25,13 @@ use flate2::write::ZlibEncoder;
 
 use super::Result;
 use super::record::{corrupt, from_json, to_json};
-use crate::automata::Model;
+use crate::automata::general::Automaton;
 use crate::formats::json::{WireDelay, WireModel};
-use crate::learn::Answer;
-use crate::time::{Alphabet, Delay, Event, Letter, Word};
+use crate::time::{Alphabet, Delay, Input, InputWord, Letter, Reaction, Reply, TimedOutput};
 
 const PER_EVENT: u8 = 2;
+const OUTPUTS: u8 = 3;
+const NO_LETTER: u64 = 16383;
 
 /// A row of `replies`.
 pub struct PackedEntry {
@@ -32,30 +40,21 @@ pub struct PackedEntry {
 }
 
 impl PackedEntry {
-    /// One reply of the system. A per-event answer has one verdict for each event.
-    pub fn runs(words: &[Word], answers: &[Answer]) -> Self {
-        let mut bytes = Vec::new();
+    /// One reply of the system. An answer that is a list has one entry for each event.
+    pub fn runs(words: &[InputWord], answers: &[Reply]) -> Self {
+        let mut writer = Writer::default();
         for (word, answer) in words.iter().zip(answers) {
-            put_word(&mut bytes, word);
-            match answer {
-                Answer::Verdict(verdict) => bytes.push(u8::from(*verdict)),
-                Answer::PerEvent(verdicts) => {
-                    debug_assert_eq!(verdicts.len(), word.len());
-                    bytes.push(PER_EVENT);
-                    let byte =
-                        |bits: &[bool]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
-                    bytes.extend(verdicts.chunks(8).map(byte));
-                }
-            }
+            writer.word(word);
+            writer.answer(answer);
         }
-        Self { kind: "runs", bytes }
+        Self { kind: "runs", bytes: writer.bytes }
     }
 
     /// Marks all earlier runs of these words as unreliable.
-    pub fn distrust(words: &[Word]) -> Self {
-        let mut bytes = Vec::new();
-        words.iter().for_each(|word| put_word(&mut bytes, word));
-        Self { kind: "distrust", bytes }
+    pub fn distrust(words: &[InputWord]) -> Self {
+        let mut writer = Writer::default();
+        words.iter().for_each(|word| writer.word(word));
+        Self { kind: "distrust", bytes: writer.bytes }
     }
 
     pub(super) fn kind(&self) -> &'static str {
@@ -67,43 +66,92 @@ impl PackedEntry {
     }
 }
 
-fn put_number(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
+#[derive(Default)]
+struct Writer<'a> {
+    bytes: Vec<u8>,
+    /// The number of each output that has been written out.
+    outputs: HashMap<&'a str, u64>,
 }
 
-fn put_word(bytes: &mut Vec<u8>, word: &[Event]) {
-    put_number(bytes, word.len() as u64);
-    for Event { delay, letter } in word {
-        put_number(bytes, letter.index() as u64);
-        if let Some(ticks) = delay.exact_ticks() {
-            put_number(bytes, 2 * ticks);
-        } else {
-            let text = to_json(&WireDelay::as_given(delay));
-            put_number(bytes, 2 * text.len() as u64 + 1);
-            bytes.extend(text.as_bytes());
+impl<'a> Writer<'a> {
+    fn number(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.bytes.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.bytes.push(number as u8);
+    }
+
+    fn word(&mut self, word: &[Input]) {
+        self.number(word.len() as u64);
+        for Input { delay, letter } in word {
+            self.number(letter.map_or(NO_LETTER, |letter| letter.index() as u64));
+            self.delay(delay);
         }
     }
+
+    fn delay(&mut self, delay: &Delay) {
+        if let Some(ticks) = delay.exact_ticks() {
+            self.number(2 * ticks);
+        } else {
+            let text = to_json(&WireDelay::as_given(delay));
+            self.number(2 * text.len() as u64 + 1);
+            self.bytes.extend(text.as_bytes());
+        }
+    }
+
+    fn answer(&mut self, answer: &'a Reply) {
+        match answer {
+            Reply::Verdict(verdict) => self.bytes.push(u8::from(*verdict)),
+            Reply::PerEvent(verdicts) => {
+                self.bytes.push(PER_EVENT);
+                let byte = |bits: &[bool]| bits.iter().rev().fold(0, |byte, &bit| byte << 1 | u8::from(bit));
+                self.bytes.extend(verdicts.chunks(8).map(byte));
+            }
+            Reply::Outputs(reactions) => {
+                self.bytes.push(OUTPUTS);
+                reactions.iter().for_each(|reaction| self.reaction(reaction));
+            }
+        }
+    }
+
+    fn reaction(&mut self, reaction: &'a Reaction) {
+        self.number(reaction.timeouts.len() as u64);
+        for TimedOutput { after, output } in &reaction.timeouts {
+            self.delay(after);
+            self.output(Some(output));
+        }
+        self.output(reaction.output.as_deref());
+    }
+
+    fn output(&mut self, output: Option<&'a str>) {
+        let Some(output) = output else { return self.number(0) };
+        if let Some(known) = self.outputs.get(output) {
+            return self.number(2 * known + 1);
+        }
+        self.outputs.insert(output, self.outputs.len() as u64);
+        self.number(2 * output.len() as u64 + 2);
+        self.bytes.extend(output.as_bytes());
+    }
 }
 
-pub(super) fn unpack_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(Word, Answer)>> {
-    Reader { bytes, alphabet }.all(|reader| {
+pub(super) fn unpack_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(InputWord, Reply)>> {
+    Reader { bytes, alphabet, outputs: Vec::new() }.all(|reader| {
         let word = reader.word()?;
         let answer = reader.answer(word.len())?;
         Some((word, answer))
     })
 }
 
-pub(super) fn unpack_words(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<Word>> {
-    Reader { bytes, alphabet }.all(Reader::word)
+pub(super) fn unpack_words(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<InputWord>> {
+    Reader { bytes, alphabet, outputs: Vec::new() }.all(Reader::word)
 }
 
+/// Each method gives none if the bytes are damaged.
 struct Reader<'a> {
     bytes: &'a [u8],
     alphabet: &'a Alphabet,
+    outputs: Vec<&'a str>,
 }
 
 impl<'a> Reader<'a> {
@@ -131,33 +179,56 @@ impl<'a> Reader<'a> {
         None
     }
 
-    fn word(&mut self) -> Option<Word> {
-        (0..self.number()?).map(|_| self.event()).collect()
+    fn word(&mut self) -> Option<InputWord> {
+        (0..self.number()?).map(|_| self.input()).collect()
     }
 
-    fn event(&mut self) -> Option<Event> {
-        let index =
-            usize::try_from(self.number()?).ok().filter(|&index| index < self.alphabet.names().len())?;
-        let tag = self.number()?;
-        let delay = match tag % 2 {
-            0 => Delay::halves(tag / 2),
-            _ => serde_json::from_slice::<WireDelay>(self.take((tag / 2).try_into().ok()?)?)
-                .ok()?
-                .to_delay()
-                .ok()?,
+    fn input(&mut self) -> Option<Input> {
+        let letter = match self.number()? {
+            NO_LETTER => None,
+            index if index < self.alphabet.names().len() as u64 => Some(Letter::at(index as usize)),
+            _ => return None,
         };
-        Some(Event { delay, letter: Letter::at(index) })
+        Some(Input { delay: self.delay()?, letter })
     }
 
-    fn answer(&mut self, events: usize) -> Option<Answer> {
+    fn delay(&mut self) -> Option<Delay> {
+        let tag = self.number()?;
+        if tag % 2 == 0 {
+            return Some(Delay::halves(tag / 2));
+        }
+        serde_json::from_slice::<WireDelay>(self.take((tag / 2).try_into().ok()?)?).ok()?.to_delay().ok()
+    }
+
+    fn answer(&mut self, events: usize) -> Option<Reply> {
         match *self.bytes.split_off_first()? {
-            verdict @ (0 | 1) => Some(Answer::Verdict(verdict == 1)),
+            verdict @ (0 | 1) => Some(Reply::Verdict(verdict == 1)),
             PER_EVENT => {
                 let bits = self.take(events.div_ceil(8))?;
-                Some(Answer::PerEvent((0..events).map(|at| bits[at / 8] >> (at % 8) & 1 == 1).collect()))
+                Some(Reply::PerEvent((0..events).map(|at| bits[at / 8] >> (at % 8) & 1 == 1).collect()))
             }
+            OUTPUTS => (0..events).map(|_| self.reaction()).collect::<Option<_>>().map(Reply::Outputs),
             _ => None,
         }
+    }
+
+    fn reaction(&mut self) -> Option<Reaction> {
+        let count = self.number()?;
+        let timeouts = (0..count).map(|_| Some(TimedOutput { after: self.delay()?, output: self.output()?? }));
+        Some(Reaction { timeouts: timeouts.collect::<Option<_>>()?, output: self.output()? })
+    }
+
+    fn output(&mut self) -> Option<Option<String>> {
+        let output = match usize::try_from(self.number()?).ok()? {
+            0 => return Some(None),
+            tag if tag % 2 == 1 => *self.outputs.get(tag / 2)?,
+            tag => {
+                let output = str::from_utf8(self.take(tag / 2 - 1)?).ok()?;
+                self.outputs.push(output);
+                output
+            }
+        };
+        Some(Some(output.to_owned()))
     }
 }
 
@@ -165,7 +236,7 @@ impl<'a> Reader<'a> {
 pub struct PackedModel(pub(super) Vec<u8>);
 
 impl PackedModel {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Automaton) -> Self {
         let pack = || -> std::io::Result<Vec<u8>> {
             let mut writer = BufWriter::new(ZlibEncoder::new(Vec::new(), Compression::new(3)));
             serde_json::to_writer(&mut writer, &WireModel::from(model))?;
@@ -174,10 +245,10 @@ impl PackedModel {
         Self(pack().expect("writing to memory cannot fail"))
     }
 
-    pub fn unpack(&self) -> Result<Model> {
+    pub fn unpack(&self) -> Result<Automaton> {
         let mut text = String::new();
         ZlibDecoder::new(self.bytes()).read_to_string(&mut text).map_err(corrupt)?;
-        from_json::<WireModel>(&text)?.to_model().map_err(|_| corrupt("a stored model is not valid"))
+        from_json::<WireModel>(&text)?.to_automaton().map_err(|_| corrupt("a stored model is not valid"))
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -189,21 +260,31 @@ impl PackedModel {
 mod tests {
     use super::*;
 
-    fn sample() -> (Alphabet, Vec<Word>, Vec<Answer>) {
+    fn reaction(timeouts: &[(&str, &str)], output: Option<&str>) -> Reaction {
+        let timeout = |(after, output): &(&str, &str)| TimedOutput { after: after.parse().unwrap(), output: (*output).into() };
+        Reaction { timeouts: timeouts.iter().map(timeout).collect(), output: output.map(Into::into) }
+    }
+
+    fn sample() -> (Alphabet, Vec<InputWord>, Vec<Reply>) {
         let alphabet = Alphabet::new((0..200).map(|n| format!("l{n}"))).unwrap();
-        let word = |delays: &[&str]| -> Word {
-            let event = |(at, text): (usize, &&str)| Event {
+        let word = |delays: &[&str]| -> InputWord {
+            let input = |(at, text): (usize, &&str)| Input {
                 delay: text.parse().unwrap(),
-                letter: Letter::at(at * 24),
+                letter: (at != 2).then(|| Letter::at(at * 24)),
             };
-            delays.iter().enumerate().map(event).collect()
+            delays.iter().enumerate().map(input).collect()
         };
         let long = word(&["0", "0.5", "64", "0.25", "1e-1", "1/3", "1000000000000", "7", "2"]);
         let verdicts = (0..long.len()).map(|at| at % 3 == 2).collect();
+        let reactions = vec![
+            reaction(&[], Some("")),
+            reaction(&[], Some("żar")),
+            reaction(&[("1/3", "żar"), ("0.0000152587890625", ""), ("9", "beep")], None),
+        ];
         (
             alphabet,
-            vec![word(&[]), long, word(&["1"])],
-            vec![true.into(), Answer::PerEvent(verdicts), false.into()],
+            vec![word(&[]), long, word(&["1"]), word(&["0", "1", "9"])],
+            vec![true.into(), Reply::PerEvent(verdicts), false.into(), reactions.into()],
         )
     }
 
@@ -219,11 +300,15 @@ mod tests {
     #[test]
     fn the_stored_form_is_fixed() {
         let word = vec![
-            Event { delay: Delay::halves(65), letter: Letter::at(1) },
-            Event { delay: "1/3".parse().unwrap(), letter: Letter::at(0) },
+            Input { delay: Delay::halves(65), letter: Some(Letter::at(1)) },
+            Input { delay: "1/3".parse().unwrap(), letter: Some(Letter::at(0)) },
         ];
-        let packed = PackedEntry::runs(&[word], &[Answer::PerEvent(vec![false, true])]);
+        let packed = PackedEntry::runs(&[word], &[Reply::PerEvent(vec![false, true])]);
         assert_eq!(packed.bytes(), [2, 1, 0x82, 1, 0, 11, b'"', b'1', b'/', b'3', b'"', 2, 0b10]);
+
+        let wait = vec![Input { delay: Delay::whole(2), letter: None }];
+        let packed = PackedEntry::runs(&[wait], &[vec![reaction(&[("1", "a"), ("2", "a")], None)].into()]);
+        assert_eq!(packed.bytes(), [1, 0xff, 0x7f, 8, 3, 2, 4, 4, b'a', 8, 1, 0]);
     }
 
     #[test]
@@ -232,6 +317,6 @@ mod tests {
         let packed = PackedEntry::runs(&words, &answers);
         let readable =
             (0..packed.bytes().len()).filter_map(|cut| unpack_runs(&packed.bytes()[..cut], &alphabet).ok());
-        assert_eq!(readable.map(|runs| runs.len()).collect::<Vec<_>>(), [0, 1, 2]);
+        assert_eq!(readable.map(|runs| runs.len()).collect::<Vec<_>>(), [0, 1, 2, 3]);
     }
 }

@@ -51,7 +51,7 @@ impl Fixture {
         let mut reader = self.store.runs(self.session.id, &self.session.settings.alphabet).await.unwrap();
         let mut verdicts = Vec::new();
         while let Some(runs) = reader.next_reply().await.unwrap() {
-            verdicts.extend(runs.iter().map(|run| run.answer.accepted()));
+            verdicts.extend(runs.iter().map(|run| run.answer == true.into()));
         }
         (self.store.get("", self.session.id).await.unwrap().unwrap().standing.status, verdicts)
     }
