@@ -195,7 +195,8 @@ impl Checker<'_> {
         })
         .expect("one state over a checked alphabet is a model");
         let subject = "a hypothesis that accepts nothing";
-        let Some(word) = self.endpoint.equivalence(SESSION_ID, 1, &nothing).await? else {
+        let found = self.endpoint.general_equivalence(SESSION_ID, 1, &(&nothing).into()).await?;
+        let Some(word) = found.as_deref().map(crate::time::events_of) else {
             return Ok(match self.answers.iter().position(Answer::accepted) {
                 Some(at) => (
                     Grade::Failed,

@@ -135,9 +135,10 @@ async fn answer(shared: &Shared, body: Bytes) -> Result<Response, Unanswered> {
             let answers = shared.system.membership(request.words.ok_or_else(|| missing("words"))?).await?;
             Json(MembershipReply { answers }).into_response()
         }
+        CallbackType::Outputs => return Err(Unanswered::Query("this adapter gives no outputs".to_owned())),
         CallbackType::Equivalence => {
             let hypothesis = request.hypothesis.ok_or_else(|| missing("hypothesis"))?;
-            let counterexample = shared.system.counterexample(hypothesis).await?;
+            let counterexample = shared.system.counterexample(hypothesis).await?.map(Into::into);
             Json(EquivalenceReply { equivalent: counterexample.is_none(), counterexample }).into_response()
         }
     })

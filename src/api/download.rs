@@ -17,6 +17,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use super::encoding::prefers_gzip;
 use super::headers::listed;
 use super::{AppState, Problem};
+use crate::automata::general::Automaton;
 use crate::automata::{Acceptor, Model};
 use crate::formats::json::write_acceptor;
 use crate::formats::{Format, export};
@@ -78,6 +79,15 @@ pub fn exported(model: &Model, format: Format) -> Result<Response, Problem> {
     // A picture opened by itself is a document of this origin, and must be able to do nothing.
     let policy = (header::CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox");
     Ok(([(CONTENT_TYPE, format.media_type()), policy], export(model, format)?).into_response())
+}
+
+/// As [`exported`], for a model of either class.
+pub fn exported_automaton(model: Automaton, format: Format) -> Result<Response, Problem> {
+    if format == Format::Json {
+        let text = std::fmt::from_fn(|out| crate::formats::json::write_automaton(&model, out)).to_string();
+        return Ok(([(CONTENT_TYPE, format.media_type())], text).into_response());
+    }
+    exported(&model.to_model().map_err(|error| Problem::unprocessable("not_integer_reset", error))?, format)
 }
 
 /// Names a document that is fixed by what it is made from. Weak, since it may be compressed or not.

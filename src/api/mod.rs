@@ -13,6 +13,7 @@ mod observe;
 mod openapi;
 mod operations;
 mod problem;
+mod queries;
 mod query;
 mod results;
 mod router;

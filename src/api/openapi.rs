@@ -12,10 +12,12 @@ use utoipa::{OpenApi, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::results::AnsweredQuery;
+use super::queries::AnsweredQuery;
 use super::routes::guarded_routes;
 use super::{AppState, Problem, operations, problem};
-use crate::callback::wire::{EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest, OutputsReply, OutputsRequest};
+use crate::callback::wire::{
+    EquivalenceReply, EquivalenceRequest, MembershipReply, MembershipRequest, OutputsReply, OutputsRequest,
+};
 use crate::formats::Format;
 use crate::session::Notification;
 

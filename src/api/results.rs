@@ -1,11 +1,8 @@
-//! What a session has found: its model, acceptor, rounds and queries. Reading sends no query.
+//! What a session has found: its model, acceptor and rounds. Reading sends no query.
 
-use axum::body::Body;
 use axum::extract::State;
 use axum::http::HeaderMap;
-use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
-use futures_util::stream;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::router::OpenApiRouter;
@@ -13,17 +10,16 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::access::Owner;
-use super::download::{ETag, acceptor_body, exported};
+use super::download::{ETag, acceptor_body, exported_automaton};
 use super::extract::{Json, RoundNumber, SessionId};
 use super::query::{Query, page_size, unless_empty};
 use super::{AppState, Problem};
+use crate::automata::general::Automaton;
 use crate::automata::{AcceptorError, Language};
 use crate::formats::Format;
-use crate::formats::json::{WireModel, WireWord};
-use crate::learn::Answer;
-use crate::session::{Page, Round, SessionResult, Status};
-use crate::store::{PackedModel, Run, StoreError};
-use crate::time::Alphabet;
+use crate::formats::json::WireModel;
+use crate::session::{Page, Round, SessionResult, Status, Task};
+use crate::store::{PackedModel, Record};
 
 pub fn routes() -> OpenApiRouter<AppState> {
     OpenApiRouter::new()
@@ -31,12 +27,10 @@ pub fn routes() -> OpenApiRouter<AppState> {
         .routes(routes!(get_acceptor))
         .routes(routes!(list_rounds))
         .routes(routes!(get_round))
-        .routes(routes!(list_queries))
 }
 
-async fn result_of(state: &AppState, owner: &Owner, id: Uuid) -> Result<SessionResult, Problem> {
-    let standing = state.session(owner, id).await?.standing;
-    standing.result.ok_or_else(|| {
+fn result_of(Record { id, standing, .. }: &Record) -> Result<&SessionResult, Problem> {
+    standing.result.as_ref().ok_or_else(|| {
         let mut detail = match standing.status {
             Status::Queued | Status::Running => format!("the session is still {}", standing.status),
             status => format!("the session has no result: its status is {status}"),
@@ -55,6 +49,19 @@ async fn model_of(state: &AppState, id: Uuid) -> Result<PackedModel, Problem> {
     state.store.model(id).await?.ok_or_else(Problem::no_such_session)
 }
 
+/// A stored model, with the session's label for the unit if it has none of its own.
+fn labelled(packed: &PackedModel, unit: Option<String>) -> Result<Automaton, Problem> {
+    let mut model = packed.unpack()?;
+    model.unit = model.unit.or(unit);
+    Ok(model)
+}
+
+/// A stored model never changes, but a resume can change the label.
+fn tag(session: &Record, round: Option<u64>, format: Format) -> ETag {
+    let unit = hex::encode(session.settings.unit.as_deref().unwrap_or_default());
+    ETag::new(format_args!("{}-{}-{format}{unit}", session.id, round.unwrap_or(0)))
+}
+
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -65,7 +72,8 @@ struct FormatQuery {
 
 /// Get the learned model
 ///
-/// Small, deterministic and with one clock; as JSON unless `format` says otherwise.
+/// It is small and deterministic, and comes as JSON unless `format` says otherwise. A session that
+/// verifies a model gives that model, whatever its status.
 #[utoipa::path(get, path = "/v1/sessions/{id}/model", tag = "results", params(SessionId, FormatQuery), responses(
     (status = 200, description = "The model", headers(("ETag" = String)), content(
         (WireModel = "application/json"), ("text/vnd.graphviz"), ("image/svg+xml"), ("application/xml"), ("text/plain"),
@@ -81,13 +89,16 @@ async fn get_model(
     Query(query): Query<FormatQuery>,
     request: HeaderMap,
 ) -> Result<Response, Problem> {
-    let (result, format) = (result_of(&state, &owner, id).await?, query.format.unwrap_or_default());
+    let (session, format) = (state.session(&owner, id).await?, query.format.unwrap_or_default());
+    if session.settings.task == Task::Learn {
+        result_of(&session)?;
+    }
+    let unit = session.settings.unit.clone();
     let document = async {
         let packed = model_of(&state, id).await?;
-        state.compute(move || exported(&packed.unpack()?, format)).await?
+        state.compute(move || exported_automaton(labelled(&packed, unit)?, format)).await?
     };
-    let tag = ETag::new(format_args!("{}-{format}", result.fingerprint));
-    tag.guard(&request, document).await
+    tag(&session, None, format).guard(&request, document).await
 }
 
 /// Get the canonical K-acceptor
@@ -98,7 +109,7 @@ async fn get_model(
     (status = 200, description = "The acceptor", body = WireModel, headers(("ETag" = String))),
     (status = 304, description = "`If-None-Match` names this document"),
     (status = 409, description = "The session has not converged"),
-    (status = 422, description = "It would have more than 10,000,000 transitions; `/model` has the same language"),
+    (status = 422, description = "The model is not an integer-reset one, or the acceptor would have more than 10,000,000 transitions; `/model` has the same behaviour"),
 ))]
 async fn get_acceptor(
     State(state): State<AppState>,
@@ -106,12 +117,18 @@ async fn get_acceptor(
     SessionId(id): SessionId,
     request: HeaderMap,
 ) -> Result<Response, Problem> {
-    let SessionResult { k, fingerprint, .. } = result_of(&state, &owner, id).await?;
+    let SessionResult { k, fingerprint, .. } = result_of(&state.session(&owner, id).await?)?.clone();
     let document = async {
         let packed = model_of(&state, id).await?;
         let expand = move || {
-            let language = Language::of(&packed.unpack()?).map_err(AcceptorError::from);
-            language.and_then(|language| language.acceptor(k)).map_err(|error| match error {
+            let model = packed.unpack()?.to_model().map_err(|error| {
+                let detail =
+                    format!("there is no acceptor, since {error}. The model is at /v1/sessions/{id}/model");
+                Problem::unprocessable("not_integer_reset", detail)
+            })?;
+            let language = Language::of(&model).map_err(AcceptorError::from);
+            // With several clocks, the least K can lie above the largest constant.
+            language.and_then(|language| language.acceptor(k.max(language.least_k()))).map_err(|error| match error {
                 AcceptorError::TooLarge(error) => {
                     let detail = format!(
                         "the acceptor is {error}. The same language, compactly, is at /v1/sessions/{id}/model"
@@ -196,71 +213,18 @@ async fn get_round(
     Query(query): Query<FormatQuery>,
     request: HeaderMap,
 ) -> Result<Response, Problem> {
-    let rounds = state.session(&owner, id).await?.standing.progress.rounds;
+    let session = state.session(&owner, id).await?;
+    let (rounds, unit) = (session.standing.progress.rounds, session.settings.unit.clone());
     let missing = || Problem::not_found(format!("there is no round {number}: the session has had {rounds}"));
     let (round, packed) = state.store.round(id, number).await?.ok_or_else(missing)?;
     let Some(format) = query.format else {
         let describe = move || {
-            Ok(Json(RoundWithHypothesis { round, hypothesis: WireModel::from(&packed.unpack()?) })
+            Ok(Json(RoundWithHypothesis { round, hypothesis: WireModel::from(&labelled(&packed, unit)?) })
                 .into_response())
         };
         return state.compute(describe).await?;
     };
-    let document = async { state.compute(move || exported(&packed.unpack()?, format)).await? };
-    let tag = ETag::new(format_args!("{id}-{number}-{format}"));
-    tag.guard(&request, document).await
-}
-
-/// One run of the system: a line of `/queries`.
-#[derive(Serialize, ToSchema)]
-pub struct AnsweredQuery {
-    word: WireWord,
-    /// Whether the whole word was accepted.
-    answer: bool,
-    /// The verdict after each event, where the system gave them.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    verdicts: Option<Vec<bool>>,
-    /// Present if the run took part in a contradiction, and is no longer used.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    discarded: Option<bool>,
-}
-
-/// List every word asked, with its answer
-///
-/// One `AnsweredQuery` a line, in the order in which they were stored. A word that was run several
-/// times, as with `votes`, has a line for each run.
-#[utoipa::path(get, path = "/v1/sessions/{id}/queries", tag = "results", params(SessionId),
-    responses((status = 200, description = "Newline-delimited JSON", content_type = "application/x-ndjson")),
-)]
-async fn list_queries(
-    State(state): State<AppState>,
-    owner: Owner,
-    SessionId(id): SessionId,
-) -> Result<Response, Problem> {
-    let alphabet = state.session(&owner, id).await?.settings.alphabet;
-    let reader = state.store.runs(id, &alphabet).await?;
-    let lines = stream::try_unfold((reader, alphabet), async |(mut reader, alphabet)| {
-        let Some(runs) = reader.next_reply().await? else { return Ok(None) };
-        let write = move || (lines(runs, &alphabet), alphabet);
-        let (lines, alphabet) = tokio::task::spawn_blocking(write)
-            .await
-            .map_err(|error| StoreError::Corrupt(error.to_string()))?;
-        Ok::<_, StoreError>(Some((lines, (reader, alphabet))))
-    });
-    Ok(([(CONTENT_TYPE, "application/x-ndjson")], Body::from_stream(lines)).into_response())
-}
-
-fn lines(runs: Vec<Run>, alphabet: &Alphabet) -> Vec<u8> {
-    let mut lines = Vec::new();
-    for Run { word, answer, trusted } in runs {
-        let line = AnsweredQuery {
-            word: WireWord::new(&word, alphabet),
-            answer: answer.accepted(),
-            verdicts: if let Answer::PerEvent(verdicts) = answer { Some(verdicts) } else { None },
-            discarded: (!trusted).then_some(true),
-        };
-        serde_json::to_writer(&mut lines, &line).expect("a vector takes every write");
-        lines.push(b'\n');
-    }
-    lines
+    let document =
+        async { state.compute(move || exported_automaton(labelled(&packed, unit)?, format)).await? };
+    tag(&session, Some(number), format).guard(&request, document).await
 }

@@ -62,7 +62,8 @@ async fn create_session(
     };
     let (settings, model) = if is_slow { state.compute(prepare).await? } else { prepare() }?;
     let quota = state.max_sessions_per_key;
-    let created = state.store.create(owner.name(), &settings, model.as_ref(), idempotency.as_ref(), quota).await?;
+    let created =
+        state.store.create(owner.name(), &settings, model.as_ref(), idempotency.as_ref(), quota).await?;
     let session = admitted(&state, created)?.shown();
     tracing::Span::current().record("session_id", tracing::field::display(session.id));
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/sessions/{}", session.id))], Json(session)))

@@ -38,7 +38,8 @@ impl Endpoint {
         alphabet: &Alphabet,
         words: &[InputWord],
     ) -> Result<Vec<Reply>, CallbackError> {
-        let body = request("outputs", session_id, |body| WordWriter::new(alphabet).write_all_inputs(words, body));
+        let body =
+            request("outputs", session_id, |body| WordWriter::new(alphabet).write_all_inputs(words, body));
         let cap = LONGEST_REPLY.min(REPLY_BYTES + REPLY_BYTES_PER_WORD * words.len());
         self.ask("outputs", body, cap, |body| reply::outputs(body, words)).await
     }
@@ -84,7 +85,8 @@ impl Endpoint {
 
 /// A request for runs, written directly: building one would allocate twice for every event.
 fn request(kind: &str, session_id: &str, write_words: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut body = format!(r#"{{"type":"{kind}","session_id":{},"words":"#, Value::from(session_id)).into_bytes();
+    let mut body =
+        format!(r#"{{"type":"{kind}","session_id":{},"words":"#, Value::from(session_id)).into_bytes();
     write_words(&mut body);
     body.push(b'}');
     body

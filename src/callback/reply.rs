@@ -48,7 +48,9 @@ fn each<Wire, W, T>(
         return Err(format!("/answers: one per word is needed: expected {expected}, got {got}"));
     }
     let pairs = answers.into_iter().zip(words).enumerate();
-    pairs.map(|(at, (answer, word))| read(answer, word).map_err(|how| format!("/answers/{at}{how}"))).collect()
+    pairs
+        .map(|(at, (answer, word))| read(answer, word).map_err(|how| format!("/answers/{at}{how}")))
+        .collect()
 }
 
 pub(super) fn counterexample(body: &[u8], alphabet: &Alphabet) -> Result<Option<InputWord>, String> {

@@ -27,7 +27,12 @@ pub(super) enum Stop {
 
 impl Success {
     /// Without `coverage`, the equivalence callback has confirmed the model.
-    pub fn new(model: Automaton, fingerprint: String, coverage: Option<Coverage>, warnings: Vec<String>) -> Self {
+    pub fn new(
+        model: Automaton,
+        fingerprint: String,
+        coverage: Option<Coverage>,
+        warnings: Vec<String>,
+    ) -> Self {
         let result = SessionResult {
             k: model.constant(),
             evidence: if coverage.is_some() { Evidence::Tested } else { Evidence::Confirmed },
@@ -44,12 +49,18 @@ impl Success {
 }
 
 impl Stop {
-    pub fn nondeterministic(detail: String, word: &[Input], suspects: Vec<InputWord>, alphabet: &Alphabet) -> Self {
+    pub fn nondeterministic(
+        detail: String,
+        word: &[Input],
+        suspects: Vec<InputWord>,
+        alphabet: &Alphabet,
+    ) -> Self {
         Self::Failed { error: about(word, ErrorCode::Nondeterministic, detail, alphabet).into(), suspects }
     }
 
     pub fn false_counterexample(detail: String, word: &[Input], round: u64, alphabet: &Alphabet) -> Self {
-        SessionError { round: Some(round), ..about(word, ErrorCode::FalseCounterexample, detail, alphabet) }.into()
+        SessionError { round: Some(round), ..about(word, ErrorCode::FalseCounterexample, detail, alphabet) }
+            .into()
     }
 
     /// The error and the suspects. None if the session has not failed, but is no longer this server's.
@@ -59,10 +70,16 @@ impl Stop {
             Self::Halted(Halt::Dismissed) => return None,
             Self::Halted(Halt::OutOfTime) => (
                 ErrorCode::LimitReached,
-                format!("the limit of {limit_in_seconds} seconds was reached; resume with a larger limits.seconds"),
+                format!(
+                    "the limit of {limit_in_seconds} seconds was reached; resume with a larger limits.seconds"
+                ),
             ),
-            Self::Halted(Halt::Callback(CallbackError::Unreachable(detail))) => (ErrorCode::CallbackUnreachable, detail),
-            Self::Halted(Halt::Callback(CallbackError::Invalid(detail))) => (ErrorCode::CallbackInvalid, detail),
+            Self::Halted(Halt::Callback(CallbackError::Unreachable(detail))) => {
+                (ErrorCode::CallbackUnreachable, detail)
+            }
+            Self::Halted(Halt::Callback(CallbackError::Invalid(detail))) => {
+                (ErrorCode::CallbackInvalid, detail)
+            }
             Self::Halted(Halt::Internal(detail)) => (ErrorCode::Internal, detail),
         };
         Some((SessionError::new(code, detail), Vec::new()))

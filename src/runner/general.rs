@@ -27,7 +27,12 @@ pub(super) fn verify(job: Job<'_>) -> Ending {
     let model = job.model()?.unpack().map_err(|error| Halt::Internal(error.to_string()))?;
     let (history, mut teacher) = job.begin()?;
     if is_new {
-        teacher.proposed(&Round { number: ONLY_ROUND, queries: 0, hypothesis: model.clone(), digest: String::new() })?;
+        teacher.proposed(&Round {
+            number: ONLY_ROUND,
+            queries: 0,
+            hypothesis: model.clone(),
+            digest: String::new(),
+        })?;
     }
     let verification = general::verify(&settings, &model, history, &mut teacher);
     match verification.map_err(|failure| stop(failure, &settings.alphabet))? {
@@ -44,7 +49,7 @@ fn settings(job: &Job<'_>) -> Result<Settings, Halt> {
 }
 
 fn success(model: Automaton, coverage: Option<Coverage>, warnings: Vec<String>) -> Success {
-    let fingerprint = model.fingerprint();
+    let fingerprint = hex::encode(<sha2::Sha256 as sha2::Digest>::digest(format!("{model:?}")));
     Success::new(model, fingerprint, coverage.as_ref().map(Into::into), warnings)
 }
 
@@ -66,9 +71,15 @@ fn stop(failure: Failure, alphabet: &Alphabet) -> Stop {
         Failure::Interrupted(reason) => reason.into(),
         Failure::InvalidAnswer(detail) => SessionError::new(ErrorCode::CallbackInvalid, detail).into(),
         Failure::LimitReached(detail) => SessionError::new(ErrorCode::LimitReached, detail).into(),
-        Failure::Nondeterministic { word, suspects, detail } => Stop::nondeterministic(detail, &word, suspects, alphabet),
-        Failure::FalseCounterexample { round, word, detail } => Stop::false_counterexample(detail, &word, round, alphabet),
-        Failure::UnitTooLarge { word, detail } => about(&word, ErrorCode::UnitTooLarge, detail, alphabet).into(),
+        Failure::Nondeterministic { word, suspects, detail } => {
+            Stop::nondeterministic(detail, &word, suspects, alphabet)
+        }
+        Failure::FalseCounterexample { round, word, detail } => {
+            Stop::false_counterexample(detail, &word, round, alphabet)
+        }
+        Failure::UnitTooLarge { word, detail } => {
+            about(&word, ErrorCode::UnitTooLarge, detail, alphabet).into()
+        }
     }
 }
 

@@ -14,7 +14,8 @@ use crate::store::{PastRound, Run};
 use crate::time::{Alphabet, Event, InputWord, MAX_CONSTANT, Reply, Word, events_of};
 
 pub(super) fn learn(job: Job<'_>) -> Ending {
-    let settings = job.record.settings.for_learner(job.shared.config.session_memory).ok_or_else(damaged_settings)?;
+    let settings =
+        job.record.settings.for_learner(job.shared.config.session_memory).ok_or_else(damaged_settings)?;
     let (history, teacher) = job.begin()?;
     let learned = learn::learn(&settings, history, &mut Teacher(teacher));
     let Learned { model, language, k, evidence, warnings } =
@@ -44,8 +45,12 @@ fn stop(failure: Failure, alphabet: &Alphabet) -> Stop {
         Failure::FalseCounterexample { round, word, detail } => {
             Stop::false_counterexample(detail, &inputs(&word), round, alphabet)
         }
-        Failure::KTooSmall { k, witness, detail } => refuse(ErrorCode::KTooSmall, detail, witness, k >= MAX_CONSTANT),
-        Failure::NotIntegerReset { witness, detail } => refuse(ErrorCode::NotIntegerReset, detail, witness, true),
+        Failure::KTooSmall { k, witness, detail } => {
+            refuse(ErrorCode::KTooSmall, detail, witness, k >= MAX_CONSTANT)
+        }
+        Failure::NotIntegerReset { witness, detail } => {
+            refuse(ErrorCode::NotIntegerReset, detail, witness, true)
+        }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use tokio::runtime::Handle;
 
+use super::Shared;
 use super::control::{Control, Halt};
 use super::ledger::Ledger;
 use super::teacher::RemoteTeacher;
-use super::Shared;
 use crate::store::{PackedModel, PastRound, Record, Run};
 
 /// The history of either class's learner.

@@ -32,13 +32,23 @@ impl Settings {
     fn mistakes(&self) -> Vec<Mistake> {
         let mut found = self.conflicts();
         let Self { name, k, callbacks, testing, limits, .. } = self;
-        if name.as_ref().is_some_and(|name| name.chars().count() > LONGEST_NAME || name.contains(char::is_control)) {
-            found.add("/name", format!("a name has at most {LONGEST_NAME} characters, and no control characters"));
+        if name
+            .as_ref()
+            .is_some_and(|name| name.chars().count() > LONGEST_NAME || name.contains(char::is_control))
+        {
+            found.add(
+                "/name",
+                format!("a name has at most {LONGEST_NAME} characters, and no control characters"),
+            );
         }
         let longest = Automaton::MAX_UNIT_BYTES;
-        let is_label = |unit: &String| (1..=longest).contains(&unit.len()) && !unit.contains(char::is_control);
+        let is_label =
+            |unit: &String| (1..=longest).contains(&unit.len()) && !unit.contains(char::is_control);
         if !self.unit.iter().all(is_label) {
-            found.add("/unit", format!("a unit is a label of 1 to {longest} bytes, such as ms, with no control characters"));
+            found.add(
+                "/unit",
+                format!("a unit is a label of 1 to {longest} bytes, such as ms, with no control characters"),
+            );
         }
         found.within("/k", *k, 0..=MAX_CONSTANT);
 
@@ -58,10 +68,7 @@ impl Settings {
         let header_bytes: usize =
             callbacks.headers.iter().map(|(name, value)| name.len() + value.expose().len()).sum();
         if header_bytes > MOST_HEADER_BYTES {
-            found.add(
-                "/headers",
-                format!("the headers may have at most {MOST_HEADER_BYTES} bytes in all"),
-            );
+            found.add("/headers", format!("the headers may have at most {MOST_HEADER_BYTES} bytes in all"));
         }
         if callbacks.secret.as_ref().is_some_and(|secret| secret.expose().len() > 1024) {
             found.add("/secret", "a secret has at most 1024 bytes".to_owned());

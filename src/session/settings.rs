@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Callbacks;
-use crate::formats::json::WireInputWord;
 use crate::automata;
+use crate::formats::json::WireInputWord;
 use crate::learn::{self, general};
 use crate::time::{Alphabet, InputWord, events_of};
 
@@ -133,8 +133,8 @@ impl Settings {
         match self.class {
             Class::IntegerReset => self.testing.words = Some(self.testing.words_or_default()),
             Class::General => {
- self.limits.clocks.get_or_insert(general::Settings::DEFAULT_MAX_CLOCKS as u32);
-}
+                self.limits.clocks.get_or_insert(general::Settings::DEFAULT_MAX_CLOCKS as u32);
+            }
         }
     }
 

@@ -214,7 +214,8 @@ impl<'a> Reader<'a> {
 
     fn reaction(&mut self) -> Option<Reaction> {
         let count = self.number()?;
-        let timeouts = (0..count).map(|_| Some(TimedOutput { after: self.delay()?, output: self.output()?? }));
+        let timeouts =
+            (0..count).map(|_| Some(TimedOutput { after: self.delay()?, output: self.output()?? }));
         Some(Reaction { timeouts: timeouts.collect::<Option<_>>()?, output: self.output()? })
     }
 
@@ -261,7 +262,10 @@ mod tests {
     use super::*;
 
     fn reaction(timeouts: &[(&str, &str)], output: Option<&str>) -> Reaction {
-        let timeout = |(after, output): &(&str, &str)| TimedOutput { after: after.parse().unwrap(), output: (*output).into() };
+        let timeout = |(after, output): &(&str, &str)| TimedOutput {
+            after: after.parse().unwrap(),
+            output: (*output).into(),
+        };
         Reaction { timeouts: timeouts.iter().map(timeout).collect(), output: output.map(Into::into) }
     }
 
