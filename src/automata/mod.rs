@@ -13,6 +13,7 @@ mod compact;
 mod compare;
 mod determinise;
 mod draft;
+mod graph;
 mod interval;
 mod language;
 mod least_k;

@@ -88,6 +88,19 @@ impl Edge {
             .map_or(Interval::ALL, |(_, allowed)| *allowed)
     }
 
+    /// The same edge with each clock at a new position. No two of its guarded clocks may get the same.
+    pub(super) fn with_clocks(&self, renamed: impl Fn(usize) -> usize) -> Self {
+        let mut guard: Vec<_> =
+            self.guard.iter().map(|&(clock, allowed)| (renamed(clock), allowed)).collect();
+        guard.sort_unstable();
+        let mut reset: Vec<usize> = self.reset.iter().map(|&clock| renamed(clock)).collect();
+        reset.sort_unstable();
+        reset.dedup();
+        let trigger =
+            self.timeout().map_or(self.trigger, |(clock, at)| Trigger::Timeout { clock: renamed(clock), at });
+        Self { from: self.from, trigger, guard, reset, output: self.output.clone(), to: self.to }
+    }
+
     /// The largest constant in its guard or its timeout.
     pub fn constant(&self) -> u32 {
         let timeout = self.timeout().map_or(0, |(_, at)| at);
@@ -132,6 +145,11 @@ impl Automaton {
             }
         }
         Ok(wide)
+    }
+
+    /// At one instant clocks only turn to 0, so a longer series of timeouts is in one configuration twice.
+    pub(super) fn most_timeouts_at_once(&self) -> usize {
+        self.locations.len() * (self.clocks.len() + 1)
     }
 
     /// An edge as a message names it: `the transition from "idle" on "call" to "pending"`.

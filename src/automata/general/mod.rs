@@ -2,11 +2,18 @@
 
 mod any;
 mod automaton;
+mod ceilings;
+#[allow(dead_code)]
+mod compare;
 mod cycles;
 mod draft;
 mod error;
+mod fingerprint;
+mod guard;
 mod outgoing;
 mod run;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod zones;
 
 pub use any::{AnyModel, NotIntegerReset};
 pub use automaton::{Automaton, Edge, Observe, Trigger};

@@ -25,6 +25,14 @@ impl Outgoing {
         Self { letters: edges.iter().map(|&at| all[at].letter()).collect(), edges, starts }
     }
 
+    /// The lists of [`Outgoing::on`] that are not empty.
+    pub fn groups(&self) -> impl Iterator<Item = &[usize]> {
+        (0..self.starts.len() - 1).flat_map(move |location| {
+            let (start, end) = (self.starts[location], self.starts[location + 1]);
+            self.letters[start..end].chunk_by(|a, b| a == b).map(move |same| self.on(location, same[0]))
+        })
+    }
+
     /// The edges that leave the location on the letter or, without one, its timeouts.
     pub fn on(&self, location: usize, letter: Option<Letter>) -> &[usize] {
         let start = self.starts[location];

@@ -240,8 +240,6 @@ impl<'a> Run<'a> {
         delay: &Delay,
         step: &mut TraceStep,
     ) -> Outcome<()> {
-        // At one instant clocks only turn to 0, so a longer series has been in one configuration twice.
-        let most_at_once = self.automaton.locations.len() * (self.automaton.clocks.len() + 1);
         let (mut waited, mut at_once, mut silent, mut cycles) = (Delay::ZERO, 0, 0, None);
         loop {
             let rest = delay.checked_sub(&waited).unwrap_or(Delay::ZERO);
@@ -250,7 +248,7 @@ impl<'a> Run<'a> {
                 return Ok(());
             };
             at_once = if wait == Delay::ZERO { at_once + 1 } else { 1 };
-            if at_once > most_at_once {
+            if at_once > self.automaton.most_timeouts_at_once() {
                 let location = self.automaton.locations[configuration.state].name.clone();
                 return Err(AutomatonError::EndlessTimeouts { location });
             }

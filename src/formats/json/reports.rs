@@ -54,7 +54,7 @@ pub struct Step {
 
 /// A state, with the value of each clock after any reset.
 #[derive(Debug, Serialize, ToSchema)]
-#[schema(as = Configuration)]
+#[schema(as = RunConfiguration)]
 pub struct Place {
     pub state: String,
     pub clocks: BTreeMap<String, WireDelay>,

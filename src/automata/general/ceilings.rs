@@ -1,0 +1,40 @@
+//! How far each clock's value still matters in each location.
+
+use super::Automaton;
+
+/// For each location and clock, the largest constant that the clock can be compared with before it is
+/// next reset. A clock that has none is *dead* there, and otherwise *live*.
+#[derive(Clone, Debug)]
+pub(crate) struct Ceilings {
+    clocks: usize,
+    table: Vec<Option<u32>>,
+}
+
+impl Ceilings {
+    pub fn of(automaton: &Automaton) -> Self {
+        let clocks = automaton.clocks.len();
+        let mut entering = vec![Vec::new(); automaton.locations.len()];
+        let mut uses = Vec::new();
+        for edge in &automaton.edges {
+            entering[edge.to].push(edge);
+            let guards = edge.guard.iter().map(|(clock, allowed)| (*clock, allowed.constant()));
+            uses.extend(guards.chain(edge.timeout()).map(|(clock, constant)| (constant, edge.from, clock)));
+        }
+        // Largest first, so that each entry is written once.
+        uses.sort_unstable();
+        let mut table = vec![None; (automaton.locations.len() + 1) * clocks];
+        while let Some((constant, location, clock)) = uses.pop() {
+            if table[location * clocks + clock].is_none() {
+                table[location * clocks + clock] = Some(constant);
+                let keeping = entering[location].iter().filter(|edge| !edge.reset.contains(&clock));
+                uses.extend(keeping.map(|edge| (constant, edge.from, clock)));
+            }
+        }
+        Self { clocks, table }
+    }
+
+    /// One for each clock. The position after the last location stands for having rejected for good.
+    pub fn at(&self, location: usize) -> &[Option<u32>] {
+        &self.table[location * self.clocks..][..self.clocks]
+    }
+}

@@ -1,0 +1,4 @@
+//! General models: running, comparing, minimising, and their JSON, routes and commands.
+
+mod comparing;
+mod samples;
