@@ -5,15 +5,11 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::language::Table;
+use super::graph::Numbering;
+use super::table::{Table, check_size};
 use super::{Model, TooLarge};
 use crate::time::Letter;
 
-/// States × (letters + 1).
-pub(super) const MAX_CELLS: usize = 16_000_000;
-pub(super) const MAX_STATES: usize = 2_000_000;
 /// Guards tried plus clock values written, which bounds both time and memory.
 const MAX_WORK: usize = 100_000_000;
 const MAX_STORED: usize = 32_000_000;
@@ -24,33 +20,24 @@ pub(super) fn determinise(model: &Model) -> Result<Table, TooLarge> {
     let mut stepper = Stepper { model, stride, ceilings: ceilings(model), found: Vec::new(), work: 0 };
     let mut start = vec![0; stride];
     start[0] = model.initial() as u32;
-    let mut subsets: Vec<Rc<[u32]>> = vec![start.into()];
-    let mut numbers: FxHashMap<Rc<[u32]>, u32> = [(subsets[0].clone(), 0)].into_iter().collect();
+    let mut subsets: Numbering<Rc<[u32]>> = Numbering::from(start.into());
     let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
     let mut stored = 0;
-    while let Some(subset) = subsets.get(table.accepting.len()).cloned() {
+    while let Some(subset) = subsets.visit() {
         let accepting = subset.iter().step_by(stride).any(|&state| model.states()[state as usize].accepting);
         table.accepting.push(accepting);
         for letter in model.alphabet().letters().map(Some).chain([None]) {
             let next = stepper.step(&subset, letter)?;
-            let number = numbers.get(next).copied().unwrap_or_else(|| {
+            let number = subsets.find(next).unwrap_or_else(|| {
                 stored += next.len();
-                subsets.push(next.into());
-                let number = subsets.len() - 1;
-                numbers.insert(subsets[number].clone(), number as u32);
-                number as u32
+                subsets.number(next.into())
             });
             table.next.push(number);
             TooLarge::check(stored, MAX_STORED, "stored clock values to determinise")?;
         }
-        check_size(subsets.len(), width)?;
+        check_size(subsets.nodes().len(), width)?;
     }
     Ok(table)
-}
-
-pub(super) fn check_size(states: usize, width: usize) -> Result<(), TooLarge> {
-    TooLarge::check(states, MAX_STATES, "states over letters and half units")?;
-    TooLarge::check(states * width, MAX_CELLS, "transitions over letters and half units")
 }
 
 /// For each state and clock, the tick count from which no guard ahead sees a difference.

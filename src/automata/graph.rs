@@ -1,5 +1,6 @@
 //! Two walks over a finite graph that several constructions need.
 
+use std::borrow::Borrow;
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
@@ -31,6 +32,14 @@ impl<Node: Clone + Eq + Hash> Numbering<Node> {
             self.order.push(node.clone());
             self.order.len() as u32 - 1
         })
+    }
+
+    /// The node's number, if it has one.
+    pub fn find<Key: Eq + Hash + ?Sized>(&self, node: &Key) -> Option<u32>
+    where
+        Node: Borrow<Key>,
+    {
+        self.numbers.get(node).copied()
     }
 
     /// The nodes that have a number, in order.

@@ -1,42 +1,13 @@
 //! A timed language as a minimal finite automaton over letters and ticks.
 
-use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
 
-use super::Model;
-use super::determinise::{check_size, determinise};
+use super::determinise::determinise;
+use super::graph::Numbering;
 use super::minimise::minimise;
+use super::table::{Table, check_size};
+use super::{Model, TooLarge};
 use crate::time::{Alphabet, Event, Letter, Step, half};
-
-/// The work would pass a stated limit, so it was not done.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("too large: it needs more than {limit} {what}")]
-pub struct TooLarge {
-    limit: usize,
-    what: &'static str,
-}
-
-impl TooLarge {
-    pub(crate) fn check(used: usize, limit: usize, what: &'static str) -> Result<(), Self> {
-        if used > limit { Err(Self { limit, what }) } else { Ok(()) }
-    }
-}
-
-/// A complete deterministic automaton that starts in state 0.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Table {
-    /// The number of letters, plus one for the tick, which comes last.
-    pub width: usize,
-    pub next: Vec<u32>,
-    /// A tick never changes this.
-    pub accepting: Vec<bool>,
-}
-
-impl Table {
-    pub fn row(&self, state: u32) -> &[u32] {
-        &self.next[state as usize * self.width..][..self.width]
-    }
-}
 
 /// The words that a [`Model`] accepts, in a canonical form: two are equal exactly when they have the
 /// same alphabet and the same words.
@@ -61,18 +32,13 @@ impl Language {
         next: impl Fn(State, Option<Letter>) -> State,
         accepts: impl Fn(State) -> bool,
     ) -> Result<Self, TooLarge> {
-        let mut order = vec![start];
-        let mut numbers: FxHashMap<State, u32> = [(start, 0)].into_iter().collect();
+        let mut numbering = Numbering::from(start);
         let mut table = Table { width: alphabet.names().len() + 1, next: Vec::new(), accepting: Vec::new() };
-        while let Some(&state) = order.get(table.accepting.len()) {
+        while let Some(state) = numbering.visit() {
             table.accepting.push(accepts(state));
-            for next in alphabet.letters().map(Some).chain([None]).map(|symbol| next(state, symbol)) {
-                table.next.push(*numbers.entry(next).or_insert_with(|| {
-                    order.push(next);
-                    order.len() as u32 - 1
-                }));
-            }
-            check_size(order.len(), table.width)?;
+            let symbols = alphabet.letters().map(Some).chain([None]);
+            table.next.extend(symbols.map(|symbol| numbering.number(next(state, symbol))));
+            check_size(numbering.nodes().len(), table.width)?;
         }
         Ok(Self { alphabet: alphabet.clone(), table: minimise(&table) })
     }

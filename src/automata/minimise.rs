@@ -1,6 +1,7 @@
 //! Hopcroft's partition refinement. Refining round by round would take 2K rounds over the ticks.
 
-use super::language::Table;
+use super::graph::Numbering;
+use super::table::Table;
 
 /// The minimal automaton, with its reachable states numbered breadth first.
 pub(super) fn minimise(table: &Table) -> Table {
@@ -34,19 +35,14 @@ pub(super) fn minimise(table: &Table) -> Table {
 }
 
 fn quotient(table: &Table, partition: &Partition) -> Table {
-    let mut numbers = vec![None; partition.blocks.len()];
-    numbers[partition.block_of[0] as usize] = Some(0);
-    let mut order = vec![0];
+    let mut blocks = Numbering::from(partition.block_of[0]);
     let mut minimal = Table { width: table.width, next: Vec::new(), accepting: Vec::new() };
-    while let Some(&state) = order.get(minimal.accepting.len()) {
+    while let Some(block) = blocks.visit() {
+        let state = partition.members[partition.blocks[block as usize].start];
         minimal.accepting.push(table.accepting[state as usize]);
-        for &next in table.row(state) {
-            let number = numbers[partition.block_of[next as usize] as usize].get_or_insert_with(|| {
-                order.push(next);
-                order.len() as u32 - 1
-            });
-            minimal.next.push(*number);
-        }
+        minimal
+            .next
+            .extend(table.row(state).iter().map(|&next| blocks.number(partition.block_of[next as usize])));
     }
     minimal
 }

@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::determinise::ceilings;
+use super::graph::live;
 use super::{Language, Model, State, TooLarge, Transition};
 use crate::time::Region;
 
@@ -138,14 +139,8 @@ impl<'a> Unfolding<'a> {
     }
 
     fn alive(&self) -> Vec<bool> {
-        let mut sources = vec![Vec::new(); self.nodes.len()];
-        self.transitions.iter().for_each(|transition| sources[transition.to].push(transition.from));
         let accepts = |node: &Node| self.source.states()[node.location].accepting;
-        let mut alive: Vec<bool> = self.nodes.iter().map(accepts).collect();
-        let mut pending: Vec<usize> = (0..alive.len()).filter(|&node| alive[node]).collect();
-        while let Some(node) = pending.pop() {
-            pending.extend(sources[node].iter().filter(|&&from| !std::mem::replace(&mut alive[from], true)));
-        }
-        alive
+        let arcs = self.transitions.iter().map(|transition| (transition.from, transition.to));
+        live(self.nodes.iter().map(accepts).collect(), arcs)
     }
 }

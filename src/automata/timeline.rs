@@ -1,5 +1,6 @@
 //! A deterministic one-clock automaton in ticks: the form that learners and compaction work in.
 
+use super::graph::{Numbering, live};
 use super::{Interval, Language, Model, State, TooLarge, Transition};
 use crate::time::{Alphabet, Letter, Step};
 
@@ -60,22 +61,14 @@ impl Timelines {
     /// numbered breadth first.
     pub fn trimmed(&self) -> Self {
         let alive = self.alive();
-        let mut numbers = vec![None; self.accepting.len()];
-        numbers[0] = Some(0);
-        let mut order = vec![0];
+        let mut numbering = Numbering::from(0);
         let mut trimmed = Self::default();
-        while let Some(&location) = order.get(trimmed.accepting.len()) {
+        while let Some(location) = numbering.visit() {
             trimmed.accepting.push(self.accepting[location]);
             let lines = self.lines[location].iter().map(|line| {
                 let renumbered = line.iter().map(|&(from, found)| {
-                    let found = found.filter(|found| alive[found.to as usize]).map(|found| {
-                        let to = *numbers[found.to as usize].get_or_insert_with(|| {
-                            order.push(found.to as usize);
-                            order.len() as u32 - 1
-                        });
-                        Move { to, ..found }
-                    });
-                    (from, found)
+                    let found = found.filter(|found| alive[found.to as usize]);
+                    (from, found.map(|found| Move { to: numbering.number(found.to as usize), ..found }))
                 });
                 let mut line = Timeline::with_capacity(line.len());
                 line.extend(renumbered.skip_while(|(_, found)| found.is_none()));
@@ -89,18 +82,10 @@ impl Timelines {
 
     /// The locations with a path to an accepting one.
     fn alive(&self) -> Vec<bool> {
-        let mut sources = vec![Vec::new(); self.accepting.len()];
-        for (location, lines) in self.lines.iter().enumerate() {
-            let moves = lines.iter().flatten().filter_map(|(_, found)| *found);
-            moves.for_each(|found| sources[found.to as usize].push(location));
-        }
-        let mut alive = self.accepting.clone();
-        let mut pending: Vec<usize> = (0..alive.len()).filter(|&location| alive[location]).collect();
-        while let Some(location) = pending.pop() {
-            pending
-                .extend(sources[location].iter().filter(|&&from| !std::mem::replace(&mut alive[from], true)));
-        }
-        alive
+        let arcs = self.lines.iter().enumerate().flat_map(|(location, lines)| {
+            lines.iter().flatten().filter_map(move |(_, found)| Some((location, (*found)?.to as usize)))
+        });
+        live(self.accepting.clone(), arcs)
     }
 
     pub fn to_model(&self, alphabet: &Alphabet) -> Model {

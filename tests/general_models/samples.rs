@@ -50,6 +50,7 @@ pub fn machine(clocks: &[&str], transitions: Value) -> Value {
 }
 
 /// A word from pairs of a delay and a letter, where an unknown letter only lets time pass.
+#[allow(dead_code)]
 pub fn word(automaton: &Automaton, inputs: &[(&str, &str)]) -> InputWord {
     let input = |(delay, letter): &(&str, &str)| Input {
         delay: delay.parse().unwrap(),
