@@ -46,7 +46,7 @@ pub enum Trigger {
 }
 
 /// A transition of an [`Automaton`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Edge {
     /// The location that it leaves.
@@ -145,6 +145,13 @@ impl Automaton {
             }
         }
         Ok(wide)
+    }
+
+    /// The same automaton with other clocks and edges.
+    pub(super) fn with_parts(&self, clocks: Vec<String>, edges: Vec<Edge>) -> Self {
+        let (alphabet, locations) = (self.alphabet.clone(), self.locations.clone());
+        let (unit, description) = (self.unit.clone(), self.description.clone());
+        Self { alphabet, unit, description, clocks, locations, edges, ..*self }
     }
 
     /// At one instant clocks only turn to 0, so a longer series of timeouts is in one configuration twice.

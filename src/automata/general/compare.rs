@@ -109,7 +109,7 @@ impl<'a> Pair<'a> {
 
     /// Most searches end soon. One that does not is often counting the turns of a periodic timer, which
     /// the over-approximation need not do to prove that there is no difference.
-    fn find_path(&self, goal: Goal, work: Option<usize>) -> Result<Option<Vec<Step>>, AutomatonError> {
+    pub fn find_path(&self, goal: Goal, work: Option<usize>) -> Result<Option<Vec<Step>>, AutomatonError> {
         let graph = &self.graph;
         let explore = || Exploration::new(graph).run(graph.start()?, |_, step| self.judge(goal, step));
         let edges: usize = self.automata.iter().map(|automaton| automaton.edges.len()).sum();

@@ -10,6 +10,7 @@ mod draft;
 mod error;
 mod fingerprint;
 mod guard;
+mod minimise;
 mod outgoing;
 mod run;
 #[allow(dead_code, unused_imports)]

@@ -27,10 +27,18 @@ impl Outgoing {
 
     /// The lists of [`Outgoing::on`] that are not empty.
     pub fn groups(&self) -> impl Iterator<Item = &[usize]> {
-        (0..self.starts.len() - 1).flat_map(move |location| {
-            let (start, end) = (self.starts[location], self.starts[location + 1]);
-            self.letters[start..end].chunk_by(|a, b| a == b).map(move |same| self.on(location, same[0]))
-        })
+        (0..self.starts.len() - 1).flat_map(|location| self.groups_from(location))
+    }
+
+    /// As [`Outgoing::groups`], for one location: its timeouts, and then its edges for each letter.
+    pub fn groups_from(&self, location: usize) -> impl Iterator<Item = &[usize]> {
+        let letters = &self.letters[self.starts[location]..self.starts[location + 1]];
+        letters.chunk_by(|a, b| a == b).map(move |same| self.on(location, same[0]))
+    }
+
+    /// All edges that leave the location.
+    pub fn from(&self, location: usize) -> &[usize] {
+        &self.edges[self.starts[location]..self.starts[location + 1]]
     }
 
     /// The edges that leave the location on the letter or, without one, its timeouts.

@@ -90,8 +90,13 @@ impl<'a> ZoneGraph<'a> {
         self.work.get()
     }
 
-    pub(super) fn spend(&self, work: usize) -> Result<(), TooLarge> {
+    /// Counts work that was done for the graph's sake.
+    pub fn charge(&self, work: usize) {
         self.work.set(self.work.get() + work);
+    }
+
+    pub(super) fn spend(&self, work: usize) -> Result<(), TooLarge> {
+        self.charge(work);
         match self.work.get() > self.limit.get() {
             true => TooLarge::check(usize::MAX, MAX_WORK, "operations on zones of clock values"),
             false => Ok(()),
@@ -320,6 +325,6 @@ impl<'a> ZoneGraph<'a> {
         node.keep_deadlines();
         let ceilings = self.sides.iter().zip(node.locations).flat_map(|(side, at)| side.ceilings.at(at));
         node.zone.extrapolate(ceilings.copied(), self.whole);
-        self.work.set(self.work.get() + (self.clocks + 1).pow(3));
+        self.charge((self.clocks + 1).pow(3));
     }
 }

@@ -39,6 +39,15 @@ impl ZoneSet {
                     .any(|at| self.covers_under(level - 1, at, zone, compared)))
     }
 
+    /// Adds the zone unless one of the zones includes it. Adds the work that this took to `work`.
+    pub fn insert(&mut self, zone: &Zone, work: &mut usize) {
+        let mut compared = 0;
+        if !self.covers(zone, &mut compared) {
+            self.push(zone.clone());
+        }
+        *work += compared * 2 * zone.rows();
+    }
+
     pub fn push(&mut self, zone: Zone) {
         self.zones.push(zone);
         let mut level = 0;

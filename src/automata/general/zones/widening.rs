@@ -69,9 +69,8 @@ pub(crate) fn over_approximate(
 
 fn shape(node: &Node) -> Shape {
     let zone = &node.zone;
-    let equal = |a, b| zone.bound(a, b) == AT_MOST_ZERO && zone.bound(b, a) == AT_MOST_ZERO;
     let first_equal =
-        (1..zone.rows()).map(|row| (1..row).find(|&other| equal(row, other)).unwrap_or(row) as u8);
+        (1..zone.rows()).map(|row| (1..row).find(|&other| zone.are_equal(row, other)).unwrap_or(row) as u8);
     (node.locations, node.deadlines.clone(), first_equal.collect())
 }
 

@@ -162,6 +162,28 @@ impl Zone {
         }
     }
 
+    /// Its values that a guard allows, if there are any. The guard's clock 0 is row 1.
+    pub fn restricted(&self, guard: &[(usize, Interval)], whole: bool) -> Option<Self> {
+        let constraints = || {
+            let exact = guard.iter().flat_map(|&(clock, values)| Constraint::within(clock + 1, values));
+            exact.map(|constraint| if whole { constraint.on_grid(1) } else { constraint })
+        };
+        let mut zone = constraints().all(|constraint| self.admits(constraint)).then(|| self.clone())?;
+        constraints().all(|constraint| zone.constrain(constraint)).then_some(zone)
+    }
+
+    /// A zone with one clock for each of these rows, equal to that row's. A row may be named twice.
+    pub fn copied(&self, rows: &[usize]) -> Self {
+        let rows = || [&0].into_iter().chain(rows);
+        let bounds = rows().flat_map(|&left| rows().map(move |&right| self.bound(left, right))).collect();
+        Self { rows: rows().count(), bounds }
+    }
+
+    /// Whether two clocks always have the same value.
+    pub fn are_equal(&self, row: usize, other: usize) -> bool {
+        self.bound(row, other) == AT_MOST_ZERO && self.bound(other, row) == AT_MOST_ZERO
+    }
+
     pub fn includes(&self, other: &Self) -> bool {
         self.bounds.iter().zip(&other.bounds).all(|(own, other)| own >= other)
     }
