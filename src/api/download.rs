@@ -20,7 +20,7 @@ use super::{AppState, Problem};
 use crate::automata::general::Automaton;
 use crate::automata::{Acceptor, Model};
 use crate::formats::json::write_acceptor;
-use crate::formats::{Format, export};
+use crate::formats::{Format, export, export_general};
 
 const CHUNK_BYTES: usize = 64 * 1024;
 /// A client that stops reading must not keep its turn for good.
@@ -76,18 +76,19 @@ impl Write for ChunkSink {
 
 /// The model in a format, with that format's media type. It computes, so call it off the request threads.
 pub fn exported(model: &Model, format: Format) -> Result<Response, Problem> {
-    // A picture opened by itself is a document of this origin, and must be able to do nothing.
-    let policy = (header::CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox");
-    Ok(([(CONTENT_TYPE, format.media_type()), policy], export(model, format)?).into_response())
+    Ok(document(export(model, format)?, format))
 }
 
 /// As [`exported`], for a model of either class.
 pub fn exported_automaton(model: Automaton, format: Format) -> Result<Response, Problem> {
-    if format == Format::Json {
-        let text = std::fmt::from_fn(|out| crate::formats::json::write_automaton(&model, out)).to_string();
-        return Ok(([(CONTENT_TYPE, format.media_type())], text).into_response());
-    }
-    exported(&model.to_model().map_err(|error| Problem::unprocessable("not_integer_reset", error))?, format)
+    Ok(document(export_general(&model, format)?, format))
+}
+
+/// A text in a format, with that format's media type.
+pub fn document(text: String, format: Format) -> Response {
+    // A picture opened by itself is a document of this origin, and must be able to do nothing.
+    let policy = (header::CONTENT_SECURITY_POLICY, "default-src 'none'; sandbox");
+    ([(CONTENT_TYPE, format.media_type()), policy], text).into_response()
 }
 
 /// Names a document that is fixed by what it is made from. Weak, since it may be compressed or not.

@@ -1,13 +1,15 @@
 //! The formats that a model can be written in.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::process::Process;
 use super::{dot, json, svg, table, tchecker, uppaal};
-use crate::automata::{Model, TooLarge};
+use crate::automata::general::{Automaton, Trigger};
+use crate::automata::{Interval, Model, TooLarge};
 
 /// Every transition repeats its names, so a computed model can be small and its text huge.
 const MAX_TEXT_BYTES: usize = 256_000_000;
@@ -98,36 +100,98 @@ impl FromStr for Format {
     }
 }
 
-/// Writes a model as it is, with its own states and transitions in their own order.
+/// Writes a model as it is, with its own locations and transitions in their own order.
 ///
 /// # Errors
 ///
-/// If the text would pass about 256 MB, or a picture 5,000 states or transitions.
+/// If the text would pass about 256 MB, or a picture 5,000 locations or transitions.
 pub fn export(model: &Model, format: Format) -> Result<String, TooLarge> {
-    TooLarge::check(estimated_bytes(model, format), MAX_TEXT_BYTES, "bytes as text")?;
-    if format == Format::Svg {
-        let parts = model.states().len().max(model.transitions().len());
-        TooLarge::check(parts, MAX_DRAWN, "states or transitions in one picture")?;
+    if format != Format::Json {
+        return export_general(&model.into(), format);
     }
-    let write = match format {
-        Format::Json => json::write_model,
-        Format::Dot => dot::write,
-        Format::Svg => svg::write,
-        Format::Uppaal => uppaal::write,
-        Format::Tchecker => tchecker::write,
-        Format::Table => table::write,
-    };
-    Ok(fmt::from_fn(|out| write(model, out)).to_string())
+    // The largest models are written as JSON, so they are not copied for it.
+    let names = model.transitions().iter().map(|transition| {
+        let ends = [transition.from, transition.to].map(|at| model.states()[at].name.len());
+        let clocks = clock_bytes(&transition.guard, &transition.reset, model.clocks());
+        ends[0] + ends[1] + model.alphabet().name(transition.letter).len() + clocks
+    });
+    check_bytes(model.states().len(), names, format)?;
+    Ok(fmt::from_fn(|out| json::write_model(model, out)).to_string())
 }
 
-fn estimated_bytes(model: &Model, format: Format) -> usize {
-    let markup = if format == Format::Uppaal { 350 } else { 80 };
-    let state = |at: usize| model.states()[at].name.len();
-    let sizes = model.transitions().iter().map(|transition| {
-        let clocks = transition.guard.iter().map(|(clock, _)| clock).chain(&transition.reset);
-        let clocks: usize = clocks.map(|&clock| model.clocks()[clock].len() + 20).sum();
-        let letter = model.alphabet().name(transition.letter).len();
-        markup + state(transition.from) + letter + clocks + state(transition.to)
+/// As [`export`], for a general model.
+///
+/// UPPAAL and TChecker get further locations and transitions, which say in their terms what timeouts,
+/// outputs and ignored events mean.
+///
+/// # Errors
+///
+/// As for [`export`], and if there would be millions of those.
+pub fn export_general(model: &Automaton, format: Format) -> Result<String, TooLarge> {
+    export_narrow(model, format, None)
+}
+
+/// As [`export_general`]. A picture that would be wider than `width` pixels is drawn more narrowly.
+pub(crate) fn export_narrow(
+    model: &Automaton,
+    format: Format,
+    width: Option<u32>,
+) -> Result<String, TooLarge> {
+    let name = |at: usize| model.locations()[at].name.len();
+    let names = model.edges().iter().map(|edge| {
+        let trigger = match edge.trigger {
+            Trigger::Letter(letter) => model.alphabet().name(letter).len(),
+            Trigger::Timeout { clock, .. } => model.clocks()[clock].len(),
+        };
+        let output = edge.output.as_ref().map_or(0, String::len);
+        name(edge.from)
+            + trigger
+            + output
+            + clock_bytes(&edge.guard, &edge.reset, model.clocks())
+            + name(edge.to)
     });
-    sizes.fold(markup * model.states().len(), usize::saturating_add)
+    check_bytes(model.locations().len(), names, format)?;
+    let text = |write: &dyn Fn(&mut fmt::Formatter<'_>) -> fmt::Result| {
+        let mut text = Bounded(String::new());
+        // Writing fails only where the text is past its limit.
+        let is_whole = write!(text, "{}", fmt::from_fn(write)).is_ok();
+        TooLarge::check(if is_whole { 0 } else { usize::MAX }, MAX_TEXT_BYTES, "bytes as text")
+            .map(|()| text.0)
+    };
+    match format {
+        Format::Json => text(&|out| json::write_automaton(model, out)),
+        Format::Dot => text(&|out| dot::write(model, out)),
+        Format::Table => text(&|out| table::write(model, out)),
+        Format::Svg => {
+            let parts = model.locations().len().max(model.edges().len());
+            TooLarge::check(parts, MAX_DRAWN, "locations or transitions in one picture")?;
+            text(&|out| svg::write(model, width, out))
+        }
+        Format::Uppaal => {
+            Process::of(model).and_then(|process| text(&|out| uppaal::write(model, &process, out)))
+        }
+        Format::Tchecker => {
+            Process::of(model).and_then(|process| text(&|out| tchecker::write(model, &process, out)))
+        }
+    }
+}
+
+/// Refuses early by an estimate. `names` has the bytes of the names in each transition.
+fn check_bytes(locations: usize, names: impl Iterator<Item = usize>, format: Format) -> Result<(), TooLarge> {
+    let markup = if format == Format::Uppaal { 350 } else { 80 };
+    let estimate = names.map(|names| markup + names).fold(markup * locations, usize::saturating_add);
+    TooLarge::check(estimate, MAX_TEXT_BYTES, "bytes as text")
+}
+
+fn clock_bytes(guard: &[(usize, Interval)], reset: &[usize], clocks: &[String]) -> usize {
+    guard.iter().map(|(clock, _)| clock).chain(reset).map(|&clock| clocks[clock].len() + 20).sum()
+}
+
+/// Text that cannot grow far past its estimate, as it would where an export adds many transitions.
+struct Bounded(String);
+
+impl Write for Bounded {
+    fn write_str(&mut self, more: &str) -> fmt::Result {
+        if self.0.len() + more.len() > 2 * MAX_TEXT_BYTES { Err(fmt::Error) } else { self.0.write_str(more) }
+    }
 }

@@ -1,4 +1,4 @@
-//! Models as files: JSON and UPPAAL in and out; DOT, SVG, TChecker and a plain table out.
+//! Models as files: JSON, UPPAAL, TChecker and DOT in and out; SVG and a plain table out.
 //!
 //! ```
 //! use ticklearn::formats::{Format, export, read_model};
@@ -12,13 +12,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod code;
+mod detect;
 mod dot;
 mod escape;
 mod export;
-mod identifiers;
+mod fault;
 pub mod json;
 mod notation;
+mod notes;
 mod picture;
+mod placed;
+mod process;
 mod read;
 mod svg;
 mod table;
@@ -27,7 +32,7 @@ mod text;
 mod uppaal;
 
 pub(crate) use escape::visible;
-pub use export::{Format, UnknownFormat, export};
-pub use read::{ReadError, read_any_model, read_model};
+pub use export::{Format, UnknownFormat, export, export_general};
+pub use fault::Fault;
+pub use read::{ReadError, read_any_model, read_model, read_template};
 pub use text::{EncodingError, decode_text};
-pub use uppaal::Fault;

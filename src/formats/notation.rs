@@ -1,63 +1,111 @@
-//! Guards and resets, as people write them and as model checkers do.
+//! Transitions as people write them: `call / fire`, `after x = 300 ms`, `2 ≤ x < 4`, `x := 0`.
 
 use std::collections::BTreeMap;
 
-use crate::automata::{Interval, Model, Transition};
+use crate::automata::Interval;
+use crate::automata::general::{Automaton, Edge, Observe, Trigger};
 
-/// `2 ≤ x < 4 ∧ y = 7`, and nothing for a guard that always holds.
-pub fn guard(transition: &Transition, clocks: &[impl AsRef<str>]) -> String {
-    let bounded = transition.guard.iter().filter(|(_, allowed)| *allowed != Interval::ALL);
-    let parts = bounded.map(|&(clock, allowed)| {
-        let clock = clocks[clock].as_ref();
-        let below = |closed| if closed { '≤' } else { '<' };
-        match (allowed.low(), allowed.high()) {
-            ((at, _), _) if allowed.is_point() => format!("{clock} = {at}"),
-            ((low, closed), None) => format!("{clock} {} {low}", if closed { '≥' } else { '>' }),
-            ((0, true), Some((high, closed))) => format!("{clock} {} {high}", below(closed)),
-            ((low, from), Some((high, to))) => {
-                format!("{low} {} {clock} {} {high}", below(from), below(to))
-            }
-        }
-    });
-    parts.collect::<Vec<_>>().join(" ∧ ")
+/// What stands in place of the output of a timeout that has none.
+pub const SILENT: &str = "(silent)";
+
+/// Writes the parts of one model's transitions.
+pub struct Notation<'a> {
+    model: &'a Automaton,
+    /// How a user's name is shown, which differs between formats.
+    show: fn(&str) -> String,
+    clocks: Vec<String>,
+    /// With the space before it, or empty.
+    unit: String,
 }
 
-/// `x := 0, y := 0`.
-pub fn reset(transition: &Transition, clocks: &[impl AsRef<str>]) -> String {
-    let parts = transition.reset.iter().map(|&clock| format!("{} := 0", clocks[clock].as_ref()));
-    parts.collect::<Vec<_>>().join(", ")
-}
+impl<'a> Notation<'a> {
+    pub fn new(model: &'a Automaton, show: fn(&str) -> String) -> Self {
+        let clocks = model.clocks().iter().map(|name| show(name)).collect();
+        let unit = model.unit().map_or(String::new(), |unit| format!(" {}", show(unit)));
+        Self { model, show, clocks, unit }
+    }
 
-/// `x >= 2 && x < 4 && y == 7`, which UPPAAL and TChecker both read.
-pub fn guard_code(transition: &Transition, clocks: &[String]) -> String {
-    let mut parts = Vec::new();
-    for &(clock, allowed) in &transition.guard {
-        let (clock, (low, closed)) = (&clocks[clock], allowed.low());
-        if allowed.is_point() {
-            parts.push(format!("{clock} == {low}"));
-            continue;
-        }
-        if (low, closed) != (0, true) || allowed.high().is_none() {
-            parts.push(format!("{clock} {} {low}", if closed { ">=" } else { ">" }));
-        }
-        if let Some((high, closed)) = allowed.high() {
-            parts.push(format!("{clock} {} {high}", if closed { "<=" } else { "<" }));
+    /// Shows the clocks' names in a way of their own.
+    pub fn with_clocks(self, show: fn(&str) -> String) -> Self {
+        Self { clocks: self.model.clocks().iter().map(|name| show(name)).collect(), ..self }
+    }
+
+    /// `call`, or `after x = 300 ms`.
+    pub fn trigger(&self, edge: &Edge) -> String {
+        match edge.trigger {
+            Trigger::Letter(letter) => (self.show)(self.model.alphabet().name(letter)),
+            Trigger::Timeout { clock, at } => format!("after {} = {at}{}", self.clocks[clock], self.unit),
         }
     }
-    parts.join(" && ")
+
+    /// `/ fire`, the mark of a silent timeout, or nothing.
+    pub fn output(&self, edge: &Edge) -> String {
+        match &edge.output {
+            Some(output) => format!("/ {}", (self.show)(output)),
+            None if is_timeout(edge) => SILENT.to_owned(),
+            None => String::new(),
+        }
+    }
+
+    /// The trigger and the output together.
+    pub fn event(&self, edge: &Edge) -> String {
+        joined([self.trigger(edge), self.output(edge)], " ")
+    }
+
+    /// `2 ≤ x < 4 ∧ y = 7`, and nothing for a guard that always holds.
+    pub fn guard(&self, edge: &Edge) -> String {
+        let bounded = edge.guard.iter().filter(|(_, allowed)| *allowed != Interval::ALL);
+        let parts = bounded.map(|&(clock, allowed)| bounds(&self.clocks[clock], allowed) + &self.unit);
+        joined(parts, " ∧ ")
+    }
+
+    /// `x := 0, y := 0`.
+    pub fn reset(&self, edge: &Edge) -> String {
+        joined(edge.reset.iter().map(|&clock| format!("{} := 0", self.clocks[clock])), ", ")
+    }
 }
 
-/// `x = 0` for each clock that is reset.
-pub fn reset_code(transition: &Transition, clocks: &[String], separator: &str) -> String {
-    let parts = transition.reset.iter().map(|&clock| format!("{} = 0", clocks[clock]));
-    parts.collect::<Vec<_>>().join(separator)
+fn bounds(clock: &str, allowed: Interval) -> String {
+    let below = |closed| if closed { '≤' } else { '<' };
+    match (allowed.low(), allowed.high()) {
+        ((at, _), _) if allowed.is_point() => format!("{clock} = {at}"),
+        ((low, closed), None) => format!("{clock} {} {low}", if closed { '≥' } else { '>' }),
+        ((0, true), Some((high, closed))) => format!("{clock} {} {high}", below(closed)),
+        ((low, from), Some((high, to))) => format!("{low} {} {clock} {} {high}", below(from), below(to)),
+    }
 }
 
-/// The positions of the transitions from one state to another, which share an arrow in a drawing.
-pub fn bundles(model: &Model) -> BTreeMap<(usize, usize), Vec<usize>> {
+/// The parts that are not empty, with a separator between them.
+pub fn joined(parts: impl IntoIterator<Item = String>, separator: &str) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(separator)
+}
+
+pub fn is_timeout(edge: &Edge) -> bool {
+    matches!(edge.trigger, Trigger::Timeout { .. })
+}
+
+/// Whether a location gets the mark of an accepting one, which means nothing in a model with outputs.
+pub fn is_accepting(model: &Automaton, location: usize) -> bool {
+    model.observe() == Observe::Verdicts && model.locations()[location].accepting
+}
+
+/// The transitions to show, with their positions: all but the loops that only ignore an event.
+pub fn shown(model: &Automaton) -> impl Iterator<Item = (usize, &Edge)> {
+    let only_ignores = |edge: &Edge| {
+        edge.from == edge.to && edge.output.is_none() && edge.reset.is_empty() && !is_timeout(edge)
+    };
+    // Where guards overlap, such a loop is one of several choices, and so says something.
+    let hides = model.observe() == Observe::Outputs
+        && model.edges().iter().any(only_ignores)
+        && model.check_deterministic().is_ok();
+    model.edges().iter().enumerate().filter(move |(_, edge)| !(hides && only_ignores(edge)))
+}
+
+/// Groups what leads from one location to another, and so shares an arrow in a drawing.
+pub fn bundles<T>(parts: impl Iterator<Item = ((usize, usize), T)>) -> BTreeMap<(usize, usize), Vec<T>> {
     let mut bundles: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (at, transition) in model.transitions().iter().enumerate() {
-        bundles.entry((transition.from, transition.to)).or_default().push(at);
+    for (ends, part) in parts {
+        bundles.entry(ends).or_default().push(part);
     }
     bundles
 }

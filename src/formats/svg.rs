@@ -6,12 +6,13 @@
 use std::fmt;
 
 use super::escape::Xml;
+use super::notation::{self, Notation};
 use super::picture::{
-    ARROWHEAD, Arrow, Bundle, ENTRY, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Layout, Path, Point, Rect, Scene,
-    point,
+    ARROWHEAD, Arrow, Bundle, ENTRY, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Labels, Layout, Line, Path,
+    Point, Rect, Scene, point,
 };
 use super::visible;
-use crate::automata::Model;
+use crate::automata::general::Automaton;
 
 const MARGIN: f64 = 20.0;
 const FONT: &str = "ui-monospace, 'SF Mono', Menlo, Consolas, 'DejaVu Sans Mono', monospace";
@@ -27,11 +28,20 @@ const ACCEPTING_FILL: &str = "#eef2ff";
 const ACCEPTING_EDGE: &str = "#4f46e5";
 const GUARD: &str = "#0f766e";
 const RESET: &str = "#b45309";
+const TIMEOUT: &str = "#7e22ce";
+const OUTPUT: &str = "#1d4ed8";
 
-pub fn write(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let scene = Scene::of(model);
-    let layout = Layout::of(&scene);
-    let page = layout.bounds(&scene).grown(MARGIN);
+/// A picture that would be wider than `room` pixels gets stacked labels, which make it narrower.
+pub fn write(model: &Automaton, room: Option<u32>, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let arrange = |labels| {
+        let scene = Scene::of(model, labels);
+        let layout = Layout::of(&scene);
+        (layout.bounds(&scene).grown(MARGIN), scene, layout)
+    };
+    let (mut page, mut scene, mut layout) = arrange(Labels::Wide);
+    if room.is_some_and(|room| page.width() > f64::from(room)) {
+        (page, scene, layout) = arrange(Labels::Stacked);
+    }
     let [x, y, width, height] = [page.left, page.top, page.width(), page.height()].map(f64::round);
     writeln!(
         out,
@@ -42,7 +52,8 @@ pub fn write(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "<desc>{}</desc>", Xml(description))?;
     }
     writeln!(out, r#"<rect class="page" x="{x}" y="{y}" width="{width}" height="{height}" fill="{PAGE}"/>"#)?;
-    let mut painter = Painter { model, scene: &scene, out };
+    let whole_names = Notation::new(model, str::to_owned);
+    let mut painter = Painter { model, whole_names, scene: &scene, out };
     painter.entry(layout.states[scene.initial])?;
     for (bundle, arrow) in scene.bundles.iter().zip(&layout.arrows) {
         painter.arrow(bundle, arrow)?;
@@ -56,14 +67,19 @@ pub fn write(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     writeln!(out, "</svg>")
 }
 
-fn summary(model: &Model) -> String {
+fn summary(model: &Automaton) -> String {
     let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let states = counted(model.states().len(), "state");
-    format!("A timed automaton with {states} and {}", counted(model.transitions().len(), "transition"))
+    let locations = counted(model.locations().len(), "location");
+    format!(
+        "A timed automaton with {locations} and {}",
+        counted(notation::shown(model).count(), "transition")
+    )
 }
 
 struct Painter<'a, 'f> {
-    model: &'a Model,
+    model: &'a Automaton,
+    /// For tooltips, where a name is not cut short.
+    whole_names: Notation<'a>,
     scene: &'a Scene,
     out: &'a mut fmt::Formatter<'f>,
 }
@@ -75,14 +91,15 @@ impl Painter<'_, '_> {
         let mut path = Path::new(start);
         path.line_to(point(tip.x - ARROWHEAD, tip.y));
         write!(self.out, r#"<g class="entry">"#)?;
-        self.shaft(&path, tip)?;
+        self.shaft(&path, tip, "")?;
         let Point { x, y } = start;
         writeln!(self.out, r#"<circle class="head" cx="{x:.1}" cy="{y:.1}" r="4" fill="{LINE}"/></g>"#)
     }
 
     fn state(&mut self, class: &str, at: usize, place: Rect) -> fmt::Result {
-        let (state, text) = (&self.model.states()[at], &self.scene.states[at].text);
-        let (kind, fill, edge) = match state.accepting {
+        let (state, text) = (&self.model.locations()[at], &self.scene.states[at].text);
+        let accepting = notation::is_accepting(self.model, at);
+        let (kind, fill, edge) = match accepting {
             true => (" accepting", ACCEPTING_FILL, ACCEPTING_EDGE),
             false => ("", STATE_FILL, LINE),
         };
@@ -94,7 +111,7 @@ impl Painter<'_, '_> {
             self.out,
             r#"<rect class="box" {outline} fill="{fill}" stroke="{edge}" stroke-width="1.5"{dashes}/>"#
         )?;
-        if state.accepting {
+        if accepting {
             let outline = Outline(place.grown(-3.5), 8.5);
             write!(self.out, r#"<rect class="ring" {outline} fill="none" stroke="{edge}"{dashes}/>"#)?;
         }
@@ -108,29 +125,46 @@ impl Painter<'_, '_> {
     }
 
     fn arrow(&mut self, bundle: &Bundle, arrow: &Arrow) -> fmt::Result {
-        let [from, to] = [bundle.from, bundle.to].map(|state| Xml(&self.model.states()[state].name));
-        write!(self.out, r#"<g class="arrow" data-from="{from}" data-to="{to}">"#)?;
-        self.shaft(&arrow.path, arrow.tip)?;
+        let [from, to] = [bundle.from, bundle.to].map(|state| Xml(&self.model.locations()[state].name));
+        let (kind, dashes) = match bundle.lines.iter().all(|line| line.is_timeout) {
+            true => (" timed", r#" stroke-dasharray="6 4""#),
+            false => ("", ""),
+        };
+        write!(self.out, r#"<g class="arrow{kind}" data-from="{from}" data-to="{to}">"#)?;
+        self.shaft(&arrow.path, arrow.tip, dashes)?;
         let outline = Outline(arrow.label, 6.0);
         write!(self.out, r#"<rect class="label" {outline} fill="{PAGE}" stroke="{LABEL_EDGE}"/>"#)?;
-        for (row, line) in bundle.lines.iter().enumerate() {
-            let y = arrow.label.top + LABEL_PADDING.height + LINE_HEIGHT * (row as f64 + 0.5) + BASELINE;
-            write!(self.out, "\n<text data-transition=\"{}\" y=\"{y:.1}\">", line.transition)?;
-            let letter = self.model.transitions()[line.transition].letter;
-            self.tooltip(self.model.alphabet().name(letter), &line.cells[0])?;
-            let looks = [("letter", INK, 600), ("guard", GUARD, 400), ("reset", RESET, 400)];
-            for ((cell, offset), (class, fill, weight)) in line.cells.iter().zip(bundle.columns).zip(looks) {
-                if !cell.is_empty() {
-                    let (x, text) = (arrow.label.left + offset, Xml(cell));
-                    write!(
-                        self.out,
-                        r#"<tspan class="{class}" x="{x:.1}" fill="{fill}" font-weight="{weight}">{text}</tspan> "#
-                    )?;
-                }
-            }
-            write!(self.out, "</text>")?;
-        }
+        bundle.lines.iter().try_for_each(|line| self.line(line, bundle, arrow.label))?;
         writeln!(self.out, "</g>")
+    }
+
+    fn line(&mut self, line: &Line, bundle: &Bundle, label: Rect) -> fmt::Result {
+        let y = |row: usize| label.top + LABEL_PADDING.height + LINE_HEIGHT * (row as f64 + 0.5) + BASELINE;
+        write!(self.out, "\n<text data-transition=\"{}\" y=\"{:.1}\">", line.transition, y(line.rows[0]))?;
+        let edge = &self.model.edges()[line.transition];
+        let shown = notation::joined([line.cells[0].clone(), line.output.clone()], " ");
+        self.tooltip(&self.whole_names.event(edge), &shown)?;
+        let trigger = if line.is_timeout { ("timeout", TIMEOUT, 600) } else { ("letter", INK, 600) };
+        let looks = [trigger, ("guard", GUARD, 400), ("reset", RESET, 400)];
+        for (column, (class, fill, weight)) in looks.into_iter().enumerate() {
+            if line.cells[column].is_empty() {
+                continue;
+            }
+            write!(self.out, r#"<tspan class="{class}" x="{:.1}""#, label.left + bundle.columns[column])?;
+            if line.rows[column] != line.rows[0] {
+                write!(self.out, r#" y="{:.1}""#, y(line.rows[column]))?;
+            }
+            write!(
+                self.out,
+                r#" fill="{fill}" font-weight="{weight}">{}</tspan> "#,
+                Xml(&line.cells[column])
+            )?;
+            if column == 0 && !line.output.is_empty() {
+                let (class, fill) = if edge.output.is_some() { ("output", OUTPUT) } else { ("silent", LINE) };
+                write!(self.out, r#"<tspan class="{class}" fill="{fill}">{}</tspan> "#, Xml(&line.output))?;
+            }
+        }
+        write!(self.out, "</text>")
     }
 
     fn tooltip(&mut self, name: &str, shown: &str) -> fmt::Result {
@@ -138,7 +172,7 @@ impl Painter<'_, '_> {
         if whole == shown { Ok(()) } else { write!(self.out, "<title>{}</title>", Xml(&whole)) }
     }
 
-    fn shaft(&mut self, path: &Path, tip: Point) -> fmt::Result {
+    fn shaft(&mut self, path: &Path, tip: Point, dashes: &str) -> fmt::Result {
         write!(self.out, r#"<path class="shaft" d="M{}"#, At(path.start))?;
         for &[first, second, end] in &path.curves {
             if second == end {
@@ -147,7 +181,7 @@ impl Painter<'_, '_> {
                 write!(self.out, "C{} {} {}", At(first), At(second), At(end))?;
             }
         }
-        write!(self.out, r#"" fill="none" stroke="{LINE}" stroke-width="1.4"/>"#)?;
+        write!(self.out, r#"" fill="none" stroke="{LINE}" stroke-width="1.4"{dashes}/>"#)?;
         let base = path.end();
         let across = point(0.45 * (base.y - tip.y), 0.45 * (tip.x - base.x));
         let [left, right] =

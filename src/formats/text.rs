@@ -40,6 +40,18 @@ pub(super) fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>, EncodingError> {
     })
 }
 
+/// Makes every line end in `\n`, where it may end in `\r\n` or `\r`.
+pub(super) fn with_newlines(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.contains('\r') {
+        return text;
+    }
+    let mut lines = text.split('\r');
+    let mut changed = String::with_capacity(text.len());
+    changed.extend(lines.next());
+    changed.extend(lines.flat_map(|line| ["\n", line.strip_prefix('\n').unwrap_or(line)]));
+    changed.into()
+}
+
 fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
     let (_, value) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
-use ticklearn::formats::{Format, export, read_model};
+use ticklearn::formats::{Format, export, export_general, read_model};
 
 use crate::samples;
 
@@ -12,14 +12,33 @@ use crate::samples;
 fn the_table_writes_guards_as_people_do() {
     let table = export(&samples::example("watchdog").with_description(None), Format::Table).unwrap();
     let expected = [
-        "    STATE  LETTER  GUARD      RESET   TO",
-        "→*  armed  kick    x < 2              fault",
-        "           kick    2 ≤ x < 4          fed",
-        "           kick    4 ≤ x ≤ 5          fault",
-        "           tick    x = 5      x := 0  fault",
-        " *  fed    kick    x ≤ 5              fault",
+        "    LOCATION  LETTER  GUARD      RESET   TO",
+        "→*  armed     kick    x < 2              fault",
+        "              kick    2 ≤ x < 4          fed",
+        "              kick    4 ≤ x ≤ 5          fault",
+        "              tick    x = 5      x := 0  fault",
+        " *  fed       kick    x ≤ 5              fault",
     ];
     assert_eq!(table.lines().take(6).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn the_table_shows_outputs_timeouts_and_the_unit_and_no_ignored_event() {
+    let expected = [
+        "   LOCATION  EVENT / OUTPUT              GUARD       RESET   TO",
+        "→  idle      call                        any time    x := 0  pending",
+        "   pending   call / busy                 x < 100 ms          pending",
+        "             after x = 300 ms / fire                         idle",
+        "             after y = 1000 ms (silent)              y := 0  pending",
+        "",
+        "→ initial   An event that no row allows is ignored.",
+    ];
+    let table = export_general(&samples::debouncer(), Format::Table).unwrap();
+    assert_eq!(table.lines().take(7).collect::<Vec<_>>(), expected);
+    assert!(
+        table.contains("the first one listed is taken") && table.contains("delays in whole ms"),
+        "{table}"
+    );
 }
 
 #[test]

@@ -128,7 +128,7 @@ fn a_misspelt_field_or_broken_json_is_located() {
     assert!(mistakes(&clean[..200])[0].detail.contains("line"));
     assert!(mistakes(&format!("{clean}{clean}"))[0].detail.contains("trailing"));
     assert_eq!(read_model(b" \n"), Err(ReadError::Empty));
-    assert_eq!(read_model(b"digraph {}"), Err(ReadError::UnknownFormat));
+    assert_eq!(read_model(b"states: 3"), Err(ReadError::UnknownFormat));
 }
 
 #[test]

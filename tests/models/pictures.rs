@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use quick_xml::events::Event;
 use quick_xml::{Reader, XmlVersion};
-use ticklearn::automata::Model;
-use ticklearn::formats::{Format, export};
+use ticklearn::automata::general::Automaton;
+use ticklearn::formats::{Format, export, export_general};
 
 use crate::{random, samples};
 
 type Tag = (String, BTreeMap<String, String>);
 
-fn tags(model: &Model) -> Vec<Tag> {
-    let svg = export(model, Format::Svg).unwrap();
+fn tags(model: &Automaton) -> Vec<Tag> {
+    let svg = export_general(model, Format::Svg).unwrap();
     assert!(!svg.contains(|c| matches!(c, '\0'..='\t' | '\u{B}'..='\u{1F}' | '\u{FFFE}' | '\u{FFFF}')));
     let (mut reader, mut tags) = (Reader::from_str(&svg), Vec::new());
     loop {
@@ -70,7 +70,7 @@ fn points(path: &str) -> Vec<[f64; 2]> {
     points
 }
 
-fn assert_tidy(model: &Model) {
+fn assert_tidy(model: &Automaton) {
     let tags = tags(model);
     let (labels, page) = (rectangles(&tags, "label"), rectangles(&tags, "page")[0]);
     let boxes = [labels.clone(), rectangles(&tags, "box")].concat();
@@ -88,11 +88,11 @@ fn assert_tidy(model: &Model) {
             assert!(hit.is_none_or(|at| at == own), "an arrow crosses a box at {x},{y}");
         }
     }
-    assert_eq!(of_class(&tags, "state").count(), model.states().len());
+    assert_eq!(of_class(&tags, "state").count(), model.locations().len());
     let mut shown: Vec<usize> =
         tags.iter().filter_map(|(_, found)| found.get("data-transition")?.parse().ok()).collect();
     shown.sort_unstable();
-    assert!(shown.into_iter().eq(0..model.transitions().len()));
+    assert!(shown.into_iter().eq(0..model.edges().len()));
     for (name, attributes) in &tags {
         assert!(
             ["svg", "desc", "title", "g", "rect", "circle", "path", "text", "tspan"].contains(&name.as_str()),
@@ -108,7 +108,8 @@ fn assert_tidy(model: &Model) {
 
 #[test]
 fn the_examples_are_tidy() {
-    samples::all().iter().for_each(|(_, model)| assert_tidy(model));
+    samples::all().iter().for_each(|(_, model)| assert_tidy(&model.into()));
+    samples::general().iter().filter(|model| **model != samples::debouncer()).for_each(assert_tidy);
 }
 
 proptest! {
@@ -116,19 +117,19 @@ proptest! {
 
     #[test]
     fn small_models_are_tidy(model in random::model_with_any_names(7, 16)) {
-        assert_tidy(&model);
+        assert_tidy(&(&model).into());
     }
 
     #[test]
     fn large_models_are_tidy(model in random::model_with_any_names(60, 50)) {
-        assert_tidy(&model);
+        assert_tidy(&(&model).into());
     }
 }
 
 #[test]
 fn a_page_can_find_a_state_by_its_name() {
     let model = samples::awkward();
-    let tags = tags(&model);
+    let tags = tags(&(&model).into());
     let names = of_class(&tags, "state").map(|state| &state["data-state"]);
     assert!(names.eq(model.states().iter().map(|state| &state.name)));
     assert_eq!(of_class(&tags, "initial").map(|state| &state["data-state"]).collect::<Vec<_>>(), ["0"]);
@@ -137,7 +138,16 @@ fn a_page_can_find_a_state_by_its_name() {
 
 #[test]
 fn a_large_model_is_listed_and_a_huge_one_refused() {
-    assert!(of_class(&tags(&samples::example("random-30-4-10")), "stand-in").count() > 0);
+    assert!(of_class(&tags(&(&samples::example("random-30-4-10")).into()), "stand-in").count() > 0);
     let huge = samples::language(&samples::example("watchdog-k20")).acceptor(20).unwrap().to_model();
-    assert!(export(&huge, Format::Svg).unwrap_err().to_string().contains("5000 states or transitions"));
+    assert!(export(&huge, Format::Svg).unwrap_err().to_string().contains("5000 locations or transitions"));
+}
+
+#[test]
+fn timeouts_and_outputs_have_classes_and_an_ignored_event_has_no_line() {
+    let tags = tags(&samples::debouncer());
+    let counts = ["letter", "timeout", "output", "silent", "timed", "accepting"]
+        .map(|class| of_class(&tags, class).count());
+    assert_eq!(counts, [2, 2, 2, 1, 1, 0]);
+    assert!(tags.iter().all(|(_, found)| found.get("data-transition").is_none_or(|at| at != "1")));
 }

@@ -118,11 +118,11 @@ async fn import_reads_uppaal_or_names_the_line() {
     let reply = service.post("/v1/models/import", &json!({"text": text})).await.expect(200);
     assert_eq!(language(&read_model(&reply.body).unwrap()), language(&samples::example("watchdog")));
 
-    let request = json!({"text": text.replace("clock x;", "clock x; int n;")});
+    let request = json!({"text": text.replace("clock x;", "int x;")});
     let problem = service.post("/v1/models/import", &request).await.problem(422, "invalid_fields");
     assert_eq!(
         problem["errors"],
-        json!([{"pointer": "/text", "detail": "line 12: variables of type `int` are not supported"}])
+        json!([{"pointer": "/text", "detail": "line 15: `x` is a variable of type `int` (line 12), which is not supported"}])
     );
 }
 

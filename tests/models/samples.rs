@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use ticklearn::automata::general::Automaton;
 use ticklearn::automata::{Language, Model};
-use ticklearn::formats::read_model;
+use ticklearn::formats::{read_any_model, read_model, read_template};
 use ticklearn::time::{Event, Word};
 
 pub fn example_path(name: &str) -> PathBuf {
@@ -38,6 +39,46 @@ pub fn all() -> Vec<(String, Model)> {
     assert!(paths.len() > 10);
     paths.extend(["awkward-names.json", "empty-language.json"].map(data_path));
     paths.iter().map(|path| (path.file_stem().unwrap().display().to_string(), load(path))).collect()
+}
+
+/// A model of either kind, from a text in any format.
+pub fn automaton(text: &str) -> Automaton {
+    read_any_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}")).into_automaton()
+}
+
+/// The message with which a text is refused.
+pub fn refusal(text: &str, template: Option<&str>) -> String {
+    read_template(text.as_bytes(), template).expect_err(text).to_string()
+}
+
+pub fn data(file: &str) -> String {
+    text(&data_path(file))
+}
+
+/// `text` with each of the first strings replaced once.
+pub fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+    edits.iter().fold(text.to_owned(), |text, (old, new)| {
+        assert!(text.contains(old), "{old}");
+        text.replacen(old, new, 1)
+    })
+}
+
+/// It has a unit, two clocks, outputs, a silent timeout and a loop that only ignores an event.
+pub fn debouncer() -> Automaton {
+    automaton(&data("debouncer.json"))
+}
+
+/// The general examples, and [`debouncer`].
+pub fn general() -> Vec<Automaton> {
+    let folder = example_path("any").with_file_name("general").read_dir().unwrap();
+    let models: Vec<_> = folder.map(|entry| automaton(&text(&entry.unwrap().path()))).collect();
+    assert!(models.len() > 10);
+    [models, vec![debouncer()]].concat()
+}
+
+#[track_caller]
+pub fn assert_equivalent(left: &Automaton, right: &Automaton) {
+    assert_eq!(left.difference(right), Ok(None), "{left:?}\n{right:?}");
 }
 
 pub fn language(model: &Model) -> Language {

@@ -13,10 +13,7 @@ fn specification() -> String {
 
 /// The specification with each text replaced once.
 fn edited(edits: &[(&str, &str)]) -> String {
-    edits.iter().fold(specification(), |text, (old, new)| {
-        assert!(text.contains(old), "{old}");
-        text.replacen(old, new, 1)
-    })
+    samples::edited(&specification(), edits)
 }
 
 fn read(text: &str) -> Model {
@@ -75,28 +72,37 @@ fn a_channel_used_both_ways_is_two_letters() {
 #[test]
 fn what_is_not_supported_is_named_with_its_line() {
     let cases = [
-        ("chan kick;", "chan kick; int count = 0;", "line 7: variables of type `int`"),
-        ("chan kick;", "chan kick; void f() { if (1) { return; } }", "line 7: the function `f`"),
-        ("chan kick;", "chan kick; typedef struct { int a; } t;", "line 7: type definitions"),
-        ("chan kick;", "chan kick, lanes[2];", "line 7: the array `lanes`"),
-        ("chan kick;", "chan kick, kick;", "line 7: `kick` is declared twice"),
-        ("chan kick;", "chan kick; urgent chan go;", "line 7: urgent channels"),
+        ("chan kick;", "chan kick, kick;", "line 31: `kick` is declared twice"),
+        ("chan kick;", "int kick;", "line 31: `kick` is a variable of type `int` (line 7)"),
+        ("chan kick;", "void kick() { if (1) { return; } }", "line 31: `kick` is a function"),
+        ("chan kick;", "struct { int a; } other, kick;", "line 31: `kick` is a variable of type `struct`"),
+        ("chan kick;", "chan kick[2];", "line 31: `kick` is an array, and needs an index"),
+        (
+            "chan kick;",
+            "int n; chan kick[n];",
+            "line 31: `kick` is declared on line 7, where: `n` is a variable",
+        ),
+        ("chan kick;", "int n chan kick;", "line 31: `kick` is declared on line 7, where: expected `;`"),
+        (
+            "chan kick;",
+            "chan kick; chan priority default &lt; kick;",
+            "line 31: `kick` has a channel priority",
+        ),
         ("chan kick;", "chan kick; // @accepting armd", "line 7: @accepting names `armd`"),
-        ("<parameter>", "<parameter>int id", "line 11: template parameters"),
-        ("fed</name>", "fed</name><committed/>", "line 18: committed locations"),
-        ("fed</name>", "armed</name>", "line 17: the state \"armed\" is listed twice"),
+        (
+            "chan kick;",
+            "chan kick; // @outputs bight",
+            "line 7: this note names `bight`, which is not a channel",
+        ),
+        ("fed</name>", "armed</name>", "line 17: the location \"armed\" is listed twice"),
         ("<init ref=\"id0\"/>", "<init ref=\"id9\"/>", "line 26: no location has the id `id9`"),
         ("<init ref=\"id0\"/>", "<init ref=\"id0\"/><branchpoint/>", "line 26: branch points"),
-        ("x &lt; OPEN", "x &lt; 1 ||\nx &gt; 2", "line 36: `||`: a disjunction"),
-        ("x &lt; OPEN", "x &lt; 1 and x &gt; 2", "line 36: the guard leaves a clock an empty interval"),
+        ("x&lt;=PERIOD", "x != 1", "line 19: an invariant with several cases"),
         ("x &lt; OPEN", "x &lt; 1 and\n\nz", "line 38: `z` is not declared"),
-        ("\"guard\">x &lt; OPEN", "\"select\">i : int[0,1]", "line 36: labels of kind `select`"),
-        ("kick?", "", "line 27: an edge without a synchronisation"),
+        ("\"guard\">x &lt; OPEN", "\"gaurd\">x &lt; OPEN", "line 36: labels of kind `gaurd`"),
+        ("kick?", "", "line 27: an edge without a synchronisation is supported only as a timeout"),
         ("kick?", "kick", "line 31: expected `!` or `?`"),
         ("x := 0", "x := 1", "line 51: `x`: only resets such as `x = 0`"),
-        ("x == PERIOD", "x &gt; 1", "line 53: the transition from \"fed\" on \"tick\" to \"armed\" resets"),
-        ("</template>", "</template><template/>", "line 72: a second template"),
-        ("system Process;", "system Process, Other;", "line 74: a system of several processes"),
         ("</location>", "</place>", "line 16: not well-formed XML"),
         ("clock x;", "&outside;", "line 12: not well-formed XML: unknown entity"),
     ];
@@ -109,20 +115,20 @@ fn what_is_not_supported_is_named_with_its_line() {
 #[test]
 fn faults_come_together_in_the_order_of_their_lines() {
     let text = edited(&[
-        ("x == PERIOD", "x &gt; 1"),
+        ("x == PERIOD", "x &gt; y"),
         ("x &lt; OPEN", "ready"),
         ("chan kick;", "bool ready; chan kick;"),
     ]);
     for text in [text.replace('\n', "\r\n"), text] {
         let found = faults(&text);
         let lines: Vec<_> = found.iter().map(|fault| fault.split(':').next().unwrap()).collect();
-        assert_eq!(lines, ["line 7", "line 36", "line 53"], "{found:?}");
+        assert_eq!(lines, ["line 36", "line 56"], "{found:?}");
     }
 }
 
 #[test]
 fn other_xml_is_refused() {
-    assert!(faults("<svg/>")[0].contains("expected UPPAAL's <nta>"));
+    assert!(faults("<html/>")[0].contains("expected UPPAAL's <nta>"));
     assert!(faults(&"<a>".repeat(100_000))[0].contains("nest more than"));
     assert!(faults(&specification()[..1000])[0].contains("not well-formed"));
 }

@@ -9,7 +9,7 @@ mod listed;
 mod scene;
 
 pub(super) use geometry::{Path, Point, Rect, point};
-pub(super) use scene::{Bundle, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Scene};
+pub(super) use scene::{Bundle, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Labels, Line, Scene};
 
 /// The length of an arrowhead. A [`Path`] stops this far short of its target.
 pub(super) const ARROWHEAD: f64 = 9.0;

@@ -3,8 +3,9 @@
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::geometry::Size;
-use crate::automata::Model;
-use crate::formats::{notation, visible};
+use crate::automata::general::Automaton;
+use crate::formats::notation::{self, Notation};
+use crate::formats::visible;
 
 pub const FONT_SIZE: f64 = 13.0;
 pub const LINE_HEIGHT: f64 = 18.0;
@@ -35,53 +36,97 @@ pub struct Bundle {
     pub from: usize,
     pub to: usize,
     pub lines: Vec<Line>,
-    /// Where letters, guards and resets begin, from the label's left side.
+    /// Where triggers, guards and resets begin, from the label's left side.
     pub columns: [f64; 3],
     pub size: Size,
 }
 
 pub struct Line {
     pub transition: usize,
-    /// The letter, the guard and the reset; the last two may be empty.
+    pub is_timeout: bool,
+    /// The trigger, the guard and the reset; the last two may be empty.
     pub cells: [String; 3],
+    /// What follows the trigger, such as `/ fire`. It may be empty.
+    pub output: String,
+    /// The row of the label that each cell is in.
+    pub rows: [usize; 3],
+}
+
+/// How a label holds the cells of a line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Labels {
+    /// Side by side, in columns.
+    Wide,
+    /// One below the other, for a narrow screen.
+    Stacked,
 }
 
 impl Scene {
-    pub fn of(model: &Model) -> Self {
-        let clocks: Vec<String> = model.clocks().iter().map(|name| shortened(name)).collect();
-        let line = |at: usize| {
-            let transition = &model.transitions()[at];
-            let letter = shortened(model.alphabet().name(transition.letter));
-            let cells = [letter, notation::guard(transition, &clocks), notation::reset(transition, &clocks)];
-            Line { transition: at, cells }
-        };
-        let bundles: Vec<Bundle> = notation::bundles(model)
-            .into_iter()
-            .map(|((from, to), transitions)| {
-                Bundle::new(from, to, transitions.into_iter().map(line).collect())
+    pub fn of(model: &Automaton, labels: Labels) -> Self {
+        let notation = Notation::new(model, shortened);
+        let lines = notation::shown(model).map(|(at, edge)| {
+            let cells = [notation.trigger(edge), notation.guard(edge), notation.reset(edge)];
+            let (is_timeout, output) = (notation::is_timeout(edge), notation.output(edge));
+            ((edge.from, edge.to), Line { is_timeout, output, ..Line::new(at, cells) })
+        });
+        let names = model.locations().iter().map(|location| location.name.as_str());
+        Self::new(names, model.initial(), lines, labels)
+    }
+
+    /// Each line comes with the states that it leaves and enters.
+    pub fn new<'a>(
+        names: impl Iterator<Item = &'a str>,
+        initial: usize,
+        lines: impl Iterator<Item = ((usize, usize), Line)>,
+        labels: Labels,
+    ) -> Self {
+        let bundles = notation::bundles(lines).into_iter();
+        let bundles: Vec<Bundle> = bundles.map(|(ends, lines)| Bundle::new(ends, lines, labels)).collect();
+        let states: Vec<Node> = names
+            .map(shortened)
+            .map(|text| Node {
+                size: Size { width: (width(&text) + 32.0).max(52.0), height: STATE_HEIGHT },
+                text,
             })
             .collect();
-        let states = model.states().iter().map(|state| {
-            let text = shortened(&state.name);
-            Node { size: Size { width: (width(&text) + 32.0).max(52.0), height: STATE_HEIGHT }, text }
-        });
-        let order = reading_order(model, &bundles);
-        Self { states: states.collect(), bundles, initial: model.initial(), order }
+        let order = reading_order(states.len(), initial, &bundles);
+        Self { states, bundles, initial, order }
+    }
+}
+
+impl Line {
+    pub fn new(transition: usize, cells: [String; 3]) -> Self {
+        Self { transition, is_timeout: false, cells, output: String::new(), rows: [0; 3] }
+    }
+
+    fn width(&self, column: usize) -> f64 {
+        let has_output = column == 0 && !self.output.is_empty();
+        width(&self.cells[column]) + if has_output { CELL.ceil() + width(&self.output) } else { 0.0 }
     }
 }
 
 impl Bundle {
-    fn new(from: usize, to: usize, lines: Vec<Line>) -> Self {
-        let mut columns = [0.0; 3];
-        let mut right = LABEL_PADDING.width - COLUMN_GAP;
+    fn new((from, to): (usize, usize), mut lines: Vec<Line>, labels: Labels) -> Self {
+        let mut columns = [LABEL_PADDING.width; 3];
+        let mut right = LABEL_PADDING.width;
         for (column, start) in columns.iter_mut().enumerate() {
-            *start = right + COLUMN_GAP;
-            let widest = lines.iter().map(|line| width(&line.cells[column])).fold(0.0, f64::max);
-            if widest > 0.0 || column == 0 {
-                right = *start + widest;
+            if column > 0 {
+                *start = COLUMN_GAP + if labels == Labels::Wide { right } else { LABEL_PADDING.width };
+            }
+            let widest = lines.iter().map(|line| line.width(column)).fold(0.0, f64::max);
+            if widest > 0.0 {
+                right = right.max(*start + widest);
             }
         }
-        let height = LINE_HEIGHT * lines.len() as f64 + 2.0 * LABEL_PADDING.height;
+        let mut row = 0;
+        for line in &mut lines {
+            for column in 0..3 {
+                row += usize::from(labels == Labels::Stacked && column > 0 && !line.cells[column].is_empty());
+                line.rows[column] = row;
+            }
+            row += 1;
+        }
+        let height = LINE_HEIGHT * row as f64 + 2.0 * LABEL_PADDING.height;
         Self { from, to, lines, columns, size: Size { width: right + LABEL_PADDING.width, height } }
     }
 
@@ -112,11 +157,11 @@ fn shortened(name: &str) -> String {
 }
 
 /// `bundles` are sorted by source.
-fn reading_order(model: &Model, bundles: &[Bundle]) -> Vec<usize> {
-    let mut seen = vec![false; model.states().len()];
+fn reading_order(states: usize, initial: usize, bundles: &[Bundle]) -> Vec<usize> {
+    let mut seen = vec![false; states];
     let mut is_new = |state: usize| !std::mem::replace(&mut seen[state], true);
     let (mut order, mut next) = (Vec::new(), 0);
-    for start in std::iter::once(model.initial()).chain(0..model.states().len()) {
+    for start in std::iter::once(initial).chain(0..states) {
         order.extend(is_new(start).then_some(start));
         while let Some(&state) = order.get(next) {
             let leaving = bundles[bundles.partition_point(|bundle| bundle.from < state)..].iter();

@@ -1,140 +1,144 @@
-//! A single-template file as a model.
+//! One template of a file as a model.
 
 use std::collections::BTreeSet;
 
-use super::declarations::{Scope, check_system};
-use super::template::{self, Action, Template};
-use super::xml::{self, Element};
-use super::{Fault, Faults};
-use crate::automata::{Draft, DraftTransition, Mistake, Model, State};
+use super::declarations::{self, PREDEFINED, Priorities};
+use super::system::{Choice, System, Template};
+use super::template::Reader;
+use super::xml::{COMMENT, Document, Element, Text};
+use crate::automata::general::Automaton;
+use crate::formats::code::scope::{Declared, MAX_NAMES, Scope};
+use crate::formats::code::tokens::{Tokens, comments};
+use crate::formats::fault::{Fault, Faults, Refusal};
+use crate::formats::notes::Notes;
+use crate::formats::process::Process;
 
-/// A draft repeats the names that the file only refers to, so a small file could make a huge one.
-const MAX_DRAFT_BYTES: usize = 256_000_000;
+/// How many blocks enclose the global declarations.
+const GLOBAL_DEPTH: usize = 1;
 
-pub fn read(text: &str) -> Result<Model, Vec<Fault>> {
+pub fn read(text: &str, wanted: Option<&str>) -> Result<Automaton, Refusal> {
+    let (mut scope, mut notes) = (Scope::default(), Notes::default());
+    let process = read_process(&Document::parse(text)?, wanted, &mut scope, &mut notes)?;
+    process.into_model(&notes, &scope.budget)
+}
+
+fn read_process(
+    document: &Document<'_>,
+    wanted: Option<&str>,
+    scope: &mut Scope,
+    notes: &mut Notes,
+) -> Result<Process, Refusal> {
+    let root = document.root();
+    let templates = Template::all(root)?;
+    if root.name() != "nta" || templates.is_empty() {
+        let detail = format!("expected UPPAAL's <nta> with a <template> in it, found <{}>", root.name());
+        return Err(Fault::new(root.line(), detail).into());
+    }
+    let shared = root.children().filter(|part| part.name() != "template").flat_map(Element::subtree);
+    document.outer_comments().chain(shared).try_for_each(|element| read_notes(element, notes))?;
+
+    let mut priorities = Priorities::default();
+    scope.open_block();
+    declare(Tokens::of(PREDEFINED, root.line())?, scope, &mut priorities)?;
+    scope.open_block();
+    root.all("declaration").try_for_each(|block| declare(block.text().tokens()?, scope, &mut priorities))?;
+
+    // The arguments of a process see the system declarations, and its template does not.
+    scope.open_block();
+    let blocks: Vec<Text> =
+        ["instantiation", "system"].iter().filter_map(|name| root.first(name)).map(Element::text).collect();
+    let mut system = System::default();
+    blocks.iter().try_for_each(|block| system.read(block.tokens()?, scope, &mut priorities))?;
+    let noted =
+        notes.template.clone().filter(|noted| templates.iter().any(|template| template.name == *noted));
+    let Choice { template, name, arguments } = system.choose(&templates, wanted.or(noted.as_deref()))?;
+    let parameters =
+        template.element.first("parameter").map_or(Text { text: "".into(), line: 1 }, Element::text);
+    let parameters = declarations::parameters(&mut parameters.tokens()?, arguments, scope)?;
+    scope.close_block();
+
+    scope.open_block();
+    parameters.into_iter().try_for_each(|(name, meaning)| scope.define(name, meaning))?;
+    scope.open_block();
+    template
+        .element
+        .all("declaration")
+        .try_for_each(|block| declare(block.text().tokens()?, scope, &mut priorities))?;
+    template.element.subtree().try_for_each(|element| read_notes(element, notes))?;
+
+    // What is global belongs to a template that does not use it only if there is no other.
+    let is_alone = templates.len() == 1 || noted.as_ref() == Some(&template.name);
+    if !is_alone && noted.is_some() {
+        // The file is an export, whose notes on outputs are about the template that it names.
+        notes.outputs.clear();
+    }
+    let is_kept = |declared: &Declared| is_alone || declared.depth > GLOBAL_DEPTH;
     let mut faults = Faults::default();
-    let model = faults.note(xml::parse(text)).and_then(|root| read_network(&root, &mut faults));
-    faults.0.sort_by_key(|fault| fault.line);
-    model.filter(|_| faults.0.is_empty()).ok_or(faults.0)
-}
+    let process = Reader::new(scope, &priorities, &mut faults).read(template.element, notes, is_kept);
+    let Some(mut process) = faults.note(process) else { return Err(faults.into()) };
 
-/// `None` only after a fault.
-fn read_network(root: &Element, faults: &mut Faults) -> Option<Model> {
-    let missing = || Fault::new(root.line, "expected UPPAAL's <nta> with a <template> in it");
-    let element = faults.note(root.first("template").filter(|_| root.name == "nta").ok_or_else(missing))?;
-    for further in root.all("template").skip(1).chain(root.all("lsc")) {
-        faults.add(Fault::new(further.line, "a second template is not supported"));
-    }
-    for block in root.all("instantiation").chain(root.all("system")) {
-        faults.note(check_system(block));
-    }
-    let mut scope = Scope::default();
-    for block in root.all("declaration").chain(element.all("declaration")) {
-        scope.declare(block, faults);
-    }
-    let template = template::read(element, &scope.names, faults)?;
-    if scope.channels.is_empty() {
-        faults.add(Fault::new(element.line, "no channel is declared, and so the model has no letter"));
-        return None;
-    }
-    let (draft, lines) = draft(&template, &scope, faults)?;
-    let place =
-        |mistake: Mistake| Fault::new(lines.of(&mistake.pointer).unwrap_or(element.line), mistake.detail);
-    Model::from_draft(&draft).map_err(|mistakes| mistakes.into_iter().for_each(|m| faults.add(place(m)))).ok()
-}
-
-/// The line that each part of a draft came from.
-struct Lines {
-    alphabet: Vec<usize>,
-    clocks: Vec<usize>,
-    states: Vec<usize>,
-    transitions: Vec<usize>,
-}
-
-impl Lines {
-    fn of(&self, pointer: &str) -> Option<usize> {
-        let mut steps = pointer.split('/').skip(1);
-        let lines = match steps.next()? {
-            "alphabet" => &self.alphabet,
-            "clocks" => &self.clocks,
-            "states" => &self.states,
-            _ => &self.transitions,
-        };
-        lines.get(steps.next()?.parse::<usize>().ok()?).copied()
-    }
-}
-
-fn draft(template: &Template, scope: &Scope, faults: &mut Faults) -> Option<(Draft, Lines)> {
-    faults.note(check_size(template, scope))?;
-    let clocks: Vec<String> =
-        scope.clocks.iter().map(|clock| scope.notes.name(clock.text).to_owned()).collect();
-    let states = states(template, scope, faults);
-
-    // A channel is one letter, unless the template both sends and receives on it.
-    let used: BTreeSet<Action> = template.edges.iter().map(|edge| edge.action).collect();
-    let letter = |Action { channel, direction }| {
-        let both_ways = ['!', '?'].iter().all(|&direction| used.contains(&Action { channel, direction }));
-        let mut name = scope.notes.name(scope.channels[channel].text).to_owned();
-        name.extend(both_ways.then_some(direction));
-        name
+    let others = templates.iter().filter(|other| !std::ptr::eq(*other, template));
+    let (elsewhere, owners) = (listed_locations(others, notes), system.names(&templates));
+    let is_elsewhere = |listed: &str| {
+        let owner = listed.split_once('.').map(|(owner, _)| owner);
+        elsewhere.contains(listed)
+            || owner.is_some_and(|owner| owner != name && owner != template.name && owners.contains(owner))
     };
-    let (alphabet, alphabet_lines) = (scope.channels.iter().enumerate())
-        .flat_map(|(channel, declared)| {
-            let letters = ['!', '?'].map(|direction| letter(Action { channel, direction }));
-            BTreeSet::from(letters).into_iter().map(|name| (name, declared.line))
-        })
-        .unzip();
-
-    let transitions = template.edges.iter().map(|edge| DraftTransition {
-        from: states[edge.from].name.clone(),
-        letter: letter(edge.action),
-        guard: edge
-            .guard
-            .spans
-            .iter()
-            .map(|(&clock, span)| (clocks[clock].clone(), span.to_string()))
-            .collect(),
-        reset: edge.reset.iter().map(|&clock| clocks[clock].clone()).collect(),
-        to: states[edge.to].name.clone(),
-    });
-    let lines = Lines {
-        alphabet: alphabet_lines,
-        clocks: scope.clocks.iter().map(|clock| clock.line).collect(),
-        states: template.locations.iter().map(|location| location.line).collect(),
-        transitions: template.edges.iter().map(|edge| edge.line).collect(),
-    };
-    let (description, initial) = (scope.notes.description.clone(), states[template.initial].name.clone());
-    let transitions = transitions.collect();
-    Some((Draft { description, alphabet, clocks, initial, states, transitions }, lines))
+    process.follow_accepting(notes, &[name, &template.name], is_elsewhere, &mut faults);
+    if faults.is_empty() { Ok(process) } else { Err(faults.into()) }
 }
 
-fn check_size(template: &Template, scope: &Scope) -> Result<(), Fault> {
-    let named = scope.clocks.iter().chain(&scope.channels).map(|name| (name.text, name.line));
-    let named = named.chain(template.locations.iter().map(|location| (location.name, location.line)));
-    let (longest, line) =
-        named.map(|(name, line)| (scope.notes.name(name).len(), line)).max().unwrap_or_default();
-    let in_edges: usize =
-        template.edges.iter().map(|edge| 3 + edge.guard.spans.len() + edge.reset.len()).sum();
-    let mentions = in_edges + template.locations.len() + scope.channels.len();
-    if mentions.saturating_mul(longest + 64) > MAX_DRAFT_BYTES {
-        return Err(Fault::new(
-            line,
-            format!("too large: {mentions} uses of names of up to {longest} bytes"),
-        ));
+fn declare(mut tokens: Tokens<'_>, scope: &mut Scope, priorities: &mut Priorities) -> Result<(), Fault> {
+    while !tokens.is_empty() {
+        declarations::declare(&mut tokens, scope, priorities)?;
     }
     Ok(())
 }
 
-fn states(template: &Template, scope: &Scope, faults: &mut Faults) -> Vec<State> {
-    let known: BTreeSet<&str> = template.locations.iter().map(|location| location.name).collect();
-    for unknown in scope.notes.accepting.iter().flatten().filter(|name| !known.contains(name.text)) {
-        faults.add(unknown.fault(format!("@accepting names `{}`, which is no location", unknown.text)));
+/// Reads the notes in whatever comments an element holds.
+fn read_notes(element: Element<'_>, notes: &mut Notes) -> Result<(), Fault> {
+    let is_comment = |label: Element<'_>| label.name() == "label" && label.attribute("kind") == "comments";
+    match element.name() {
+        "location" => {
+            // On a location, `@accepting` needs no name.
+            for Text { text, line } in
+                element.all("label").filter(|label| is_comment(*label)).map(Element::text)
+            {
+                notes.read_about(
+                    &text,
+                    line,
+                    &element.given_name().unwrap_or_else(|| element.attribute("id")),
+                )?;
+            }
+            Ok(())
+        }
+        "transition" => element
+            .all("label")
+            .filter(|label| is_comment(*label))
+            .map(Element::text)
+            .try_for_each(|Text { text, line }| notes.read(&text, line)),
+        COMMENT | "comment" => {
+            let Text { text, line } = element.text();
+            notes.read(&text, line)
+        }
+        "declaration" | "instantiation" | "system" | "parameter" | "formula" | "label" => {
+            let Text { text, line } = element.text();
+            let has_notes = text.contains('@') && !is_comment(element);
+            comments(if has_notes { &text } else { "" }, line)
+                .try_for_each(|comment| notes.read(comment.text, comment.line))
+        }
+        _ => Ok(()),
     }
-    let accepting = match &scope.notes.accepting {
-        Some(listed) => listed.iter().map(|name| name.text).collect(),
-        None => known,
-    };
-    let state =
-        |name: &str| State { name: scope.notes.name(name).to_owned(), accepting: accepting.contains(name) };
-    template.locations.iter().map(|location| state(location.name)).collect()
+}
+
+/// Those names in `@accepting` notes that are locations of these templates.
+fn listed_locations<'a, 'n>(
+    templates: impl Iterator<Item = &'a Template<'a>>,
+    notes: &'n Notes,
+) -> BTreeSet<&'n str> {
+    let listed: BTreeSet<&str> =
+        notes.accepting.iter().flat_map(|list| list.identifiers()).take(MAX_NAMES).collect();
+    let locations =
+        templates.filter(|_| !listed.is_empty()).flat_map(|template| template.element.all("location"));
+    locations.filter_map(|location| listed.get(&*location.given_name()?).copied()).collect()
 }

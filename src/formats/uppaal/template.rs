@@ -1,180 +1,249 @@
-//! A template's locations and edges, with invariants folded into the guards.
-//!
-//! Only events are seen in a word, so an invariant matters at two moments: on leaving a location
-//! and on entering it. In between it holds as well, because it is convex.
+//! A template's locations and edges, as a process.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::constraint::Constraint;
-use super::expression::{self, Meaning, Names};
-use super::tokens::Tokens;
-use super::xml::Element;
-use super::{Fault, Faults};
+use super::declarations::{self, Priorities};
+use super::xml::{COMMENT, Element, Text};
+use crate::formats::code::scope::{Declared, Kind, MAX_NAMES, Meaning, Range, Scope};
+use crate::formats::code::tokens::Token;
+use crate::formats::code::{expression, labels};
+use crate::formats::fault::{Fault, Faults};
+use crate::formats::notes::{self, Notes};
+use crate::formats::placed;
+use crate::formats::process::{Constraint, Edge, Event, Location, Process, Urgency};
 
-pub struct Template<'a> {
-    pub locations: Vec<Location<'a>>,
-    pub initial: usize,
-    /// Without those that can never be taken.
-    pub edges: Vec<Edge>,
-}
+const MAX_SELECTED: usize = 16;
 
-pub struct Location<'a> {
-    /// Its name, or its id if it has none.
-    pub name: &'a str,
-    pub line: usize,
-    invariant: Constraint,
-}
-
-pub struct Edge {
-    pub line: usize,
-    pub from: usize,
-    pub to: usize,
-    pub action: Action,
-    pub guard: Constraint,
-    pub reset: Vec<usize>,
-}
-
+/// Sending or receiving on a channel.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Action {
-    pub channel: usize,
+struct Action {
+    channel: usize,
     /// `!` or `?`.
-    pub direction: char,
+    direction: char,
 }
 
-/// `None` only after a fault.
-pub fn read<'a>(template: &'a Element, names: &Names<'_>, faults: &mut Faults) -> Option<Template<'a>> {
-    let mut reader = Reader { names, faults, ids: BTreeMap::new() };
-    for child in &template.children {
-        reader.faults.note(check_part(child));
-    }
-    let locations: Vec<Location> =
-        template.all("location").enumerate().map(|(at, location)| reader.location(at, location)).collect();
-    let edges = template.all("transition").filter_map(|edge| reader.edge(edge, &locations)).collect();
-    let initial = reader.referred(template, "init")?;
-    if !locations[initial].invariant.holds_at_zero() {
-        let detail = "the initial location's invariant does not hold at time 0";
-        faults.add(Fault::new(locations[initial].line, detail));
-    }
-    Some(Template { locations, initial, edges })
-}
-
-fn check_part(part: &Element) -> Result<(), Fault> {
-    let what = match part.name.as_str() {
-        "name" | "declaration" | "location" | "init" | "transition" => return Ok(()),
-        "parameter" if tokens(part)?.is_empty() => return Ok(()),
-        "parameter" => "template parameters are".to_owned(),
-        "branchpoint" => "branch points are".to_owned(),
-        other => format!("the element <{other}> is"),
-    };
-    Err(Fault::new(part.line, format!("{what} not supported")))
-}
-
-fn tokens(element: &Element) -> Result<Tokens<'_>, Fault> {
-    Tokens::of(&element.text, element.text_line)
-}
-
-struct Reader<'a, 'r> {
-    names: &'r Names<'r>,
+pub struct Reader<'r> {
+    scope: &'r mut Scope,
+    priorities: &'r Priorities,
     faults: &'r mut Faults,
-    ids: BTreeMap<&'a str, usize>,
+    process: Process,
+    ids: BTreeMap<String, usize>,
+    /// Until the events are named, an edge's event is the number that its action has here.
+    actions: BTreeMap<Action, usize>,
 }
 
-impl<'a> Reader<'a, '_> {
-    fn location(&mut self, at: usize, location: &'a Element) -> Location<'a> {
-        let id = location.attribute("id").unwrap_or_default();
-        if id.is_empty() || self.ids.insert(id, at).is_some() {
-            self.faults.add(Fault::new(location.line, "a location needs an id of its own"));
-        }
-        for mark in location.all("urgent").chain(location.all("committed")) {
-            self.faults.add(Fault::new(mark.line, format!("{} locations are not supported", mark.name)));
-        }
-        let [invariant] = self.labels(location, ["invariant"]);
-        let name = location.first("name").map(|name| name.text.trim()).filter(|name| !name.is_empty());
-        let invariant = self.constraint(invariant).unwrap_or_default();
-        Location { name: name.unwrap_or(id), line: location.line, invariant }
+/// The labels of a transition that say when it can be taken, and what it does then.
+struct Labels<'a> {
+    guard: Option<Text<'a>>,
+    action: Option<Text<'a>>,
+    reset: Option<Text<'a>>,
+}
+
+impl<'r> Reader<'r> {
+    pub fn new(scope: &'r mut Scope, priorities: &'r Priorities, faults: &'r mut Faults) -> Self {
+        let (process, ids, actions) = Default::default();
+        Self { scope, priorities, faults, process, ids, actions }
     }
 
-    fn edge(&mut self, edge: &Element, locations: &[Location]) -> Option<Edge> {
-        let (from, to) = (self.referred(edge, "source"), self.referred(edge, "target"));
-        let [guard, action, reset] = self.labels(edge, ["guard", "synchronisation", "assignment"]);
-        let silent =
-            || Fault::new(edge.line, "an edge without a synchronisation is not supported: it has no letter");
-        let action =
-            self.faults.note(action.ok_or_else(silent).and_then(|label| read_action(label, self.names)));
-        let reset = self.faults.note(reset.map_or(Ok(Vec::new()), |label| read_reset(label, self.names)));
-        let own_guard = self.constraint(guard)?;
-        if own_guard.spans.values().any(|span| span.is_empty()) {
-            self.faults.add(Fault::new(guard?.text_line, "the guard leaves a clock an empty interval"));
+    /// The process gets the clocks and channels that it uses, and those others that are to be kept.
+    ///
+    /// The error is a fault that ends the reading. Others are collected.
+    pub fn read(
+        mut self,
+        template: Element<'_>,
+        notes: &Notes,
+        is_kept: impl Fn(&Declared) -> bool,
+    ) -> Result<Process, Fault> {
+        self.process.line = template.line();
+        for part in template.children() {
+            match part.name() {
+                "name" | "parameter" | "declaration" | "init" | "transition" | COMMENT => {}
+                "location" => self.location(part)?,
+                "branchpoint" => return Err(Fault::new(part.line(), "branch points are not supported")),
+                other => self
+                    .faults
+                    .add(Fault::new(part.line(), format!("the element <{other}> is not supported"))),
+            }
         }
-        let (from, to, action, reset) = (from?, to?, action?, reset?);
-        let on_entry = locations[to].invariant.before_resetting(&reset);
-        let guard = own_guard.and(&locations[from].invariant).and(&on_entry);
-        guard.can_hold().then_some(Edge { line: edge.line, from, to, action, guard, reset })
+        for transition in template.all("transition") {
+            match self.transition(transition) {
+                Err(fault) if self.process.is_full() || self.scope.budget.is_spent() => return Err(fault),
+                result => _ = self.faults.note(result),
+            }
+        }
+        self.process.initial = self.referred(template, "init")?;
+        labels::number_clocks(&mut self.process, self.scope, &is_kept)?;
+        self.name_events(notes, is_kept)?;
+        Ok(self.process)
+    }
+
+    fn location(&mut self, element: Element<'_>) -> Result<(), Fault> {
+        let (id, line) = (element.attribute("id"), element.line());
+        let mut location = Location { line, accepting: true, ..Location::default() };
+        location.name = element.given_name().unwrap_or_else(|| id.clone());
+        if id.is_empty() || self.ids.insert(id, self.process.locations.len()).is_some() {
+            self.faults.add(Fault::new(line, "a location needs an id of its own"));
+        }
+        location.urgency = match (element.first("committed"), element.first("urgent")) {
+            (Some(_), _) => Urgency::Committed,
+            (_, Some(_)) => Urgency::Urgent,
+            _ => Urgency::None,
+        };
+        if let [Some(invariant)] = self.labels(element, ["invariant"]) {
+            let cases =
+                invariant.tokens().and_then(|mut tokens| expression::condition(&mut tokens, self.scope));
+            self.faults
+                .note(cases.and_then(|cases| labels::set_invariant(&mut location, cases, invariant.line)));
+        }
+        self.process.add_location(location).map(drop).map_err(Fault::at(line))
+    }
+
+    fn transition(&mut self, element: Element<'_>) -> Result<(), Fault> {
+        let (from, to) = (self.referred(element, "source")?, self.referred(element, "target")?);
+        let [select, guard, action, reset] =
+            self.labels(element, ["select", "guard", "synchronisation", "assignment"]);
+        let edge = Edge {
+            line: element.line(),
+            from,
+            to,
+            event: None,
+            guard: Constraint::default(),
+            reset: Vec::new(),
+        };
+        let labels = Labels { guard, action, reset };
+        let Some(select) = select else { return self.edges(&edge, &labels) };
+        let (mut tokens, mut selected) = (select.tokens()?, Vec::new());
+        while !tokens.is_empty() {
+            let name = tokens.name()?;
+            tokens.expect(":")?;
+            selected.push((name, declarations::range(&mut tokens, self.scope)?));
+            Fault::check(name.line, selected.len(), MAX_SELECTED, "names in one `select`")?;
+            tokens.take(&[","]);
+        }
+        self.select(&selected, &edge, &labels)
+    }
+
+    /// Reads the labels once for each combination of the selected values.
+    fn select(
+        &mut self,
+        selected: &[(Token<'_>, Range)],
+        edge: &Edge,
+        labels: &Labels<'_>,
+    ) -> Result<(), Fault> {
+        let texts = [&labels.guard, &labels.action, &labels.reset].into_iter().flatten();
+        let work = 20 + texts.map(|label| label.text.len()).sum::<usize>();
+        let Some((&(name, range), inner)) = selected.split_first() else { return self.edges(edge, labels) };
+        (range.first..=range.last).try_for_each(|value| {
+            self.scope.budget.spend(work + name.text.len()).map_err(Fault::at(edge.line))?;
+            self.scope.open_block();
+            let read = self
+                .scope
+                .define(name, Meaning::Integer(value))
+                .and_then(|()| self.select(inner, edge, labels));
+            self.scope.close_block();
+            read
+        })
+    }
+
+    /// Adds an edge for each case of the guard. If there is none, the other labels do not matter.
+    fn edges(&mut self, edge: &Edge, labels: &Labels<'_>) -> Result<(), Fault> {
+        let cases = match &labels.guard {
+            Some(guard) => expression::condition(&mut guard.tokens()?, self.scope)?,
+            None => vec![Constraint::default()],
+        };
+        if cases.is_empty() {
+            return Ok(());
+        }
+        let event = labels.action.as_ref().map(|label| self.action(label)).transpose()?;
+        let mut reset = Vec::new();
+        if let Some(label) = &labels.reset {
+            labels::resets(&mut label.tokens()?, self.scope, ",", &mut reset)?;
+        }
+        let mut edges = cases.into_iter().map(|guard| Edge { event, guard, reset: reset.clone(), ..*edge });
+        edges.try_for_each(|edge| self.process.add_edge(edge)).map_err(Fault::at(edge.line))
+    }
+
+    fn action(&mut self, label: &Text<'_>) -> Result<usize, Fault> {
+        let mut tokens = label.tokens()?;
+        let name = tokens.peek();
+        let channel = expression::element(&mut tokens, self.scope, Kind::Channel)?;
+        let sign = tokens.take(&["!", "?"]).ok_or_else(|| tokens.peek().unexpected("`!` or `?`"))?;
+        tokens.finish()?;
+        if sign.text == "!" && self.scope.declaration(channel).is_urgent_broadcast {
+            return Err(name.fault(format!(
+                "sending on `{}`, an urgent broadcast channel, is not supported",
+                name.text
+            )));
+        }
+        if self.priorities.covers(channel, self.scope) {
+            return Err(name.fault(format!("`{}` has a channel priority, which is not supported", name.text)));
+        }
+        let number = self.actions.len();
+        Fault::check(name.line, number, MAX_NAMES, "channels in use")?;
+        let direction = if sign.text == "!" { '!' } else { '?' };
+        Ok(*self.actions.entry(Action { channel, direction }).or_insert(number))
+    }
+
+    /// A channel is one event, unless the template both sends and receives on it.
+    fn name_events(&mut self, notes: &Notes, is_kept: impl Fn(&Declared) -> bool) -> Result<(), Fault> {
+        let outputs = notes::listed(&notes.outputs, "a channel", |name| self.scope.is_channel(name))?;
+        let kept = self.scope.visible(Kind::Channel).filter(|declared| is_kept(declared));
+        let used = self.actions.keys().map(|action| action.channel);
+        let channels: BTreeSet<usize> = kept.map(|declared| declared.object.number).chain(used).collect();
+        let (mut events, mut letters) = (vec![0; self.actions.len()], 0);
+        for channel in channels {
+            let (declared, identifier) = (self.scope.declaration(channel), self.scope.identifier(channel));
+            let is_output = outputs.contains(&*declared.identifier);
+            let actions =
+                ['!', '?'].map(|direction| (direction, self.actions.get(&Action { channel, direction })));
+            let both_ways = !is_output && actions.iter().all(|(_, number)| number.is_some());
+            for (direction, number) in actions {
+                if both_ways || direction == '!' {
+                    let mut name = notes.name(&identifier).to_owned();
+                    name.extend(both_ways.then_some(direction));
+                    letters += usize::from(!is_output);
+                    placed::check_letters(declared.line, letters)?;
+                    self.process
+                        .add_event(Event { name, line: declared.line, is_output })
+                        .map_err(Fault::at(declared.line))?;
+                }
+                number.into_iter().for_each(|&number| events[number] = self.process.events.len() - 1);
+            }
+        }
+        self.process.edges.iter_mut().for_each(|edge| edge.event = edge.event.map(|number| events[number]));
+        Ok(())
     }
 
     /// The location that `parent`'s child of this name refers to.
-    fn referred(&mut self, parent: &Element, child: &str) -> Option<usize> {
-        let missing = || Fault::new(parent.line, format!("<{}> has no <{child}>", parent.name));
-        let found = parent.first(child).ok_or_else(missing).and_then(|reference| {
-            let id = reference.attribute("ref").unwrap_or_default();
-            let unknown = || Fault::new(reference.line, format!("no location has the id `{id}`"));
-            self.ids.get(id).copied().ok_or_else(unknown)
-        });
-        self.faults.note(found)
+    fn referred(&self, parent: Element<'_>, child: &'static str) -> Result<usize, Fault> {
+        let missing = || Fault::new(parent.line(), format!("<{}> has no <{child}>", parent.name()));
+        let reference = parent.first(child).ok_or_else(missing)?;
+        let id = reference.attribute("ref");
+        self.ids
+            .get(&id)
+            .copied()
+            .ok_or_else(|| Fault::new(reference.line(), format!("no location has the id `{id}`")))
     }
 
     /// The labels of these kinds. UPPAAL ignores a misspelt kind; here it is a fault.
-    fn labels<'e, const N: usize>(
-        &mut self,
-        parent: &'e Element,
-        kinds: [&str; N],
-    ) -> [Option<&'e Element>; N] {
-        let mut found = [None; N];
-        for label in parent.all("label").filter(|label| !label.text.trim().is_empty()) {
-            let kind = label.attribute("kind").unwrap_or_default();
+    fn labels<'e, const N: usize>(&mut self, parent: Element<'e>, kinds: [&str; N]) -> [Option<Text<'e>>; N] {
+        let mut found = [const { None }; N];
+        for label in parent.all("label") {
+            let (kind, text) = (label.attribute("kind"), label.text());
+            if text.tokens().is_ok_and(|tokens| tokens.is_empty()) {
+                continue;
+            }
             let detail = match kinds.iter().position(|known| *known == kind) {
-                Some(at) if found[at].replace(label).is_none() => continue,
+                Some(at) if found[at].replace(text).is_none() => continue,
                 Some(_) => format!("a second `{kind}` label"),
-                None if kind == "comments" || kind.starts_with("testcode") => continue,
-                None => format!("labels of kind `{kind}` are not supported on a {}", parent.name),
+                // A rate only says how likely each delay is.
+                None if kind == "comments" || kind == "exponentialrate" || kind.starts_with("testcode") => {
+                    continue;
+                }
+                None => format!("labels of kind `{kind}` are not supported on a {}", parent.name()),
             };
-            self.faults.add(Fault::new(label.line, detail));
+            self.faults.add(Fault::new(label.line(), detail));
         }
         found
     }
-
-    fn constraint(&mut self, label: Option<&Element>) -> Option<Constraint> {
-        let read = |label| expression::constraint(&mut tokens(label)?, self.names);
-        self.faults.note(label.map_or(Ok(Constraint::default()), read))
-    }
-}
-
-fn read_action(label: &Element, names: &Names<'_>) -> Result<Action, Fault> {
-    let mut tokens = tokens(label)?;
-    let name = tokens.name()?;
-    let Meaning::Channel(channel) = expression::meaning(name, names)? else {
-        return Err(name.fault(format!("`{}` is not a channel", name.text)));
-    };
-    let sign = tokens.take(&["!", "?"]).ok_or_else(|| tokens.peek().unexpected("`!` or `?`"))?;
-    tokens.finish()?;
-    Ok(Action { channel, direction: if sign.text == "!" { '!' } else { '?' } })
-}
-
-fn read_reset(label: &Element, names: &Names<'_>) -> Result<Vec<usize>, Fault> {
-    let mut tokens = tokens(label)?;
-    let mut clocks = Vec::new();
-    while !tokens.is_empty() {
-        let name = tokens.name()?;
-        let unsupported =
-            || name.fault(format!("`{}`: only resets such as `x = 0` are supported", name.text));
-        let Meaning::Clock(clock) = expression::meaning(name, names)? else { return Err(unsupported()) };
-        if tokens.take(&["=", ":="]).is_none() || expression::integer(&mut tokens, names)? != 0 {
-            return Err(unsupported());
-        }
-        clocks.push(clock);
-        if !tokens.is_empty() {
-            tokens.expect(",")?;
-        }
-    }
-    Ok(clocks)
 }

@@ -1,116 +1,236 @@
-//! A small tree of XML elements that remember their lines.
+//! An index of the elements of an XML document, with their lines.
+//!
+//! It takes 12 bytes for an element, and texts and attributes are decoded only when they are asked
+//! for. A tree such as `roxmltree`'s takes many times the document's size before a limit can apply.
+
+use std::borrow::Cow;
 
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::Fault;
+use crate::formats::Fault;
+use crate::formats::code::tokens::Tokens;
+use crate::formats::text::with_newlines;
 
 /// A UPPAAL file nests about six deep.
 const MAX_DEPTH: usize = 32;
 /// More than the largest export has.
 const MAX_ELEMENTS: usize = 6_000_000;
+const MAX_TEXT_BYTES: usize = 32_000_000;
+const MAX_TAG_BYTES: usize = 65_536;
+const MAX_ATTRIBUTES: usize = 64;
+/// The name under which a comment is an element. Only those with an `@` are kept.
+pub const COMMENT: &str = "!--";
 
-#[derive(Debug, Default)]
-pub struct Element {
-    pub name: String,
+pub struct Document<'a> {
+    source: &'a str,
+    /// In the order of their start tags.
+    nodes: Vec<Node>,
+    root: usize,
+}
+
+struct Node {
+    /// Where its start tag begins in the source.
+    start: u32,
+    line: u32,
+    /// The position of the first node that is not within it.
+    end: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    document: &'a Document<'a>,
+    position: usize,
+}
+
+/// An element's text, and the line on which that begins.
+pub struct Text<'a> {
+    pub text: Cow<'a, str>,
     pub line: usize,
-    /// The line on which `text` begins.
-    pub text_line: usize,
-    pub text: String,
-    pub children: Vec<Element>,
-    attributes: Vec<(String, String)>,
 }
 
-impl Element {
-    pub fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
-    }
-
-    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Element> {
-        self.children.iter().filter(move |child| child.name == name)
-    }
-
-    pub fn first(&self, name: &str) -> Option<&Element> {
-        self.children.iter().find(|child| child.name == name)
-    }
-}
-
-/// The root element. Entities that a document defines itself are refused, and none is fetched.
-pub fn parse(document: &str) -> Result<Element, Fault> {
-    let document = document.replace("\r\n", "\n").replace('\r', "\n");
-    let breaks: Vec<u64> = document.match_indices('\n').map(|(at, _)| at as u64).collect();
-    let line_at = |position: u64| 1 + breaks.partition_point(|&at| at < position);
-    let malformed = |line, why: String| Fault::new(line, format!("not well-formed XML: {why}"));
-
-    let mut reader = Reader::from_str(&document);
-    reader.config_mut().expand_empty_elements = true;
-    let mut current = Element::default();
-    let (mut parents, mut elements) = (Vec::new(), 0);
-    loop {
-        let line = line_at(reader.buffer_position());
-        let event = reader
-            .read_event()
-            .map_err(|error| malformed(line_at(reader.error_position()), error.to_string()))?;
-        match event {
-            Event::Start(_) if parents.len() == MAX_DEPTH => {
-                return Err(Fault::new(line, format!("elements nest more than {MAX_DEPTH} deep")));
+impl<'a> Document<'a> {
+    /// Entities that a document defines itself are refused, and none is fetched.
+    pub fn parse(source: &'a str) -> Result<Self, Fault> {
+        Fault::check(1, source.len(), u32::MAX as usize, "bytes")?;
+        let malformed =
+            |line, why: &dyn std::fmt::Display| Fault::new(line, format!("not well-formed XML: {why}"));
+        let mut document = Self { source, nodes: Vec::new(), root: 0 };
+        let mut reader = Reader::from_str(source);
+        reader.config_mut().expand_empty_elements = true;
+        // The open elements, each with the bytes of its text so far.
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let (mut line, mut root) = (1, None);
+        loop {
+            let start = reader.buffer_position() as usize;
+            let event = reader.read_event().map_err(|error| {
+                malformed(line + breaks(source, start, reader.error_position() as usize), &error)
+            })?;
+            let length = reader.buffer_position() as usize - start;
+            let position = document.nodes.len();
+            let node = Node { start: start as u32, line: line as u32, end: position as u32 + 1 };
+            match &event {
+                Event::Start(_) if open.len() == MAX_DEPTH => {
+                    return Err(Fault::new(line, format!("elements nest more than {MAX_DEPTH} deep")));
+                }
+                Event::Start(_) if open.is_empty() && root.replace(position).is_some() => {
+                    return Err(malformed(line, &"a second root element"));
+                }
+                Event::Start(tag) => {
+                    Fault::check(line, length, MAX_TAG_BYTES, "bytes in one tag")?;
+                    let attributes = check_attributes(tag).map_err(|why| malformed(line, &why))?;
+                    Fault::check(line, attributes, MAX_ATTRIBUTES, "attributes in one tag")?;
+                    document.nodes.push(node);
+                    open.push((position, 0));
+                }
+                Event::End(_) => {
+                    let (closed, _) = open.pop().ok_or_else(|| malformed(line, &"a stray end tag"))?;
+                    document.nodes[closed].end = position as u32;
+                }
+                Event::Comment(text) if text.contains('@') => {
+                    Fault::check(line, length, MAX_TEXT_BYTES, "bytes in one comment")?;
+                    document.nodes.push(node);
+                }
+                Event::GeneralRef(name) => _ = resolve(name).map_err(|why| malformed(line, &why))?,
+                Event::Eof => break,
+                _ => {}
             }
-            Event::Start(_) if elements == MAX_ELEMENTS => {
-                return Err(Fault::new(line, format!("too large: more than {MAX_ELEMENTS} elements")));
+            Fault::check(line, document.nodes.len(), MAX_ELEMENTS, "elements")?;
+            // White space between elements is no text that anyone asks for.
+            let is_blank = matches!(&event, Event::Text(text) if text.trim_ascii().is_empty());
+            let is_text = matches!(event, Event::Text(_) | Event::CData(_) | Event::GeneralRef(_));
+            if let Some((_, bytes)) = open.last_mut().filter(|_| is_text && !is_blank) {
+                *bytes += length;
+                Fault::check(line, *bytes, MAX_TEXT_BYTES, "bytes of text in one element")?;
             }
-            Event::Start(tag) => {
-                elements += 1;
-                let opened = Element {
-                    name: tag.name().0.to_owned(),
-                    line,
-                    text_line: line_at(reader.buffer_position()),
-                    attributes: attributes(&tag).map_err(|why| malformed(line, why.to_string()))?,
-                    ..Element::default()
-                };
-                parents.push(std::mem::replace(&mut current, opened));
-            }
-            Event::End(_) => {
-                let parent = parents.pop().ok_or_else(|| malformed(line, "a stray end tag".into()))?;
-                let closed = std::mem::replace(&mut current, parent);
-                current.children.push(closed);
-            }
-            Event::Text(text) => current.text.push_str(&text.into_inner()),
-            Event::CData(text) => current.text.push_str(&text.into_inner()),
-            Event::GeneralRef(name) => {
-                current.text.push_str(&resolve(&name).map_err(|why| malformed(line, why))?);
-            }
-            Event::Eof if !parents.is_empty() => {
-                return Err(malformed(current.line, format!("<{}> is never closed", current.name)));
-            }
-            Event::Eof => {
-                let mut roots = current.children.into_iter();
-                return match (roots.next(), roots.next()) {
-                    (Some(root), None) => Ok(root),
-                    (_, Some(second)) => Err(malformed(second.line, "a second root element".into())),
-                    (None, None) => Err(malformed(line, "there is no element".into())),
-                };
-            }
-            _ => {}
+            line += breaks(source, start, start + length);
         }
+        if let Some(&(position, _)) = open.last() {
+            let element = Element { document: &document, position };
+            return Err(malformed(element.line(), &format_args!("<{}> is never closed", element.name())));
+        }
+        document.root = root.ok_or_else(|| malformed(line, &"there is no element"))?;
+        Ok(document)
+    }
+
+    pub fn root(&self) -> Element<'_> {
+        Element { document: self, position: self.root }
+    }
+
+    /// The comments before and after the root element.
+    pub fn outer_comments(&self) -> impl Iterator<Item = Element<'_>> {
+        let positions = (0..self.root).chain(self.nodes[self.root].end as usize..self.nodes.len());
+        positions.map(|position| Element { document: self, position })
     }
 }
 
-fn attributes(tag: &BytesStart<'_>) -> Result<Vec<(String, String)>, quick_xml::Error> {
-    tag.attributes()
-        .map(|attribute| {
-            let attribute = attribute?;
-            let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
-            Ok((attribute.key.0.to_owned(), value.into_owned()))
-        })
-        .collect()
+/// The line ends from `start` up to `end`, be they `\n`, `\r\n` or `\r`.
+fn breaks(source: &str, start: usize, end: usize) -> usize {
+    let bytes = source.as_bytes();
+    let ends_line =
+        |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
+    (start..end.min(bytes.len())).filter(ends_line).count()
 }
 
-fn resolve(reference: &BytesRef<'_>) -> Result<String, String> {
+/// Counts them, up to one past the limit.
+fn check_attributes(tag: &BytesStart<'_>) -> Result<usize, quick_xml::Error> {
+    let mut attributes = tag.attributes().take(MAX_ATTRIBUTES + 1);
+    attributes.try_fold(0, |count, attribute| {
+        attribute?.normalized_value(XmlVersion::Implicit1_0).map(|_| count + 1)
+    })
+}
+
+fn resolve(reference: &BytesRef<'_>) -> Result<Cow<'static, str>, String> {
     match reference.resolve_char_ref().map_err(|error| error.to_string())? {
-        Some(character) => Ok(character.into()),
+        Some(character) => Ok(character.to_string().into()),
         None => resolve_xml_entity(reference)
-            .map(str::to_owned)
-            .ok_or_else(|| format!("unknown entity &{};", &**reference)),
+            .map(Cow::from)
+            .ok_or_else(|| format!("unknown entity &{:.100};", &**reference)),
+    }
+}
+
+impl<'a> Element<'a> {
+    fn node(self) -> &'a Node {
+        &self.document.nodes[self.position]
+    }
+
+    /// The source from its start tag on.
+    fn source(self) -> &'a str {
+        &self.document.source[self.node().start as usize..]
+    }
+
+    pub fn line(self) -> usize {
+        self.node().line as usize
+    }
+
+    pub fn name(self) -> &'a str {
+        let tag = &self.source()[1..];
+        let mut words = tag.split(|c: char| c.is_ascii_whitespace() || c == '/' || c == '>');
+        if tag.starts_with(COMMENT) { COMMENT } else { words.next().unwrap_or_default() }
+    }
+
+    /// Empty if there is no such attribute.
+    pub fn attribute(self, name: &str) -> String {
+        let Ok(Event::Start(tag) | Event::Empty(tag)) = Reader::from_str(self.source()).read_event() else {
+            return String::new();
+        };
+        let found = tag.attributes().flatten().find(|attribute| attribute.key.0 == name);
+        found
+            .and_then(|found| Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned()))
+            .unwrap_or_default()
+    }
+
+    /// Its own text, without that of its children, and with `\n` for every line end.
+    pub fn text(self) -> Text<'a> {
+        let mut reader = Reader::from_str(self.source());
+        let (mut text, mut depth) = match reader.read_event() {
+            Ok(Event::Start(_)) => (Cow::default(), 1),
+            Ok(Event::Comment(text)) => (text.into_inner(), 0),
+            _ => (Cow::default(), 0),
+        };
+        let line = self.line() + depth * breaks(self.source(), 0, reader.buffer_position() as usize);
+        while depth > 0 {
+            match reader.read_event() {
+                Ok(Event::Start(_)) => depth += 1,
+                Ok(Event::End(_)) => depth -= 1,
+                Ok(Event::Text(more)) if depth == 1 => text += more.into_inner(),
+                Ok(Event::CData(more)) if depth == 1 => text += more.into_inner(),
+                Ok(Event::GeneralRef(name)) if depth == 1 => text += resolve(&name).unwrap_or_default(),
+                Ok(Event::Eof) | Err(_) => break,
+                Ok(_) => {}
+            }
+        }
+        Text { text: with_newlines(text), line }
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> + Clone {
+        let within =
+            move |position: usize| (position < self.node().end as usize).then_some(Self { position, ..self });
+        std::iter::successors(within(self.position + 1), move |child| within(child.node().end as usize))
+    }
+
+    /// The element itself and everything within it.
+    pub fn subtree(self) -> impl Iterator<Item = Self> {
+        (self.position..self.node().end as usize).map(move |position| Self { position, ..self })
+    }
+
+    pub fn all(self, name: &'a str) -> impl Iterator<Item = Self> + Clone {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    pub fn first(self, name: &'a str) -> Option<Self> {
+        self.all(name).next()
+    }
+
+    /// The trimmed text of its `<name>`, if that is not empty.
+    pub fn given_name(self) -> Option<String> {
+        Some(self.first("name")?.text().text.trim().to_owned()).filter(|name| !name.is_empty())
+    }
+}
+
+impl Text<'_> {
+    pub fn tokens(&self) -> Result<Tokens<'_>, Fault> {
+        Tokens::of(&self.text, self.line)
     }
 }

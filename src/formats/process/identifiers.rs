@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::escape::Quoted;
-use crate::automata::Model;
+use super::graph::Process;
+use crate::automata::general::{Automaton, Observe};
+use crate::formats::notes;
 
-/// The name of the one process in an exported model.
-pub(super) const PROCESS: &str = "Model";
-/// The name of a location that an export adds. No name is mapped to one that begins so.
-pub(super) const NOWHERE: &str = "__nowhere";
+/// The name of the process in an exported model.
+pub const PROCESS: &str = "Model";
+/// The name of the UPPAAL process that sends the letters to a model with outputs.
+pub const ENVIRONMENT: &str = "Environment";
+/// The names of a location and an event that an export adds. No name is mapped to one that begins so.
+pub const NOWHERE: &str = "__nowhere";
+pub const SILENT: &str = "__silent";
 
 /// Words that one of the two tools reserves, and the names that exports use themselves.
 const RESERVED: &str = "A E IO M Model Pmax Pr Process R U W X abs acos acosh after_update and \
@@ -30,33 +34,54 @@ const RESERVED_PREFIXES: [&str; 9] =
 
 const LONGEST: usize = 48;
 
-/// An identifier for each clock, letter and state of a model, by position.
-pub(super) struct Naming {
+/// An identifier for each clock, event and location of a process, by position.
+pub struct Naming {
     pub clocks: Vec<String>,
-    pub letters: Vec<String>,
-    pub states: Vec<String>,
+    pub events: Vec<String>,
+    pub locations: Vec<String>,
 }
 
 impl Naming {
-    pub fn of(model: &Model) -> Self {
+    pub fn of(process: &Process, observe: Observe) -> Self {
         let mut identifiers = Identifiers::new();
-        let states = model.states().iter().map(|state| state.name.as_str());
+        if observe == Observe::Outputs {
+            identifiers.taken.insert(ENVIRONMENT.to_owned());
+        }
+        let events = |is_output: bool| {
+            process.events.iter().filter(move |event| event.is_output == is_output).map(|event| &*event.name)
+        };
         Self {
-            clocks: identifiers.assign(model.clocks().iter().map(String::as_str), "clock"),
-            letters: identifiers.assign(model.alphabet().names().iter().map(String::as_str), "letter"),
-            states: identifiers.assign(states, "state"),
+            clocks: identifiers.assign(process.clocks.iter().map(String::as_str), "clock"),
+            // The letters come before the outputs.
+            events: [identifiers.assign(events(false), "letter"), identifiers.assign(events(true), "output")]
+                .concat(),
+            locations: identifiers.assign(process.locations.iter().map(|location| &*location.name), "state"),
         }
     }
 
-    /// Comments that keep the description and each changed name in the file.
-    pub fn notes(&self, model: &Model) -> impl Iterator<Item = String> {
-        let names = model.clocks().iter().chain(model.alphabet().names());
-        let names = names.chain(model.states().iter().map(|state| &state.name));
-        let identifiers = self.clocks.iter().chain(&self.letters).chain(&self.states);
+    /// The identifiers of the outputs, or of the letters.
+    pub fn events<'a>(&'a self, process: &'a Process, outputs: bool) -> impl Iterator<Item = &'a String> {
+        let events = self.events.iter().zip(&process.events);
+        events.filter(move |(_, event)| event.is_output == outputs).map(|(identifier, _)| identifier)
+    }
+
+    /// The note that lists the accepting locations.
+    pub fn accepting(&self, process: &Process) -> String {
+        let locations = self.locations.iter().zip(&process.locations);
+        notes::list("@accepting", locations.filter(|(_, location)| location.accepting).map(|(name, _)| name))
+    }
+
+    /// Comments that keep each changed name in the file, and what else the model says of itself.
+    pub fn notes(&self, model: &Automaton, process: &Process) -> impl Iterator<Item = String> {
+        let names = process.clocks.iter().chain(process.events.iter().map(|event| &event.name));
+        let names = names.chain(process.locations.iter().map(|location| &location.name));
+        let identifiers = self.clocks.iter().chain(&self.events).chain(&self.locations);
         let changed = identifiers.zip(names).filter(|(identifier, name)| identifier != name);
-        let description = model.description().map(|text| format!("@description {}", Quoted(text)));
-        let names = changed.map(|(identifier, name)| format!("@name {identifier} {}", Quoted(name)));
-        description.into_iter().chain(names)
+        let has_outputs = model.observe() == Observe::Outputs;
+        (model.description().map(notes::description).into_iter())
+            .chain(notes::on_time(model.unit(), model.whole_delays()))
+            .chain(changed.map(|(identifier, name)| notes::name(identifier, name)))
+            .chain(has_outputs.then(|| notes::list("@outputs", self.events(process, true))))
     }
 }
 

@@ -1,0 +1,103 @@
+//! A model with outputs and no timing, in the dialect in which AALpy and LearnLib keep Mealy machines.
+//!
+//! AALpy reads the file line by line, and knows no escapes. So every statement has a line of its own,
+//! and a name that would need an escape gets a stand-in, with the original in a note.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use crate::automata::Interval;
+use crate::automata::general::{Automaton, Observe, Trigger};
+use crate::formats::escape::Quoted;
+use crate::formats::{notation, notes, visible};
+
+/// The node whose arrow marks the initial location.
+pub const START: &str = "__start0";
+/// Graphviz refuses a quoted string past 16 kB.
+const LONGEST_NAME: usize = 4000;
+
+pub fn fits(model: &Automaton) -> bool {
+    let is_untimed = |edge: &crate::automata::general::Edge| {
+        !notation::is_timeout(edge) && edge.guard.iter().all(|(_, allowed)| *allowed == Interval::ALL)
+    };
+    model.observe() == Observe::Outputs && model.edges().iter().all(is_untimed)
+}
+
+pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let spelling = Spelling::of(model);
+    let mut lines = Vec::new();
+    let mut handled = BTreeSet::new();
+    for edge in model.edges() {
+        let Trigger::Letter(letter) = edge.trigger else { continue };
+        handled.insert((edge.from, letter));
+        lines.push((edge.from, letter, edge.output.as_deref(), edge.to));
+    }
+    // Both tools want a transition for every letter. Graphviz is told not to draw those that are added.
+    for from in 0..model.locations().len() {
+        let ignored = model.alphabet().letters().filter(|&letter| !handled.contains(&(from, letter)));
+        lines.extend(ignored.map(|letter| (from, letter, None, from)));
+    }
+    lines.sort_by_key(|&(from, letter, ..)| (from, letter));
+
+    writeln!(out, "digraph model {{")?;
+    let description = model.description().map(notes::description);
+    let no_output = lines
+        .iter()
+        .any(|line| line.2.is_none())
+        .then(|| format!("@no_output {}", Quoted(&spelling.nothing)));
+    let names = spelling.stand_ins.iter().map(|(name, stand_in)| notes::name(stand_in, name));
+    let time = notes::on_time(model.unit(), model.whole_delays());
+    for note in description.into_iter().chain(time).chain(no_output).chain(names) {
+        // AALpy takes any line with one of these for a statement. They can only be in a JSON string.
+        writeln!(out, "// {}", hidden_from_aalpy(&note))?;
+    }
+    for (at, location) in model.locations().iter().enumerate() {
+        writeln!(out, r#"s{at} [label="{}"];"#, spelling.name(&location.name))?;
+    }
+    for (from, letter, output, to) in lines {
+        let style = if from == to && output.is_none() { ", style=invis" } else { "" };
+        let letter = spelling.name(model.alphabet().name(letter));
+        let output = output.map_or(spelling.nothing.as_str(), |output| spelling.name(output));
+        writeln!(out, r#"s{from} -> s{to} [label="{letter}/{output}"{style}];"#)?;
+    }
+    writeln!(out, "{START} [label=\"\", shape=none];\n{START} -> s{};\n}}", model.initial())
+}
+
+fn hidden_from_aalpy(note: &str) -> String {
+    note.replace("->", r"-\u003e").replace("label", r"l\u0061bel")
+}
+
+struct Spelling<'a> {
+    stand_ins: BTreeMap<&'a str, String>,
+    /// What is written where there is no output.
+    nothing: String,
+}
+
+impl<'a> Spelling<'a> {
+    fn of(model: &'a Automaton) -> Self {
+        let letters = model.alphabet().names().iter().map(String::as_str);
+        let outputs = model.edges().iter().filter_map(|edge| edge.output.as_deref());
+        let locations = model.locations().iter().map(|location| location.name.as_str());
+        let names: BTreeSet<&str> = letters.chain(outputs).chain(locations).collect();
+        let mut free =
+            (1_usize..).map(|number| format!("name{number}")).filter(|name| !names.contains(&**name));
+        let splits_wrongly = |name: &str| name.contains('/') && model.alphabet().letter(name).is_some();
+        let awkward = names.iter().copied().filter(|name| is_awkward(name) || splits_wrongly(name));
+        let stand_ins = awkward.zip(&mut free).collect();
+        let nothing = names.contains("-").then(|| free.next()).flatten();
+        Self { stand_ins, nothing: nothing.unwrap_or_else(|| "-".to_owned()) }
+    }
+
+    fn name<'n>(&'n self, name: &'n str) -> &'n str {
+        self.stand_ins.get(name).map_or(name, String::as_str)
+    }
+}
+
+fn is_awkward(name: &str) -> bool {
+    name.is_empty()
+        || name.len() > LONGEST_NAME
+        || name.trim() != name
+        || visible(name) != name
+        || name.starts_with('{')
+        || ["\"", "\\", "->", START].iter().any(|part| name.contains(part))
+}

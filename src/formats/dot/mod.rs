@@ -1,0 +1,20 @@
+//! Graphviz's DOT, out and in.
+//!
+//! A model with outputs and no timing is written as AALpy and LearnLib write a Mealy machine. Any other
+//! gets labels in the notation of the table. Both are read, and so are those tools' finite automata.
+
+mod label;
+mod mealy;
+mod read;
+mod syntax;
+mod write;
+
+use std::fmt;
+
+pub(super) use read::read;
+
+use crate::automata::general::Automaton;
+
+pub(super) fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if mealy::fits(model) { mealy::write(model, out) } else { write::write(model, out) }
+}

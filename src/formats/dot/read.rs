@@ -1,0 +1,242 @@
+//! A graph as a model: one of our own exports, a Mealy machine or a finite automaton.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::label::{self, Label};
+use super::syntax::{self, Arrow, Graph, MAX_ARROWS, Node};
+use crate::automata::State;
+use crate::automata::general::{Automaton, AutomatonDraft, DraftEdge, Observe};
+use crate::formats::fault::{Fault, Refusal};
+use crate::formats::placed::{self, Lines};
+
+/// Arrows can share a label, which is read again for each.
+const MAX_LABEL_BYTES: usize = 128_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    /// Our export of a model that is no Mealy machine.
+    Timed,
+    /// Labels are `letter/output`.
+    Mealy,
+    /// Labels are letters, and accepting locations have two rings.
+    Finite,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Transition {
+    from: usize,
+    /// The letter, or in the timed dialect the whole line of the label.
+    text: Box<str>,
+    output: Option<Rc<str>>,
+    to: usize,
+    order: usize,
+    line: usize,
+}
+
+pub fn read(text: &str) -> Result<Automaton, Refusal> {
+    let mut graph = syntax::parse(text)?;
+    let is_export =
+        graph.name.text() == "model" && graph.is_rounded && graph.nodes.iter().any(|node| node.is_point);
+    let dialect = match graph.nodes.iter().any(Node::has_two_rings) {
+        _ if is_export => Dialect::Timed,
+        true => Dialect::Finite,
+        false => Dialect::Mealy,
+    };
+    let arrows = std::mem::take(&mut graph.arrows);
+    let reader = Reader { graph: &graph, dialect };
+    let initial = reader.initial(&arrows)?;
+    let transitions = reader.transitions(arrows)?;
+    reader.check(initial, &transitions)
+}
+
+/// Whether a node is only there for its arrow to mark the initial location.
+fn is_marker(node: &Node<'_>) -> bool {
+    node.is_point || node.id.text().starts_with("__start")
+}
+
+struct Reader<'a> {
+    graph: &'a Graph<'a>,
+    dialect: Dialect,
+}
+
+impl Reader<'_> {
+    fn initial(&self, arrows: &[Arrow<'_>]) -> Result<usize, Fault> {
+        let is_marker: Vec<bool> = self.graph.nodes.iter().map(is_marker).collect();
+        if let Some(arrow) = arrows.iter().find(|arrow| is_marker[arrow.to]) {
+            return Err(Fault::new(arrow.line, "an arrow leads to the node that marks the initial location"));
+        }
+        let mut entries = arrows.iter().filter(|arrow| is_marker[arrow.from]);
+        let unmarked =
+            || Fault::new(self.graph.line, "the initial location needs an arrow such as `__start0 -> s0`");
+        let initial = entries.next().ok_or_else(unmarked)?.to;
+        let second = entries.find(|arrow| arrow.to != initial);
+        second.map_or(Ok(initial), |arrow| {
+            Err(Fault::new(arrow.line, "a second initial location is not supported"))
+        })
+    }
+
+    fn transitions(&self, arrows: Vec<Arrow<'_>>) -> Result<Vec<Transition>, Fault> {
+        let is_marker: Vec<bool> = self.graph.nodes.iter().map(is_marker).collect();
+        let (mut transitions, mut bytes) = (Vec::new(), 0);
+        for arrow in arrows.into_iter().filter(|arrow| !is_marker[arrow.from]) {
+            let Arrow { line, from, to, .. } = arrow;
+            let (label, order) = (arrow.label.text(), arrow.order.text());
+            bytes += label.len() + order.len();
+            Fault::check(line, bytes, MAX_LABEL_BYTES, "bytes in labels")?;
+            let mut order = order.split_whitespace().map(|position| position.parse().unwrap_or(0));
+            let mut add = |text: &str, output: Option<Rc<str>>| {
+                transitions.push(Transition {
+                    from,
+                    text: text.into(),
+                    output,
+                    to,
+                    order: order.next().unwrap_or(0),
+                    line,
+                });
+                Fault::check(line, transitions.len(), MAX_ARROWS, "transitions")
+            };
+            match (self.dialect, arrow.label.html()) {
+                (Dialect::Timed, _) => {
+                    label.split('\n').try_for_each(|text| add(&text.replace("&amp;", "&"), None))
+                }
+                (Dialect::Mealy, Some(html)) => self.split_html(html, line, add),
+                _ => label.trim_end().split('\n').try_for_each(|text| {
+                    self.split(text, line).and_then(|(letter, output)| add(letter, output))
+                }),
+            }?;
+        }
+        if self.dialect == Dialect::Timed {
+            transitions.sort_by_key(|transition| (transition.from, transition.order));
+        } else {
+            transitions.sort_unstable();
+            transitions
+                .dedup_by(|a, b| (a.from, &a.text, &a.output, a.to) == (b.from, &b.text, &b.output, b.to));
+        }
+        Ok(transitions)
+    }
+
+    fn split<'t>(&self, text: &'t str, line: usize) -> Result<(&'t str, Option<Rc<str>>), Fault> {
+        let detail = match (self.dialect, text.split_once('/')) {
+            _ if text.trim().is_empty() => "an arrow has no label, and so no letter".to_owned(),
+            (Dialect::Mealy, Some((letter, output))) => return Ok((letter.trim(), self.output(output))),
+            (Dialect::Mealy, None) => format!(
+                "the label `{text:.60}` is not `letter/output`, and no node has a double circle, so this is neither \
+                 a Mealy machine nor a finite automaton; Moore machines and stochastic models are not read"
+            ),
+            (_, None) => return Ok((text.trim(), None)),
+            (_, Some(_)) => format!(
+                "the label `{text:.60}` seems to have an output, while some node has a double circle; a model has \
+                 outputs or accepting locations, but not both"
+            ),
+        };
+        Err(Fault::new(line, detail))
+    }
+
+    /// Reads `first | second<br/>output`, in which several letters share an output.
+    fn split_html(
+        &self,
+        html: &str,
+        line: usize,
+        mut add: impl FnMut(&str, Option<Rc<str>>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let parts =
+            html.split_once("<br").and_then(|(letters, rest)| Some((letters, rest.split_once('>')?.1)));
+        let plain = |text| quick_xml::escape::unescape(text).ok().filter(|_| !text.contains('<'));
+        let parts = parts.and_then(|(letters, output)| plain(letters).zip(plain(output)));
+        let (letters, output) = parts
+            .ok_or_else(|| Fault::new(line, "an HTML label is read only as `letter | letter<br/>output`"))?;
+        let output = self.output(&output);
+        letters.split(" | ").try_for_each(|letter| add(letter.trim(), output.clone()))
+    }
+
+    fn output(&self, text: &str) -> Option<Rc<str>> {
+        let text = text.trim();
+        (!text.is_empty() && Some(text) != self.graph.notes.no_output.as_deref()).then(|| text.into())
+    }
+
+    fn label(&self, transition: &Transition) -> Option<Label> {
+        let notes = &self.graph.notes;
+        if self.dialect == Dialect::Timed {
+            return label::read(&transition.text, notes.unit.as_deref());
+        }
+        let output = transition.output.as_deref().map(|output| notes.name(output).to_owned());
+        Some(Label { letter: Some(notes.name(&transition.text).to_owned()), output, ..Label::default() })
+    }
+
+    /// The nodes' labels if they tell the locations apart, and else the nodes' own names.
+    fn names(&self) -> Vec<String> {
+        let locations = self.graph.nodes.iter().filter(|node| !is_marker(node));
+        let mut seen = BTreeSet::new();
+        let are_distinct =
+            locations.map(|node| node.label.text()).all(|label| !label.is_empty() && seen.insert(label));
+        drop(seen);
+        let name = |node: &Node<'_>| match self.dialect {
+            _ if !are_distinct || is_marker(node) => node.id.text().into_owned(),
+            Dialect::Timed => node.label.text().replace("&amp;", "&"),
+            _ => self.graph.notes.name(&node.label.text()).to_owned(),
+        };
+        self.graph.nodes.iter().map(name).collect()
+    }
+
+    fn check(&self, initial: usize, transitions: &[Transition]) -> Result<Automaton, Refusal> {
+        let Graph { notes, nodes, line, .. } = self.graph;
+        placed::check_letters(*line, notes.letters.len())?;
+        let mut letters: BTreeSet<String> = notes.letters.iter().cloned().collect();
+        let (mut clocks, mut bytes) = (BTreeSet::new(), 0);
+        let mut has_outputs = self.dialect == Dialect::Mealy || !notes.outputs.is_empty();
+        for transition in transitions {
+            let detail = || {
+                format!("`{:.100}` is not a transition such as `call / fire, x < 3, x := 0`", transition.text)
+            };
+            let label = self.label(transition).ok_or_else(|| Fault::new(transition.line, detail()))?;
+            bytes += label.letter.iter().chain(&label.output).map(String::len).sum::<usize>();
+            Fault::check(transition.line, bytes, MAX_LABEL_BYTES, "bytes in labels")?;
+            has_outputs |= label.output.is_some();
+            letters.extend(label.letter);
+            clocks.extend(label.guard.into_iter().map(|(clock, _)| clock).chain(label.reset));
+            clocks.extend(label.timeout.map(|(clock, _)| clock));
+            placed::check_letters(transition.line, letters.len())?;
+            placed::check_clocks(transition.line, clocks.len())?;
+        }
+
+        let names = self.names();
+        let edges = transitions.iter().map(|transition| {
+            let Label { letter, timeout, output, guard, reset } = self.label(transition).unwrap_or_default();
+            let timeout = timeout.map(|(clock, at)| vec![(clock, at.to_string())]);
+            DraftEdge {
+                from: names[transition.from].clone(),
+                letter,
+                timeout,
+                guard,
+                reset,
+                output,
+                to: names[transition.to].clone(),
+            }
+        });
+        let locations = || nodes.iter().zip(&names).filter(|(node, _)| !is_marker(node));
+        let tooltip = self.graph.tooltip.filter(|_| self.dialect == Dialect::Timed);
+        let draft = AutomatonDraft {
+            description: notes
+                .description
+                .clone()
+                .or(tooltip.map(|tooltip| tooltip.text().replace("&amp;", "&"))),
+            observe: if has_outputs { Observe::Outputs } else { Observe::Verdicts },
+            unit: notes.unit.clone(),
+            whole_delays: notes.whole_delays,
+            alphabet: letters.into_iter().collect(),
+            clocks: clocks.into_iter().collect(),
+            initial: names[initial].clone(),
+            locations: locations()
+                .map(|(node, name)| State { name: name.clone(), accepting: node.has_two_rings() })
+                .collect(),
+        };
+        let lines = Lines {
+            model: *line,
+            alphabet: Vec::new(),
+            locations: locations().map(|(node, _)| node.line).collect(),
+            transitions: transitions.iter().map(|transition| transition.line).collect(),
+        };
+        placed::check(draft, edges, &lines)
+    }
+}

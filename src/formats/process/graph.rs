@@ -1,0 +1,120 @@
+//! One process of a model checker.
+
+use super::constraint::Constraint;
+use crate::automata::TooLarge;
+
+/// In a process that was read, each part has the line that it came from.
+#[derive(Default)]
+pub struct Process {
+    pub line: usize,
+    pub clocks: Vec<String>,
+    pub events: Vec<Event>,
+    pub locations: Vec<Location>,
+    pub initial: usize,
+    pub edges: Vec<Edge>,
+    /// The edges' and the invariants' mentions of locations, events and clocks.
+    mentions: usize,
+    event_bytes: usize,
+}
+
+pub struct Event {
+    pub name: String,
+    pub line: usize,
+    pub is_output: bool,
+}
+
+#[derive(Default)]
+pub struct Location {
+    pub name: String,
+    pub line: usize,
+    pub invariant: Constraint,
+    /// Its invariant never holds, so it cannot be entered.
+    pub is_impossible: bool,
+    pub urgency: Urgency,
+    pub accepting: bool,
+    /// It accepts, but timeouts lead to it from a location that does not. No accepted word shows in
+    /// reaching it, since a verdict is given before those timeouts.
+    pub is_after_rejection: bool,
+}
+
+/// Time does not pass in an urgent or a committed location.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Urgency {
+    #[default]
+    None,
+    Urgent,
+    /// No other process moves either, until this one has left the location.
+    Committed,
+}
+
+#[derive(Clone)]
+pub struct Edge {
+    pub line: usize,
+    pub from: usize,
+    pub to: usize,
+    /// An edge without an event is silent.
+    pub event: Option<usize>,
+    pub guard: Constraint,
+    pub reset: Vec<usize>,
+}
+
+impl Process {
+    const MAX_LOCATIONS: usize = 1_000_000;
+    const MAX_MENTIONS: usize = 4_000_000;
+    const MAX_EVENT_BYTES: usize = 32_000_000;
+
+    pub fn add_event(&mut self, event: Event) -> Result<(), TooLarge> {
+        self.event_bytes += event.name.len();
+        self.events.push(event);
+        TooLarge::check(self.event_bytes, Self::MAX_EVENT_BYTES, "bytes in the names of events")
+    }
+
+    pub fn add_location(&mut self, location: Location) -> Result<usize, TooLarge> {
+        TooLarge::check(self.locations.len() + 1, Self::MAX_LOCATIONS, "locations")?;
+        self.count(1 + location.invariant.spans().len())?;
+        self.locations.push(location);
+        Ok(self.locations.len() - 1)
+    }
+
+    pub fn add_edge(&mut self, edge: Edge) -> Result<(), TooLarge> {
+        self.count(3 + edge.guard.spans().len() + edge.reset.len())?;
+        self.edges.push(edge);
+        Ok(())
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.mentions > Self::MAX_MENTIONS || self.locations.len() == Self::MAX_LOCATIONS
+    }
+
+    pub(super) fn count(&mut self, mentions: usize) -> Result<(), TooLarge> {
+        self.mentions += mentions;
+        TooLarge::check(self.mentions, Self::MAX_MENTIONS, "mentions of locations, events and clocks")
+    }
+
+    pub fn is_output(&self, edge: &Edge) -> bool {
+        edge.event.is_some_and(|event| self.events[event].is_output)
+    }
+
+    pub fn is_letter(&self, edge: &Edge) -> bool {
+        edge.event.is_some() && !self.is_output(edge)
+    }
+
+    /// Whether reaching a location shows that some word is accepted.
+    pub fn is_goal(&self, location: usize) -> bool {
+        self.locations[location].accepting && !self.locations[location].is_after_rejection
+    }
+}
+
+impl Location {
+    /// `x <= 300 && y <= 0`. UPPAAL wants upper bounds here, even where the clock can only be 0.
+    pub fn invariant_code(&self, clocks: &[String]) -> String {
+        self.invariant.code(clocks).replace("==", "<=")
+    }
+}
+
+impl Edge {
+    /// `x = 0` for each clock that is reset.
+    pub fn reset_code(&self, clocks: &[String], separator: &str) -> String {
+        self.reset.iter().map(|&clock| format!("{} = 0", clocks[clock])).collect::<Vec<_>>().join(separator)
+    }
+}
