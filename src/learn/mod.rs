@@ -6,6 +6,7 @@
 pub mod general;
 
 mod answers;
+mod class;
 mod counterexample;
 mod coverage;
 mod diagnosis;

@@ -2,11 +2,13 @@
 
 use sha2::{Digest, Sha256};
 
+use super::class::IntegerReset;
+use super::driver::{self, Check};
 use super::oracle::{Oracle, Stop};
 use super::testing::Tester;
-use super::{Checking, Evidence, Failure, History, Round, Settings, counterexample};
-use crate::automata::Timelines;
-use crate::time::Word;
+use super::{Checking, Coverage, Evidence, History, Settings, counterexample};
+use crate::automata::{Model, Timelines};
+use crate::time::{Event, Word};
 
 pub(super) enum Verdict {
     Passed { evidence: Evidence, round: u64 },
@@ -14,7 +16,7 @@ pub(super) enum Verdict {
 }
 
 pub(super) struct Rounds {
-    last: u64,
+    log: driver::Rounds,
     tester: Option<Tester>,
 }
 
@@ -24,7 +26,7 @@ impl Rounds {
             Checking::Teacher => None,
             Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings.seed)),
         };
-        Self { last: history.last_round(), tester }
+        Self { log: driver::Rounds::after(&history.0), tester }
     }
 
     pub fn doubt(&self) -> Option<String> {
@@ -32,49 +34,45 @@ impl Rounds {
     }
 
     pub fn check(&mut self, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<Verdict, Stop> {
-        let digest = digest(hypothesis);
-        // Stored rounds are used up in order, so that every replay takes the same turns. They stop
-        // matching when settings have changed, and then their counterexamples may still be of use.
-        let mut known = None;
-        while let Some(past) = oracle.history.next_round() {
-            let same = past.digest == digest;
-            match past.counterexample {
-                // Tests are run again, on stored answers, because the learner goes on to use them all.
-                counterexample if same && (self.tester.is_some() || counterexample.is_none()) => {
-                    known = Some((past.number, counterexample.is_some()));
-                    break;
-                }
-                Some(word) if same || counterexample::refutes(&word, hypothesis, oracle)? => {
-                    return Ok(Verdict::Refuted { counterexample: word, round: past.number });
-                }
-                _ => {}
+        let verdict = self.log.check(&mut Trial { hypothesis, tester: self.tester.as_mut() }, oracle)?;
+        let round = verdict.round;
+        Ok(match verdict.outcome {
+            Ok(coverage) => {
+                Verdict::Passed { evidence: coverage.map_or(Evidence::Confirmed, Evidence::Tested), round }
             }
-        }
+            Err(counterexample) => Verdict::Refuted { counterexample, round },
+        })
+    }
+}
 
-        let limit = oracle.settings.limits.rounds;
-        if known.is_none() && self.last >= limit {
-            return Err(Failure::LimitReached(format!("the limit on rounds ({limit}) was reached")).into());
-        }
-        let (number, has_counterexample) = known.unwrap_or((self.last + 1, false));
-        let model = hypothesis.to_model(&oracle.settings.alphabet);
-        let round = Round { number, queries: oracle.queries, hypothesis: model, digest };
-        if known.is_none() {
-            self.last = number;
-            oracle.teacher.proposed(&round)?;
-        }
-        let outcome = match &mut self.tester {
-            Some(tester) => tester.test(hypothesis, oracle)?.map(Evidence::Tested),
-            None => oracle.teacher.equivalence(&round)?.map_or(Ok(Evidence::Confirmed), Err),
-        };
-        match outcome {
-            Ok(evidence) => Ok(Verdict::Passed { evidence, round: number }),
-            Err(counterexample) => {
-                if !has_counterexample {
-                    oracle.teacher.refuted(number, &counterexample)?;
-                }
-                Ok(Verdict::Refuted { counterexample, round: number })
-            }
-        }
+/// A hypothesis with the tests that may check it.
+struct Trial<'a> {
+    hypothesis: &'a Timelines,
+    tester: Option<&'a mut Tester>,
+}
+
+impl Check<IntegerReset> for Trial<'_> {
+    type Coverage = Coverage;
+
+    fn digest(&self) -> String {
+        digest(self.hypothesis)
+    }
+
+    fn model(&self, settings: &Settings) -> Model {
+        self.hypothesis.to_model(&settings.alphabet)
+    }
+
+    fn is_refuted_by(&self, word: &[Event], oracle: &mut Oracle) -> Result<bool, Stop> {
+        counterexample::refutes(word, self.hypothesis, oracle)
+    }
+
+    fn is_tested(&self) -> bool {
+        self.tester.is_some()
+    }
+
+    fn test(&mut self, oracle: &mut Oracle) -> Result<Result<Option<Coverage>, Word>, Stop> {
+        let Some(tester) = &mut self.tester else { return Ok(Ok(None)) };
+        Ok(tester.test(self.hypothesis, oracle)?.map(Some))
     }
 }
 

@@ -2,18 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::driver::PrefixTree;
+pub(super) use super::driver::{Node, ROOT};
 use crate::time::{Delay, Event, Step, Word};
-
-/// A word in a [`Trie`]. A node's number is greater than its parent's.
-pub(super) type Node = u32;
-
-/// The empty word.
-pub(super) const ROOT: Node = 0;
 
 /// A step with at least this many ticks stands for an entry of `unusual`.
 const UNUSUAL: u32 = 1 << 30;
 
-pub(super) struct Trie {
+pub(crate) struct Trie {
     links: Vec<Link>,
     children: FxHashMap<(Node, Step), Node>,
     /// Delays off the grid of ticks, or too long for it.
@@ -115,7 +111,7 @@ impl Trie {
 
     /// The non-empty prefixes of a word, longest first.
     pub fn lineage(&self, node: Node) -> impl Iterator<Item = Node> {
-        std::iter::successors(Some(node), |&node| self.parent(node)).take_while(|&node| node != ROOT)
+        PrefixTree::lineage(self, node)
     }
 
     /// A word that lies on the grid, in ticks.
@@ -131,6 +127,34 @@ impl Trie {
             None => step.event(),
         };
         self.steps(node).into_iter().map(event).collect()
+    }
+}
+
+impl PrefixTree for Trie {
+    type Event = Event;
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes()
+    }
+
+    fn insert(&mut self, word: &[Event]) -> Node {
+        self.insert(word)
+    }
+
+    fn find_word(&self, word: &[Event]) -> Option<Node> {
+        self.find_word(word)
+    }
+
+    fn parent(&self, node: Node) -> Option<Node> {
+        self.parent(node)
+    }
+
+    fn word(&self, node: Node) -> Word {
+        self.word(node)
     }
 }
 

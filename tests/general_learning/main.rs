@@ -3,3 +3,5 @@
 mod generators;
 #[allow(dead_code)]
 mod targets;
+#[allow(dead_code)]
+mod teacher;

@@ -10,8 +10,11 @@ use ticklearn::formats::read_any_model;
 
 /// The models in `examples/models/general`, by name.
 pub fn examples() -> Vec<(String, Automaton)> {
-    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models/general")).unwrap();
-    let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
+    models_in(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models/general"))
+}
+
+pub fn models_in(folder: &str) -> Vec<(String, Automaton)> {
+    let mut paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     let name = |path: &std::path::Path| path.file_stem().unwrap().to_string_lossy().into_owned();
     let read = |path| read_any_model(&std::fs::read(path).unwrap()).unwrap().into_automaton();

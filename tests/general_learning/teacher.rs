@@ -53,8 +53,8 @@ pub struct ExactTeacher {
     pub runs: Vec<(InputWord, Reply)>,
     /// Each round's number, digest and counterexample.
     pub rounds: Vec<(u64, String, Option<InputWord>)>,
-    /// The number of calls that carried words.
-    pub batches: usize,
+    /// The number of words in each call.
+    pub batches: Vec<usize>,
     /// The distinct words.
     pub words: HashSet<InputWord>,
     /// The events in the distinct words.
@@ -75,7 +75,7 @@ impl ExactTeacher {
             most_runs: usize::MAX,
             runs: Vec::new(),
             rounds: Vec::new(),
-            batches: 0,
+            batches: Vec::new(),
             words: HashSet::new(),
             events: 0,
             most_timeouts: 0,
@@ -86,7 +86,10 @@ impl ExactTeacher {
     pub fn history(&self) -> History {
         let mut history = History::default();
         self.runs.iter().for_each(|(word, reply)| history.push_run(word, Some(reply.clone())));
-        self.rounds.iter().cloned().for_each(|(number, digest, word)| history.push_round(number, digest, word));
+        self.rounds
+            .iter()
+            .cloned()
+            .for_each(|(number, digest, word)| history.push_round(number, digest, word));
         history
     }
 
@@ -110,9 +113,13 @@ impl ExactTeacher {
         for _ in 0..random.random_range(10..40) {
             let longest = (u64::from(target.constant()) + 2) * per_unit;
             let count = random.random_range(0..=longest) >> random.random_range(0..3);
-            let letter = letters.choose(random).copied().filter(|_| target.observe() == Observe::Verdicts || random.random_bool(0.9));
+            let letter = letters
+                .choose(random)
+                .copied()
+                .filter(|_| target.observe() == Observe::Verdicts || random.random_bool(0.9));
             let input = Input { delay: format!("{count}/{per_unit}").parse().unwrap(), letter };
-            let next = self.target.step(&configuration, &input).ok().and_then(|mut step| step.configurations.pop());
+            let next =
+                self.target.step(&configuration, &input).ok().and_then(|mut step| step.configurations.pop());
             if let Some(next) = next {
                 word.push(input);
                 configuration = next;
@@ -125,7 +132,11 @@ impl ExactTeacher {
         let is_whole = self.target.automaton().whole_delays();
         for at in 0..word.len() {
             let mut later = word.clone();
-            let extra = if is_whole { Delay::whole(random.random_range(0..4)) } else { Delay::halves(random.random_range(0..7)) };
+            let extra = if is_whole {
+                Delay::whole(random.random_range(0..4))
+            } else {
+                Delay::halves(random.random_range(0..7))
+            };
             later[at].delay = &later[at].delay + &extra;
             if self.differs(hypothesis, &later) {
                 word = later;
@@ -144,10 +155,13 @@ fn with_awkward_fractions(word: &[Input], random: &mut ChaCha8Rng) -> InputWord 
     let fractions: BTreeSet<u64> = times.iter().chain(&[0.0]).map(|time| time.fract().to_bits()).collect();
     let spacing = *[3, 7, 10, 101].choose(random).unwrap();
     let per_unit = spacing * fractions.len() as u64;
-    let shifts: Vec<u64> = (0..fractions.len() as u64).map(|rank| rank * spacing + rank.min(1) * random.random_range(0..spacing)).collect();
+    let shifts: Vec<u64> = (0..fractions.len() as u64)
+        .map(|rank| rank * spacing + rank.min(1) * random.random_range(0..spacing))
+        .collect();
     let mut before = 0;
     let moved = |(input, time): (&Input, &f64)| {
-        let count = time.floor() as u64 * per_unit + shifts[fractions.range(..time.fract().to_bits()).count()];
+        let count =
+            time.floor() as u64 * per_unit + shifts[fractions.range(..time.fract().to_bits()).count()];
         let delay = format!("{}/{per_unit}", count - std::mem::replace(&mut before, count));
         Input { delay: delay.parse().unwrap(), letter: input.letter }
     };
@@ -156,16 +170,20 @@ fn with_awkward_fractions(word: &[Input], random: &mut ChaCha8Rng) -> InputWord 
 
 impl Teacher for ExactTeacher {
     fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
-        self.batches += 1;
+        self.batches.push(queries.len());
         let mut replies = Vec::new();
         for Query { word, .. } in queries {
             if self.runs.len() >= self.most_runs {
                 return Err("the teacher has answered enough".into());
             }
-            assert!(!self.target.automaton().whole_delays() || word.iter().all(|input| input.delay.is_whole()));
-            let reply = self.shown(&self.target, word).ok_or("a word made the system time out without measure")?;
+            assert!(
+                !self.target.automaton().whole_delays() || word.iter().all(|input| input.delay.is_whole())
+            );
+            let reply =
+                self.shown(&self.target, word).ok_or("a word made the system time out without measure")?;
             if let Reply::Outputs(reactions) = &reply {
-                self.most_timeouts = self.most_timeouts.max(reactions.iter().map(|reaction| reaction.timeouts.len()).sum());
+                self.most_timeouts =
+                    self.most_timeouts.max(reactions.iter().map(|reaction| reaction.timeouts.len()).sum());
             }
             self.events += if self.words.insert(word.clone()) { word.len() } else { 0 };
             self.runs.push((word.clone(), reply.clone()));
@@ -181,7 +199,10 @@ impl Teacher for ExactTeacher {
         let hypothesis = round.hypothesis.simulator();
         Ok(Some(match self.style {
             Style::Shortest => shortest,
-            Style::Long => (0..30).map(|_| self.walk(random)).find(|word| self.differs(&hypothesis, word)).unwrap_or(shortest),
+            Style::Long => (0..30)
+                .map(|_| self.walk(random))
+                .find(|word| self.differs(&hypothesis, word))
+                .unwrap_or(shortest),
             Style::Awkward => self.awkward(&hypothesis, shortest, random),
         }))
     }
@@ -193,7 +214,11 @@ impl Teacher for ExactTeacher {
     }
 
     fn refuted(&mut self, round: u64, counterexample: &InputWord) -> Result<(), Interruption> {
-        let stored = self.rounds.iter_mut().find(|stored| stored.0 == round).ok_or("a round that was never proposed")?;
+        let stored = self
+            .rounds
+            .iter_mut()
+            .find(|stored| stored.0 == round)
+            .ok_or("a round that was never proposed")?;
         stored.2 = Some(counterexample.clone());
         Ok(())
     }

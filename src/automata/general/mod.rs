@@ -2,7 +2,7 @@
 
 mod any;
 mod automaton;
-mod ceilings;
+pub(crate) mod ceilings;
 #[allow(dead_code)]
 mod compare;
 mod cycles;

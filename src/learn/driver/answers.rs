@@ -9,6 +9,8 @@ pub(crate) struct Answers<C: Class> {
     facts: Vec<Fact<C::Seen>>,
     /// The words with an answer, in the order in which they got it.
     decided: Vec<Node>,
+    /// The words whose answer was replaced by another.
+    overturned: Vec<Node>,
     /// The words that were run, in the order of their first runs.
     asked: Vec<Node>,
 }
@@ -27,13 +29,18 @@ impl<Seen> Fact<Seen> {
 
 impl<C: Class> Default for Answers<C> {
     fn default() -> Self {
-        Self { words: C::Words::default(), facts: Vec::new(), decided: Vec::new(), asked: Vec::new() }
+        let (words, facts, decided, overturned, asked) = Default::default();
+        Self { words, facts, decided, overturned, asked }
     }
 }
 
 impl<C: Class> Answers<C> {
     pub fn words(&self) -> &C::Words {
         &self.words
+    }
+
+    pub fn words_mut(&mut self) -> &mut C::Words {
+        &mut self.words
     }
 
     pub fn insert(&mut self, word: &[C::Event]) -> Node {
@@ -62,6 +69,14 @@ impl<C: Class> Answers<C> {
         self.fact(node).source
     }
 
+    pub fn decided(&self) -> &[Node] {
+        &self.decided
+    }
+
+    pub fn overturned(&self) -> &[Node] {
+        &self.overturned
+    }
+
     pub fn asked(&self) -> &[Node] {
         &self.asked
     }
@@ -85,6 +100,8 @@ impl<C: Class> Answers<C> {
         }
         if before.is_none() {
             self.decided.push(node);
+        } else if before != Some(seen) {
+            self.overturned.push(node);
         }
     }
 }

@@ -57,8 +57,8 @@ pub(crate) trait Class: Default {
         answer: Self::Answer,
     ) -> Result<Vec<Self::Seen>, Self::Failure>;
 
-    /// Whether the system has been seen to answer a word's prefixes along with the word.
-    fn answers_prefixes(&self, settings: &Self::Settings) -> bool;
+    /// Whether an answer speaks of each event, and so of the word's prefixes too.
+    fn is_per_event(answer: &Self::Answer) -> bool;
 
     /// What this value takes of the memory limit.
     fn bytes(&self) -> usize {

@@ -11,6 +11,7 @@ mod oracle;
 mod rounds;
 mod votes;
 
+pub(super) use answers::Answers;
 pub(super) use class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, ROOT, Stop};
 pub(super) use history::Stored;
 pub(super) use oracle::Oracle;

@@ -25,6 +25,8 @@ pub(crate) struct Oracle<'a, C: Class> {
     pub runs: usize,
     /// Answers that a second and third run outvoted.
     pub slips: u32,
+    /// Whether the system has been seen to give an answer after each event.
+    pub per_event: bool,
     /// The learner's share of the memory limit.
     pub learner_bytes: usize,
     /// Whether the limit on queries or on memory has ended the run.
@@ -43,7 +45,12 @@ struct Dispute<Seen> {
 }
 
 impl<'a, C: Class> Oracle<'a, C> {
-    pub fn new(settings: &'a C::Settings, history: Stored<C>, teacher: &'a mut C::Teacher<'a>) -> Self {
+    pub fn new(
+        settings: &'a C::Settings,
+        history: impl Into<Stored<C>>,
+        teacher: &'a mut C::Teacher<'a>,
+    ) -> Self {
+        let history = history.into();
         Self {
             settings,
             teacher,
@@ -53,6 +60,7 @@ impl<'a, C: Class> Oracle<'a, C> {
             answers: Answers::default(),
             runs: 0,
             slips: 0,
+            per_event: C::needs_every_event(settings),
             learner_bytes: 0,
             has_reached_a_limit: false,
             last_slip: None,
@@ -73,11 +81,6 @@ impl<'a, C: Class> Oracle<'a, C> {
                 Err(Stop::Restart) => {}
             }
         }
-    }
-
-    /// Whether a word's run answers its prefixes too.
-    pub fn answers_prefixes(&self) -> bool {
-        self.class.answers_prefixes(self.settings)
     }
 
     fn limit_reached(&mut self, limit: String) -> Stop<C::Failure> {
@@ -118,7 +121,7 @@ impl<'a, C: Class> Oracle<'a, C> {
     /// Where answers come for each event, a word's run answers its prefixes too.
     fn longest_of(&self, nodes: &[Node]) -> Vec<Node> {
         let mut prefixes = FxHashSet::default();
-        if self.answers_prefixes() && nodes.len() > 1 {
+        if self.per_event && nodes.len() > 1 {
             for &node in nodes {
                 let above = self.answers.words().lineage(node).skip(1);
                 prefixes.extend(above.take_while(|&prefix| self.answers.seen(prefix).is_none()));
@@ -283,8 +286,11 @@ impl<'a, C: Class> Oracle<'a, C> {
         }
         let mut fresh = queries.into_iter().map(|query| query.word).zip(fresh);
         let runs = replayed.into_iter().filter_map(|stored| stored.or_else(|| fresh.next()));
-        runs.map(|(word, answer)| self.class.read(self.settings, &word, answer).map_err(Stop::Failed))
-            .collect()
+        let read = |(word, answer): (Vec<C::Event>, C::Answer)| {
+            self.per_event |= C::is_per_event(&answer);
+            self.class.read(self.settings, &word, answer).map_err(Stop::Failed)
+        };
+        runs.map(read).collect()
     }
 }
 

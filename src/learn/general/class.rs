@@ -19,8 +19,6 @@ pub(crate) enum Seen {
 #[derive(Default)]
 pub(crate) struct General {
     pub(super) reactions: Reactions,
-    /// Whether the system has been seen to give a verdict after each event.
-    per_event: bool,
 }
 
 impl Class for General {
@@ -56,10 +54,7 @@ impl Class for General {
     fn read(&mut self, settings: &Settings, word: &[Input], reply: Reply) -> Result<Vec<Seen>, Failure> {
         match replies::checked(settings, word, reply)? {
             Reply::Verdict(verdict) => Ok(vec![Seen::Verdict(verdict)]),
-            Reply::PerEvent(verdicts) => {
-                self.per_event = true;
-                Ok(verdicts.into_iter().rev().map(Seen::Verdict).collect())
-            }
+            Reply::PerEvent(verdicts) => Ok(verdicts.into_iter().rev().map(Seen::Verdict).collect()),
             Reply::Outputs(reactions) => reactions
                 .into_iter()
                 .rev()
@@ -68,8 +63,8 @@ impl Class for General {
         }
     }
 
-    fn answers_prefixes(&self, settings: &Settings) -> bool {
-        self.per_event || settings.observe == Observe::Outputs
+    fn is_per_event(reply: &Reply) -> bool {
+        !matches!(reply, Reply::Verdict(_))
     }
 
     fn bytes(&self) -> usize {

@@ -94,7 +94,7 @@ impl Oracle<'_> {
         let is_accepted = |seen: Seen| seen == Seen::Verdict(true);
         let verdicts: Option<Vec<bool>> = each_event().map(|seen| seen.map(is_accepted)).collect();
         match verdicts {
-            Some(verdicts) if self.answers_prefixes() && node != ROOT => {
+            Some(verdicts) if self.per_event && node != ROOT => {
                 Reply::PerEvent(verdicts.into_iter().rev().collect())
             }
             _ => Reply::Verdict(self.answers.seen(node).is_some_and(is_accepted)),

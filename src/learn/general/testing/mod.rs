@@ -1,32 +1,110 @@
-//! Checking a hypothesis by running words.
+//! Checking a hypothesis by running words, with nothing to go on but the hypothesis itself.
+//!
+//! Words are planned on a [`Machine`], by the kinds of test in [`sources`], which take turns. No word
+//! depends on a reply, except that a longer wait follows a shorter one that has passed. The first word
+//! of a batch that fails is the counterexample, whichever reply came first.
 
+mod delays;
+mod growth;
+mod machine;
+mod routes;
+mod separation;
 mod shrink;
+mod sources;
+mod suite;
 mod trial;
+mod walk;
 
-use rand::{RngExt, SeedableRng};
+use std::collections::VecDeque;
+
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 pub(super) use shrink::shrink;
 pub(super) use trial::Trial;
 
+use self::delays::Delays;
+use self::growth::Growth;
+use self::machine::Machine;
+use self::routes::Routes;
+use self::suite::Suite;
+use self::walk::Ground;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
 use super::{Coverage, Stopped, Testing, audit};
-use crate::learn::driver::Node;
-use crate::time::{Delay, Input, InputWord, Letter};
+use crate::learn::driver::{Node, PrefixTree, ROOT};
+use crate::time::InputWord;
 
+/// A hypothesis must pass this many times the words that the rarest fault so far took to find.
+const PATIENCE: u64 = 3;
+/// A batch has one word for every so many that have passed, so that few are wasted after a failure.
+const PASSED_FOR_A_WORD: u64 = 8;
+const LARGEST_BATCH: u64 = 256;
+/// Testing ends after this many words in a row whose answers were known.
+const STALE_WORDS: u32 = 2000;
+/// The latest counterexamples that are kept to be varied, and their most events.
+const KEPT_COUNTEREXAMPLES: usize = 16;
+const LONGEST_KEPT: usize = 40;
+
+/// What testing remembers from round to round.
 pub(super) struct Tester {
     settings: Testing,
     random: ChaCha8Rng,
+    /// The most words that a hypothesis passed before it failed.
+    longest_search: u64,
+    counterexamples: VecDeque<InputWord>,
+    growth: Growth,
+}
+
+/// How far one round has got.
+#[derive(Default)]
+struct Progress {
+    passed: u64,
+    longest_word: usize,
+    stale_in_a_row: u32,
 }
 
 impl Tester {
     pub fn new(settings: Testing, seed: u64) -> Self {
-        Self { settings, random: ChaCha8Rng::seed_from_u64(seed) }
+        let (random, counterexamples) = (ChaCha8Rng::seed_from_u64(seed), VecDeque::new());
+        Self { settings, random, longest_search: 0, counterexamples, growth: Growth::default() }
     }
 
+    /// What the rounds so far say against the last hypothesis, although it passed.
     pub fn doubts(&self) -> Vec<String> {
-        Vec::new()
+        let is_too_few = |words: &u64| self.longest_search * PATIENCE > *words;
+        let rare = self.settings.words.filter(is_too_few).map(|words| {
+            format!(
+                "An earlier hypothesis passed {} test words before it failed, and this one was tried on only {words}. \
+                 Allow more test words, or leave their number unset.",
+                self.longest_search
+            )
+        });
+        rare.into_iter().chain(self.growth.doubt()).collect()
+    }
+
+    /// As [`Tester::test`], for one of a series of hypotheses, whose growth is watched.
+    fn test_next(
+        &mut self,
+        hypothesis: &Hypothesis,
+        oracle: &mut Oracle,
+    ) -> Result<Result<Coverage, Node>, Stop> {
+        let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
+        if self.growth.calls_for_audit(&machine) {
+            audit::spot_check(hypothesis, oracle)?;
+        }
+        self.growth.watch(&machine).map_err(|failure| audit::second_opinion(failure, oracle))?;
+        let outcome = self.test(hypothesis, oracle)?;
+        if let Err(node) = outcome {
+            // A slip would otherwise become part of the model.
+            oracle.ask_again(&[node], false)?;
+            self.counterexamples
+                .extend(Some(oracle.answers.words().word(node)).filter(|word| word.len() <= LONGEST_KEPT));
+            if self.counterexamples.len() > KEPT_COUNTEREXAMPLES {
+                self.counterexamples.pop_front();
+            }
+        }
+        Ok(outcome)
     }
 
     /// The coverage if the hypothesis passes, or else the word at whose end it fails.
@@ -35,25 +113,71 @@ impl Tester {
         hypothesis: &Hypothesis,
         oracle: &mut Oracle,
     ) -> Result<Result<Coverage, Node>, Stop> {
-        let words = self.settings.words.unwrap_or(500);
-        let horizon = self.settings.horizon.unwrap_or(1000).max(hypothesis.model().constant());
-        let letters = oracle.settings.alphabet.names().len();
-        for passed in 0..words {
-            oracle.teacher.tested(passed, words);
-            let length = self.random.random_range(1..=20);
-            let input = |_| Input {
-                delay: Delay::whole(
-                    self.random.random_range(0..=u64::from(horizon) * 2) >> self.random.random_range(0..12),
-                ),
-                letter: Some(Letter::at(self.random.random_range(0..letters))),
-            };
-            let word: InputWord = (0..length).map(input).collect();
-            if let Some(node) = hypothesis.difference_on(&word, oracle)? {
-                return Ok(Err(node));
-            }
+        if hypothesis.difference_on(&[], oracle)?.is_some() {
+            return Ok(Err(ROOT));
         }
-        let spot_checks = audit::spot_check(hypothesis, oracle)?;
-        let stopped = if self.settings.words.is_some() { Stopped::WordLimit } else { Stopped::Enough };
-        Ok(Ok(Coverage { words, horizon, longest_word: 20, spot_checks, stopped, ..Coverage::default() }))
+        let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
+        let (routes, delays) = (Routes::of(&machine), Delays::of(&machine, &self.settings));
+        let ground = Ground { machine: &machine, routes, delays, sees_each_event: oracle.per_event };
+        let seeds = oracle.settings.examples.iter().chain(&self.counterexamples);
+        let mut suite = Suite::new(&ground, seeds, ChaCha8Rng::from_rng(&mut self.random));
+        let (planned, stopped) = match self.settings.words {
+            Some(words) => (words, Stopped::WordLimit),
+            None if PATIENCE * self.longest_search > suite.usual_words => {
+                (PATIENCE * self.longest_search, Stopped::RareFaults)
+            }
+            None => (suite.usual_words, Stopped::Enough),
+        };
+        let mut progress = Progress::default();
+        while progress.stale_in_a_row < STALE_WORDS
+            && (progress.passed < planned || (self.settings.words.is_none() && suite.has_duties()))
+        {
+            oracle.teacher.tested(progress.passed, planned.max(progress.passed + 1));
+            let batch = next_batch(&mut suite, planned, &mut progress, oracle)?;
+            let nodes: Vec<Node> = batch.iter().map(|&(node, _)| node).collect();
+            oracle.settle(&nodes)?;
+            for (node, is_new) in batch {
+                if let Some(node) = hypothesis.first_difference(node, oracle) {
+                    self.longest_search = self.longest_search.max(progress.passed);
+                    return Ok(Err(node));
+                }
+                progress.passed += u64::from(is_new);
+            }
+            suite.passed();
+        }
+        oracle.teacher.tested(progress.passed, progress.passed);
+        Ok(Ok(Coverage {
+            words: progress.passed,
+            longest_word: progress.longest_word as u64,
+            spot_checks: audit::spot_check(hypothesis, oracle)?,
+            stopped: if progress.passed < planned { Stopped::Exhausted } else { stopped },
+            ..suite.coverage()
+        }))
     }
+}
+
+/// The next words, each with whether it is new. Past the planned number, only duties are left.
+fn next_batch(
+    suite: &mut Suite,
+    planned: u64,
+    progress: &mut Progress,
+    oracle: &mut Oracle,
+) -> Result<Vec<(Node, bool)>, Stop> {
+    let concurrency = u64::from(oracle.settings.concurrency.max(1));
+    let size = (progress.passed / PASSED_FOR_A_WORD).clamp(1, LARGEST_BATCH).next_multiple_of(concurrency);
+    let only_duties = progress.passed >= planned;
+    let mut missing = if only_duties { size } else { size.min(planned - progress.passed) };
+    let mut batch: Vec<(Node, bool)> = Vec::new();
+    while missing > 0 && progress.stale_in_a_row < STALE_WORDS {
+        oracle.heartbeat()?;
+        let Some(word) = suite.next_word(only_duties) else { break };
+        let node = oracle.node(&word);
+        let is_new = node != ROOT && oracle.answers.seen(node).is_none() && !batch.contains(&(node, true));
+        progress.stale_in_a_row = if is_new { 0 } else { progress.stale_in_a_row + 1 };
+        progress.longest_word = progress.longest_word.max(word.len());
+        missing -= u64::from(is_new);
+        batch.push((node, is_new));
+    }
+    batch.retain(|&(node, _)| node != ROOT);
+    Ok(batch)
 }

@@ -36,6 +36,9 @@ impl Check<General> for Trial<'_> {
 
     fn test(&mut self, oracle: &mut Oracle) -> Result<Result<Option<Coverage>, InputWord>, Stop> {
         let Some(tester) = &mut self.tester else { return Ok(Ok(None)) };
-        Ok(tester.test(self.hypothesis, oracle)?.map(Some).map_err(|node| oracle.answers.words().word(node)))
+        Ok(tester
+            .test_next(self.hypothesis, oracle)?
+            .map(Some)
+            .map_err(|node| oracle.answers.words().word(node)))
     }
 }

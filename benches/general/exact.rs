@@ -1,0 +1,87 @@
+//! Learning with a teacher that gives shortest counterexamples.
+
+use ticklearn::automata::general::Automaton;
+
+use crate::Options;
+use crate::measure::{Measurement, measure, peak_megabytes, print_families, quantile};
+use crate::targets::{Shape, scaled, sliding_window};
+use crate::teacher::with_teacher;
+
+const RIGS: u32 = 16;
+
+fn learn_exactly(name: &str, target: &Automaton) -> Measurement {
+    measure(name, target, &with_teacher(target))
+}
+
+pub fn speed(options: &Options) {
+    let family = |locations: usize, targets: u64| {
+        let shape = Shape::verdicts(locations, 4, 20);
+        options
+            .seeds(targets)
+            .map(|seed| learn_exactly(&format!("{locations} locations, seed {seed},"), &shape.random(seed)))
+            .collect()
+    };
+    print_families(&[("14 locations", family(14, 20)), ("200 locations", family(200, 1))]);
+    peak_megabytes().iter().for_each(|megabytes| println!("\nThe process has taken at most {megabytes} MB."));
+}
+
+pub fn constants(options: &Options) {
+    println!("| targets | words with constants times 10,000, as a multiple: median | most |\n|---|--:|--:|");
+    for (name, shape) in [("verdicts", Shape::verdicts(8, 3, 20)), ("outputs", Shape::outputs(8, 3, 20))] {
+        let ratio = |seed: u64| {
+            let words = |factor| {
+                learn_exactly(&format!("{name}, seed {seed},"), &scaled(&shape.random(seed), factor)).words
+                    as f64
+            };
+            words(10_000) / words(1)
+        };
+        let ratios: Vec<f64> = options.seeds(20).map(ratio).collect();
+        println!("| {name} | {:.2} | {:.2} |", quantile(ratios.clone(), 0.5), quantile(ratios, 1.0));
+    }
+}
+
+pub fn clocks(options: &Options) {
+    let family = |clocks: usize| {
+        let shape = Shape::outputs(6, 3, 10).with_clocks(clocks);
+        options
+            .seeds(250)
+            .map(|seed| {
+                learn_exactly(&format!("{clocks} clocks, seed {seed},"), &shape.at_most(seed).random(seed))
+            })
+            .collect()
+    };
+    print_families(&[("2 clocks", family(2)), ("3 clocks", family(3))]);
+}
+
+pub fn windows(_: &Options) {
+    println!("| requests in 60 units | words | rounds | locations | clocks |\n|--:|--:|--:|--:|--:|");
+    for requests in 1..=4 {
+        let Measurement { words, rounds, locations, clocks, .. } =
+            learn_exactly("the window", &sliding_window(requests, 60));
+        println!("| {requests} | {words} | {rounds} | {locations} | {clocks} |");
+    }
+}
+
+/// Time is counted in turns: in one turn, each copy of the system runs one word.
+pub fn rigs(options: &Options) {
+    println!(
+        "| targets | times sooner with {RIGS} copies, median | words, as a multiple, median |\n|---|--:|--:|"
+    );
+    for (name, shape) in [("verdicts", Shape::verdicts(14, 4, 20)), ("outputs", Shape::outputs(14, 4, 20))] {
+        let gains = |seed: u64| {
+            let target = shape.random(seed);
+            let [one, many] = [1, RIGS].map(|copies| {
+                let mut settings = with_teacher(&target);
+                settings.concurrency = copies;
+                let Measurement { words, batches, .. } = measure(name, &target, &settings);
+                (
+                    batches.iter().map(|words| words.div_ceil(copies as usize)).sum::<usize>() as f64,
+                    words as f64,
+                )
+            });
+            (one.0 / many.0, many.1 / one.1)
+        };
+        let (sooner, words): (Vec<f64>, Vec<f64>) = options.seeds(5).map(gains).unzip();
+        println!("| {name} | {:.1} | {:.2} |", quantile(sooner, 0.5), quantile(words, 0.5));
+    }
+}

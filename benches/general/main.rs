@@ -1,0 +1,63 @@
+//! What the general learner and its tests cost, and how often they are right, in process.
+//!
+//! ```sh
+//! cargo bench --bench general -- [PART...] [--first N] [--models FOLDER]
+//! ```
+//!
+//! Each part prints a Markdown table, and a line for each target that was not learned right; with none
+//! named, all run. `--first` takes only the first N targets of each family. `--models` makes `examples`
+//! and `verify` take the models of another folder.
+
+mod blind;
+mod exact;
+mod measure;
+#[allow(dead_code, reason = "shared with the tests, which use the rest")]
+#[path = "../../tests/general_learning/targets.rs"]
+mod targets;
+#[allow(dead_code, reason = "shared with the tests, which use the rest")]
+#[path = "../../tests/general_learning/teacher.rs"]
+mod teacher;
+mod verify;
+
+use ticklearn::automata::general::Automaton;
+
+pub struct Options {
+    first: u64,
+    models: Vec<(String, Automaton)>,
+}
+
+impl Options {
+    /// The seeds of a family that has this many targets.
+    fn seeds(&self, targets: u64) -> std::ops::Range<u64> {
+        0..targets.min(self.first)
+    }
+}
+
+type Part = fn(&Options);
+
+const PARTS: [(&str, Part); 9] = [
+    ("examples", blind::examples),
+    ("outputs", blind::outputs),
+    ("verdicts", blind::verdicts),
+    ("verify", verify::mutants),
+    ("speed", exact::speed),
+    ("constants", exact::constants),
+    ("clocks", exact::clocks),
+    ("windows", exact::windows),
+    ("rigs", exact::rigs),
+];
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let value = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
+    let options = Options {
+        first: value("--first").map_or(u64::MAX, |count| count.parse().expect("a number after --first")),
+        models: value("--models").map_or_else(targets::examples, |folder| targets::models_in(folder)),
+    };
+    let is_named = |name: &str| arguments.iter().any(|argument| argument == name);
+    let runs_all = !PARTS.iter().any(|(name, _)| is_named(name));
+    for (name, part) in PARTS.iter().filter(|(name, _)| runs_all || is_named(name)) {
+        println!("\n## {name}\n");
+        part(&options);
+    }
+}

@@ -1,0 +1,262 @@
+//! A hypothesis in the form that tests are planned on: times are whole ticks, and a transition's guard
+//! gives the delays after which it can be taken.
+//!
+//! Plans only choose words. Whether a word passes is for the exact simulator to say.
+
+use crate::automata::Interval;
+use crate::automata::general::ceilings::Ceilings;
+use crate::automata::general::{Automaton, Edge, Observe};
+use crate::time::Letter;
+
+pub(super) type Ticks = u64;
+
+/// The ticks in a unit: enough for a few dozen events to differ in their fractional parts.
+pub(super) const UNIT: Ticks = 256;
+
+/// The upper end of a span that has none.
+pub(super) const ENDLESS: Ticks = Ticks::MAX / 4;
+
+/// The most timeouts that one step may take.
+const MOST_TIMEOUTS: u32 = 4096;
+
+/// The times from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Span {
+    pub low: Ticks,
+    pub high: Ticks,
+}
+
+impl Span {
+    pub const ALL: Self = Self { low: 0, high: ENDLESS };
+
+    pub fn point(time: Ticks) -> Self {
+        Self { low: time, high: time }
+    }
+
+    pub fn contains(self, time: Ticks) -> bool {
+        self.low <= time && time <= self.high
+    }
+
+    pub fn is_endless(self) -> bool {
+        self.high > ENDLESS / 2
+    }
+}
+
+/// Clocks, each with the values that it must have.
+pub(super) type Bounds = Vec<(usize, Span)>;
+
+pub(super) struct Transition {
+    pub from: usize,
+    pub letter: Option<Letter>,
+    /// A timeout's guard begins with its clock and its constant.
+    pub guard: Bounds,
+    pub reset: Vec<usize>,
+    /// Equal outputs have equal numbers, and 0 is none.
+    output: u64,
+    pub to: usize,
+}
+
+/// A location and the clocks' values. One more clock than the model's counts the time since the last
+/// letter or timeout.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct State {
+    pub location: usize,
+    pub clocks: Vec<Ticks>,
+}
+
+/// A delay, and then a letter or nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Step {
+    pub delay: Ticks,
+    pub letter: Option<Letter>,
+}
+
+/// What a step showed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Effect {
+    /// A hash of the outputs and their times, or the verdict.
+    pub shown: u64,
+    pub timeouts: u32,
+}
+
+pub(super) struct Machine {
+    pub has_outputs: bool,
+    /// The least difference between two delays: a tick, or a unit if delays are whole.
+    pub grain: Ticks,
+    pub letters: usize,
+    /// The number of the model's locations. As a location, it stands for having rejected for good.
+    pub rejected: usize,
+    /// The number of the model's clocks. As a clock, it is the time since the last letter or timeout.
+    pub idle_clock: usize,
+    pub transitions: Vec<Transition>,
+    initial: usize,
+    accepting: Vec<bool>,
+    /// Where each location's transitions begin. They are sorted by letter, with the timeouts first.
+    starts: Vec<usize>,
+    ceilings: Ceilings,
+}
+
+impl Machine {
+    pub fn of(model: &Automaton, whole_delays: bool) -> Self {
+        let (grain, locations) = (if whole_delays { UNIT } else { 1 }, model.locations().len());
+        let mut outputs: Vec<&str> = model.edges().iter().filter_map(|edge| edge.output.as_deref()).collect();
+        outputs.sort_unstable();
+        let transition = |edge: &Edge| {
+            let timeout = edge.timeout().map(|(clock, at)| (clock, Span::point(Ticks::from(at) * UNIT)));
+            let guard = edge.guard.iter().map(|&(clock, allowed)| (clock, span_of(allowed, grain)));
+            let number = |output: &str| 1 + outputs.partition_point(|&other| other < output) as u64;
+            Transition {
+                from: edge.from,
+                letter: edge.letter(),
+                guard: timeout.into_iter().chain(guard).collect(),
+                reset: edge.reset.clone(),
+                output: edge.output.as_deref().map_or(0, number),
+                to: edge.to,
+            }
+        };
+        let mut transitions: Vec<Transition> = model.edges().iter().map(transition).collect();
+        transitions.retain(|transition| transition.guard.iter().all(|(_, span)| span.low <= span.high));
+        transitions.sort_by_key(|transition| (transition.from, transition.letter));
+        let start = |location: usize| transitions.partition_point(|transition| transition.from < location);
+        Self {
+            has_outputs: model.observe() == Observe::Outputs,
+            grain,
+            letters: model.alphabet().names().len(),
+            rejected: locations,
+            idle_clock: model.clocks().len(),
+            initial: model.initial(),
+            accepting: model.locations().iter().map(|location| location.accepting).chain([false]).collect(),
+            starts: (0..locations + 2).map(start).collect(),
+            ceilings: Ceilings::of(model),
+            transitions,
+        }
+    }
+
+    pub fn locations(&self) -> usize {
+        self.rejected
+    }
+
+    pub fn start(&self) -> State {
+        State { location: self.initial, clocks: vec![0; self.idle_clock + 1] }
+    }
+
+    pub fn is_accepting(&self, location: usize) -> bool {
+        self.accepting[location]
+    }
+
+    pub fn leaving(&self, location: usize) -> &[Transition] {
+        &self.transitions[self.starts[location]..self.starts[location + 1]]
+    }
+
+    /// The transitions that leave a location on a letter or, without one, its timeouts.
+    pub fn on(&self, location: usize, letter: Option<Letter>) -> &[Transition] {
+        let all = self.leaving(location);
+        let first = all.partition_point(|transition| transition.letter < letter);
+        &all[first..all.partition_point(|transition| transition.letter <= letter)]
+    }
+
+    /// The clocks whose values matter in a location, each with the largest constant that it can meet.
+    pub fn active_clocks(&self, location: usize) -> impl Iterator<Item = (usize, Ticks)> + '_ {
+        self.ceilings
+            .at(location)
+            .iter()
+            .enumerate()
+            .filter_map(|(clock, ceiling)| Some((clock, Ticks::from((*ceiling)?) * UNIT)))
+    }
+
+    /// Whether two states differ only in what no guard will ever read.
+    pub fn are_alike(&self, one: &State, other: &State) -> bool {
+        let is_same = |(clock, ceiling): (usize, Ticks)| {
+            one.clocks[clock] == other.clocks[clock] || one.clocks[clock].min(other.clocks[clock]) > ceiling
+        };
+        one.location == other.location && self.active_clocks(one.location).all(is_same)
+    }
+
+    /// The timeout that comes first if nothing happens, with the time until it does.
+    pub fn next_timeout(&self, state: &State) -> Option<(Ticks, &Transition)> {
+        let timeouts =
+            self.leaving(state.location).iter().take_while(|transition| transition.letter.is_none());
+        let due = timeouts.filter_map(|timeout| Some((delays_into(&timeout.guard, state)?.low, timeout)));
+        due.min_by_key(|&(wait, _)| wait)
+    }
+
+    /// The delays after which the bounds hold and the state is still in its location. A letter must
+    /// come before the next timeout, while a wait may end on it.
+    pub fn window(&self, state: &State, bounds: &Bounds, letter: Option<Letter>) -> Option<Span> {
+        let mut window = delays_into(bounds, state)?;
+        if let Some((wait, _)) = self.next_timeout(state) {
+            window.high = window.high.min(wait.checked_sub(if letter.is_some() { self.grain } else { 0 })?);
+        }
+        (window.low <= window.high).then_some(window)
+    }
+
+    /// Takes a step. None if it takes too many timeouts, and the state is then of no further use.
+    pub fn take(&self, state: &mut State, step: Step) -> Option<Effect> {
+        let mut effect = Effect { shown: 0, timeouts: 0 };
+        let mut rest = step.delay;
+        while let Some((wait, timeout)) = self.next_timeout(state).filter(|&(wait, _)| wait <= rest) {
+            effect.timeouts += 1;
+            if effect.timeouts > MOST_TIMEOUTS {
+                return None;
+            }
+            rest -= wait;
+            state.wait(wait);
+            self.enter(state, timeout);
+            if timeout.output != 0 {
+                effect.shown = mix(mix(effect.shown, rest + 1), timeout.output);
+            }
+        }
+        state.wait(rest);
+        if step.letter.is_some() {
+            let is_enabled = |transition: &&Transition| {
+                transition.guard.iter().all(|&(clock, span)| span.contains(state.clocks[clock]))
+            };
+            let taken = self.on(state.location, step.letter).iter().find(is_enabled);
+            match taken {
+                Some(transition) => self.enter(state, transition),
+                None if self.has_outputs => state.clocks[self.idle_clock] = 0,
+                None => state.location = self.rejected,
+            }
+            effect.shown = match self.has_outputs {
+                true => mix(effect.shown, taken.map_or(0, |transition| transition.output)),
+                false => self.accepting[state.location].into(),
+            };
+        }
+        Some(effect)
+    }
+
+    fn enter(&self, state: &mut State, transition: &Transition) {
+        state.location = transition.to;
+        state.clocks[self.idle_clock] = 0;
+        transition.reset.iter().for_each(|&clock| state.clocks[clock] = 0);
+    }
+}
+
+impl State {
+    pub fn wait(&mut self, delay: Ticks) {
+        self.clocks.iter_mut().for_each(|value| *value += delay);
+    }
+}
+
+/// The delays after which the clocks lie within the bounds.
+pub(super) fn delays_into(bounds: &Bounds, state: &State) -> Option<Span> {
+    let mut delays = Span::ALL;
+    for &(clock, span) in bounds {
+        delays.low = delays.low.max(span.low.saturating_sub(state.clocks[clock]));
+        delays.high = delays.high.min(span.high.checked_sub(state.clocks[clock])?);
+    }
+    (delays.low <= delays.high).then_some(delays)
+}
+
+fn span_of(allowed: Interval, grain: Ticks) -> Span {
+    let gap = |is_included: bool| if is_included { 0 } else { grain };
+    let (low, is_included) = allowed.low();
+    let high =
+        allowed.high().map_or(ENDLESS, |(high, is_included)| Ticks::from(high) * UNIT - gap(is_included));
+    Span { low: Ticks::from(low) * UNIT + gap(is_included), high }
+}
+
+/// Mixing nothing into nothing gives nothing, so a silent step shows the same with and without a letter.
+fn mix(hash: u64, value: u64) -> u64 {
+    (hash.rotate_left(23) ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}

@@ -1,0 +1,236 @@
+//! Each transition and each side of each boundary, followed by what would show a small fault in it.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use rand::RngExt;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::Source;
+use crate::learn::general::Coverage;
+use crate::learn::general::testing::machine::{Bounds, Machine, Span, State, Step, Ticks, UNIT};
+use crate::learn::general::testing::routes::{Effort, Goal};
+use crate::learn::general::testing::walk::{Ground, Pace, Walk};
+use crate::time::Letter;
+
+/// The most other locations that one transition's target is told from in one pass.
+const MOST_TARGETS: usize = 48;
+/// A point is given up after this many visits that expose none of its faults.
+const FRUITLESS_VISITS: u32 = 3;
+/// A word ends once this many points could not be reached from it.
+const MISSES: usize = 6;
+
+/// How the system might differ from the hypothesis at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    /// It acts as the hypothesis would with this clock at the value just across a boundary.
+    Boundary { clock: usize, across: Ticks },
+    /// It resets this clock and the hypothesis does not, or the other way round.
+    Reset(usize),
+    /// It enters this location.
+    Target(usize),
+}
+
+struct Point {
+    goal: Goal,
+    /// The boundaries that it lies beside.
+    boundaries: Vec<Fault>,
+    /// Whether its target and its resets are tested here, rather than at another point.
+    is_typical: bool,
+    was_tried: bool,
+}
+
+/// A point, with the faults that no word of this pass has exposed yet.
+struct Task {
+    point: usize,
+    faults: Option<Vec<Fault>>,
+    fruitless: u32,
+}
+
+pub(in crate::learn::general::testing) struct Points {
+    points: Vec<Point>,
+    tasks: VecDeque<Task>,
+    passes: u32,
+    unreachable: u64,
+}
+
+impl Points {
+    pub fn of(ground: &Ground) -> Self {
+        Self { points: points_of(ground.machine), tasks: VecDeque::new(), passes: 0, unreachable: 0 }
+    }
+
+    pub fn count(&self) -> usize {
+        self.points.len()
+    }
+
+    fn begin_pass(&mut self, random: &mut ChaCha8Rng) {
+        let open = (0..self.points.len()).filter(|&at| self.passes == 0 || self.points[at].was_tried);
+        self.tasks = open.map(|point| Task { point, faults: None, fruitless: 0 }).collect();
+        self.tasks.make_contiguous().shuffle(random);
+        self.passes += 1;
+    }
+
+    /// Takes the point's step and exposes some of its faults. Gives the task back if others are left.
+    fn visit(&mut self, mut task: Task, step: Step, walk: &mut Walk) -> Option<Task> {
+        let point = &mut self.points[task.point];
+        point.was_tried = true;
+        let mut before = walk.state().clone();
+        before.wait(step.delay);
+        walk.take(step);
+        let mut faults = task.faults.take().unwrap_or_else(|| point.faults(walk));
+        let rivals: Vec<_> = faults.iter().map(|fault| fault.rival(&before, step.letter, walk)).collect();
+        let (count, mut exposed) = (faults.len(), walk.expose(rivals).into_iter());
+        faults.retain(|_| exposed.next() == Some(false));
+        task.fruitless += u32::from(faults.len() == count);
+        faults.shuffle(&mut walk.random);
+        (!faults.is_empty() && task.fruitless < FRUITLESS_VISITS)
+            .then_some(Task { faults: Some(faults), ..task })
+    }
+}
+
+impl Source for Points {
+    fn write(&mut self, walk: &mut Walk) {
+        if self.tasks.is_empty() {
+            self.begin_pass(&mut walk.random);
+        }
+        let mut missed = Vec::new();
+        while walk.has_room() && missed.len() < MISSES {
+            let Some(task) = self.tasks.pop_front() else { break };
+            let goal = &self.points[task.point].goal;
+            if !walk.ground.routes.is_reachable(goal, Effort::Thorough) {
+                self.unreachable += 1;
+                continue;
+            }
+            // A reset shows only on a clock that has run for a while.
+            if task.fruitless > 0 {
+                walk.pace = Pace::Varied;
+            }
+            match walk.approach(goal, Effort::Thorough) {
+                Some(step) => {
+                    let rest = self.visit(task, step, walk);
+                    self.tasks.extend(rest);
+                }
+                None if walk.is_at_start() => {}
+                None => missed.push(task),
+            }
+        }
+        missed.into_iter().rev().for_each(|task| self.tasks.push_front(task));
+    }
+
+    fn has_duties(&self) -> bool {
+        self.passes == 0 || (self.passes == 1 && !self.tasks.is_empty())
+    }
+
+    fn report(&self, coverage: &mut Coverage) {
+        coverage.points = self.points.len() as u64 - self.unreachable;
+        coverage.points_tried = self.points.iter().filter(|point| point.was_tried).count() as u64;
+    }
+}
+
+impl Point {
+    /// The faults to look for, once the walk has taken the point's step. The likeliest come first.
+    fn faults(&self, walk: &mut Walk) -> Vec<Fault> {
+        let (machine, entered) = (walk.machine, walk.state().location);
+        let mut faults = self.boundaries.clone();
+        if self.is_typical {
+            faults.extend(machine.active_clocks(entered).map(|(clock, _)| Fault::Reset(clock)));
+            let mut targets: Vec<usize> =
+                (0..machine.locations()).filter(|&location| location != entered).collect();
+            targets.shuffle(&mut walk.random);
+            targets.truncate(MOST_TARGETS);
+            if !machine.has_outputs && !walk.has_rejected() {
+                targets.insert(0, machine.rejected);
+            }
+            faults.extend(targets.into_iter().map(Fault::Target));
+        }
+        faults
+    }
+}
+
+impl Fault {
+    /// The state that a system with this fault is in after the walk's last step, and whether that step
+    /// has shown the fault. `before` is the state at the end of the step's delay.
+    fn rival(self, before: &State, letter: Option<Letter>, walk: &mut Walk) -> (State, bool) {
+        let (machine, step) = (walk.machine, Step { delay: 0, letter });
+        match self {
+            Self::Target(location) => {
+                let (mut rival, is_exposed) = walk.elsewhere(location);
+                if walk.has_rejected() && walk.random.random_bool(0.5) {
+                    rival.clocks.fill(0);
+                }
+                (rival, is_exposed)
+            }
+            Self::Reset(clock) => {
+                let mut rival = walk.state().clone();
+                rival.clocks[clock] = if rival.clocks[clock] == 0 { before.clocks[clock] } else { 0 };
+                (rival, false)
+            }
+            Self::Boundary { clock, across } => {
+                let (mut expected, mut rival) = (before.clone(), before.clone());
+                rival.clocks[clock] = across;
+                let shown = [&mut expected, &mut rival]
+                    .map(|state| machine.take(state, step).map(|effect| effect.shown));
+                if letter.is_some() && rival.clocks[clock] == across {
+                    rival.clocks[clock] = before.clocks[clock];
+                }
+                (rival, shown[0] != shown[1])
+            }
+        }
+    }
+}
+
+/// What one goal stands for.
+#[derive(Default)]
+struct Roles {
+    boundaries: Vec<Fault>,
+    /// Whether it is a whole transition, or a letter that has none.
+    is_whole: bool,
+    /// Whether it lies within a transition.
+    is_within: bool,
+}
+
+fn points_of(machine: &Machine) -> Vec<Point> {
+    let mut found: BTreeMap<Goal, Roles> = BTreeMap::new();
+    for location in 0..machine.locations() {
+        let unread = (0..machine.letters)
+            .map(Letter::at)
+            .filter(|&letter| machine.on(location, Some(letter)).is_empty());
+        unread.for_each(|letter| found.entry(Goal::any_time(location, letter)).or_default().is_whole = true);
+    }
+    for transition in &machine.transitions {
+        found.entry(Goal::of(transition)).or_default().is_whole = true;
+        for (at, &(clock, span)) in transition.guard.iter().enumerate() {
+            let low = (span.low > 0).then(|| (span.low, span.low - machine.grain));
+            // A timeout's instant has nothing after it.
+            let has_end = !span.is_endless() && (transition.letter.is_some() || at > 0);
+            for (inside, outside) in
+                low.into_iter().chain(has_end.then_some((span.high, span.high + machine.grain)))
+            {
+                for (value, across) in [(inside, outside), (outside, inside)] {
+                    let mut bounds: Bounds = transition.guard.clone();
+                    bounds[at].1 = region_of(value, machine.grain);
+                    let entry = found.entry(Goal { bounds, ..Goal::of(transition) }).or_default();
+                    entry.is_within |= value == inside || transition.letter.is_none();
+                    if !entry.boundaries.contains(&Fault::Boundary { clock, across }) {
+                        entry.boundaries.push(Fault::Boundary { clock, across });
+                    }
+                }
+            }
+        }
+    }
+    let point = |(goal, Roles { boundaries, is_whole, is_within })| Point {
+        goal,
+        boundaries,
+        is_typical: is_whole || !is_within,
+        was_tried: false,
+    };
+    found.into_iter().map(point).collect()
+}
+
+/// The clock values that no guard can tell from this one.
+fn region_of(value: Ticks, grain: Ticks) -> Span {
+    match value % UNIT {
+        0 => Span::point(value),
+        fraction => Span { low: value - fraction + grain, high: value - fraction + UNIT - grain },
+    }
+}

@@ -1,0 +1,149 @@
+//! Doing one thing many times: bursts find counters and rate limits, and keeping a timer alive finds
+//! the second clock that ends it all the same.
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
+
+use super::Source;
+use crate::learn::general::testing::machine::Machine;
+use crate::learn::general::testing::routes::{Effort, Goal, NO_WAY};
+use crate::learn::general::testing::walk::{Ground, Pace, Walk};
+use crate::time::Letter;
+
+/// Past the limits that people configure: 100 and 128, and 1,000 and 1,024.
+const MANY: usize = 132;
+const VERY_MANY: usize = 1030;
+/// The most letters, and the most cycles, that every hypothesis has repeated `MANY` times.
+const MOST_LONG_WORDS: usize = 12;
+/// The same for `VERY_MANY`.
+const MOST_VERY_LONG_WORDS: usize = 2;
+
+enum Repeat {
+    /// One letter as fast as can be, wherever that leads.
+    Burst(Letter),
+    /// A transition as late as can be, and the way back to it.
+    KeepAlive(Goal),
+}
+
+pub(in crate::learn::general::testing) struct Repeats {
+    /// What every hypothesis is tried on, with the number of turns. The last comes first.
+    duties: Vec<(Repeat, usize)>,
+    /// The transitions that restart a clock and lie on a cycle.
+    restarts: Vec<Goal>,
+}
+
+impl Repeats {
+    pub fn of(ground: &Ground, random: &mut ChaCha8Rng) -> Self {
+        let machine = ground.machine;
+        let restarts = machine.transitions.iter().filter(|transition| !transition.reset.is_empty());
+        let mut restarts: Vec<_> = restarts
+            .filter(|transition| ground.routes.distances_to(transition.from)[transition.to] != NO_WAY)
+            .collect();
+        let mut letters: Vec<Letter> = (0..machine.letters).map(Letter::at).collect();
+        letters.shuffle(random);
+        restarts.shuffle(random);
+        // A loop that has to be taken in time is the usual way to keep a timer alive.
+        let is_urgent = |from: usize| !machine.on(from, None).is_empty();
+        restarts.sort_by_key(|transition| {
+            let has_deadline =
+                is_urgent(transition.from) || transition.guard.iter().any(|(_, span)| !span.is_endless());
+            (!has_deadline, transition.from != transition.to)
+        });
+        let restarts: Vec<Goal> = restarts.into_iter().map(Goal::of).collect();
+        let mut duties = Vec::new();
+        for (most, turns) in [(MOST_VERY_LONG_WORDS, VERY_MANY), (MOST_LONG_WORDS, MANY)] {
+            duties.extend(letters.iter().take(most).map(|&letter| (Repeat::Burst(letter), turns)));
+            duties.extend(restarts.iter().take(most).map(|goal| (Repeat::KeepAlive(goal.clone()), turns)));
+        }
+        Self { duties, restarts }
+    }
+
+    /// A shorter repeat, from a random location and at a random pace.
+    fn write_any(&self, walk: &mut Walk) {
+        let turns = any_turns(walk.machine, &mut walk.random);
+        if let Some(goal) = self.restarts.choose(&mut walk.random).filter(|_| walk.random.random_bool(0.4)) {
+            return keep_alive(goal, turns, walk);
+        }
+        let (location, letter) = (walk.random.random_range(0..walk.machine.locations()), walk.any_letter());
+        walk.approach(&Goal::any_time(location, letter), Effort::Quick);
+        let scale = walk.ground.delays.scale(&mut walk.random);
+        let steady = Pace::Steady(scale / walk.random.random_range(1..=8));
+        walk.pace = if walk.random.random_bool(0.6) { Pace::Early } else { steady };
+        // What counts up on one letter often counts down on another, or with time.
+        let second = walk.random.random_bool(0.3).then(|| walk.any_letter());
+        burst(&[letter].into_iter().chain(second).collect::<Vec<_>>(), turns, walk);
+        if walk.random.random_bool(0.3) {
+            let pause = walk.random.random_range(0..=2 * scale);
+            walk.wait(pause, turns as u32);
+        }
+        if walk.random.random_bool(0.7) {
+            burst(&[walk.any_letter()], turns + 2, walk);
+        }
+    }
+}
+
+impl Source for Repeats {
+    fn write(&mut self, walk: &mut Walk) {
+        // Short repeats come between the long ones, since the learner does better with what they find.
+        let duty = if walk.random.random_bool(0.6) { self.duties.pop() } else { None };
+        match duty {
+            Some((Repeat::Burst(letter), turns)) => {
+                // A letter that does nothing at the start is repeated where it does something.
+                let reading: Vec<_> = walk
+                    .machine
+                    .transitions
+                    .iter()
+                    .filter(|transition| transition.letter == Some(letter))
+                    .collect();
+                let changing: Vec<_> =
+                    reading.iter().filter(|transition| transition.from != transition.to).collect();
+                if let Some(transition) =
+                    changing.choose(&mut walk.random).copied().or(reading.choose(&mut walk.random))
+                {
+                    walk.approach(&Goal::of(transition), Effort::Quick);
+                }
+                walk.pace = Pace::Steady(0);
+                burst(&[letter], turns, walk);
+            }
+            Some((Repeat::KeepAlive(goal), turns)) => keep_alive(&goal, turns, walk),
+            None => self.write_any(walk),
+        }
+        walk.identify();
+    }
+
+    fn has_duties(&self) -> bool {
+        !self.duties.is_empty()
+    }
+}
+
+/// A few, or enough to count past all the hypothesis's locations.
+fn any_turns(machine: &Machine, random: &mut ChaCha8Rng) -> usize {
+    let most = if random.random_bool(0.6) { 10 } else { 2 * machine.locations() + 12 };
+    random.random_range(4..=most)
+}
+
+fn burst(letters: &[Letter], turns: usize, walk: &mut Walk) {
+    for &letter in letters.iter().cycle().take(turns * letters.len()) {
+        if walk.can_go_on()
+            && (walk.machine.has_outputs || !walk.take_any(|transition| transition.letter == Some(letter)))
+        {
+            walk.send(letter);
+        }
+    }
+}
+
+fn keep_alive(goal: &Goal, turns: usize, walk: &mut Walk) {
+    walk.approach(goal, Effort::Thorough);
+    walk.pace = Pace::Late;
+    let most_events = walk.events() + turns.max(MANY);
+    for _ in 0..turns {
+        match walk.approach(goal, Effort::Quick) {
+            Some(step) => walk.take(step),
+            None => return,
+        }
+        if !walk.can_go_on() || walk.events() >= most_events {
+            return;
+        }
+    }
+}
