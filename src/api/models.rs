@@ -3,20 +3,22 @@
 use axum::extract::State;
 use axum::http::HeaderMap;
 use axum::response::{IntoResponse, Response};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::download::{acceptor_body, exported};
+use super::download::{acceptor_body, exported, exported_automaton};
 use super::extract::Json;
 use super::{AppState, Problem};
+use crate::automata::general::{AnyModel, Automaton, AutomatonError};
 use crate::automata::{AcceptorError, Language, Mistake, Model};
 use crate::formats::json::{
-    Difference, NerodeVerdict, Runs, WireModel, WireWitness, WireWord, check_shown, under,
+    Difference, NerodeVerdict, Runs, WireInput, WireInputWord, WireModel, WireWitness, WireWord, at_most,
+    check_shown, under,
 };
-use crate::formats::{Format, read_model};
-use crate::time::{Alphabet, MAX_CONSTANT, Word};
+use crate::formats::{Format, read_any_model};
+use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, Word};
 
 const MAX_WORDS: usize = 100_000;
 /// Past this many, further words are not checked.
@@ -54,7 +56,7 @@ struct CanonicalRequest {
 /// One language and one K give one document. It is streamed.
 #[utoipa::path(post, path = "/v1/models/canonical", tag = "models", request_body = CanonicalRequest, responses(
     (status = 200, description = "A model with `k`, and `region` and `access` on each state", body = WireModel),
-    (status = 422, description = "`invalid_fields`, `too_large`, or `k_too_small` with a `witness`"),
+    (status = 422, description = "`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`"),
 ))]
 async fn canonical_model(
     State(state): State<AppState>,
@@ -63,6 +65,7 @@ async fn canonical_model(
 ) -> Result<Response, Problem> {
     let expand = move || {
         let (model, k) = both(model("/model", &request.model), constant(request.k))?;
+        let model = integer_reset(model)?;
         let language = Language::of(&model)?;
         let k = k.unwrap_or_else(|| language.least_k());
         language.acceptor(k).map_err(|error| no_acceptor(&error, model.alphabet()))
@@ -75,28 +78,29 @@ async fn canonical_model(
 /// Deterministic, with one clock. Each guard is one region, and exactly the point guards reset.
 #[utoipa::path(post, path = "/v1/models/strict", tag = "models", request_body = ModelRequest, responses(
     (status = 200, description = "The strict model", body = WireModel),
-    (status = 422, description = "`invalid_fields` or `too_large`"),
+    (status = 422, description = "`invalid_fields`, `not_integer_reset` or `too_large`"),
 ))]
 async fn strict_model(
     State(state): State<AppState>,
     Json(request): Json<ModelRequest>,
 ) -> Result<Response, Problem> {
-    state.compute(move || exported(&model("/model", &request.model)?.strict()?, Format::Json)).await?
+    let strict = move || exported(&integer_reset(model("/model", &request.model)?)?.strict()?, Format::Json);
+    state.compute(strict).await?
 }
 
 /// An equivalent small model
 ///
-/// Deterministic, with one clock, no dead states and neighbouring guards merged.
+/// It is deterministic, and has no dead locations and no split guards. An integer-reset model gets one
+/// clock. Any other must be deterministic, and loses the clocks, resets and bounds that it does not need.
 #[utoipa::path(post, path = "/v1/models/compact", tag = "models", request_body = ModelRequest, responses(
     (status = 200, description = "The compact model", body = WireModel),
-    (status = 422, description = "`invalid_fields` or `too_large`"),
+    (status = 422, description = "`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`"),
 ))]
 async fn compact_model(
     State(state): State<AppState>,
     Json(request): Json<ModelRequest>,
 ) -> Result<Response, Problem> {
-    let compact =
-        move || exported(&Language::of(&model("/model", &request.model)?)?.compact()?, Format::Json);
+    let compact = move || exported_automaton(model("/model", &request.model)?.compact()?, Format::Json);
     state.compute(compact).await?
 }
 
@@ -105,21 +109,41 @@ async fn compact_model(
 struct RunRequest {
     model: WireModel,
     #[schema(max_items = 100_000)]
-    words: Vec<WireWord>,
+    #[serde(deserialize_with = "bounded_words")]
+    words: Vec<WireInputWord>,
+}
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct BoundedWord(#[serde(deserialize_with = "bounded_events")] Vec<WireInput>);
+
+fn bounded_events<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<T>, D::Error> {
+    at_most(deserializer, MAX_EVENTS, "a word", "events")
+}
+
+fn bounded_word<'de, D: Deserializer<'de>>(deserializer: D) -> Result<WireWord, D::Error> {
+    bounded_events(deserializer).map(WireWord)
+}
+
+fn bounded_words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<WireInputWord>, D::Error> {
+    let words: Vec<BoundedWord> = at_most(deserializer, MAX_WORDS, "one request", "words")?;
+    Ok(words.into_iter().map(|word| WireInputWord(word.0)).collect())
 }
 
 /// Run a model on words
 #[utoipa::path(post, path = "/v1/models/run", tag = "models", request_body = RunRequest, responses(
     (status = 200, description = "The answers, and each run's steps", body = Runs),
-    (status = 422, description = "`invalid_fields` or `too_large`"),
+    (status = 422, description = "`invalid_fields`, `endless_timeouts` or `too_large`"),
 ))]
 async fn run_model(
     State(state): State<AppState>,
     Json(request): Json<RunRequest>,
 ) -> Result<Response, Problem> {
     let run = move || {
-        let model = model("/model", &request.model)?;
-        let words = words(&request.words, model.alphabet())?;
+        let model = model("/model", &request.model)?.into_automaton();
+        let words = words(&request.words, &model)?;
         Ok(Json(Runs::of(&model, &words)?).into_response())
     };
     state.compute(run).await?
@@ -132,12 +156,13 @@ struct CompareRequest {
     right: WireModel,
 }
 
-/// Compare two models' languages
+/// Compare two models
 ///
-/// A letter that only one model has is rejected by the other.
+/// A letter that only one model has is rejected by the other, or with outputs ignored. If either has
+/// `whole_delays`, only whole delays count.
 #[utoipa::path(post, path = "/v1/models/compare", tag = "models", request_body = CompareRequest, responses(
     (status = 200, description = "Whether they are equivalent, and if not, short words that show it", body = Difference),
-    (status = 422, description = "`invalid_fields` or `too_large`"),
+    (status = 422, description = "`invalid_fields`, `incomparable`, `nondeterministic`, `endless_timeouts` or `too_large`"),
 ))]
 async fn compare_models(
     State(state): State<AppState>,
@@ -146,10 +171,13 @@ async fn compare_models(
     let compare = move || {
         let (left, right) = both(model("/left", &request.left), model("/right", &request.right))?;
         let too_many = |error| mistake("/right/alphabet", format!("together with the left one: {error}"));
-        let left = left.widened(right.alphabet()).map_err(too_many)?;
-        let right = right.widened(left.alphabet()).map_err(too_many)?;
-        let comparison = Language::of(&left)?.compare(&Language::of(&right)?)?;
-        Ok(Json(Difference::new(&comparison, left.alphabet())?).into_response())
+        left.alphabet().union(right.alphabet()).map_err(too_many)?;
+        let contrast = left.contrast(&right).map_err(|error| match left.side_at_fault(&error) {
+            Some(side) => Problem::from(mistake(["/left", "/right"][side], error.to_string()))
+                .with_code("nondeterministic"),
+            None => error.into(),
+        })?;
+        Ok(Json(Difference::new(&contrast)?).into_response())
     };
     state.compute(compare).await?
 }
@@ -161,7 +189,9 @@ struct NerodeRequest {
     /// By default, the least that fits.
     #[schema(maximum = 100_000)]
     k: Option<u32>,
+    #[serde(deserialize_with = "bounded_word")]
     u: WireWord,
+    #[serde(deserialize_with = "bounded_word")]
     v: WireWord,
 }
 
@@ -170,7 +200,7 @@ struct NerodeRequest {
 /// They are when they reach the same state of the canonical K-acceptor.
 #[utoipa::path(post, path = "/v1/models/nerode", tag = "models", request_body = NerodeRequest, responses(
     (status = 200, description = "The verdict, and for a negative one its reason", body = NerodeVerdict),
-    (status = 422, description = "`invalid_fields`, `too_large`, or `k_too_small` with a `witness`"),
+    (status = 422, description = "`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`"),
 ))]
 async fn nerode_equivalence(
     State(state): State<AppState>,
@@ -178,6 +208,7 @@ async fn nerode_equivalence(
 ) -> Result<Response, Problem> {
     let decide = move || {
         let (model, k) = both(model("/model", &request.model), constant(request.k))?;
+        let model = integer_reset(model)?;
         let alphabet = model.alphabet();
         let (u, v) = both(word("/u", &request.u, alphabet), word("/v", &request.v, alphabet))?;
         let language = Language::of(&model)?;
@@ -206,7 +237,11 @@ async fn export_model(
     State(state): State<AppState>,
     Json(request): Json<ExportRequest>,
 ) -> Result<Response, Problem> {
-    state.compute(move || exported(&model("/model", &request.model)?, request.format)).await?
+    state
+        .compute(move || {
+            exported_automaton(model("/model", &request.model)?.into_automaton(), request.format)
+        })
+        .await?
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -225,8 +260,8 @@ async fn import_model(
     State(state): State<AppState>,
     Json(request): Json<ImportRequest>,
 ) -> Result<Response, Problem> {
-    let import = move || match read_model(request.text.as_bytes()) {
-        Ok(model) => exported(&model, Format::Json),
+    let import = move || match read_any_model(request.text.as_bytes()) {
+        Ok(model) => exported_automaton(model.into_automaton(), Format::Json),
         Err(error) => {
             let mistakes = error.messages().into_iter().flat_map(|detail| mistake("/text", detail));
             Err(mistakes.collect::<Vec<_>>().into())
@@ -249,8 +284,26 @@ fn both<A, B>(first: Checked<A>, second: Checked<B>) -> Checked<(A, B)> {
     }
 }
 
-fn model(pointer: &str, model: &WireModel) -> Checked<Model> {
-    model.to_model().map_err(|mistakes| under(pointer, mistakes))
+fn model(pointer: &str, model: &WireModel) -> Checked<AnyModel> {
+    model.to_any().map_err(|mistakes| under(pointer, mistakes))
+}
+
+fn integer_reset(model: AnyModel) -> Result<Model, Problem> {
+    let refusal =
+        |error| Problem::from(under("/model", vec![Mistake::from(error)])).with_code("not_integer_reset");
+    model.into_model().map_err(refusal)
+}
+
+impl From<AutomatonError> for Problem {
+    fn from(error: AutomatonError) -> Self {
+        let code = match error {
+            AutomatonError::TooLarge(_) => "too_large",
+            AutomatonError::EndlessTimeouts { .. } => "endless_timeouts",
+            AutomatonError::Nondeterministic { .. } => "nondeterministic",
+            AutomatonError::Incomparable(_) => "incomparable",
+        };
+        Self::unprocessable(code, error)
+    }
 }
 
 fn constant(k: Option<u32>) -> Checked<Option<u32>> {
@@ -261,15 +314,16 @@ fn word(pointer: &str, word: &WireWord, alphabet: &Alphabet) -> Checked<Word> {
     word.to_word(alphabet).map_err(|mistakes| under(pointer, mistakes))
 }
 
-fn words(given: &[WireWord], alphabet: &Alphabet) -> Checked<Vec<Word>> {
-    if given.len() > MAX_WORDS {
-        return Err(mistake("/words", format!("one request runs at most {MAX_WORDS} words")));
-    }
+fn words(given: &[WireInputWord], model: &Automaton) -> Checked<Vec<InputWord>> {
     let (mut words, mut mistakes) = (Vec::new(), Vec::new());
     for (at, given) in given.iter().enumerate() {
-        match word(&format!("/words/{at}"), given, alphabet) {
+        let word = given.to_word(model.alphabet()).and_then(|word| match model.unknown_delay(&word) {
+            Some((at, why)) => Err(mistake(&format!("/{at}/delay"), why.to_owned())),
+            None => Ok(word),
+        });
+        match word {
             Ok(word) => words.push(word),
-            Err(found) => mistakes.extend(found),
+            Err(found) => mistakes.extend(under(&format!("/words/{at}"), found)),
         }
         if mistakes.len() >= ENOUGH_MISTAKES {
             break;

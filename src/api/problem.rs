@@ -92,6 +92,10 @@ impl Problem {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", detail)
     }
 
+    pub fn with_code(self, code: &'static str) -> Self {
+        Self { code, ..self }
+    }
+
     pub fn with_witness(self, witness: WireWitness) -> Self {
         Self { witness: Some(Box::new(witness)), ..self }
     }

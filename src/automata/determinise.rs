@@ -16,28 +16,65 @@ const MAX_STORED: usize = 32_000_000;
 
 pub(super) fn determinise(model: &Model) -> Result<Table, TooLarge> {
     let width = model.alphabet().names().len() + 1;
-    let stride = model.clocks().len() + 1;
-    let mut stepper = Stepper { model, stride, ceilings: ceilings(model), found: Vec::new(), work: 0 };
-    let mut start = vec![0; stride];
-    start[0] = model.initial() as u32;
-    let mut subsets: Numbering<Rc<[u32]>> = Numbering::from(start.into());
+    let mut subsets = Subsets::of(model);
     let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
-    let mut stored = 0;
-    while let Some(subset) = subsets.visit() {
-        let accepting = subset.iter().step_by(stride).any(|&state| model.states()[state as usize].accepting);
-        table.accepting.push(accepting);
+    while table.accepting.len() < subsets.count() {
+        let subset = table.accepting.len() as u32;
+        table.accepting.push(subsets.accepts(subset));
         for letter in model.alphabet().letters().map(Some).chain([None]) {
-            let next = stepper.step(&subset, letter)?;
-            let number = subsets.find(next).unwrap_or_else(|| {
-                stored += next.len();
-                subsets.number(next.into())
-            });
-            table.next.push(number);
-            TooLarge::check(stored, MAX_STORED, "stored clock values to determinise")?;
+            table.next.push(subsets.next(subset, letter)?);
         }
-        check_size(subsets.nodes().len(), width)?;
+        check_size(subsets.count(), width)?;
     }
     Ok(table)
+}
+
+/// The states of the deterministic automaton, which are made as they are asked for. The first is 0.
+pub(super) struct Subsets<'a> {
+    stepper: Stepper<'a>,
+    numbering: Numbering<Rc<[u32]>>,
+    stored: usize,
+}
+
+impl<'a> Subsets<'a> {
+    pub fn of(model: &'a Model) -> Self {
+        let stride = model.clocks().len() + 1;
+        let stepper = Stepper { model, stride, ceilings: ceilings(model), found: Vec::new(), work: 0 };
+        let mut start = vec![0; stride];
+        start[0] = model.initial() as u32;
+        Self { stepper, numbering: Numbering::from(start.into()), stored: 0 }
+    }
+
+    pub fn count(&self) -> usize {
+        self.numbering.nodes().len()
+    }
+
+    /// The guards tried and clock values written so far.
+    pub fn work(&self) -> usize {
+        self.stepper.work
+    }
+
+    /// The model's states that a subset holds.
+    pub fn states(&self, subset: u32) -> impl Iterator<Item = usize> {
+        self.numbering.nodes()[subset as usize]
+            .iter()
+            .step_by(self.stepper.stride)
+            .map(|&state| state as usize)
+    }
+
+    pub fn accepts(&self, subset: u32) -> bool {
+        self.states(subset).any(|state| self.stepper.model.states()[state].accepting)
+    }
+
+    /// The subset after a letter, or without one after a tick.
+    pub fn next(&mut self, subset: u32, letter: Option<Letter>) -> Result<u32, TooLarge> {
+        let next = self.stepper.step(&self.numbering.nodes()[subset as usize], letter)?;
+        let number = self.numbering.find(next).unwrap_or_else(|| {
+            self.stored += next.len();
+            self.numbering.number(next.into())
+        });
+        TooLarge::check(self.stored, MAX_STORED, "stored clock values to determinise").map(|()| number)
+    }
 }
 
 /// For each state and clock, the tick count from which no guard ahead sees a difference.

@@ -14,6 +14,7 @@ mod compare;
 mod determinise;
 mod draft;
 pub(crate) mod graph;
+mod inclusion;
 mod interval;
 mod language;
 mod least_k;

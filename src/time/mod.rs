@@ -6,6 +6,7 @@
 mod alphabet;
 mod delay;
 mod input;
+mod moments;
 mod normal;
 mod region;
 mod rescale;
@@ -14,6 +15,7 @@ mod word;
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
 pub use input::{Input, InputWord, Reaction, Reply, TimedOutput, describe_inputs, events_of};
+pub(crate) use moments::Moments;
 pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
 pub use rescale::rescale;

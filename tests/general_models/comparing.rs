@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 use ticklearn::automata::general::{Automaton, AutomatonError};
 use ticklearn::time::describe_inputs;
 
-use crate::samples::{Random, automaton, example, examples, machine, observed};
+use crate::samples::{Random, automaton, example, machine, observed};
+use crate::targets::examples;
 
 fn agrees_with_running_words(whole: bool) {
     let (mut equivalent, mut different) = (0, 0);

@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 use ticklearn::automata::general::{Automaton, AutomatonError};
 use ticklearn::formats::json::WireModel;
 
-use crate::samples::{Random, automaton, examples, machine, observed};
+use crate::samples::{Random, automaton, machine, observed};
+use crate::targets::{Shape, examples};
 
 /// Locations, clocks and transitions.
 fn size(model: &Automaton) -> (usize, usize, usize) {
@@ -40,6 +41,33 @@ fn random_models_keep_their_behaviour_and_do_not_grow() {
             assert!(small.clocks().len() <= model.clocks().len(), "seed {seed}");
             assert_eq!(small.with_whole_delays(false).check_deterministic(), Ok(()), "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn a_copy_of_a_target_with_other_clocks_is_merged_into_it() {
+    for seed in 0..12 {
+        let target = Shape::outputs(5, 2, 10).with_clocks(1 + seed as usize % 2).random(seed);
+        let mut doubled = serde_json::to_value(WireModel::from(&target)).unwrap();
+        for list in ["states", "transitions"] {
+            let mut copy = doubled[list].to_string();
+            for location in target.locations() {
+                copy = copy.replace(&format!("\"{}\"", location.name), &format!("\"{}'\"", location.name));
+            }
+            if let [x, y] = target.clocks() {
+                let [x, y] = [x, y].map(|name| format!("\"{name}\""));
+                copy = copy.replace(&x, "@").replace(&y, &x).replace('@', &y);
+            }
+            doubled[list].as_array_mut().unwrap().extend(serde_json::from_str::<Vec<Value>>(&copy).unwrap());
+        }
+        let initial = doubled["initial"].as_str().unwrap().to_owned();
+        let entry = |letter: &str, to: String| json!({"from": "start", "letter": letter, "reset": target.clocks(), "output": "go", "to": to});
+        let letters = target.alphabet().names();
+        let entries = [entry(&letters[0], initial.clone()), entry(&letters[1], format!("{initial}'"))];
+        doubled["transitions"].as_array_mut().unwrap().extend(entries);
+        doubled["states"].as_array_mut().unwrap().push(json!({"name": "start"}));
+        doubled["initial"] = json!("start");
+        assert!(minimised(&doubled).locations().len() <= target.locations().len() + 1, "seed {seed}");
     }
 }
 

@@ -18,14 +18,6 @@ pub fn example(name: &str) -> Value {
     serde_json::from_slice(&std::fs::read(example_path(name)).unwrap()).unwrap()
 }
 
-pub fn examples() -> Vec<(String, Automaton)> {
-    let folder = example_path("any").parent().unwrap().read_dir().unwrap();
-    let names = folder.map(|entry| entry.unwrap().path().file_stem().unwrap().display().to_string());
-    let all: Vec<_> = names.map(|name| (name.clone(), automaton(&example(&name)))).collect();
-    assert!(all.len() > 10);
-    all
-}
-
 pub fn wire(document: &Value) -> WireModel {
     serde_json::from_str(&document.to_string()).unwrap()
 }
@@ -50,7 +42,6 @@ pub fn machine(clocks: &[&str], transitions: Value) -> Value {
 }
 
 /// A word from pairs of a delay and a letter, where an unknown letter only lets time pass.
-#[allow(dead_code)]
 pub fn word(automaton: &Automaton, inputs: &[(&str, &str)]) -> InputWord {
     let input = |(delay, letter): &(&str, &str)| Input {
         delay: delay.parse().unwrap(),

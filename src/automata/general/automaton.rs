@@ -1,7 +1,7 @@
 //! A general timed automaton whose parts are known to fit together.
 
 use crate::automata::{Interval, State, quoted};
-use crate::time::{Alphabet, AlphabetError, Letter};
+use crate::time::{Alphabet, AlphabetError, Input, Letter};
 
 /// What a system shows of a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -145,6 +145,12 @@ impl Automaton {
             }
         }
         Ok(wide)
+    }
+
+    /// The position of the first input whose delay the automaton does not speak of, and why.
+    pub(crate) fn unknown_delay(&self, word: &[Input]) -> Option<(usize, &'static str)> {
+        let at = word.iter().position(|input| self.whole_delays && !input.delay.is_whole())?;
+        Some((at, "the model has `whole_delays`, so it speaks only of delays that are whole units"))
     }
 
     /// The same automaton with other clocks and edges.

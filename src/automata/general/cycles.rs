@@ -49,7 +49,7 @@ impl<'a> Cycles<'a> {
     }
 
     /// Notes that the edge at position `at` has just fired. Where that completes a turn, it moves `time`
-    /// and the clocks on by as many turns as end by `end`, and says whether there were any.
+    /// and the clocks on by as many turns as end by `end`. Gives the number of firings in those turns.
     pub fn skip(
         &mut self,
         at: usize,
@@ -57,10 +57,10 @@ impl<'a> Cycles<'a> {
         time: &mut Delay,
         clocks: &mut [Delay],
         end: &Delay,
-    ) -> bool {
-        self.firings += 1;
+    ) -> u64 {
+        self.firings = self.firings.saturating_add(1);
         edge.reset.iter().for_each(|&clock| self.reset_by[clock] = self.firings);
-        let (mut lifetime, mut skipped) = (1, Delay::ZERO);
+        let (mut lifetime, before) = (1, self.firings);
         if let Some(mark) = self.marks.get_mut(&at) {
             let grows = |clock: usize| self.reset_by[clock] <= mark.firing;
             let period = time.checked_sub(&mark.time).unwrap_or(Delay::ZERO);
@@ -68,16 +68,23 @@ impl<'a> Cycles<'a> {
             if repeats && period > Delay::ZERO {
                 let growing = (0..clocks.len()).filter(|&clock| grows(clock));
                 let rooms = growing.filter_map(|at| room(&self.constants[at], &mark.clocks[at], &clocks[at]));
-                skipped =
+                let skipped =
                     rooms.fold(end.checked_sub(time).unwrap_or(Delay::ZERO), Delay::min).whole_turns(&period);
+                let turns = (skipped.to_f64() / period.to_f64()).round() as u64;
+                self.firings = self.firings.saturating_add(turns.saturating_mul(self.firings - mark.firing));
                 *time = &*time + &skipped;
-                for (_, value) in clocks.iter_mut().enumerate().filter(|(clock, _)| grows(*clock)) {
-                    *value = &*value + &skipped;
+                for (value, reset_by) in clocks.iter_mut().zip(&mut self.reset_by) {
+                    if *reset_by <= mark.firing {
+                        *value = &*value + &skipped;
+                    } else if turns > 0 {
+                        // The skipped turns reset it again, which the marks of other timeouts must see.
+                        *reset_by = self.firings;
+                    }
                 }
             } else {
                 mark.age += 1;
                 if mark.age < mark.lifetime {
-                    return false;
+                    return 0;
                 }
                 lifetime = 2 * mark.lifetime;
             }
@@ -85,7 +92,7 @@ impl<'a> Cycles<'a> {
         let mark =
             Mark { firing: self.firings, time: time.clone(), clocks: clocks.to_vec(), age: 0, lifetime };
         self.marks.insert(at, mark);
-        skipped > Delay::ZERO
+        self.firings - before
     }
 }
 

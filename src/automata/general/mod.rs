@@ -5,6 +5,7 @@ mod automaton;
 pub(crate) mod ceilings;
 #[allow(dead_code)]
 mod compare;
+mod contrast;
 mod cycles;
 mod draft;
 mod error;
@@ -18,6 +19,7 @@ pub(crate) mod zones;
 
 pub use any::{AnyModel, NotIntegerReset};
 pub use automaton::{Automaton, Edge, Observe, Trigger};
+pub(crate) use contrast::{Contrast, Findings};
 pub(crate) use draft::{AutomatonDraft, DraftEdge};
 pub use error::AutomatonError;
 pub use run::{Firing, Simulator, TraceStep};

@@ -23,8 +23,8 @@ const SILENT_BEFORE_SKIPPING: usize = 8;
 pub struct TraceStep {
     /// The timeouts that were taken during the delay, silent ones included, in order.
     pub timeouts: Vec<Firing>,
-    /// Whether whole turns of a cycle of silent timeouts were skipped, and so are missing from `timeouts`.
-    pub skipped_turns: bool,
+    /// How many more there were, in whole turns of a silent cycle that were skipped.
+    pub skipped_timeouts: u64,
     /// The positions of the edges that the letter took. There is none if it was ignored or rejected.
     pub edges: Vec<usize>,
     /// Where the automaton can be afterwards: at most one if it is deterministic, and none once it has
@@ -169,6 +169,7 @@ impl<'a> Run<'a> {
         let mut configurations = std::mem::take(&mut self.configurations);
         let mut branches = Vec::new();
         let mut alive = 0;
+        self.guards_tried += configurations.len();
         for at in 0..configurations.len() {
             let configuration = &mut configurations[at];
             self.wait(configuration, &input.delay, &mut step)?;
@@ -183,7 +184,6 @@ impl<'a> Run<'a> {
         configurations.truncate(alive);
         configurations.append(&mut branches);
         if configurations.len() > 1 {
-            self.keep(configurations.len())?;
             configurations.sort_unstable();
             configurations.dedup();
         }
@@ -281,7 +281,8 @@ impl<'a> Run<'a> {
                 let constants =
                     self.simulator.timeout_constants.get_or_init(|| timeout_constants(self.automaton));
                 let cycles = cycles.get_or_insert_with(|| Cycles::new(constants));
-                step.skipped_turns |= cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
+                let skipped = cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
+                step.skipped_timeouts = step.skipped_timeouts.saturating_add(skipped);
             }
         }
     }

@@ -7,19 +7,18 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValue;
 
 use crate::automata::Model;
-use crate::automata::general::AnyModel;
+use crate::automata::general::{AnyModel, Automaton};
 use crate::cli::{Error, Exit, Outcome};
 use crate::formats::{self, Format};
 
 const MAX_FILE_BYTES: u64 = 256_000_000;
 
-/// Reads a model in JSON or UPPAAL's XML. The path `-` is standard input.
+/// Reads an integer-reset model, and refuses any other by name.
 pub(in crate::cli) fn read_model(path: &Path) -> Result<Model, Error> {
-    formats::read_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
+    read_any_model(path)?.into_model().map_err(|error| Error::usage(format!("{}: {error}", name(path))))
 }
 
-/// As [`read_model`], for a model of either kind.
-#[allow(dead_code)]
+/// Reads a model of either kind, in any format that can be read. The path `-` is standard input.
 pub(in crate::cli) fn read_any_model(path: &Path) -> Result<AnyModel, Error> {
     formats::read_any_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
 }
@@ -75,7 +74,11 @@ impl Output {
     }
 
     pub fn model(&self, model: &Model, default: Format) -> Outcome {
-        let text = formats::export(model, self.format(default)).map_err(Error::usage)?;
+        self.automaton(&model.into(), default)
+    }
+
+    pub fn automaton(&self, automaton: &Automaton, default: Format) -> Outcome {
+        let text = formats::export_general(automaton, self.format(default)).map_err(Error::usage)?;
         self.stream(|out| out.write_all(text.as_bytes()))
     }
 

@@ -6,13 +6,13 @@ pub(super) mod words;
 
 use std::path::PathBuf;
 
+use crate::automata::general::Automaton;
 use crate::automata::{AcceptorError, Language, Model, TooLarge};
 use crate::formats::Format;
 use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_acceptor};
 use crate::time::{Alphabet, MAX_CONSTANT};
 
 use super::{Error, Exit, Outcome};
-#[allow(unused_imports)]
 pub(super) use files::{Output, read_any_model, read_model};
 
 /// Other formats than JSON need the whole acceptor in memory.
@@ -31,32 +31,34 @@ pub(super) enum Command {
     },
     /// Run a model on words; exits with 1 if it rejects one
     #[command(after_help = "Examples:\n  ticklearn run watchdog.json '(2.5 kick)(2.5 tick)'\n  \
+        ticklearn run debounce.json '0 call, 100 call, 1000'\n  \
         ticklearn run watchdog.json '[{\"delay\": \"7/3\", \"letter\": \"kick\"}]'")]
     Run {
         #[command(flatten)]
         source: Source,
-        /// Each as (DELAY LETTER)(DELAY LETTER)… or in JSON
+        /// Each as (DELAY LETTER)(DELAY LETTER)…, as DELAY LETTER, DELAY LETTER, … or in JSON. A delay
+        /// without a letter only lets time pass
         #[arg(value_name = "WORD", required_unless_present = "file")]
         words: Vec<String>,
-        /// Also run the words in this file, one a line
+        /// Also run the words in this file, one a line; # starts a comment
         #[arg(long = "words", value_name = "FILE")]
         file: Option<PathBuf>,
         /// Print JSON
         #[arg(long)]
         json: bool,
     },
-    /// Check that two models accept the same words; exits with 1 if they differ
+    /// Check that two models accept the same words, or give the same outputs; exits with 1 if they differ
     #[command(after_help = "Example:\n  ticklearn compare learned.json spec.xml")]
     Compare {
         /// A model in JSON or UPPAAL's XML, or - for standard input
         left: PathBuf,
-        /// Another one. A letter that only one model has is rejected by the other
+        /// Another one. A letter that only one model has is rejected or ignored by the other
         right: PathBuf,
         /// Print JSON
         #[arg(long)]
         json: bool,
     },
-    /// Write a small deterministic one-clock model with the same language
+    /// Write a small deterministic model that behaves the same
     #[command(after_help = "Example:\n  ticklearn compact lease-two-clocks.json --format table")]
     Compact {
         #[command(flatten)]
@@ -114,13 +116,16 @@ pub(super) struct Constant {
 
 pub(super) fn run(command: Command) -> Outcome {
     match command {
-        Command::Export { source, output } => output.model(&read_model(&source.model)?, Format::Table),
+        Command::Export { source, output } => {
+            output.automaton(&read_any_model(&source.model)?.into_automaton(), Format::Table)
+        }
         Command::Run { source, words, file, json } => {
-            run_words(&read_model(&source.model)?, &words, file, json)
+            run_words(&read_any_model(&source.model)?.into_automaton(), &words, file, json)
         }
         Command::Compare { left, right, json } => compare([left, right], json),
-        Command::Compact { source, output } => output
-            .model(&language(&read_model(&source.model)?)?.compact().map_err(Error::usage)?, Format::Json),
+        Command::Compact { source, output } => {
+            output.automaton(&read_any_model(&source.model)?.compact().map_err(Error::usage)?, Format::Json)
+        }
         Command::Strict { source, output } => {
             output.model(&read_model(&source.model)?.strict().map_err(Error::usage)?, Format::Json)
         }
@@ -141,26 +146,32 @@ fn answer(yes: bool) -> Outcome {
     Ok(if yes { Exit::Success } else { Exit::Different })
 }
 
-fn run_words(model: &Model, given: &[String], file: Option<PathBuf>, json: bool) -> Outcome {
-    let read =
-        |(at, text): (usize, &String)| words::parse(text, model.alphabet(), &format!("word {}", at + 1));
+fn run_words(model: &Automaton, given: &[String], file: Option<PathBuf>, json: bool) -> Outcome {
+    let read = |(at, text): (usize, &String)| {
+        words::parse_inputs(text, model.alphabet(), &format!("word {}", at + 1))
+    };
     let mut words = given.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
     if let Some(path) = file {
-        words.extend(words::read_file(&path, model.alphabet())?);
+        words.extend(words::read_inputs_file(&path, model.alphabet())?);
+    }
+    for (number, word) in (1..).zip(&words) {
+        if let Some((at, why)) = model.unknown_delay(word) {
+            return Err(Error::usage(format!("word {number}: event {}: {why}", at + 1)));
+        }
     }
     let runs = Runs::of(model, &words).map_err(Error::usage)?;
     reports::show(&runs, json, reports::runs)?;
-    answer(runs.answers.iter().all(|&accepted| accepted))
+    answer(runs.runs.iter().all(|run| run.accepted != Some(false)))
 }
 
 fn compare(paths: [PathBuf; 2], json: bool) -> Outcome {
-    let (left, right) = (read_model(&paths[0])?, read_model(&paths[1])?);
-    let widened =
-        |model: &Model, other: &Model| language(&model.widened(other.alphabet()).map_err(Error::usage)?);
-    let (left, right) = (widened(&left, &right)?, widened(&right, &left)?);
-    let comparison = left.compare(&right).map_err(Error::usage)?;
-    let difference = Difference::new(&comparison, left.alphabet()).map_err(Error::usage)?;
-    reports::show(&difference, json, |difference| reports::difference(difference, &paths))?;
+    let (left, right) = (read_any_model(&paths[0])?, read_any_model(&paths[1])?);
+    let contrast = left.contrast(&right).map_err(|error| match left.side_at_fault(&error) {
+        Some(side) => Error::usage(format!("{}: {error}", files::name(&paths[side]))),
+        None => Error::usage(error),
+    })?;
+    let difference = Difference::new(&contrast).map_err(Error::usage)?;
+    reports::show(&difference, json, |difference| reports::difference(difference, &contrast, &paths))?;
     answer(difference.equivalent)
 }
 

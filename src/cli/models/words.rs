@@ -15,7 +15,6 @@ pub fn parse(text: &str, alphabet: &Alphabet, place: &str) -> Result<Word, Error
 }
 
 /// As [`parse`], but a delay without a letter, such as `(300)`, only lets time pass.
-#[allow(dead_code)]
 pub fn parse_inputs(text: &str, alphabet: &Alphabet, place: &str) -> Result<InputWord, Error> {
     at_place(place, read_inputs(text, alphabet))
 }
@@ -26,7 +25,6 @@ pub fn read_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<Word>, Error> {
 }
 
 /// As [`read_file`], for the words of [`parse_inputs`].
-#[allow(dead_code)]
 pub fn read_inputs_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<InputWord>, Error> {
     read_lines(path, |line| read_inputs(line, alphabet))
 }

@@ -10,6 +10,7 @@ mod model;
 mod model_text;
 mod reply;
 mod reports;
+mod runs;
 mod word;
 
 use serde::de::DeserializeOwned;
@@ -25,7 +26,8 @@ pub use model::WireModel;
 pub(crate) use model_text::write_automaton;
 pub(super) use model_text::write_model;
 pub use reply::{WireReaction, WireReply};
-pub(crate) use reports::{Difference, NerodeVerdict, Place, Runs, Side, Step, check_shown};
+pub(crate) use reports::{Difference, NerodeVerdict, Side, check_shown};
+pub(crate) use runs::{Place, Runs, Step};
 pub use word::{WireDelay, WireEvent, WireWitness, WireWord, WordWriter};
 
 /// The same mistakes, for a part that lies at `pointer` in a larger document.

@@ -1,7 +1,6 @@
 //! A system's reply to one word, in the form of the callbacks.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
@@ -12,10 +11,7 @@ use utoipa::{PartialSchema, ToSchema};
 use super::{WireDelay, at_most, parse, string};
 use crate::automata::Mistake;
 use crate::automata::general::{Automaton, Observe};
-use crate::time::{Delay, DelayError, Input, MAX_EVENTS, Reaction, Reply, TimedOutput};
-
-/// A reported time that is this close to a moment at which a timeout could fall is that moment.
-const TOLERANCE: f64 = 1e-6;
+use crate::time::{Delay, DelayError, Input, MAX_EVENTS, Moments, Reaction, Reply, TimedOutput};
 
 /// The JSON of one event's outputs: an output, `null`, or an object that lists timeouts too.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -139,10 +135,10 @@ fn timeouts<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Timeout>, 
 }
 
 fn read_reactions(entries: &[&RawValue], word: &[Input]) -> Result<Vec<Reaction>, Mistake> {
-    let mut moments = Moments { now: Delay::ZERO, fractions: BTreeSet::from([Delay::ZERO]) };
+    let mut moments = Moments::new();
     let reactions = entries.iter().zip(word).enumerate().map(|(at, (entry, input))| {
         let reaction = within(at, read_reaction(entry.get(), input, &moments));
-        moments.pass(input);
+        moments.pass(&input.delay);
         reaction
     });
     reactions.collect()
@@ -156,7 +152,7 @@ fn read_reaction(json: &str, input: &Input, moments: &Moments) -> Result<Reactio
         for (at, timeout) in full.timeouts.iter().enumerate() {
             let wrong = |field: &str, detail: String| mistake(&format!("/timeouts/{at}/{field}"), detail);
             let after =
-                moments.read(&timeout.after, &input.delay).map_err(|detail| wrong("after", detail))?;
+                read_time(&timeout.after, &input.delay, moments).map_err(|detail| wrong("after", detail))?;
             if after < earliest {
                 return Err(wrong("after", "timeouts must be listed in the order in which they came".into()));
             }
@@ -190,51 +186,19 @@ fn read_output(json: &str) -> Result<Option<String>, String> {
     Ok(Some(output))
 }
 
-/// The moments at which a timeout could fall: whole units after the start or after an event so far.
-struct Moments {
-    now: Delay,
-    /// The fractional parts of those moments.
-    fractions: BTreeSet<Delay>,
-}
-
-fn fraction(time: &Delay) -> Delay {
-    time.checked_sub(&Delay::whole(time.floor())).unwrap_or(Delay::ZERO)
-}
-
-fn distance(a: &Delay, b: &Delay) -> f64 {
-    a.checked_sub(b).or_else(|| b.checked_sub(a)).map_or(0.0, |gap| gap.to_f64())
-}
-
-impl Moments {
-    fn pass(&mut self, input: &Input) {
-        self.now = &self.now + &input.delay;
-        if input.letter.is_some() {
-            self.fractions.insert(fraction(&self.now));
-        }
+/// Reads a time within the next `delay`, and undoes the error of the system's floats.
+fn read_time(written: &WireDelay, delay: &Delay, moments: &Moments) -> Result<Delay, String> {
+    let is_nearly_zero = || written.json().parse().is_ok_and(|time: f64| time >= -Moments::TOLERANCE);
+    let after = match written.to_delay() {
+        Err(DelayError::Negative) if is_nearly_zero() => Delay::ZERO,
+        read => moments.snap(read.map_err(|error| error.to_string())?, delay),
+    };
+    if after > *delay {
+        return Err(format!(
+            "{written} is past the event's delay of {delay}; `after` counts from the start of that delay"
+        ));
     }
-
-    /// Reads a time within the next `delay`, and undoes the error of the system's floats.
-    fn read(&self, written: &WireDelay, delay: &Delay) -> Result<Delay, String> {
-        let after = match written.to_delay() {
-            Err(DelayError::Negative) if written.json().parse().is_ok_and(|at: f64| at >= -TOLERANCE) => {
-                Delay::ZERO
-            }
-            read => read.map_err(|error| error.to_string())?,
-        };
-        if after > *delay && distance(&after, delay) > TOLERANCE {
-            return Err(format!(
-                "{written} is past the event's delay of {delay}; `after` counts from the start of that delay"
-            ));
-        }
-        let after = after.min(delay.clone());
-        let time = &self.now + &after;
-        let (units, rest, one) = (Delay::whole(time.floor()), fraction(&time), Delay::whole(1));
-        let below = self.fractions.range(..=&rest).next_back();
-        let above = self.fractions.range(&rest..).next().unwrap_or(&one);
-        let near = below.into_iter().chain([above]).filter_map(|part| (&units + part).checked_sub(&self.now));
-        let near = near.filter(|moment| moment <= delay && distance(moment, &after) <= TOLERANCE);
-        Ok(near.min_by(|a, b| distance(a, &after).total_cmp(&distance(b, &after))).unwrap_or(after))
-    }
+    Ok(after)
 }
 
 impl PartialSchema for WireReaction {

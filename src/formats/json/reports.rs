@@ -1,17 +1,15 @@
-//! What running, comparing and the Nerode test give: the same JSON over HTTP and on the command line.
-
-use std::collections::BTreeMap;
+//! What comparing and the Nerode test give: the same JSON over HTTP and on the command line.
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{WireDelay, WireWord};
-use crate::automata::{Comparison, Configuration, Model, Nerode, RunStep, TooLarge};
-use crate::time::{Alphabet, Event, Word};
+use super::{WireInputWord, WireReply, WireWord};
+use crate::automata::general::{Contrast, Findings};
+use crate::automata::{Nerode, TooLarge};
+use crate::time::{Alphabet, Reply, Word, events_of};
 
 /// About the size of a report as text.
-const MAX_BYTES: usize = 32_000_000;
-const MAX_GUARDS_TRIED: usize = 100_000_000;
+pub(super) const MAX_BYTES: usize = 32_000_000;
 
 /// Even a shortest word can have millions of events, and each repeats its letter.
 pub fn check_shown<'a>(
@@ -22,107 +20,11 @@ pub fn check_shown<'a>(
     TooLarge::check(bytes.sum(), MAX_BYTES, "bytes to show a word")
 }
 
-/// What a model does on each word.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct Runs {
-    /// For each word, whether it is accepted.
-    pub answers: Vec<bool>,
-    /// For each word, how it is read.
-    pub runs: Vec<Run>,
-}
-
-/// How a model reads one word.
-#[derive(Debug, Serialize, ToSchema)]
-pub struct Run {
-    /// One for each event.
-    pub steps: Vec<Step>,
-}
-
-/// One event of a run, and where the model can be after it.
-#[derive(Debug, Serialize, ToSchema)]
-#[schema(as = RunStep)]
-pub struct Step {
-    pub delay: WireDelay,
-    pub letter: String,
-    /// The positions, in the model's `transitions`, of those that were enabled.
-    pub transitions: Vec<usize>,
-    /// At most one in a deterministic model; none once no transition was enabled.
-    pub configurations: Vec<Place>,
-    /// Whether the word up to here is accepted.
-    pub accepting: bool,
-}
-
-/// A state, with the value of each clock after any reset.
-#[derive(Debug, Serialize, ToSchema)]
-#[schema(as = RunConfiguration)]
-pub struct Place {
-    pub state: String,
-    pub clocks: BTreeMap<String, WireDelay>,
-}
-
-impl Runs {
-    pub fn of(model: &Model, words: &[Word]) -> Result<Self, TooLarge> {
-        let mut reporter = Reporter { model, bytes: 0, guards_tried: 0 };
-        let runs = words.iter().map(|word| reporter.run(word)).collect::<Result<Vec<Run>, _>>()?;
-        let at_start = model.states()[model.initial()].accepting;
-        let answers = runs.iter().map(|run| run.steps.last().map_or(at_start, |step| step.accepting));
-        Ok(Self { answers: answers.collect(), runs })
-    }
-}
-
-/// Each run has a limit of its own. This holds those of all runs together.
-struct Reporter<'a> {
-    model: &'a Model,
-    bytes: usize,
-    guards_tried: usize,
-}
-
-impl Reporter<'_> {
-    fn run(&mut self, word: &[Event]) -> Result<Run, TooLarge> {
-        let mut states = vec![self.model.initial()];
-        let steps = word.iter().zip(self.model.run(word)?).map(|(event, step)| {
-            let guards = states.iter().map(|&state| self.model.leaving(state, event.letter).len());
-            self.guards_tried += guards.sum::<usize>();
-            TooLarge::check(self.guards_tried, MAX_GUARDS_TRIED, "guards tried in all runs")?;
-            states = step.configurations.iter().map(|place| place.state).collect();
-            self.step(event, step)
-        });
-        Ok(Run { steps: steps.collect::<Result<_, _>>()? })
-    }
-
-    fn step(&mut self, event: &Event, step: RunStep) -> Result<Step, TooLarge> {
-        let letter = self.model.alphabet().name(event.letter).to_owned();
-        self.spend(80 + letter.len() + 8 * step.transitions.len())?;
-        let configurations = step.configurations.iter().map(|place| self.place(place));
-        Ok(Step {
-            delay: WireDelay::new(&event.delay),
-            letter,
-            configurations: configurations.collect::<Result<_, _>>()?,
-            transitions: step.transitions,
-            accepting: step.accepting,
-        })
-    }
-
-    fn place(&mut self, place: &Configuration) -> Result<Place, TooLarge> {
-        let state = self.model.states()[place.state].name.clone();
-        let values = place.clocks.iter().map(WireDelay::new);
-        let clocks: BTreeMap<_, _> = self.model.clocks().iter().cloned().zip(values).collect();
-        let clock_bytes: usize = clocks.iter().map(|(name, value)| 8 + name.len() + value.json().len()).sum();
-        self.spend(60 + state.len() + clock_bytes)?;
-        Ok(Place { state, clocks })
-    }
-
-    fn spend(&mut self, bytes: usize) -> Result<(), TooLarge> {
-        self.bytes += bytes;
-        TooLarge::check(self.bytes, MAX_BYTES, "bytes to show the runs")
-    }
-}
-
-/// How the languages of two models differ.
-#[derive(Debug, Serialize, ToSchema)]
+/// How two models differ.
+#[derive(Debug, Default, Serialize, ToSchema)]
 #[schema(as = Comparison)]
 pub struct Difference {
-    /// Whether they accept the same words.
+    /// Whether they accept the same words or, with outputs, answer every word alike.
     pub equivalent: bool,
     /// A short word that only the left model accepts.
     #[schema(required)]
@@ -130,18 +32,59 @@ pub struct Difference {
     /// A short word that only the right model accepts.
     #[schema(required)]
     pub only_right: Option<WireWord>,
+    /// Present if the models differ, but the search for the word that is `null` passed a limit. It names the limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub incomplete: Option<String>,
+    /// With outputs only: a short word that they answer differently, or `null`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<WireInputWord>)]
+    pub word: Option<Option<WireInputWord>>,
+    /// The left model's answer to `word`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left: Option<WireReply>,
+    /// The right model's answer to `word`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub right: Option<WireReply>,
 }
 
 impl Difference {
-    pub fn new(comparison: &Comparison, alphabet: &Alphabet) -> Result<Self, TooLarge> {
-        check_shown(comparison.only_left.iter().chain(&comparison.only_right), alphabet)?;
-        let spelled = |word: &Option<Word>| word.as_ref().map(|word| WireWord::new(word, alphabet));
-        Ok(Self {
-            equivalent: comparison.equivalent(),
-            only_left: spelled(&comparison.only_left),
-            only_right: spelled(&comparison.only_right),
+    pub fn new(Contrast { alphabet, findings }: &Contrast) -> Result<Self, TooLarge> {
+        Ok(match findings {
+            Findings::Verdicts(only) => {
+                let words = only.each_ref().map(|word| word.as_ref().ok().and_then(Option::as_ref));
+                check_shown(words.into_iter().flatten(), alphabet)?;
+                let [only_left, only_right] =
+                    words.map(|word| word.map(|word| WireWord::new(word, alphabet)));
+                let incomplete = only.iter().find_map(|word| Some(word.as_ref().err()?.to_string()));
+                Self {
+                    equivalent: words == [None, None],
+                    only_left,
+                    only_right,
+                    incomplete,
+                    ..Self::default()
+                }
+            }
+            Findings::Outputs(None) => Self { equivalent: true, word: Some(None), ..Self::default() },
+            Findings::Outputs(Some((word, replies))) => {
+                check_shown([&events_of(word)], alphabet)?;
+                TooLarge::check(
+                    replies.iter().map(reply_bytes).sum(),
+                    MAX_BYTES,
+                    "bytes to show the answers",
+                )?;
+                let [left, right] = replies.each_ref().map(|reply| Some(WireReply::new(reply)));
+                Self { word: Some(Some(WireInputWord::new(word, alphabet))), left, right, ..Self::default() }
+            }
         })
     }
+}
+
+/// About the size of a reply as text.
+pub(super) fn reply_bytes(reply: &Reply) -> usize {
+    let Reply::Outputs(reactions) = reply else { return 0 };
+    let timed =
+        reactions.iter().flat_map(|reaction| &reaction.timeouts).map(|timeout| 30 + timeout.output.len());
+    timed.chain(reactions.iter().map(|reaction| 5 + reaction.output.as_ref().map_or(0, String::len))).sum()
 }
 
 /// Whether two words reach the same state of the canonical K-acceptor. If not, one of `regions`

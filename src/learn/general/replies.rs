@@ -1,16 +1,8 @@
 //! Checking that a reply fits its word, and taking the rounding errors out of its times.
 
-use std::collections::BTreeSet;
-
-use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
-
 use super::{Failure, Settings};
 use crate::automata::general::Observe;
-use crate::time::{Delay, Input, Reaction, Reply, describe_inputs};
-
-/// A reported time within one over this of a possible moment is that moment.
-const TOLERANCE: u32 = 1_000_000;
+use crate::time::{Input, Moments, Reaction, Reply, describe_inputs};
 
 /// The reply as the learner should see it, or the reason why it is no reply to this word.
 pub(super) fn checked(settings: &Settings, word: &[Input], reply: Reply) -> Result<Reply, Failure> {
@@ -67,35 +59,13 @@ fn snap(word: &[Input], reactions: &mut [Reaction]) {
     if reactions.iter().all(times_are_binary) && word.iter().all(|input| input.delay.is_binary()) {
         return;
     }
-    let tolerance = BigRational::new(1.into(), TOLERANCE.into());
-    let (mut now, mut phases) = (BigRational::zero(), BTreeSet::new());
+    let mut moments = Moments::new();
     for (input, reaction) in word.iter().zip(reactions) {
-        phases.insert(now.fract());
-        let delay = input.delay.to_ratio();
         for timeout in &mut reaction.timeouts {
-            let reported = timeout.after.to_ratio();
-            let possible = neighbours(&phases, &(&now + &reported)).map(|moment| moment - &now);
-            let within_delay = possible.filter(|after| !after.is_negative() && *after <= delay);
-            let nearest = within_delay.chain((reported > delay).then(|| delay.clone()));
-            let nearest = nearest.min_by_key(|after| (after - &reported).abs());
-            if let Some(after) = nearest.filter(|after| (after - &reported).abs() <= tolerance) {
-                timeout.after = Delay::from_ratio(after);
-            }
+            timeout.after = moments.snap(timeout.after.clone(), &input.delay);
         }
-        now += delay;
+        moments.pass(&input.delay);
     }
-}
-
-/// The moments just before and just after this one whose fractional part is among `phases`, which
-/// include 0.
-fn neighbours(
-    phases: &BTreeSet<BigRational>,
-    moment: &BigRational,
-) -> impl Iterator<Item = BigRational> + use<> {
-    let (whole, phase) = (moment.floor(), moment.fract());
-    let before = phases.range(..=&phase).next_back().cloned().unwrap_or_else(BigRational::zero);
-    let after = phases.range(&phase..).next().cloned().unwrap_or_else(BigRational::one);
-    [before + &whole, after + whole].into_iter()
 }
 
 #[cfg(test)]
