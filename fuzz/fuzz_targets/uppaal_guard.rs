@@ -1,25 +1,20 @@
-//! A guard, and after an `@` each an invariant, an assignment and declarations, in a UPPAAL file.
+//! A guard, and after a `@` each the other pieces of code in a UPPAAL file.
 
 #![no_main]
 
 use quick_xml::escape::escape;
-use ticklearn_fuzz::assert_round_trips;
-use ticklearn_fuzz::formats::{ReadError, read_model};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut parts = text.splitn(4, '@').map(escape);
-    let [guard, invariant, assignment, declarations] = [(); 4].map(|()| parts.next().unwrap_or_default());
+    let mut parts = text.splitn(8, '@').map(escape);
+    let [guard, invariant, assignment, declarations, action, select, parameters, system] =
+        ["", "", "", "", "a!", "", "", ""].map(|default| parts.next().unwrap_or(default.into()));
     let file = format!(
-        r#"<nta><declaration>chan a; clock x, y; const int N = 5;</declaration><template>
-        <declaration>{declarations}</declaration>
+        r#"<nta><declaration>chan a, b[2]; clock x, y; const int N = 5;</declaration><template>
+        <name>T</name><parameter>{parameters}</parameter><declaration>{declarations}</declaration>
         <location id="p"><label kind="invariant">{invariant}</label></location><init ref="p"/>
-        <transition><source ref="p"/><target ref="p"/><label kind="synchronisation">a!</label>
-        <label kind="guard">{guard}</label><label kind="assignment">{assignment}</label>
-        </transition></template></nta>"#
+        <transition><source ref="p"/><target ref="p"/><label kind="synchronisation">{action}</label>
+        <label kind="select">{select}</label><label kind="guard">{guard}</label>
+        <label kind="assignment">{assignment}</label></transition></template><system>{system}</system></nta>"#
     );
-    match read_model(file.as_bytes()) {
-        Ok(model) => assert_round_trips(&model),
-        Err(ReadError::Uppaal(faults)) => assert!(!faults.is_empty()),
-        Err(other) => panic!("{other}"),
-    }
+    ticklearn_fuzz::check_file(file.as_bytes());
 });

@@ -10,12 +10,41 @@ pub mod formats;
 #[path = "../../src/time/mod.rs"]
 pub mod time;
 
-use formats::{Format, export, read_model};
+use automata::general::AnyModel;
+use formats::{Format, ReadError, export_general, read_any_model, read_template};
 
-/// Whatever was read can be written in both formats, and reads back the same.
-pub fn assert_round_trips(model: &automata::Model) {
-    for format in [Format::Json, Format::Uppaal] {
-        let text = export(model, format).expect("a small model fits");
-        assert_eq!(read_model(text.as_bytes()).as_ref(), Ok(model), "{text}");
+/// Reads a file, or its first few templates. What is read must be written, and read back, correctly.
+pub fn check_file(bytes: &[u8]) {
+    match read_any_model(bytes) {
+        Err(ReadError::Template { available, .. }) => {
+            available.iter().take(3).for_each(|name| check(read_template(bytes, Some(name))));
+        }
+        read => check(read),
+    }
+}
+
+fn check(read: Result<AnyModel, ReadError>) {
+    let model = match read {
+        Ok(model) => model,
+        Err(error) => return assert!(!error.to_string().starts_with("0 mistakes")),
+    };
+    let automaton = model.automaton();
+    // A few bytes can ask for a large model, which would only make the fuzzer slow.
+    if automaton.edges().len() > 100 {
+        return;
+    }
+    for &format in Format::ALL {
+        // Timeouts on many clocks can need more locations than an export may have.
+        let Ok(text) = export_general(&automaton, format) else { continue };
+        if matches!(format, Format::Svg | Format::Table) {
+            continue;
+        }
+        let again = read_any_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        if format == Format::Json || (format != Format::Dot && matches!(model, AnyModel::IntegerReset(_))) {
+            assert_eq!(again, model, "{text}");
+        } else if automaton.constant() < 1000 {
+            // Models that are not deterministic cannot be compared.
+            assert!(!matches!(automaton.difference(&again.automaton()), Ok(Some(_))), "{text}");
+        }
     }
 }

@@ -6,8 +6,7 @@ use super::Fault;
 use super::escape::Quoted;
 
 const MAX_NOTES: usize = 1_000_000;
-/// Each note on a location copies its name.
-const MAX_LOCATION_BYTES: usize = 100;
+const MAX_BYTES: usize = 48_000_000;
 const ACCEPTING: &str = "@accepting";
 
 pub fn description(text: &str) -> String {
@@ -83,6 +82,7 @@ pub struct Notes {
     pub letters: Vec<String>,
     names: BTreeMap<String, String>,
     count: usize,
+    bytes: usize,
 }
 
 impl Notes {
@@ -100,6 +100,8 @@ impl Notes {
     fn read_line(&mut self, text: &str, line: usize, location: &str) -> Result<(), Fault> {
         self.count += 1;
         Fault::check(line, self.count, MAX_NOTES, "comments with an `@`")?;
+        self.bytes += text.len() + location.len();
+        Fault::check(line, self.bytes, MAX_BYTES, "bytes in comments with an `@`")?;
         let text = text.trim_start_matches(|c: char| matches!(c, '*' | '/' | '#') || c.is_whitespace());
         let (keyword, rest) = first_word(text.trim_end());
         let string = || serde_json::from_str::<String>(rest).ok();
@@ -120,9 +122,7 @@ impl Notes {
             "@letter" => self.letters.extend(string()),
             "@outputs" => self.outputs.push(list(rest, false)),
             "@silent" => self.silent.push(list(rest, false)),
-            ACCEPTING if rest.is_empty() => self
-                .accepting
-                .push(list(&location[..location.floor_char_boundary(MAX_LOCATION_BYTES)], false)),
+            ACCEPTING if rest.is_empty() => self.accepting.push(list(location, false)),
             ACCEPTING => self.accepting.push(list(rest, false)),
             _ => {
                 let rest = text.split_once(ACCEPTING).map(|(_, rest)| rest.trim_start_matches(':'));

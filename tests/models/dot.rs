@@ -66,6 +66,10 @@ fn other_graphs_are_refused_with_the_line() {
         (("coin / click", "coin"), "line 4: the label `coin` is not `letter/output`"),
         ((" [label=\"push / alarm\"]", ""), "line 5: an arrow has no label"),
         (("\"circle\"", "doublecircle"), "line 4: the label `coin / click` seems to have an output"),
+        (
+            ("locked\"];\n\ts1 [shape=\"circle\" label=\"open", "a|0\"]; s1 [label=\"b|1"),
+            "line 2: every node's label has an output",
+        ),
         (("__start0 -> s0;", ""), "line 1: the initial location needs an arrow"),
         (("__start0 -> s0;", "__start0 -> s0; __start1 -> s1;"), "line 9: a second initial location"),
         (("s0 -> s1", "s0 -- s1"), "line 4: expected a name or a string, found `--`"),

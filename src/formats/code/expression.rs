@@ -127,10 +127,14 @@ impl Evaluator<'_, '_> {
             let strength = match sign.text {
                 "||" | "or" | "imply" => 1,
                 "&&" | "and" => 2,
-                "==" | "!=" => 3,
-                "<" | "<=" | ">" | ">=" => 4,
-                "+" | "-" => 5,
-                "*" | "/" | "%" => 6,
+                "|" => 3,
+                "^" => 4,
+                "&" => 5,
+                "==" | "!=" => 6,
+                "<" | "<=" | ">" | ">=" => 7,
+                "<<" | ">>" => 8,
+                "+" | "-" => 9,
+                "*" | "/" | "%" => 10,
                 _ => return unsupported(sign).map_or(Ok(left), Err),
             };
             if strength < least_strength {
@@ -140,7 +144,7 @@ impl Evaluator<'_, '_> {
             let right = self.binary(strength + 1, depth + 1)?;
             left = match strength {
                 1 | 2 => Value::Condition(self.join(left.condition(sign)?, sign, right.condition(sign)?)?),
-                3 | 4 => compare(left, sign, right)?,
+                6 | 7 => compare(left, sign, right)?,
                 _ => Value::Integer(calculate(left, sign, right)?),
             };
         }
@@ -221,7 +225,7 @@ fn unsupported(token: Token<'_>) -> Option<Fault> {
     let what = match token.text {
         "forall" | "exists" | "sum" => "quantifiers are not supported",
         "'" => "clock rates are not supported",
-        "&" | "|" | "^" | "xor" | "<<" | ">>" | "~" => "bitwise operators are not supported",
+        "xor" | "~" => "this operator is not supported",
         _ => return None,
     };
     Some(token.fault(format!("`{}`: {what}", token.text)))
@@ -270,6 +274,11 @@ fn calculate(left: Value, sign: Token<'_>, right: Value) -> Result<i32, Fault> {
             "+" => left.checked_add(right),
             "-" => left.checked_sub(right),
             "*" => left.checked_mul(right),
+            "|" => Some(left | right),
+            "^" => Some(left ^ right),
+            "&" => Some(left & right),
+            "<<" => u32::try_from(right).ok().and_then(|bits| left.checked_mul(2_i32.checked_pow(bits)?)),
+            ">>" => u32::try_from(right).ok().and_then(|bits| left.checked_shr(bits)),
             "/" => left.checked_div(right),
             _ => left.checked_rem(right),
         }
@@ -310,6 +319,7 @@ mod tests {
             ("(x == N) /* why */ && y > 0 // not", "x == 5 && y > 0"),
             ("x > -3 && N % 2 == 1", "x >= 0"),
             ("x <= (N > 3 ? 10 : 0) - 2 - 3", "x <= 5"),
+            ("x < (1 << N | 1) - 1", "x < 32"),
             ("x < 0", "false"),
             ("x < 3 && N < 5", "false"),
             ("x < 3 || x < 5 && y > 1", "x < 3 | x >= 3 && x < 5 && y > 1"),
@@ -325,7 +335,7 @@ mod tests {
     fn what_is_not_supported_is_named_with_its_line() {
         let deep = ["(", "!", "x[", "1?1:", "1||1&&1==1<1+1*("].map(|opening| opening.repeat(10_000));
         let cases = [
-            ("x < 1\n| x > 2", "2: `|`: bitwise"),
+            ("x < 1\n| x > 2", "2: `|` is supported on integer constants only"),
             ("x - y < 1", "1: a difference of clocks"),
             ("x < y", "1: comparing two clocks"),
             ("1 < x < 2", "1: comparisons do not chain"),

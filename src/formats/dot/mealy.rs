@@ -7,17 +7,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use crate::automata::Interval;
-use crate::automata::general::{Automaton, Observe, Trigger};
+use crate::automata::general::{Automaton, Edge, Observe};
 use crate::formats::escape::Quoted;
 use crate::formats::{notation, notes, visible};
 
 /// The node whose arrow marks the initial location.
-pub const START: &str = "__start0";
+const START: &str = "__start0";
 /// Graphviz refuses a quoted string past 16 kB.
 const LONGEST_NAME: usize = 4000;
 
+/// Whether a node's label looks like that of a Moore machine: `name|output` or `name / output`.
+pub fn has_output(label: &str) -> bool {
+    label.contains(['|', '/'])
+}
+
 pub fn fits(model: &Automaton) -> bool {
-    let is_untimed = |edge: &crate::automata::general::Edge| {
+    let is_untimed = |edge: &Edge| {
         !notation::is_timeout(edge) && edge.guard.iter().all(|(_, allowed)| *allowed == Interval::ALL)
     };
     model.observe() == Observe::Outputs && model.edges().iter().all(is_untimed)
@@ -25,26 +30,17 @@ pub fn fits(model: &Automaton) -> bool {
 
 pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let spelling = Spelling::of(model);
-    let mut lines = Vec::new();
-    let mut handled = BTreeSet::new();
+    let mut handled: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for edge in model.edges() {
-        let Trigger::Letter(letter) = edge.trigger else { continue };
-        handled.insert((edge.from, letter));
-        lines.push((edge.from, letter, edge.output.as_deref(), edge.to));
+        handled.entry((edge.from, edge.letter())).or_default().push((edge.output.as_deref(), edge.to));
     }
-    // Both tools want a transition for every letter. Graphviz is told not to draw those that are added.
-    for from in 0..model.locations().len() {
-        let ignored = model.alphabet().letters().filter(|&letter| !handled.contains(&(from, letter)));
-        lines.extend(ignored.map(|letter| (from, letter, None, from)));
-    }
-    lines.sort_by_key(|&(from, letter, ..)| (from, letter));
+    let (locations, letters) = (0..model.locations().len(), model.alphabet().letters());
+    let is_complete = handled.len() == locations.len() * letters.len();
 
     writeln!(out, "digraph model {{")?;
     let description = model.description().map(notes::description);
-    let no_output = lines
-        .iter()
-        .any(|line| line.2.is_none())
-        .then(|| format!("@no_output {}", Quoted(&spelling.nothing)));
+    let lacks_output = !is_complete || model.edges().iter().any(|edge| edge.output.is_none());
+    let no_output = lacks_output.then(|| format!("@no_output {}", Quoted(&spelling.nothing)));
     let names = spelling.stand_ins.iter().map(|(name, stand_in)| notes::name(stand_in, name));
     let time = notes::on_time(model.unit(), model.whole_delays());
     for note in description.into_iter().chain(time).chain(no_output).chain(names) {
@@ -54,11 +50,14 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     for (at, location) in model.locations().iter().enumerate() {
         writeln!(out, r#"s{at} [label="{}"];"#, spelling.name(&location.name))?;
     }
-    for (from, letter, output, to) in lines {
-        let style = if from == to && output.is_none() { ", style=invis" } else { "" };
-        let letter = spelling.name(model.alphabet().name(letter));
-        let output = output.map_or(spelling.nothing.as_str(), |output| spelling.name(output));
-        writeln!(out, r#"s{from} -> s{to} [label="{letter}/{output}"{style}];"#)?;
+    for (from, letter) in locations.flat_map(|from| letters.clone().map(move |letter| (from, letter))) {
+        // Both tools want a loop for an ignored event. Graphviz is told not to draw it.
+        for &(output, to) in handled.get(&(from, Some(letter))).unwrap_or(&vec![(None, from)]) {
+            let style = if from == to && output.is_none() { ", style=invis" } else { "" };
+            let letter = spelling.name(model.alphabet().name(letter));
+            let output = output.map_or(spelling.nothing.as_str(), |output| spelling.name(output));
+            writeln!(out, r#"s{from} -> s{to} [label="{letter}/{output}"{style}];"#)?;
+        }
     }
     writeln!(out, "{START} [label=\"\", shape=none];\n{START} -> s{};\n}}", model.initial())
 }
@@ -81,7 +80,11 @@ impl<'a> Spelling<'a> {
         let names: BTreeSet<&str> = letters.chain(outputs).chain(locations).collect();
         let mut free =
             (1_usize..).map(|number| format!("name{number}")).filter(|name| !names.contains(&**name));
-        let splits_wrongly = |name: &str| name.contains('/') && model.alphabet().letter(name).is_some();
+        let first = &model.locations()[0].name;
+        let splits_wrongly = |name: &str| {
+            (name.contains('/') && model.alphabet().letter(name).is_some())
+                || (name == first && has_output(name))
+        };
         let awkward = names.iter().copied().filter(|name| is_awkward(name) || splits_wrongly(name));
         let stand_ins = awkward.zip(&mut free).collect();
         let nothing = names.contains("-").then(|| free.next()).flatten();

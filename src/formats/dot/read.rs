@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::label::{self, Label};
+use super::mealy::has_output;
 use super::syntax::{self, Arrow, Graph, MAX_ARROWS, Node};
 use crate::automata::State;
 use crate::automata::general::{Automaton, AutomatonDraft, DraftEdge, Observe};
@@ -43,6 +44,14 @@ pub fn read(text: &str) -> Result<Automaton, Refusal> {
         true => Dialect::Finite,
         false => Dialect::Mealy,
     };
+    let mut locations = graph.nodes.iter().filter(|node| !is_marker(node)).peekable();
+    if let Some(&first) = locations.peek().filter(|_| !is_export) {
+        // Nodes can share a label, so only its start is looked at.
+        if locations.all(|node| has_output(node.label.start())) {
+            let detail = "every node's label has an output, as in a Moore machine, which is not read";
+            return Err(Fault::new(first.line, detail).into());
+        }
+    }
     let arrows = std::mem::take(&mut graph.arrows);
     let reader = Reader { graph: &graph, dialect };
     let initial = reader.initial(&arrows)?;
@@ -122,7 +131,7 @@ impl Reader<'_> {
             (Dialect::Mealy, Some((letter, output))) => return Ok((letter.trim(), self.output(output))),
             (Dialect::Mealy, None) => format!(
                 "the label `{text:.60}` is not `letter/output`, and no node has a double circle, so this is neither \
-                 a Mealy machine nor a finite automaton; Moore machines and stochastic models are not read"
+                 a Mealy machine nor a finite automaton"
             ),
             (_, None) => return Ok((text.trim(), None)),
             (_, Some(_)) => format!(

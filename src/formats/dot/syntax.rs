@@ -20,6 +20,11 @@ impl<'a> Id<'a> {
         self.0.strip_prefix('<')?.strip_suffix('>')
     }
 
+    /// Its first few hundred bytes, unless it is HTML.
+    pub fn start(self) -> &'a str {
+        if self.html().is_some() { "" } else { &self.0[..self.0.floor_char_boundary(256)] }
+    }
+
     /// What it shows as a label, with `\n` between its lines.
     pub fn text(self) -> Cow<'a, str> {
         let Some(inner) = self.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {

@@ -197,7 +197,7 @@ impl Constraint {
 pub struct Budget(Cell<usize>);
 
 impl Budget {
-    pub const MAX_CASES: usize = 4096;
+    pub const MAX_CASES: usize = 1024;
     const MAX_STEPS: usize = 50_000_000;
 
     pub fn spend(&self, steps: usize) -> Result<(), TooLarge> {

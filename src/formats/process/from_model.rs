@@ -47,12 +47,20 @@ struct Translation<'a> {
 impl Process {
     pub fn of(model: &Automaton) -> Result<Self, TooLarge> {
         let mut translation = Translation::new(model);
+        // The limits are for what is added. A model's own parts are bounded by the size of its export.
         for (location, state) in model.locations().iter().enumerate() {
             let passed = vec![0; translation.deadlines[location].len()];
             translation
                 .add_phase(Phase { location, passed, is_after_rejection: false }, state.name.clone())?;
+            translation.process.forget_size();
         }
-        model.edges().iter().try_for_each(|edge| translation.add_edge(edge.from, edge))?;
+        let is_plain = translation.deadlines.iter().all(Deadlines::is_empty);
+        for edge in model.edges() {
+            translation.add_edge(edge.from, edge)?;
+            if is_plain {
+                translation.process.forget_size();
+            }
+        }
         let mut next = 0;
         while let Some((phase, _)) = translation.phases.get(next) {
             if next >= model.locations().len() {

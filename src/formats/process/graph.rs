@@ -12,9 +12,15 @@ pub struct Process {
     pub locations: Vec<Location>,
     pub initial: usize,
     pub edges: Vec<Edge>,
-    /// The edges' and the invariants' mentions of locations, events and clocks.
+    size: Size,
+}
+
+#[derive(Default)]
+struct Size {
+    locations: usize,
+    name_bytes: usize,
+    /// Each edge mentions two locations, an event and its clocks.
     mentions: usize,
-    event_bytes: usize,
 }
 
 pub struct Event {
@@ -61,16 +67,17 @@ pub struct Edge {
 impl Process {
     const MAX_LOCATIONS: usize = 1_000_000;
     const MAX_MENTIONS: usize = 4_000_000;
-    const MAX_EVENT_BYTES: usize = 32_000_000;
+    pub(super) const MAX_NAME_BYTES: usize = 32_000_000;
 
     pub fn add_event(&mut self, event: Event) -> Result<(), TooLarge> {
-        self.event_bytes += event.name.len();
+        self.size.name_bytes += event.name.len();
         self.events.push(event);
-        TooLarge::check(self.event_bytes, Self::MAX_EVENT_BYTES, "bytes in the names of events")
+        self.check_size()
     }
 
     pub fn add_location(&mut self, location: Location) -> Result<usize, TooLarge> {
-        TooLarge::check(self.locations.len() + 1, Self::MAX_LOCATIONS, "locations")?;
+        self.size.locations += 1;
+        self.size.name_bytes += location.name.len();
         self.count(1 + location.invariant.spans().len())?;
         self.locations.push(location);
         Ok(self.locations.len() - 1)
@@ -82,13 +89,24 @@ impl Process {
         Ok(())
     }
 
-    pub fn is_full(&self) -> bool {
-        self.mentions > Self::MAX_MENTIONS || self.locations.len() == Self::MAX_LOCATIONS
+    /// Starts to count against the limits afresh.
+    pub(super) fn forget_size(&mut self) {
+        self.size = Size::default();
     }
 
     pub(super) fn count(&mut self, mentions: usize) -> Result<(), TooLarge> {
-        self.mentions += mentions;
-        TooLarge::check(self.mentions, Self::MAX_MENTIONS, "mentions of locations, events and clocks")
+        self.size.mentions += mentions;
+        self.check_size()
+    }
+
+    pub fn check_size(&self) -> Result<(), TooLarge> {
+        TooLarge::check(self.size.locations, Self::MAX_LOCATIONS, "locations")?;
+        TooLarge::check(
+            self.size.name_bytes,
+            Self::MAX_NAME_BYTES,
+            "bytes in the names of locations and events",
+        )?;
+        TooLarge::check(self.size.mentions, Self::MAX_MENTIONS, "mentions of locations, events and clocks")
     }
 
     pub fn is_output(&self, edge: &Edge) -> bool {

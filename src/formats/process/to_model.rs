@@ -191,6 +191,8 @@ impl Process {
             output: transition.output.map(event),
             to: location(transition.to),
         });
+        let name_bytes = self.locations.iter().map(|location| notes.name(&location.name).len()).sum();
+        Fault::check(self.line, name_bytes, Self::MAX_NAME_BYTES, "bytes in the names of locations")?;
         let kept = || (0..self.locations.len()).filter(|at| !steps.contains_key(at));
         let letters = || self.events.iter().filter(|event| !event.is_output);
         let draft = AutomatonDraft {

@@ -47,7 +47,8 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Automaton, Refusal> {
         let Err(fault) = reader.declare(&declaration) else { continue };
         faults.add(fault);
         // Without a name that is declared, or past a limit, further faults would only repeat this one.
-        let is_final = !matches!(declaration.keyword, "edge" | "location") || reader.process.is_full();
+        let is_final =
+            !matches!(declaration.keyword, "edge" | "location") || reader.process.check_size().is_err();
         if is_final || reader.scope.budget.is_spent() {
             return Err(faults.into());
         }

@@ -125,7 +125,7 @@ fn values(
 }
 
 fn unreadable(fault: &Fault) -> Meaning {
-    Meaning::Unsupported(format!("declared on line {}, where: {}", fault.line, fault.detail).into())
+    Meaning::Unsupported(format!("declared on line {}, where: {:.200}", fault.line, fault.detail).into())
 }
 
 /// Reads one declaration or function. The channels that get priorities are added to `prioritised`.
@@ -290,7 +290,7 @@ pub fn parameters<'a>(
         };
         let unreadable = |fault: Fault| {
             Meaning::Unsupported(
-                format!("a parameter that cannot be given its value: {}", fault.detail).into(),
+                format!("a parameter that cannot be given its value: {:.200}", fault.detail).into(),
             )
         };
         bound.push((name, meaning.unwrap_or_else(unreadable)));

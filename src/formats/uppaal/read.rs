@@ -101,16 +101,12 @@ fn read_notes(element: Element<'_>, notes: &mut Notes) -> Result<(), Fault> {
     match element.name() {
         "location" => {
             // On a location, `@accepting` needs no name.
-            for Text { text, line } in
-                element.all("label").filter(|label| is_comment(*label)).map(Element::text)
-            {
-                notes.read_about(
-                    &text,
-                    line,
-                    &element.given_name().unwrap_or_else(|| element.attribute("id")),
-                )?;
-            }
-            Ok(())
+            let mut texts =
+                element.all("label").filter(|label| is_comment(*label)).map(Element::text).peekable();
+            let name = texts.peek().map(|_| element.given_name().unwrap_or_else(|| element.attribute("id")));
+            texts.try_for_each(|Text { text, line }| {
+                notes.read_about(&text, line, name.as_deref().unwrap_or_default())
+            })
         }
         "transition" => element
             .all("label")

@@ -67,7 +67,9 @@ impl<'r> Reader<'r> {
         }
         for transition in template.all("transition") {
             match self.transition(transition) {
-                Err(fault) if self.process.is_full() || self.scope.budget.is_spent() => return Err(fault),
+                Err(fault) if self.process.check_size().is_err() || self.scope.budget.is_spent() => {
+                    return Err(fault);
+                }
                 result => _ = self.faults.note(result),
             }
         }
