@@ -1,6 +1,7 @@
 //! Calls over real sockets, to mocks on loopback.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -10,6 +11,7 @@ use axum::body::{Body, Bytes};
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::wire::MembershipRequest;
 use super::*;
@@ -168,6 +170,46 @@ async fn a_reply_that_breaks_off_is_asked_for_again() {
     })
     .await;
     assert_eq!(ask(&local(target(&mock.url))).await, Ok(vec![true.into()]));
+}
+
+fn gzipped(text: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text).and_then(|()| encoder.finish()).unwrap()
+}
+
+#[tokio::test]
+async fn a_compressed_reply_is_read_up_to_the_cap() {
+    let sending = async |status: u16, encoding: &'static str, body: Vec<u8>| {
+        let status = StatusCode::from_u16(status).unwrap();
+        let mock = Mock::start(move |_, _| (status, [("content-encoding", encoding)], body.clone())).await;
+        let outcome = ask(&local(target(&mock.url))).await;
+        assert_eq!(mock.seen()[0].headers["accept-encoding"], "identity");
+        outcome
+    };
+    assert_eq!(sending(200, "gzip", gzipped(YES.as_bytes())).await, Ok(vec![true.into()]));
+    invalid(sending(400, "gzip", gzipped(b"no such rig")).await, "no such rig");
+    invalid(sending(200, "gzip", gzipped(&vec![b' '; 5 << 20])).await, "bytes, the limit");
+    invalid(sending(200, "gzip", YES.into()).await, "not compressed as its Content-Encoding says");
+    invalid(sending(200, "br", YES.into()).await, "neither gzip nor deflate");
+}
+
+#[tokio::test]
+async fn a_reply_without_a_length_that_is_cut_off_is_asked_for_again() {
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = format!("http://{}/", listener.local_addr().unwrap());
+    let compressed = [b"Content-Encoding: gzip\r\n\r\n", &gzipped(YES.as_bytes())[..20]].concat();
+    let endings =
+        [b"\r\n".to_vec(), b"\r\n{\"note\": \"\xc5".to_vec(), compressed, format!("\r\n{YES}").into()];
+    tokio::spawn(async move {
+        for ending in endings {
+            let (mut socket, _) = listener.accept().await.unwrap();
+            socket.read_u8().await.unwrap();
+            socket.write_all(&[b"HTTP/1.0 200 OK\r\n", &ending[..]].concat()).await.unwrap();
+            socket.shutdown().await.unwrap();
+            let _ = socket.read_to_end(&mut Vec::new()).await;
+        }
+    });
+    assert_eq!(ask(&local(Target { retries: 3, ..target(&url) })).await, Ok(vec![true.into()]));
 }
 
 #[tokio::test]

@@ -7,7 +7,10 @@ mod support;
 
 mod access;
 mod failures;
+mod general;
+mod http;
 mod notifications;
+mod old_servers;
 mod operations;
 #[cfg(unix)]
 mod postgres;
@@ -16,6 +19,8 @@ mod requests;
 mod restarts;
 mod results;
 mod sessions;
+mod tls;
+mod verify;
 
 use serde_json::{Value, json};
 use ticklearn::automata::Model;
@@ -34,6 +39,20 @@ fn door() -> Model {
         ],
     });
     read_model(model.to_string().as_bytes()).unwrap()
+}
+
+/// Fires once no call has come for `wait` units.
+fn debounce(wait: u32) -> Value {
+    json!({
+        "observe": "outputs", "alphabet": ["call", "flush"], "initial": "idle",
+        "states": [{"name": "idle"}, {"name": "pending"}],
+        "transitions": [
+            {"from": "idle", "letter": "call", "reset": ["x"], "to": "pending"},
+            {"from": "pending", "letter": "call", "reset": ["x"], "to": "pending"},
+            {"from": "pending", "letter": "flush", "output": "fire", "to": "idle"},
+            {"from": "pending", "timeout": {"x": wait}, "output": "fire", "to": "idle"},
+        ],
+    })
 }
 
 const BATCH: usize = 8;

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::support::{Database, Mock, Process, Service, eventually};
-use crate::{door, in_small_batches};
+use crate::support::{Database, Mock, Service, eventually};
+use crate::{assert_door_learned, door, in_small_batches};
 
 #[tokio::test]
 async fn the_committed_specification_is_current() {
@@ -78,11 +78,7 @@ async fn a_database_from_a_newer_version_is_left_alone() {
     let newer = "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
                  SELECT 9999, description, success, checksum, 0 FROM _sqlx_migrations WHERE version = 1";
     sqlx::query(newer).execute(&mut service.database.connect().await).await.unwrap();
-    let output = Process::command()
-        .args(["serve", "--listen", "127.0.0.1:0", "--database", &service.database.url])
-        .output()
-        .unwrap();
-    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("newer ticklearn"));
+    assert!(Service::refusal(&service.database.url).await.contains("newer ticklearn"));
 }
 
 #[cfg(unix)]
@@ -97,4 +93,18 @@ async fn a_new_sqlite_file_may_have_any_name_and_is_private() {
     service.get("/readyz").await.expect(200);
     let metadata = file.metadata().unwrap();
     assert!(metadata.len() > 0 && metadata.permissions().mode() & 0o077 == 0);
+}
+
+#[tokio::test]
+async fn a_backup_taken_while_a_session_runs_can_be_restored() {
+    let (mut service, mock) =
+        (Service::start_on(Database::sqlite().into(), &[]).await, Mock::start(&door()).await);
+    mock.hold(9);
+    let path = service.create(&in_small_batches(&mock)).await;
+    mock.await_held().await;
+    let backup = Database::sqlite();
+    let copy = sqlx::query("VACUUM INTO $1").bind(backup.url.trim_start_matches("sqlite://"));
+    copy.execute(&mut service.database.connect().await).await.unwrap();
+    service.process.kill();
+    assert_door_learned(&Service::start_on(backup.into(), &[]).await, &path, &mock, &[9]).await;
 }

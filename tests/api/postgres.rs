@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use sqlx::Connection;
 
-use crate::support::{Database, Mock, Service, eventually};
+use crate::support::{Database, Mock, Proxy, Service, eventually};
 use crate::{assert_door_learned, door, in_small_batches};
 
 async fn control(action: &str) {
@@ -66,4 +67,100 @@ async fn a_replica_frozen_in_mid_transaction_does_not_keep_its_session_locked() 
     sleeper.process.wake();
     eventually("it lets go", async || sleeper.process.log().contains("no longer running here")).await;
     assert_door_learned(&sleeper, &path, &mock, &[6]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_server_recovers_each_time_that_its_connections_go_silent() {
+    const LEASE: u64 = 4;
+    let database = Database::postgres().await;
+    let (proxy, mock) = (Proxy::start(database.port()).await, Mock::start(&door()).await);
+    let flags = ["--lease-seconds", &LEASE.to_string()];
+    let service = Service::start_on(database.via(Some(proxy.port), "").into(), &flags).await;
+    mock.hold(1);
+    let path = service.create(&in_small_batches(&mock)).await;
+    mock.await_held().await;
+    // More outages than any pool has connections, so that one slot lost in each would show.
+    for outage in 1..=6 {
+        // Many reads at once fill the pool, and some are under way when it goes silent.
+        let reads = join_all((0..20).map(|_| service.get(&path)));
+        let mute = async {
+            tokio::time::sleep(Duration::from_millis(2 * outage)).await;
+            proxy.mute();
+            mock.hold(mock.count("membership") + 3);
+            mock.release();
+            tokio::time::timeout(Duration::from_secs(2 * LEASE), mock.await_held()).await
+        };
+        assert!(tokio::join!(reads, mute).1.is_ok(), "outage {outage} lasted two leases");
+        service.get("/readyz").await.expect(200);
+    }
+    mock.release();
+    assert_door_learned(&service, &path, &mock, &[]).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_server_without_its_lease_is_not_ready() {
+    let database = Arc::new(Database::postgres().await);
+    let service = Service::start_on(database.clone(), &["--lease-seconds", "2"]).await;
+    service.get("/readyz").await.expect(200);
+    // Reads still work, and so does each renewal, but the step that it is a part of never ends.
+    let mut connection = database.connect().await;
+    let mut obstacle = connection.begin().await.unwrap();
+    sqlx::query("LOCK TABLE notifications IN SHARE MODE").execute(&mut *obstacle).await.unwrap();
+    eventually("it is not ready", async || service.get("/readyz").await.status == 503).await;
+    obstacle.rollback().await.unwrap();
+    eventually("it is ready", async || service.get("/readyz").await.status == 200).await;
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn the_databases_own_settings_cost_neither_durability_nor_a_quota() {
+    let database = Arc::new(Database::postgres().await);
+    for setting in ["synchronous_commit = off", "default_transaction_isolation = 'repeatable read'"] {
+        database.execute(&format!("ALTER DATABASE {} SET {setting}", database.name())).await;
+    }
+    let service =
+        Service::start_on(database.clone(), &["--max-running", "0", "--max-sessions-per-key", "5"]).await;
+    // This column records the setting under which each session is inserted.
+    database
+        .execute("ALTER TABLE sessions ADD flush TEXT DEFAULT current_setting('synchronous_commit')")
+        .await;
+    let settings = in_small_batches(&Mock::start(&door()).await);
+    let replies = join_all((0..30).map(|_| service.post("/v1/sessions", &settings))).await;
+    assert_eq!(replies.iter().filter(|reply| reply.status == 201).count(), 5);
+    assert_eq!(database.count("sessions WHERE flush = 'on'").await, 5);
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn a_database_that_cannot_hold_sessions_is_refused_at_the_start() {
+    let latin = Database::postgres_with("ENCODING 'LATIN1' TEMPLATE template0").await;
+    assert!(Service::refusal(&latin.url).await.contains("its encoding is LATIN1"));
+    let read_only = Database::postgres().await.via(None, "options=-c%20default_transaction_read_only%3Don");
+    assert!(Service::refusal(&read_only.url).await.contains("it is read-only"));
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL and PgBouncer"]
+async fn a_session_runs_through_pgbouncer_in_session_mode() {
+    let (database, folder) = (Database::postgres().await, tempfile::tempdir().unwrap());
+    let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let configuration = format!(
+        "[databases]\n* = host=127.0.0.1 port={} user=test\n\
+         [pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n",
+        database.port()
+    );
+    let file = folder.path().join("pgbouncer.ini");
+    std::fs::write(&file, configuration).unwrap();
+    let mut pooler = tokio::process::Command::new("pgbouncer");
+    // PgBouncer refuses to run as root.
+    pooler.args(rustix::process::geteuid().is_root().then_some("--user=nobody"));
+    let _pooler = pooler.arg("--quiet").arg(file).kill_on_drop(true).spawn().unwrap();
+    eventually("it listens", async || std::net::TcpStream::connect(("127.0.0.1", port)).is_ok()).await;
+
+    let (service, mock) =
+        (Service::start_on(database.via(Some(port), "").into(), &[]).await, Mock::start(&door()).await);
+    let path = service.create(&in_small_batches(&mock)).await;
+    assert_door_learned(&service, &path, &mock, &[]).await;
 }

@@ -27,17 +27,44 @@ impl Database {
     }
 
     pub async fn postgres() -> Self {
+        Self::postgres_with("").await
+    }
+
+    /// `options` follow the name in `CREATE DATABASE`.
+    pub async fn postgres_with(options: &str) -> Self {
         let server =
             std::env::var("TICKLEARN_TEST_POSTGRES").expect("this needs PostgreSQL: run .ci/postgres");
         let name = format!("test_{}", uuid::Uuid::new_v4().simple());
         let mut connection = connect(&server).await;
-        sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name}")))
+        sqlx::raw_sql(AssertSqlSafe(format!("CREATE DATABASE {name} {options}")))
             .execute(&mut connection)
             .await
             .unwrap();
         let mut url: url::Url = server.parse().unwrap();
         url.set_path(&name);
         Self { url: url.into(), ..Self::sqlite() }
+    }
+
+    /// The same PostgreSQL database, reached at another port of loopback and with this query.
+    pub fn via(&self, port: Option<u16>, query: &str) -> Self {
+        let mut url: url::Url = self.url.parse().unwrap();
+        url.set_port(port.or(url.port())).unwrap();
+        url.set_query(Some(query));
+        Self { url: url.into(), ..Self::sqlite() }
+    }
+
+    /// Of a PostgreSQL database.
+    pub fn port(&self) -> u16 {
+        self.url.parse::<url::Url>().unwrap().port().unwrap()
+    }
+
+    /// Of a PostgreSQL database.
+    pub fn name(&self) -> &str {
+        self.url.rsplit('/').next().unwrap()
+    }
+
+    pub async fn execute(&self, statements: &str) {
+        sqlx::raw_sql(AssertSqlSafe(statements)).execute(&mut self.connect().await).await.unwrap();
     }
 
     pub fn is_sqlite(&self) -> bool {

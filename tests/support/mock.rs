@@ -10,13 +10,17 @@ use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use serde_json::{Value, json};
+use ticklearn::automata::general::{Automaton, Observe, Simulator};
 use ticklearn::automata::{Language, Model};
-use ticklearn::formats::json::{WireModel, WireWord};
-use ticklearn::time::Word;
+use ticklearn::formats::json::{WireInputWord, WireModel, WireReply, WireWord};
+use ticklearn::time::{Alphabet, InputWord, Reply, Word, events_of};
 use tokio::sync::{Semaphore, watch};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::{PATIENCE, eventually};
+
+/// The types of the calls that run words.
+const RUNS: [&str; 2] = ["membership", "outputs"];
 
 /// What to do about one call.
 pub enum Action {
@@ -44,10 +48,16 @@ pub struct Call {
 }
 
 type Script = Box<dyn Fn(&str, usize) -> Action + Send>;
-type System = Box<dyn FnMut(&Word) -> bool + Send>;
+type System = Box<dyn FnMut(&InputWord) -> Reply + Send>;
+
+/// What the mock stands in for.
+enum Target {
+    IntegerReset(Language),
+    General(Simulator<'static>),
+}
 
 struct Shared {
-    language: Language,
+    target: Target,
     released: watch::Sender<u64>,
     /// A permit for each call that has been held and not yet waited for.
     held: Semaphore,
@@ -70,15 +80,19 @@ pub struct Mock {
 
 impl Mock {
     pub async fn start(model: &Model) -> Self {
+        Self::serve(Target::IntegerReset(Language::of(model).unwrap())).await
+    }
+
+    pub async fn general(model: &Automaton) -> Self {
+        Self::serve(Target::General(model.clone().into_simulator())).await
+    }
+
+    async fn serve(target: Target) -> Self {
         let script: Script = Box::new(|_, _| Action::Answer);
         let inner =
             Mutex::new(Inner { script, system: None, calls: Vec::new(), in_flight: 0, most_in_flight: 0 });
-        let shared = Arc::new(Shared {
-            language: Language::of(model).unwrap(),
-            released: watch::Sender::new(0),
-            held: Semaphore::new(0),
-            inner,
-        });
+        let shared =
+            Arc::new(Shared { target, released: watch::Sender::new(0), held: Semaphore::new(0), inner });
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
         let url = format!("http://{}/", listener.local_addr().unwrap());
         let routes =
@@ -95,11 +109,11 @@ impl Mock {
         self.shared.inner().script = Box::new(script);
     }
 
-    /// Holds this membership call, and answers all others.
+    /// Holds this call for runs, and answers all others.
     pub fn hold(&self, held: usize) {
         self.script(
             move |kind, number| {
-                if (kind, number) == ("membership", held) { Action::Hold } else { Action::Answer }
+                if RUNS.contains(&kind) && number == held { Action::Hold } else { Action::Answer }
             },
         );
     }
@@ -119,15 +133,26 @@ impl Mock {
     }
 
     /// Answers membership calls by this in place of the model.
-    pub fn system(&self, system: impl FnMut(&Word) -> bool + Send + 'static) {
+    pub fn system(&self, mut system: impl FnMut(&Word) -> bool + Send + 'static) {
+        self.general_system(move |word| system(&events_of(word)).into());
+    }
+
+    pub fn general_system(&self, system: impl FnMut(&InputWord) -> Reply + Send + 'static) {
         self.shared.inner().system = Some(Box::new(system));
     }
 
     /// Settings for a session against this adapter, with `changes` merged in.
     pub fn settings(&self, changes: Value) -> Value {
-        let alphabet = self.shared.language.alphabet().names();
+        let alphabet = self.shared.target.alphabet().names();
         let mut settings =
             json!({"alphabet": alphabet, "membership": {"url": self.url}, "equivalence": {"url": self.url}});
+        match &self.shared.target {
+            Target::General(model) if model.automaton().observe() == Observe::Outputs => {
+                settings["observe"] = "outputs".into()
+            }
+            Target::General(_) => settings["class"] = "general".into(),
+            Target::IntegerReset(_) => {}
+        }
         merge(&mut settings, changes);
         settings
     }
@@ -145,17 +170,18 @@ impl Mock {
     }
 
     pub fn distinct_words(&self) -> HashSet<String> {
-        self.calls("membership").into_iter().flat_map(|call| call.words).collect()
+        self.runs().collect()
+    }
+
+    /// The word of each run of the system.
+    fn runs(&self) -> impl Iterator<Item = String> {
+        RUNS.into_iter().flat_map(|kind| self.calls(kind)).flat_map(|call| call.words)
     }
 
     /// Each run of a word after its first.
     pub fn repeated_words(&self) -> Vec<String> {
         let mut seen = HashSet::new();
-        self.calls("membership")
-            .into_iter()
-            .flat_map(|call| call.words)
-            .filter(|word| !seen.insert(word.clone()))
-            .collect()
+        self.runs().filter(|word| !seen.insert(word.clone())).collect()
     }
 
     pub fn in_flight(&self) -> usize {
@@ -181,7 +207,7 @@ struct Request {
     #[serde(rename = "type")]
     kind: String,
     #[serde(default)]
-    words: Vec<WireWord>,
+    words: Vec<WireInputWord>,
     hypothesis: Option<WireModel>,
 }
 
@@ -206,19 +232,47 @@ impl Shared {
     }
 
     fn answer(&self, request: &Request) -> Value {
-        let alphabet = self.language.alphabet();
         if let Some(hypothesis) = &request.hypothesis {
-            let difference =
-                self.language.difference(&Language::of(&hypothesis.to_model().unwrap()).unwrap()).unwrap();
-            let counterexample = difference.map(|word| WireWord::new(&word, alphabet));
+            let counterexample = self.target.counterexample(hypothesis);
             return json!({"equivalent": counterexample.is_none(), "counterexample": counterexample});
         }
         let mut inner = self.inner();
-        let words = request.words.iter().map(|word| word.to_word(alphabet).unwrap());
+        let words = request.words.iter().map(|word| word.to_word(self.target.alphabet()).unwrap());
         let answers = words.map(|word| {
-            inner.system.as_mut().map_or_else(|| self.language.contains(&word), |system| system(&word))
+            WireReply::new(
+                &inner.system.as_mut().map_or_else(|| self.target.run(&word), |system| system(&word)),
+            )
         });
         json!({"answers": answers.collect::<Vec<_>>()})
+    }
+}
+
+impl Target {
+    fn alphabet(&self) -> &Alphabet {
+        match self {
+            Self::IntegerReset(language) => language.alphabet(),
+            Self::General(model) => model.automaton().alphabet(),
+        }
+    }
+
+    fn run(&self, word: &InputWord) -> Reply {
+        match self {
+            Self::IntegerReset(language) => language.contains(&events_of(word)).into(),
+            Self::General(model) => model.run(word).unwrap(),
+        }
+    }
+
+    fn counterexample(&self, hypothesis: &WireModel) -> Option<WireInputWord> {
+        match self {
+            Self::IntegerReset(language) => {
+                let difference = language.difference(&Language::of(&hypothesis.to_model().unwrap()).unwrap());
+                difference.unwrap().map(|word| WireWord::new(&word, self.alphabet()).into())
+            }
+            Self::General(model) => {
+                let difference = model.automaton().difference(&hypothesis.to_automaton().unwrap());
+                difference.unwrap().map(|word| WireInputWord::new(&word, self.alphabet()))
+            }
+        }
     }
 }
 

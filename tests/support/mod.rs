@@ -6,17 +6,20 @@ mod database;
 mod http;
 mod mock;
 mod process;
+mod proxy;
 
 use std::time::{Duration, Instant};
 
+use ticklearn::automata::general::Automaton;
 use ticklearn::automata::{Language, Model};
-use ticklearn::formats::json::write_acceptor;
+use ticklearn::formats::json::{WireModel, write_acceptor};
 use ticklearn::formats::read_model;
 
 pub use database::Database;
 pub use http::{Api, Reply};
 pub use mock::{Action, Call, Mock};
 pub use process::{Process, Service};
+pub use proxy::Proxy;
 
 /// Far more than anything takes, even on a machine that is short of CPU.
 pub const PATIENCE: Duration = Duration::from_secs(180);
@@ -36,6 +39,10 @@ pub fn example_path(name: &str) -> String {
 
 pub fn example(name: &str) -> Model {
     read_model(&std::fs::read(example_path(name)).unwrap()).unwrap()
+}
+
+pub fn automaton(document: &serde_json::Value) -> Automaton {
+    serde_json::from_str::<WireModel>(&document.to_string()).unwrap().to_automaton().unwrap()
 }
 
 /// The canonical acceptor's document, computed from the model and not by learning.

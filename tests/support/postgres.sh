@@ -23,8 +23,11 @@ create)
     [ "$(id -u)" != 0 ] || chown postgres .
     port=$(python3 -c 'import socket; s = socket.socket(); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')
     as_owner initdb --pgdata data --username test --auth trust --encoding UTF8 --no-locale --no-sync >/dev/null
+    as_owner openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=database \
+        -addext basicConstraints=CA:FALSE -addext subjectAltName=DNS:database.test \
+        -keyout data/server.key -out data/server.crt 2>/dev/null
     printf '%s\n' "port = $port" "listen_addresses = '127.0.0.1'" "unix_socket_directories = ''" \
-        "max_connections = 500" >>data/postgresql.conf
+        "max_connections = 500" "ssl = on" >>data/postgresql.conf
     start
     echo "postgres://test@127.0.0.1:$port/postgres"
     ;;

@@ -145,6 +145,16 @@ impl Service {
         Self { api: Api::new(&process.url), process, database, flags }
     }
 
+    /// What a server that must refuse to start on this database says.
+    pub async fn refusal(url: &str) -> String {
+        let mut command = tokio::process::Command::from(Process::command());
+        command.args(["serve", "--listen", "127.0.0.1:0"]).env("TICKLEARN_DATABASE", url).kill_on_drop(true);
+        let output =
+            tokio::time::timeout(super::PATIENCE, command.output()).await.expect("it started").unwrap();
+        assert!(!output.status.success());
+        String::from_utf8_lossy(&output.stderr).into_owned()
+    }
+
     /// Another server with the same flags and database.
     pub async fn replica(&self) -> Self {
         Self::start_on(self.database.clone(), &self.flags.iter().map(String::as_str).collect::<Vec<_>>())
