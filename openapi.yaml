@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: ticklearn
-  description: Learns the timing behaviour of a black box as a one-clock timed automaton. Start a session with the URL of an adapter that runs timed words on your system; the service calls it until it has a model.
+  description: Learns the timing behaviour of a black box as a timed automaton. Start a session with the URL of an adapter that runs timed words on your system; the service calls it until it has a model.
   version: 0.1.0
 paths:
   /healthz:
@@ -866,6 +866,24 @@ paths:
                     application/json:
                       schema:
                         $ref: '#/components/schemas/MembershipReply'
+        outputs:
+          '{$request.body#/membership/url}':
+            post:
+              summary: Run words on a system with outputs
+              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              requestBody:
+                content:
+                  application/json:
+                    schema:
+                      $ref: '#/components/schemas/OutputsRequest'
+                required: true
+              responses:
+                2XX:
+                  description: The answer
+                  content:
+                    application/json:
+                      schema:
+                        $ref: '#/components/schemas/OutputsReply'
       security:
       - apiKey: []
       - {}
@@ -1032,7 +1050,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: It would have more than 10,000,000 transitions; `/model` has the same language
+          description: The model is not an integer-reset one, or the acceptor would have more than 10,000,000 transitions; `/model` has the same behaviour
           content:
             application/problem+json:
               schema:
@@ -1156,7 +1174,9 @@ paths:
       tags:
       - results
       summary: Get the learned model
-      description: Small, deterministic and with one clock; as JSON unless `format` says otherwise.
+      description: |-
+        It is small and deterministic, and comes as JSON unless `format` says otherwise. A session that
+        verifies a model gives that model, whatever its status.
       operationId: get_model
       parameters:
       - name: id
@@ -1553,8 +1573,8 @@ components:
       - answer
       properties:
         answer:
-          type: boolean
-          description: Whether the whole word was accepted.
+          $ref: '#/components/schemas/Reply'
+          description: Whether the whole word was accepted; or with outputs, one entry for each event.
         discarded:
           type:
           - boolean
@@ -1568,7 +1588,7 @@ components:
             type: boolean
           description: The verdict after each event, where the system gave them.
         word:
-          $ref: '#/components/schemas/Word'
+          $ref: '#/components/schemas/InputWord'
     CanonicalRequest:
       type: object
       required:
@@ -1617,21 +1637,6 @@ components:
           - $ref: '#/components/schemas/Word'
             description: A short word that only the right model accepts.
           - type: 'null'
-    Configuration:
-      type: object
-      description: A state, with the value of each clock after any reset.
-      required:
-      - state
-      - clocks
-      properties:
-        clocks:
-          type: object
-          additionalProperties:
-            $ref: '#/components/schemas/Delay'
-          propertyNames:
-            type: string
-        state:
-          type: string
     Coverage:
       type: object
       description: What the last round of testing covered.
@@ -1653,19 +1658,38 @@ components:
         horizon:
           type: integer
           format: int32
-          description: How far guards were looked for, in units.
+          description: How far guards were looked for closely, at every clock value, in units.
           minimum: 0
         off_grid:
           type: integer
           format: int64
-          description: Test words with delays off the half-unit grid.
+          description: With integer resets, test words with delays off the half-unit grid.
           minimum: 0
         points:
           type: integer
           format: int64
-          description: The combinations of a location, a letter and a clock region up to the horizon.
+          description: |-
+            The combinations of a location, a letter and a clock region up to the horizon. In a general
+            session: the transitions, the ignored letters and each side of each boundary.
           minimum: 0
         points_tried:
+          type: integer
+          format: int64
+          description: How many of those were tried.
+          minimum: 0
+        sparse_horizon:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: How far guards were looked for sparsely, at growing delays, in units.
+          minimum: 0
+        sparse_points:
+          type: integer
+          format: int64
+          description: With integer resets, the combinations of a location, a letter and one of those delays.
+          minimum: 0
+        sparse_points_tried:
           type: integer
           format: int64
           description: How many of those were tried.
@@ -1747,7 +1771,7 @@ components:
       properties:
         counterexample:
           oneOf:
-          - $ref: '#/components/schemas/Word'
+          - $ref: '#/components/schemas/InputWord'
             description: A word on which the hypothesis is wrong. Required when `equivalent` is false.
           - type: 'null'
         equivalent:
@@ -1781,6 +1805,7 @@ components:
           enum:
           - membership
           - equivalence
+          - outputs
     ErrorCode:
       type: string
       description: The kind of a session's failure. `internal` is a fault of the service itself.
@@ -1868,6 +1893,26 @@ components:
           type: string
           description: The content of a UPPAAL file with one template, or of a JSON model file.
       additionalProperties: false
+    Input:
+      type: object
+      description: A letter, or none, and the time since the event before it.
+      required:
+      - delay
+      - letter
+      properties:
+        delay:
+          $ref: '#/components/schemas/Delay'
+          description: The time since the previous event, or since the start.
+        letter:
+          type:
+          - string
+          - 'null'
+          description: One of the alphabet's letters, or `null` to only let time pass.
+    InputWord:
+      type: array
+      items:
+        $ref: '#/components/schemas/Input'
+      description: A timed word in which an event without a letter only lets time pass.
     Limits:
       type: object
       description: When a session ends in `limit_reached`. Each counts over the session's whole life.
@@ -2048,6 +2093,7 @@ components:
           enum:
           - membership
           - equivalence
+          - outputs
         words:
           type: array
           items:
@@ -2064,8 +2110,8 @@ components:
     Model:
       type: object
       description: |-
-        A timed automaton. It may have several clocks and be nondeterministic, but a transition that
-        resets a clock must pin some clock to a point.
+        A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model
+        if it has verdicts and no timeouts, and each transition that resets pins some clock to a point.
       required:
       - alphabet
       - initial
@@ -2100,6 +2146,14 @@ components:
           description: In a canonical acceptor, its K. Ignored on input.
           maximum: 4294967295
           minimum: 0
+        observe:
+          allOf:
+          - type: string
+            enum:
+            - verdicts
+            - outputs
+          - type: object
+            description: '`verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.'
         states:
           type: array
           items:
@@ -2108,7 +2162,15 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Transition'
-          description: Where none is enabled, the word is rejected.
+          description: Where none is enabled, a model with verdicts rejects the word, and one with outputs ignores the event.
+        unit:
+          type:
+          - string
+          - 'null'
+          description: A label for the time unit, such as `ms`.
+        whole_delays:
+          type: boolean
+          description: Whether the model speaks only of words whose delays are whole units.
       additionalProperties: false
       examples:
       - alphabet:
@@ -2199,9 +2261,10 @@ components:
           - type: 'null'
     NewSession:
       type: object
-      description: What to learn, and how. Only `alphabet` and `membership.url` are required.
+      description: |-
+        What to learn, and how. Only `alphabet` and `membership.url` are required, and `verify`
+        can stand in for `alphabet`.
       required:
-      - alphabet
       - membership
       properties:
         algorithm:
@@ -2230,7 +2293,7 @@ components:
           - array
           - 'null'
           items:
-            $ref: '#/components/schemas/Word'
+            $ref: '#/components/schemas/InputWord'
           description: |-
             Words that the system has been seen to accept, or with outputs, typical runs. They are asked
             first, and tests vary them.
@@ -2299,8 +2362,15 @@ components:
           - string
           - 'null'
           description: A label for the time unit, such as `ms`, which the model keeps.
-          maxLength: 32
+          maxLength: 64
           minLength: 1
+        verify:
+          oneOf:
+          - $ref: '#/components/schemas/Model'
+            description: |-
+              Test the system against this model, and learn nothing. The session converges if the system
+              passes, and otherwise fails as `model_differs`.
+          - type: 'null'
         whole_delays:
           type:
           - boolean
@@ -2344,6 +2414,54 @@ components:
       enum:
       - verdicts
       - outputs
+    OutputsReply:
+      type: object
+      description: What the system put out.
+      required:
+      - answers
+      properties:
+        answers:
+          type: array
+          items:
+            type: array
+            items:
+              $ref: '#/components/schemas/Reaction'
+          description: One per word, in order, with one entry for each event.
+      example:
+        answers:
+        - - null
+          - timeouts:
+            - after: 300
+              output: fire
+    OutputsRequest:
+      type: object
+      description: Asks what the system puts out on each word, from a fresh start.
+      required:
+      - type
+      - session_id
+      - words
+      properties:
+        session_id:
+          type: string
+        type:
+          type: string
+          description: Which callback a request is for, so that one URL can serve both.
+          enum:
+          - membership
+          - equivalence
+          - outputs
+        words:
+          type: array
+          items:
+            $ref: '#/components/schemas/InputWord'
+      example:
+        session_id: 01a29134-ac01-7355-b253-10bf4116c0de
+        type: outputs
+        words:
+        - - delay: 0
+            letter: call
+          - delay: 1000
+            letter: null
     Page_Round:
       type: object
       description: Part of a list.
@@ -2363,7 +2481,7 @@ components:
             properties:
               counterexample:
                 oneOf:
-                - $ref: '#/components/schemas/Word'
+                - $ref: '#/components/schemas/InputWord'
                   description: Null if the hypothesis passed, or its check has not finished.
                 - type: 'null'
               locations:
@@ -2447,7 +2565,7 @@ components:
               examples:
                 type: array
                 items:
-                  $ref: '#/components/schemas/Word'
+                  $ref: '#/components/schemas/InputWord'
               id:
                 type: string
                 format: uuid
@@ -2601,6 +2719,36 @@ components:
           - $ref: '#/components/schemas/TestProgress'
             description: While the latest hypothesis is being tested, how far that has got.
           - type: 'null'
+    Reaction:
+      oneOf:
+      - type: string
+      - type: 'null'
+      - type: object
+        properties:
+          output:
+            oneOf:
+            - type: string
+            - type: 'null'
+          timeouts:
+            type: array
+            items:
+              type: object
+              required:
+              - after
+              - output
+              properties:
+                after:
+                  oneOf:
+                  - type: number
+                    minimum: 0
+                  - type: string
+                    examples:
+                    - 1/3
+                    - '0.1'
+                  description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
+                output:
+                  type: string
+      description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay.
     Regions:
       type: object
       description: The different regions in which two words leave the clock.
@@ -2612,6 +2760,43 @@ components:
           type: string
         v:
           type: string
+    Reply:
+      oneOf:
+      - type: boolean
+      - type: array
+        items:
+          oneOf:
+          - type: boolean
+          - oneOf:
+            - type: string
+            - type: 'null'
+            - type: object
+              properties:
+                output:
+                  oneOf:
+                  - type: string
+                  - type: 'null'
+                timeouts:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                    - after
+                    - output
+                    properties:
+                      after:
+                        oneOf:
+                        - type: number
+                          minimum: 0
+                        - type: string
+                          examples:
+                          - 1/3
+                          - '0.1'
+                        description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
+                      output:
+                        type: string
+            description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay.
+      description: 'The answer to one word: whether it is accepted, or a list with one entry for each event. An entry is the verdict after that event or, with outputs, what was put out.'
     Resume:
       type: object
       description: |-
@@ -2638,7 +2823,7 @@ components:
           - array
           - 'null'
           items:
-            $ref: '#/components/schemas/Word'
+            $ref: '#/components/schemas/InputWord'
           description: Replaces all examples.
         headers:
           type:
@@ -2706,7 +2891,7 @@ components:
       properties:
         counterexample:
           oneOf:
-          - $ref: '#/components/schemas/Word'
+          - $ref: '#/components/schemas/InputWord'
             description: Null if the hypothesis passed, or its check has not finished.
           - type: 'null'
         locations:
@@ -2752,6 +2937,21 @@ components:
           items:
             $ref: '#/components/schemas/RunStep'
           description: One for each event.
+    RunConfiguration:
+      type: object
+      description: A state, with the value of each clock after any reset.
+      required:
+      - state
+      - clocks
+      properties:
+        clocks:
+          type: object
+          additionalProperties:
+            $ref: '#/components/schemas/Delay'
+          propertyNames:
+            type: string
+        state:
+          type: string
     RunRequest:
       type: object
       required:
@@ -2782,7 +2982,7 @@ components:
         configurations:
           type: array
           items:
-            $ref: '#/components/schemas/Configuration'
+            $ref: '#/components/schemas/RunConfiguration'
           description: At most one in a deterministic model; none once no transition was enabled.
         delay:
           $ref: '#/components/schemas/Delay'
@@ -2862,7 +3062,7 @@ components:
         examples:
           type: array
           items:
-            $ref: '#/components/schemas/Word'
+            $ref: '#/components/schemas/InputWord'
         id:
           type: string
           format: uuid
@@ -2929,14 +3129,20 @@ components:
       - detail
       properties:
         actual:
-          description: With `model_differs`, the system's answer to `word`.
+          oneOf:
+          - $ref: '#/components/schemas/Reply'
+            description: With `model_differs`, the system's answer to `word`.
+          - type: 'null'
         code:
           $ref: '#/components/schemas/ErrorCode'
         detail:
           type: string
           description: What happened and what can be done, in plain words.
         expected:
-          description: With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
+          oneOf:
+          - $ref: '#/components/schemas/Reply'
+            description: With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
+          - type: 'null'
         no_k_fits:
           type: boolean
           description: Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
@@ -2945,7 +3151,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: With `false_counterexample`, the round in which it was given.
+          description: With `false_counterexample` and `model_differs`, the round whose counterexample `word` is.
           minimum: 0
         witness:
           oneOf:
@@ -2954,7 +3160,7 @@ components:
           - type: 'null'
         word:
           oneOf:
-          - $ref: '#/components/schemas/Word'
+          - $ref: '#/components/schemas/InputWord'
             description: |-
               With `nondeterministic`, `false_counterexample`, `unit_too_large` and `model_differs`, the word
               in question.
@@ -3147,7 +3353,6 @@ components:
       type: object
       required:
       - from
-      - letter
       - to
       properties:
         from:
@@ -3160,12 +3365,33 @@ components:
           propertyNames:
             type: string
         letter:
-          type: string
+          type:
+          - string
+          - 'null'
+          description: The letter that it reads. A transition has either this or a `timeout`.
+        output:
+          type:
+          - string
+          - 'null'
+          description: What it puts out, in a model with outputs. A timeout without an output is silent.
         reset:
           type: array
           items:
             type: string
           description: The clocks that are set to 0.
+        timeout:
+          type:
+          - object
+          - 'null'
+          description: |-
+            One clock and a constant, such as `{"x": 300}`. The transition is taken by itself at the instant
+            when the clock equals the constant, if its guard holds then.
+          additionalProperties:
+            type: integer
+            format: int32
+            minimum: 0
+          propertyNames:
+            type: string
         to:
           type: string
       additionalProperties: false

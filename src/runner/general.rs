@@ -49,7 +49,7 @@ fn settings(job: &Job<'_>) -> Result<Settings, Halt> {
 }
 
 fn success(model: Automaton, coverage: Option<Coverage>, warnings: Vec<String>) -> Success {
-    let fingerprint = hex::encode(<sha2::Sha256 as sha2::Digest>::digest(format!("{model:?}")));
+    let fingerprint = model.fingerprint();
     Success::new(model, fingerprint, coverage.as_ref().map(Into::into), warnings)
 }
 

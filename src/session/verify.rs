@@ -37,7 +37,8 @@ impl NewSession {
 
 /// Only a model with integer resets can always be made deterministic.
 fn deterministic(model: Automaton) -> Result<Automaton, String> {
-    let Ok(model) = model.to_model() else { return Ok(model) };
+    let Err(overlap) = model.check_deterministic() else { return Ok(model) };
+    let model = model.to_model().map_err(|_| overlap.to_string())?;
     let compact = Language::of(&model).and_then(|language| language.compact());
     compact
         .map(|model| Automaton::from(&model))

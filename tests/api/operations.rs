@@ -106,5 +106,6 @@ async fn a_backup_taken_while_a_session_runs_can_be_restored() {
     let copy = sqlx::query("VACUUM INTO $1").bind(backup.url.trim_start_matches("sqlite://"));
     copy.execute(&mut service.database.connect().await).await.unwrap();
     service.process.kill();
-    assert_door_learned(&Service::start_on(backup.into(), &[]).await, &path, &mock, &[9]).await;
+    let restored = Service::start_on(backup.into(), &[]).await;
+    assert_door_learned(&restored, &path, &mock, &[9]).await;
 }
