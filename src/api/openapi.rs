@@ -6,6 +6,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use utoipa::openapi::path::{Callback, Operation, OperationBuilder, ParameterIn};
 use utoipa::openapi::request_body::RequestBodyBuilder;
+use utoipa::openapi::schema::{KnownFormat, ObjectBuilder, SchemaFormat, Type};
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityRequirement, SecurityScheme};
 use utoipa::openapi::{Content, HttpMethod, PathItem, Ref, RefOr, Required, Response, ResponseBuilder};
 use utoipa::{OpenApi, ToSchema};
@@ -85,7 +86,10 @@ fn document() -> utoipa::openapi::OpenApi {
     api.info.contact = None;
     let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
     api.components.get_or_insert_default().add_security_scheme("apiKey", bearer);
-    operations_of(&mut api).for_each(|(_, operation)| describe_refusals_as_problems(operation));
+    for (_, operation) in operations_of(&mut api) {
+        describe_refusals_as_problems(operation);
+        describe_documents_as_bytes(operation);
+    }
     api
 }
 
@@ -142,6 +146,19 @@ fn describe_refusals_as_problems(operation: &mut Operation) {
     }
 }
 
+/// A generated client reads a reply by the first schema that is listed for its status, whatever its
+/// media type, and can read any type as bytes. So what is not JSON comes first, as bytes.
+fn describe_documents_as_bytes(operation: &mut Operation) {
+    let Some(RefOr::T(response)) = operation.responses.responses.get_mut("200") else { return };
+    let bytes = ObjectBuilder::new()
+        .schema_type(Type::String)
+        .format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)));
+    let bytes = Content::new(Some(bytes));
+    let json = response.content.shift_remove("application/json");
+    response.content.values_mut().for_each(|content| *content = bytes.clone().into());
+    response.content.extend(json.map(|content| ("application/json".to_owned(), content)));
+}
+
 fn content<T: ToSchema>() -> Content {
     Content::new(Some(Ref::from_schema_name(T::name())))
 }
@@ -193,7 +210,10 @@ fn callbacks() -> [(&'static str, Callback); 4] {
             .required(Some(Required::True))
             .content("application/json", request)
             .build();
-        let operation = OperationBuilder::new().summary(Some(summary)).description(Some(description));
+        let operation = OperationBuilder::new()
+            .operation_id(Some(format!("{name}_callback")))
+            .summary(Some(summary))
+            .description(Some(description));
         let call = PathItem::new(HttpMethod::Post, operation.request_body(Some(body)).response("2XX", reply));
         (name, Callback::from([(format!("{{$request.body#/{pointer}}}"), RefOr::T(call))]))
     })

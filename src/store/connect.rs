@@ -85,7 +85,8 @@ fn database(target: Target, presence: Option<File>) -> Database {
         reads: Pool::new(&source, READ_CONNECTIONS),
         replays: Pool::new(&source, REPLAY_CONNECTIONS),
         writes: Pool::new(&source, writers),
-        last_failed_write: Default::default(),
+        renewals: Default::default(),
+        commits: Default::default(),
         _presence: presence,
     }
 }

@@ -77,7 +77,7 @@ pub(super) fn start(database: Arc<Database>) -> mpsc::UnboundedSender<Pending> {
         while queue.recv_many(&mut group, LARGEST_GROUP).await > 0 {
             // Locking rows in one order everywhere rules out deadlock between replicas.
             group.sort_by_key(|pending| pending.claim.session);
-            let committed = commit(&database, &group).await.inspect_err(|_| database.note_failed_write());
+            let committed = database.commits.note(commit(&database, &group).await);
             for (at, pending) in group.drain(..).enumerate() {
                 let _ =
                     pending.done.send(committed.as_ref().map(|written| written[at]).map_err(Clone::clone));

@@ -50,8 +50,7 @@ impl Store {
         );
         let renewed =
             composed(renew).bind(replica.to_string()).bind(millis(lease)).execute(self.writes()).await;
-        renewed.inspect_err(|_| self.database.note_failed_write())?;
-        Ok(())
+        self.database.renewals.note(renewed).map(drop)
     }
 
     /// Puts back in the queue whatever is held without a lease, and returns how many sessions that was.

@@ -59,7 +59,8 @@ struct Database {
     /// Sessions that start together queue here, and not in front of requests.
     replays: Pool,
     writes: Pool,
-    last_failed_write: Mutex<Option<Instant>>,
+    renewals: Health,
+    commits: Health,
     /// Tells a server that starts on the same SQLite file that it is not alone.
     _presence: Option<std::fs::File>,
 }
@@ -94,16 +95,13 @@ impl From<sqlx::Error> for StoreError {
 }
 
 impl Store {
-    /// Succeeds if the database answers and no write has failed in the last few seconds.
+    /// Succeeds if the database answers, and neither renewals nor commits are failing.
     pub async fn check(&self) -> Result<()> {
         query("SELECT id FROM replicas LIMIT 1").fetch_optional(self.reads()).await?;
-        let failed = *self.database.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner);
-        match failed {
-            Some(at) if at.elapsed() < AILING_FOR => {
-                Err(StoreError::Unavailable("writes are failing".to_owned()))
-            }
-            _ => Ok(()),
+        if self.database.renewals.is_ailing() || self.database.commits.is_ailing() {
+            return Err(StoreError::Unavailable("writes are failing".to_owned()));
         }
+        Ok(())
     }
 
     /// The same store, reading through the connections that are set aside for running sessions.
@@ -125,9 +123,18 @@ impl Store {
     }
 }
 
-impl Database {
-    fn note_failed_write(&self) {
-        *self.last_failed_write.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+/// When the latest write of one kind failed, if it did.
+#[derive(Default)]
+struct Health(Mutex<Option<Instant>>);
+
+impl Health {
+    fn note<T>(&self, outcome: Result<T>) -> Result<T> {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = outcome.is_err().then(Instant::now);
+        outcome
+    }
+
+    fn is_ailing(&self) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).is_some_and(|at| at.elapsed() < AILING_FOR)
     }
 }
 

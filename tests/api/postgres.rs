@@ -92,7 +92,7 @@ async fn a_server_recovers_each_time_that_its_connections_go_silent() {
             tokio::time::timeout(Duration::from_secs(2 * LEASE), mock.await_held()).await
         };
         assert!(tokio::join!(reads, mute).1.is_ok(), "outage {outage} lasted two leases");
-        service.get("/readyz").await.expect(200);
+        eventually("it is ready", async || service.get("/readyz").await.status == 200).await;
     }
     mock.release();
     assert_door_learned(&service, &path, &mock, &[]).await;
@@ -104,10 +104,10 @@ async fn a_server_without_its_lease_is_not_ready() {
     let database = Arc::new(Database::postgres().await);
     let service = Service::start_on(database.clone(), &["--lease-seconds", "2"]).await;
     service.get("/readyz").await.expect(200);
-    // Reads still work, and so does each renewal, but the step that it is a part of never ends.
+    // The database answers and takes each renewal, but the server cannot find out which sessions it holds.
     let mut connection = database.connect().await;
     let mut obstacle = connection.begin().await.unwrap();
-    sqlx::query("LOCK TABLE notifications IN SHARE MODE").execute(&mut *obstacle).await.unwrap();
+    sqlx::query("LOCK TABLE sessions").execute(&mut *obstacle).await.unwrap();
     eventually("it is not ready", async || service.get("/readyz").await.status == 503).await;
     obstacle.rollback().await.unwrap();
     eventually("it is ready", async || service.get("/readyz").await.status == 200).await;

@@ -37,7 +37,8 @@ fn adapter(certificate: &Path) -> String {
     let chain = vec![CertificateDer::from_pem_file(certificate).unwrap()];
     let key = PrivateKeyDer::from_pem_file(certificate.with_extension("key")).unwrap();
     let provider = rustls::crypto::CryptoProvider::get_default().expect("the API's client installs one");
-    let builder = rustls::ServerConfig::builder_with_provider(provider.clone()).with_safe_default_protocol_versions();
+    let builder =
+        rustls::ServerConfig::builder_with_provider(provider.clone()).with_safe_default_protocol_versions();
     let config = Arc::new(builder.unwrap().with_no_client_auth().with_single_cert(chain, key).unwrap());
     let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("https://{}/", listener.local_addr().unwrap());

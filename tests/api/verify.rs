@@ -1,7 +1,7 @@
 //! Sessions that test a system against a given model.
 
 use serde_json::{Value, json};
-use ticklearn::formats::json::WireModel;
+use ticklearn::formats::json::{WireInputWord, WireModel, WireReply};
 
 use crate::support::{Mock, Service, automaton, canonical, eventually, example};
 use crate::{debounce, door};
@@ -51,9 +51,10 @@ async fn a_difference_is_a_short_word_with_both_answers() {
     let error = service.failed(&path, "model_differs").await;
     assert!(error["word"].as_array().unwrap().len() <= 2, "{error}");
     for (wait, field) in [(300, "expected"), (301, "actual")] {
-        let run =
-            service.post("/v1/models/run", &json!({"model": debounce(wait), "words": [error["word"]]})).await;
-        assert_eq!(run.expect(200).json()["answers"][0], error[field]);
+        let model = automaton(&debounce(wait));
+        let word = serde_json::from_str::<WireInputWord>(&error["word"].to_string()).unwrap();
+        let reply = model.run(&word.to_word(model.alphabet()).unwrap()).unwrap();
+        assert_eq!(json!(WireReply::new(&reply)), error[field]);
     }
     assert_ne!(error["expected"], error["actual"]);
     assert_eq!(service.session(&format!("{path}/rounds/1")).await["counterexample"], error["word"]);
