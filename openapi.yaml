@@ -31,6 +31,7 @@ paths:
             application/openmetrics-text:
               schema:
                 type: string
+                format: binary
         '401':
           description: The server has keys, and the request has none of them
           content:
@@ -67,7 +68,10 @@ paths:
         '200':
           description: OpenAPI 3.1
           content:
-            application/yaml: {}
+            application/yaml:
+              schema:
+                type: string
+                format: binary
   /readyz:
     get:
       tags:
@@ -316,13 +320,25 @@ paths:
         '200':
           description: The model as it was given, in that format
           content:
+            text/vnd.graphviz:
+              schema:
+                type: string
+                format: binary
+            image/svg+xml:
+              schema:
+                type: string
+                format: binary
+            application/xml:
+              schema:
+                type: string
+                format: binary
+            text/plain:
+              schema:
+                type: string
+                format: binary
             application/json:
               schema:
                 $ref: '#/components/schemas/Model'
-            text/vnd.graphviz: {}
-            image/svg+xml: {}
-            application/xml: {}
-            text/plain: {}
         '400':
           description: The request cannot be read
           content:
@@ -821,6 +837,7 @@ paths:
             post:
               summary: Hear that the session has ended
               description: Repeated for three days until it is answered with 2xx. Repeats have the same `webhook-id` header.
+              operationId: ended_callback
               requestBody:
                 content:
                   application/json:
@@ -835,6 +852,7 @@ paths:
             post:
               summary: Check a hypothesis
               description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              operationId: equivalence_callback
               requestBody:
                 content:
                   application/json:
@@ -853,6 +871,7 @@ paths:
             post:
               summary: Run words on the system
               description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              operationId: membership_callback
               requestBody:
                 content:
                   application/json:
@@ -871,6 +890,7 @@ paths:
             post:
               summary: Run words on a system with outputs
               description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              operationId: outputs_callback
               requestBody:
                 content:
                   application/json:
@@ -1141,7 +1161,10 @@ paths:
         '200':
           description: Server-sent events
           content:
-            text/event-stream: {}
+            text/event-stream:
+              schema:
+                type: string
+                format: binary
         '401':
           description: The server has keys, and the request has none of them
           content:
@@ -1200,13 +1223,25 @@ paths:
               schema:
                 type: string
           content:
+            text/vnd.graphviz:
+              schema:
+                type: string
+                format: binary
+            image/svg+xml:
+              schema:
+                type: string
+                format: binary
+            application/xml:
+              schema:
+                type: string
+                format: binary
+            text/plain:
+              schema:
+                type: string
+                format: binary
             application/json:
               schema:
                 $ref: '#/components/schemas/Model'
-            text/vnd.graphviz: {}
-            image/svg+xml: {}
-            application/xml: {}
-            text/plain: {}
         '304':
           description: '`If-None-Match` names this document'
         '400':
@@ -1275,7 +1310,10 @@ paths:
         '200':
           description: Newline-delimited JSON
           content:
-            application/x-ndjson: {}
+            application/x-ndjson:
+              schema:
+                type: string
+                format: binary
         '401':
           description: The server has keys, and the request has none of them
           content:
@@ -1507,13 +1545,25 @@ paths:
         '200':
           description: The round, or its hypothesis
           content:
+            text/vnd.graphviz:
+              schema:
+                type: string
+                format: binary
+            image/svg+xml:
+              schema:
+                type: string
+                format: binary
+            application/xml:
+              schema:
+                type: string
+                format: binary
+            text/plain:
+              schema:
+                type: string
+                format: binary
             application/json:
               schema:
                 $ref: '#/components/schemas/RoundOrHypothesis'
-            text/vnd.graphviz: {}
-            image/svg+xml: {}
-            application/xml: {}
-            text/plain: {}
         '304':
           description: '`If-None-Match` names this hypothesis'
         '400':

@@ -144,3 +144,16 @@ impl Driver {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_silent_connection_and_its_locks_are_given_up_well_within_two_leases() {
+        for lease in [1, 2, 15, 60, 3600].map(Duration::from_secs) {
+            let Deadlines { statement, silence, idle_transaction } = Deadlines::for_lease(lease);
+            assert!(statement < silence && silence.max(idle_transaction) <= lease * 3 / 2, "{lease:?}");
+        }
+    }
+}

@@ -99,9 +99,12 @@ impl Pool {
                 return Ok(connection);
             }
         }
+        let generation = lock(&self.source.generation).clone();
         let connecting = timeout(deadline.unwrap_or(Duration::MAX), self.source.target.connect());
-        let driver = connecting.await.map_err(|_| unavailable("it does not answer"))??;
-        Ok(connection(driver, lock(&self.source.generation).clone()))
+        let Some(Ok(driver)) = generation.run_until_cancelled(connecting).await else {
+            return Err(unavailable("it does not answer"));
+        };
+        Ok(connection(driver?, generation))
     }
 
     fn take_idle(&self) -> Option<Idle> {

@@ -72,11 +72,10 @@ async fn a_replica_frozen_in_mid_transaction_does_not_keep_its_session_locked() 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
 async fn a_server_recovers_each_time_that_its_connections_go_silent() {
-    const LEASE: u64 = 4;
     let database = Database::postgres().await;
     let (proxy, mock) = (Proxy::start(database.port()).await, Mock::start(&door()).await);
-    let flags = ["--lease-seconds", &LEASE.to_string()];
-    let service = Service::start_on(database.via(Some(proxy.port), "").into(), &flags).await;
+    let service =
+        Service::start_on(database.via(Some(proxy.port), "").into(), &["--lease-seconds", "3"]).await;
     mock.hold(1);
     let path = service.create(&in_small_batches(&mock)).await;
     mock.await_held().await;
@@ -89,13 +88,14 @@ async fn a_server_recovers_each_time_that_its_connections_go_silent() {
             proxy.mute();
             mock.hold(mock.count("membership") + 3);
             mock.release();
-            tokio::time::timeout(Duration::from_secs(2 * LEASE), mock.await_held()).await
+            mock.await_held().await;
         };
-        assert!(tokio::join!(reads, mute).1.is_ok(), "outage {outage} lasted two leases");
+        tokio::join!(reads, mute);
         eventually("it is ready", async || service.get("/readyz").await.status == 200).await;
     }
     mock.release();
     assert_door_learned(&service, &path, &mock, &[]).await;
+    assert!(service.process.log().matches("has gone silent; replacing").count() >= 6);
 }
 
 #[tokio::test]
