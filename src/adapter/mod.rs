@@ -1,12 +1,16 @@
-//! The other end of the callbacks: an HTTP server that answers for a model, a function or a user's program, and a
+//! The other end of the callbacks: an HTTP server that answers for a model or a user's program, and a
 //! check of adapters that others wrote.
 
 pub mod check;
+mod group;
 mod pool;
+mod printed;
 mod process;
 mod server;
+mod stand_in;
 mod system;
 
 pub use pool::{Pool, Program};
 pub use server::{Adapter, Options};
+pub use stand_in::StandIn;
 pub use system::System;

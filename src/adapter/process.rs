@@ -1,4 +1,4 @@
-//! One running copy of a user's program: a line in, a line out, and the end of its stderr for when it fails.
+//! One running copy of a user's program: a word in, an answer out, and the end of its stderr for when it fails.
 
 use std::collections::VecDeque;
 use std::ffi::OsString;
@@ -9,11 +9,15 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command};
+use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 
-const LONGEST_LINE: u64 = 1 << 20;
+use super::group::Group;
+use super::printed::Nesting;
+
+/// In bytes.
+pub(super) const LONGEST_ANSWER: usize = 4 << 20;
 const STDERR_KEPT: usize = 4096;
 /// How long a program gets to exit once its input or output is closed, and its stderr to drain.
 const GRACE: Duration = Duration::from_secs(2);
@@ -27,10 +31,12 @@ pub(super) struct Process {
     stderr_reader: JoinHandle<()>,
 }
 
-/// Why a line got no line back.
+/// Why a word got no answer.
 pub(super) enum Silence {
     Ended,
-    Hung,
+    /// With what it had printed of an answer by then.
+    Hung(String),
+    TooLong,
     /// It printed this unasked, so its lines can no longer be matched with words.
     Surplus(String),
 }
@@ -43,23 +49,21 @@ pub(super) struct Remains {
 }
 
 impl Process {
-    pub fn start(program: &OsString, arguments: &[OsString]) -> io::Result<Self> {
+    /// `job` is the copy's number.
+    pub fn start(program: &OsString, arguments: &[OsString], job: usize) -> io::Result<Self> {
         let mut command = Command::new(program);
-        command
-            .args(arguments)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .kill_on_drop(true);
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Several of our variables hold keys or passwords, and none of them is the program's business.
+        for (name, _) in std::env::vars_os() {
+            if name.to_string_lossy().to_ascii_uppercase().starts_with("TICKLEARN_") {
+                command.env_remove(name);
+            }
+        }
+        command.env("TICKLEARN_JOB", job.to_string());
         // A forgotten flush is the commonest mistake, and this is the commonest language.
         command.env("PYTHONUNBUFFERED", "1");
-        for ours in ["TICKLEARN_API_KEY", "TICKLEARN_API_KEYS", "TICKLEARN_SECRET"] {
-            command.env_remove(ours);
-        }
-        // A group of its own can be killed whole, and does not get the terminal's Ctrl-C.
-        #[cfg(unix)]
-        command.process_group(0);
-        let mut child = command.spawn()?;
+        let mut group = Group::spawn(&mut command)?;
+        let child = &mut group.child;
         let (Some(input), Some(output), Some(errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())
         else {
@@ -67,15 +71,21 @@ impl Process {
         };
         let stderr = Arc::default();
         let stderr_reader = tokio::spawn(keep_tail(errors, Arc::clone(&stderr)));
-        let group = Group { leader: child.id(), child };
         Ok(Self { group, input, output: BufReader::new(output), stderr, stderr_reader })
     }
 
-    /// Sends `line`, which ends in a line break, and returns the next line that is not blank.
+    /// Sends `line`, which ends in a line break, and returns the next value that the program prints.
     pub async fn exchange(&mut self, line: &[u8], patience: Duration) -> Result<String, Silence> {
         self.expect_no_output()?;
-        let reply = timeout(patience, self.write_then_read(line)).await.map_err(|_| Silence::Hung)?;
-        reply.ok_or(Silence::Ended)
+        let mut printed = Vec::new();
+        let finished = timeout(patience, self.write_then_read(line, &mut printed)).await;
+        let text = String::from_utf8_lossy(&printed).trim_start_matches('\u{feff}').trim().to_owned();
+        match finished {
+            Ok(Some(())) if printed.len() > LONGEST_ANSWER => Err(Silence::TooLong),
+            Ok(Some(())) => Ok(text),
+            Ok(None) => Err(Silence::Ended),
+            Err(_) => Err(Silence::Hung(text)),
+        }
     }
 
     /// Fails if the program has printed anything that no word asked for.
@@ -88,17 +98,23 @@ impl Process {
         }
     }
 
-    async fn write_then_read(&mut self, line: &[u8]) -> Option<String> {
+    /// None if the program ends before its value does.
+    async fn write_then_read(&mut self, line: &[u8], printed: &mut Vec<u8>) -> Option<()> {
         self.input.write_all(line).await.ok()?;
         self.input.flush().await.ok()?;
-        let mut reply = Vec::new();
-        while reply.trim_ascii().is_empty() {
-            reply.clear();
-            if (&mut self.output).take(LONGEST_LINE).read_until(b'\n', &mut reply).await.ok()? == 0 {
+        let mut nesting = Nesting::default();
+        while printed.len() <= LONGEST_ANSWER {
+            let start = printed.len();
+            let mut output = (&mut self.output).take((LONGEST_ANSWER + 1 - start) as u64);
+            if output.read_until(b'\n', printed).await.ok()? == 0 {
                 return None;
             }
+            let line = &printed[start..];
+            if !line.trim_ascii().is_empty() && !nesting.is_open_after(line) {
+                break;
+            }
         }
-        Some(String::from_utf8_lossy(reply.trim_ascii()).into_owned())
+        Some(())
     }
 
     /// Closes the program's input and gives it a moment to exit by itself.
@@ -117,24 +133,6 @@ impl Process {
         let _ = timeout(GRACE, self.stderr_reader).await;
         let mut tail = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
         Remains { status, stderr: String::from_utf8_lossy(tail.make_contiguous()).trim().to_owned() }
-    }
-}
-
-/// A child with its descendants.
-struct Group {
-    child: Child,
-    #[cfg_attr(not(unix), allow(dead_code))]
-    leader: Option<u32>,
-}
-
-#[cfg(unix)]
-impl Drop for Group {
-    fn drop(&mut self) {
-        use rustix::process::{Pid, Signal, kill_process_group};
-        if let Some(leader) = self.leader.and_then(|id| Pid::from_raw(id.try_into().ok()?)) {
-            // This fails only if the whole group has gone already.
-            let _ = kill_process_group(leader, Signal::KILL);
-        }
     }
 }
 

@@ -13,14 +13,15 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::serve::ListenerExt;
 use axum::{Json, Router};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use standardwebhooks::{HEADER_WEBHOOK_TIMESTAMP, Webhook};
 use tokio_util::sync::CancellationToken;
 
-use super::system::{System, Unanswered, compute};
-use crate::callback::wire::{CallbackType, EquivalenceReply, MembershipReply};
+use super::system::{System, Unanswered, check_observe, compute};
+use crate::automata::general::Observe;
+use crate::callback::wire::{CallbackType, EquivalenceReply};
 use crate::formats::decode_text;
-use crate::formats::json::{self, WireModel, WireWord};
+use crate::formats::json::{self, WireInputWord, WireModel, WireReply};
 
 const REQUEST_BYTES: usize = 128 << 20;
 
@@ -31,6 +32,8 @@ pub struct Options {
     pub verifier: Option<Webhook>,
     /// Added to every call.
     pub latency: Duration,
+    /// Refuses calls for verdicts. Otherwise a program's answer is read as each call asks.
+    pub outputs_only: bool,
 }
 
 /// A running adapter. Dropping it stops it too.
@@ -45,17 +48,23 @@ struct Shared {
     stopping: CancellationToken,
 }
 
-/// Either request. Not an enum, since serde cannot read exact delays inside a tagged one.
+/// Any request. Not an enum, since serde cannot read exact delays inside a tagged one.
 #[derive(Deserialize)]
-#[serde(expecting = "a membership or equivalence request")]
+#[serde(expecting = "a membership, outputs or equivalence request")]
 struct Request {
     r#type: CallbackType,
-    words: Option<Vec<WireWord>>,
+    words: Option<Vec<WireInputWord>>,
     hypothesis: Option<WireModel>,
 }
 
+/// The reply to a `membership` or an `outputs` call.
+#[derive(Serialize)]
+struct Answered {
+    answers: Vec<WireReply>,
+}
+
 impl Adapter {
-    /// Answers both callbacks at every path.
+    /// Answers all callbacks at every path.
     pub fn start(listen: SocketAddr, system: System, options: Options) -> io::Result<Self> {
         let listener = crate::api::listen(listen)?;
         let address = listener.local_addr()?;
@@ -130,18 +139,21 @@ async fn answer(shared: &Shared, body: Bytes) -> Result<Response, Unanswered> {
     }
     let request = compute(move || read_request(&body).map_err(Unanswered::Query)).await?;
     let missing = |field: &str| Unanswered::Query(format!("missing field `{field}`"));
-    Ok(match request.r#type {
-        CallbackType::Membership => {
-            let answers = shared.system.membership(request.words.ok_or_else(|| missing("words"))?).await?;
-            Json(MembershipReply { answers }).into_response()
-        }
-        CallbackType::Outputs => return Err(Unanswered::Query("this adapter gives no outputs".to_owned())),
+    let observe = match request.r#type {
+        CallbackType::Membership => Observe::Verdicts,
+        CallbackType::Outputs => Observe::Outputs,
         CallbackType::Equivalence => {
             let hypothesis = request.hypothesis.ok_or_else(|| missing("hypothesis"))?;
-            let counterexample = shared.system.counterexample(hypothesis).await?.map(Into::into);
-            Json(EquivalenceReply { equivalent: counterexample.is_none(), counterexample }).into_response()
+            let counterexample = shared.system.counterexample(hypothesis).await?;
+            return Ok(Json(EquivalenceReply { equivalent: counterexample.is_none(), counterexample })
+                .into_response());
         }
-    })
+    };
+    if shared.options.outputs_only {
+        check_observe(Observe::Outputs, observe)?;
+    }
+    let answers = shared.system.answer(request.words.ok_or_else(|| missing("words"))?, observe).await?;
+    Ok(Json(Answered { answers }).into_response())
 }
 
 fn read_request(body: &[u8]) -> Result<Request, String> {

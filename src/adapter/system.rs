@@ -2,24 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Pool;
-use crate::automata::{Language, Mistake, Model, TooLarge};
-use crate::callback::wire::WireAnswer;
-use crate::formats::json::{self, WireModel, WireWord};
-use crate::time::{Alphabet, Event, Word};
+use super::{Pool, StandIn, printed};
+use crate::automata::Mistake;
+use crate::automata::general::Observe;
+use crate::formats::json::{self, WireInputWord, WireModel, WireReply};
 
 /// A system under learning. Only a model can answer equivalence queries.
 #[derive(Clone)]
 pub enum System {
-    /// With `per_event`, answers hold the verdict after each event.
-    Model {
-        language: Arc<Language>,
-        per_event: bool,
-    },
-    Function {
-        alphabet: Alphabet,
-        accepts: fn(&[Event], &Alphabet) -> bool,
-    },
+    Model(Arc<StandIn>),
     Program(Arc<Pool>),
 }
 
@@ -32,63 +23,67 @@ pub(super) enum Unanswered {
 }
 
 impl System {
-    pub fn model(model: &Model, per_event: bool) -> Result<Self, TooLarge> {
-        Ok(Self::Model { language: Arc::new(Language::of(model)?), per_event })
-    }
-
-    pub(super) async fn membership(&self, words: Vec<WireWord>) -> Result<Vec<WireAnswer>, Unanswered> {
+    /// The answers to a `membership` call, or with [`Observe::Outputs`] to an `outputs` call.
+    pub(super) async fn answer(
+        &self,
+        words: Vec<WireInputWord>,
+        observe: Observe,
+    ) -> Result<Vec<WireReply>, Unanswered> {
+        check_events(&words, observe)?;
         match self.clone() {
-            Self::Model { language, per_event } => {
-                let answer = move |language: &Language, word: Word| match per_event && !word.is_empty() {
-                    true => WireAnswer::PerEvent(language.verdicts(&word)),
-                    false => WireAnswer::Whole(language.contains(&word)),
+            Self::Model(model) => {
+                check_observe(model.observe(), observe)?;
+                let answer = move |(at, word): (usize, &WireInputWord)| {
+                    let word = word.to_word_ignoring_extras(model.alphabet());
+                    let word = word.map_err(|mistakes| refuse(&format!("/words/{at}"), mistakes))?;
+                    Ok(WireReply::new(&model.run(&word).map_err(Unanswered::System)?))
                 };
-                compute(move || answer_each(&words, language.alphabet(), |word| answer(&language, word)))
-                    .await
-            }
-            Self::Function { alphabet, accepts } => {
-                compute(move || {
-                    answer_each(&words, &alphabet, |word| WireAnswer::Whole(accepts(&word, &alphabet)))
-                })
-                .await
+                compute(move || words.iter().enumerate().map(answer).collect()).await
             }
             Self::Program(pool) => {
-                check_delays(&words)?;
-                pool.answer_all(words).await.map_err(Unanswered::System)
+                let read = if observe == Observe::Outputs { printed::outputs } else { printed::verdict };
+                pool.answer_all(words, read).await.map_err(Unanswered::System)
             }
         }
     }
 
-    /// A shortest word on which the hypothesis is wrong.
-    pub(super) async fn counterexample(&self, hypothesis: WireModel) -> Result<Option<WireWord>, Unanswered> {
-        let Self::Model { language, .. } = self.clone() else {
+    /// A short word on which the hypothesis is wrong.
+    pub(super) async fn counterexample(
+        &self,
+        hypothesis: WireModel,
+    ) -> Result<Option<WireInputWord>, Unanswered> {
+        let Self::Model(model) = self.clone() else {
             let advice =
                 "this adapter answers no equivalence queries; leave `equivalence` out of the session";
             return Err(Unanswered::Query(advice.to_owned()));
         };
         compute(move || {
-            let hypothesis = hypothesis.to_model().map_err(|mistakes| refuse("/hypothesis", mistakes))?;
-            let alphabet = language.alphabet();
-            if hypothesis.alphabet() != alphabet {
-                return Err(Unanswered::Query(format!(
-                    "the alphabet must be the model's: {:?}",
-                    alphabet.names()
-                )));
-            }
-            let difference =
-                Language::of(&hypothesis).and_then(|hypothesis| language.difference(&hypothesis));
-            let difference =
-                difference.map_err(|error| Unanswered::Query(format!("the hypothesis is {error}")))?;
-            Ok(difference.map(|word| WireWord::new(&word, alphabet)))
+            let hypothesis = hypothesis.to_any().map_err(|mistakes| refuse("/hypothesis", mistakes))?;
+            let word = model.counterexample(&hypothesis).map_err(Unanswered::Query)?;
+            Ok(word.map(|word| WireInputWord::new(&word, model.alphabet())))
         })
         .await
     }
 
     pub(super) async fn close(&self) {
         if let Self::Program(pool) = self {
-            pool.close().await;
+            pool.stop_copies().await;
         }
     }
+}
+
+/// Refuses a call for verdicts from a system with outputs, and the other way round.
+pub(super) fn check_observe(given: Observe, asked: Observe) -> Result<(), Unanswered> {
+    let advice = match (given, asked) {
+        (Observe::Outputs, Observe::Verdicts) => {
+            "this system gives outputs, but was asked for verdicts; learn it with --outputs"
+        }
+        (Observe::Verdicts, Observe::Outputs) => {
+            "this system gives verdicts, but was asked for outputs; learn it without --outputs"
+        }
+        _ => return Ok(()),
+    };
+    Err(Unanswered::Query(advice.to_owned()))
 }
 
 /// Keeps work off the threads that the service may share with this adapter.
@@ -98,25 +93,17 @@ pub(super) async fn compute<T: Send + 'static>(
     tokio::task::spawn_blocking(work).await.map_err(|error| Unanswered::System(error.to_string()))?
 }
 
-fn answer_each(
-    words: &[WireWord],
-    alphabet: &Alphabet,
-    answer: impl Fn(Word) -> WireAnswer,
-) -> Result<Vec<WireAnswer>, Unanswered> {
-    let read = |(at, word): (usize, &WireWord)| {
-        word.to_word_ignoring_extras(alphabet).map_err(|mistakes| refuse(&format!("/words/{at}"), mistakes))
-    };
-    words.iter().enumerate().map(|word| read(word).map(&answer)).collect()
-}
-
-/// A delay is passed on as its own text, which must not be able to hold a line break.
-fn check_delays(words: &[WireWord]) -> Result<(), Unanswered> {
+/// A program gets a delay as its own text, which must not be able to hold a line break.
+fn check_events(words: &[WireInputWord], observe: Observe) -> Result<(), Unanswered> {
     for (at, word) in words.iter().enumerate() {
         for (position, event) in word.0.iter().enumerate() {
-            event
-                .delay
-                .to_delay()
-                .map_err(|error| Unanswered::Query(format!("/words/{at}/{position}/delay: {error}")))?;
+            let refuse = |why: String| Unanswered::Query(format!("/words/{at}/{position}/{why}"));
+            event.delay.to_delay().map_err(|error| refuse(format!("delay: {error}")))?;
+            if event.letter.is_none() && observe == Observe::Verdicts {
+                return Err(refuse(
+                    "letter: only an `outputs` call may have an event without a letter".to_owned(),
+                ));
+            }
         }
     }
     Ok(())

@@ -1,25 +1,26 @@
 //! `ticklearn demo`: the service and some adapters in one process, learning bundled systems over real HTTP.
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::json;
 
-use super::remote::report::outcome;
+use super::remote::report::{outcome, warn};
 use super::remote::{Api, Progress, follow};
 use super::{Error, Exit, Outcome, print, signals};
-use crate::adapter::{Adapter, Options, System};
+use crate::adapter::{Adapter, Options, StandIn, System};
 use crate::api::{Config, Server};
 use crate::automata::Language;
+use crate::automata::general::{AnyModel, Automaton, Observe};
 use crate::callback::check_url;
-use crate::formats::{Format, export, read_model};
-use crate::session::{ErrorCode, Session};
-use crate::time::{Alphabet, Delay, Event};
+use crate::formats::{Format, export, export_general, read_any_model};
+use crate::session::Session;
 
 const ANY_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 0);
 const USUAL_PORT: u16 = 8080;
 /// Slows the systems enough for their learning to be watched on the dashboard.
-const LATENCY: Duration = Duration::from_millis(60);
+const LATENCY: Duration = Duration::from_millis(30);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -34,13 +35,65 @@ pub(super) struct Args {
     database: Option<String>,
 }
 
+/// A bundled model that stands in for a system.
 struct Example {
     name: &'static str,
-    about: String,
-    alphabet: Alphabet,
-    system: System,
-    /// Whether the adapter checks hypotheses. If not, the service tests them.
-    equivalence: bool,
+    file: &'static str,
+    course: Course,
+}
+
+/// How an example is learned, and how that should end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Course {
+    /// In the model's own class, by testing alone.
+    Tested,
+    /// With an equivalence callback.
+    Confirmed,
+    /// As `Confirmed`, and its canonical acceptor is shown too.
+    WithAcceptor,
+    /// In the class `integer_reset`, to which it does not belong.
+    Refused,
+}
+
+const EXAMPLES: [Example; 6] = [
+    Example {
+        name: "autosave",
+        file: include_str!("../../examples/tutorial/autosave.json"),
+        course: Course::Tested,
+    },
+    Example {
+        name: "circuit-breaker",
+        file: include_str!("../../examples/pybreaker/breaker.json"),
+        course: Course::Tested,
+    },
+    Example {
+        name: "max-wait",
+        file: include_str!("../../examples/lodash/max-wait.json"),
+        course: Course::Confirmed,
+    },
+    Example {
+        name: "watchdog",
+        file: include_str!("../../examples/models/watchdog.json"),
+        course: Course::Confirmed,
+    },
+    Example {
+        name: "paper",
+        file: include_str!("../../examples/models/paper-sum-one.json"),
+        course: Course::WithAcceptor,
+    },
+    Example {
+        name: "stair-light",
+        file: include_str!("../../examples/models/general/stair-light.json"),
+        course: Course::Refused,
+    },
+];
+
+/// An example whose session has started.
+struct Running {
+    example: &'static Example,
+    model: AnyModel,
+    session: Session,
+    _adapter: Adapter,
 }
 
 pub(super) async fn run(args: Args) -> Outcome {
@@ -76,55 +129,94 @@ async fn demonstrate(address: SocketAddr, once: bool) -> Outcome {
         print("Open that address to watch the examples being learned.\n")?;
     }
     let mut running = Vec::new();
-    for example in examples()? {
-        let options = Options { latency: if once { Duration::ZERO } else { LATENCY }, ..Options::default() };
-        let adapter = Adapter::start(ANY_PORT, example.system.clone(), options)
-            .map_err(|error| Error::other(format!("cannot start an adapter: {error}")))?;
-        let callback = json!({"url": format!("http://{}/", adapter.address())});
-        let request = json!({
-            "name": example.name,
-            "alphabet": example.alphabet.names(),
-            "membership": callback,
-            "equivalence": example.equivalence.then_some(&callback),
-        });
-        running.push((api.create(&request).await?, example, adapter));
+    for example in &EXAMPLES {
+        running.push(start(&api, example, if once { Duration::ZERO } else { LATENCY }).await?);
     }
-    for (session, example, _) in &running {
-        print(format!("\n── {} ──\n{}\n", example.name, example.about))?;
+    for Running { example, model, session, .. } in &running {
+        print(format!(
+            "\n── {} ──\n{}\n",
+            example.name,
+            model.automaton().description().unwrap_or_default()
+        ))?;
+        if example.course == Course::Refused {
+            print("Its timer restarts at any moment, so the class integer_reset should refuse it.\n")?;
+        }
         let progress = Progress::new(false);
         let session = follow(&api, session.clone(), &progress).await;
         progress.clear();
-        present(&api, example, &session?).await?;
+        present(&api, example, model, &session?).await?;
     }
     if once {
         print("\nWithout --once the demo stays up, with a dashboard and the API to explore.\n")?;
         return Ok(Exit::Success);
     }
-    print(further_steps(address, &running[0].0))?;
+    let session_of =
+        |course| running.iter().find(|each| each.example.course == course).map(|each| &each.session);
+    if let Some((first, paper)) = session_of(Course::Tested).zip(session_of(Course::WithAcceptor)) {
+        print(further_steps(address, first, paper))?;
+    }
     std::future::pending().await
 }
 
+async fn start(api: &Api, example: &'static Example, latency: Duration) -> Result<Running, Error> {
+    let model = read_any_model(example.file.as_bytes()).map_err(Error::other)?;
+    let system = System::Model(Arc::new(StandIn::new(model.clone(), true).map_err(Error::other)?));
+    let adapter = Adapter::start(ANY_PORT, system, Options { latency, ..Options::default() })
+        .map_err(|error| Error::other(format!("cannot start an adapter: {error}")))?;
+    let callback = json!({"url": format!("http://{}/", adapter.address())});
+    let mut request =
+        json!({"name": example.name, "alphabet": model.alphabet().names(), "membership": callback});
+    if matches!(example.course, Course::Confirmed | Course::WithAcceptor) {
+        request["equivalence"] = callback;
+    }
+    if let AnyModel::General(automaton) = &model
+        && automaton.observe() == Observe::Outputs
+    {
+        request["observe"] = json!("outputs");
+        request["whole_delays"] = json!(automaton.whole_delays());
+        request["unit"] = json!(automaton.unit());
+    }
+    Ok(Running { example, model, session: api.create(&request).await?, _adapter: adapter })
+}
+
 /// Prints how an example ended, and fails unless that is how it should have.
-async fn present(api: &Api, example: &Example, session: &Session) -> Result<(), Error> {
+async fn present(api: &Api, example: &Example, system: &AnyModel, session: &Session) -> Result<(), Error> {
     print(outcome(session) + "\n")?;
-    let as_expected = match (&example.system, &session.error) {
-        (System::Model { language, .. }, None) if session.result.is_some() => {
-            let model = api.model(session.id).await?;
-            print(format!("\n{}", export(&model, Format::Table).map_err(Error::other)?))?;
-            Language::of(&model).map_err(Error::other)? == **language
+    warn(session);
+    let as_expected = match (&session.result, &session.error) {
+        // Someone may have moved the refused example to the general class on the dashboard, so it can end here too.
+        (Some(result), _) => {
+            let learned = api.model(session.id).await?;
+            print(format!("\n{}", export_general(&learned, Format::Table).map_err(Error::other)?))?;
+            if example.course == Course::WithAcceptor {
+                print(acceptor_table(&learned, result.k)?)?;
+            }
+            learned.difference(&system.automaton()).map_err(Error::other)?.is_none()
         }
-        (System::Function { .. }, Some(error)) => error.code == ErrorCode::NotIntegerReset,
+        (_, Some(error)) => example.course == Course::Refused && error.no_k_fits,
         // Someone has cancelled it on the dashboard.
-        (_, None) => session.result.is_none(),
-        _ => false,
+        (None, None) => true,
     };
     if as_expected { Ok(()) } else { Err(Error::other(format!("{} did not end as it should", example.name))) }
 }
 
-fn further_steps(address: SocketAddr, first: &Session) -> String {
-    let session = format!("http://{address}/v1/sessions/{}", first.id);
-    let request =
-        json!({"name": "mine", "alphabet": first.alphabet, "membership": {"url": first.membership.url}});
+fn acceptor_table(learned: &Automaton, k: u32) -> Result<String, Error> {
+    let language = Language::of(&learned.to_model().map_err(Error::other)?).map_err(Error::other)?;
+    let acceptor = language.acceptor(k).map_err(Error::other)?;
+    let table = export(&acceptor.to_model(), Format::Table).map_err(Error::other)?;
+    Ok(format!("\nThe paper's canonical acceptor of the same language, for K = {k}:\n\n{table}"))
+}
+
+fn further_steps(address: SocketAddr, first: &Session, paper: &Session) -> String {
+    let [session, paper] =
+        [first, paper].map(|session| format!("http://{address}/v1/sessions/{}", session.id));
+    let request = json!({
+        "name": "mine",
+        "alphabet": first.alphabet,
+        "observe": first.observe,
+        "unit": first.unit,
+        "membership": {"url": first.membership.url},
+    });
     format!(
         "
 ── Look around ──
@@ -133,10 +225,10 @@ API:       http://{address}/docs
 
   curl {session}
   curl {session}/model
-  curl {session}/acceptor
-  curl '{session}/model?format=svg' -o watchdog.svg
+  curl '{session}/model?format=svg' -o autosave.svg
+  curl {paper}/acceptor
 
-Learn the watchdog again, this time by testing alone:
+Learn the first system again, in a session of your own:
 
   curl http://{address}/v1/sessions -H 'Content-Type: application/json' \\
     -d '{request}'
@@ -144,41 +236,4 @@ Learn the watchdog again, this time by testing alone:
 Ctrl-C ends the demo.
 "
     )
-}
-
-fn examples() -> Result<Vec<Example>, Error> {
-    let bundled = |name, file: &str, equivalence| {
-        let model = read_model(file.as_bytes()).map_err(Error::other)?;
-        let (about, alphabet) =
-            (model.description().unwrap_or_default().to_owned(), model.alphabet().clone());
-        let system = System::model(&model, true).map_err(Error::other)?;
-        Ok::<_, Error>(Example { name, about, alphabet, system, equivalence })
-    };
-    let alphabet = Alphabet::new(["press", "light"]).map_err(Error::other)?;
-    Ok(vec![
-        bundled("watchdog", include_str!("../../examples/models/watchdog.json"), true)?,
-        bundled("rate-limiter", include_str!("../../examples/models/rate-limiter.json"), false)?,
-        bundled("crossing", include_str!("../../examples/models/crossing.json"), true)?,
-        Example {
-            name: "stair-light",
-            about:
-                "A light is on for 2 units after a press, whenever that comes. This one should be refused."
-                    .to_owned(),
-            system: System::Function { alphabet: alphabet.clone(), accepts: stair_light },
-            alphabet,
-            equivalence: false,
-        },
-    ])
-}
-
-/// A press restarts the timer at any moment, which no integer-reset automaton can follow.
-fn stair_light(word: &[Event], alphabet: &Alphabet) -> bool {
-    let mut since_press: Option<Delay> = None;
-    word.iter().all(|event| {
-        since_press = match alphabet.name(event.letter) {
-            "press" => Some(Delay::ZERO),
-            _ => since_press.as_ref().map(|since| since + &event.delay),
-        };
-        since_press.as_ref().is_some_and(|since| *since < Delay::whole(2))
-    })
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::{ValueHint, value_parser};
 
 use super::Error;
-use crate::adapter::{Pool, Program, System};
+use crate::adapter::{Pool, Program, StandIn, System};
 use crate::callback;
 use crate::time::Alphabet;
 
@@ -17,19 +17,19 @@ use crate::time::Alphabet;
 #[derive(clap::Args)]
 #[command(next_help_heading = "System")]
 pub(super) struct LocalSystem {
-    /// A model file (JSON or UPPAAL) that stands in for the system
+    /// A model file that stands in for the system
     #[arg(long, value_name = "FILE", group = "system", conflicts_with_all = ["jobs", "word_timeout"])]
     pub model: Option<PathBuf>,
     /// With --model: give the verdict after each event
     #[arg(long, conflicts_with = "command")]
     pub per_event: bool,
-    /// Copies of COMMAND to run at once
+    /// Copies of COMMAND to run at once; each gets its number in TICKLEARN_JOB
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
     pub jobs: u16,
     /// Seconds that COMMAND may take over one word before it is restarted
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     pub word_timeout: Duration,
-    /// A program that reads one word per line as JSON, and prints true or false for each
+    /// A program that reads one word per line as JSON, and prints its answer to each
     #[arg(last = true, group = "system", value_hint = ValueHint::CommandName)]
     pub command: Vec<OsString>,
 }
@@ -38,14 +38,25 @@ impl LocalSystem {
     /// Reads the model or starts the program, if either is given. `report` is told when a copy of the program fails.
     pub fn open(&self, report: impl Fn(&str) + Send + Sync + 'static) -> Result<Option<System>, Error> {
         if let Some(path) = &self.model {
-            let system = System::model(&super::models::read_model(path)?, self.per_event);
-            return system.map(Some).map_err(|error| Error::usage(format!("{} is {error}", path.display())));
+            let model = StandIn::new(super::models::read_any_model(path)?, self.per_event)
+                .map_err(|error| Error::usage(format!("{} is {error}", path.display())))?;
+            return Ok(Some(System::Model(Arc::new(model))));
         }
-        let Some((name, arguments)) = self.command.split_first() else { return Ok(None) };
-        let (name, arguments) = (name.clone(), arguments.to_vec());
-        let program = Program { name, arguments, copies: self.jobs.into(), patience: self.word_timeout };
-        Ok(Some(System::Program(Arc::new(Pool::start(program, report).map_err(Error::usage)?))))
+        Ok(start_program(&self.command, self.jobs, self.word_timeout, report)?.map(System::Program))
     }
+}
+
+/// None if the command is empty.
+pub(super) fn start_program(
+    command: &[OsString],
+    copies: u16,
+    patience: Duration,
+    report: impl Fn(&str) + Send + Sync + 'static,
+) -> Result<Option<Arc<Pool>>, Error> {
+    let Some((name, arguments)) = command.split_first() else { return Ok(None) };
+    let (name, arguments, label) = (name.clone(), arguments.to_vec(), super::command::label(command));
+    let program = Program { name, arguments, label, copies: copies.into(), patience };
+    Ok(Some(Arc::new(Pool::start(program, report).map_err(Error::usage)?)))
 }
 
 /// The system's letters.

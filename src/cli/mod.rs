@@ -1,6 +1,8 @@
 //! The command line: flags, and the wiring of everything else.
 
 mod adapter;
+mod check;
+mod command;
 mod demo;
 mod flags;
 mod learn;
@@ -10,18 +12,21 @@ mod remote;
 mod serve;
 mod sessions;
 mod signals;
+mod subject;
+mod verify;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use outcome::{Error, Exit, Outcome, note, print};
+use outcome::{Error, Exit, Outcome, note, print, warning};
 
 const EXAMPLES: &str = "\
 Examples:
   ticklearn demo
-  ticklearn learn --alphabet send,sync -o radio.json -- python3 radio.py
-  ticklearn compare radio.json specification.json
+  ticklearn learn --outputs --unit ms --alphabet type,blur -o autosave.json -- python3 autosave.py
+  ticklearn verify autosave.json -- python3 autosave.py
+  ticklearn compare autosave.json specification.json
 
 Exit codes:
   0  success                          4  the system could not be asked, or contradicted itself
@@ -43,6 +48,8 @@ enum Command {
     Demo(demo::Args),
     /// Learn a program, an HTTP adapter or a model file, and print its model
     Learn(Box<learn::Args>),
+    /// Test that a program or an HTTP adapter behaves as a model says
+    Verify(Box<verify::Args>),
     /// List, show, cancel and resume sessions
     Sessions(sessions::Args),
     /// Run the service
@@ -69,6 +76,7 @@ fn run(command: Command) -> Outcome {
     match command {
         Command::Demo(args) => block_on(demo::run(args)),
         Command::Learn(args) => block_on(learn::run(*args)),
+        Command::Verify(args) => block_on(verify::run(*args)),
         Command::Sessions(args) => block_on(sessions::run(args)),
         Command::Serve(args) => block_on(serve::run(*args)),
         Command::Adapter(args) => block_on(adapter::run(args)),

@@ -1,7 +1,9 @@
 //! How a command ends: its exit code, and the message if it could not do its work.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
 
 pub(crate) type Outcome = Result<Exit, Error>;
 
@@ -57,4 +59,12 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
 /// Writes a line to standard error, where a failure has nowhere left to be reported.
 pub(crate) fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes a warning to standard error, marked in colour on a terminal.
+pub(crate) fn warning(text: impl Display) {
+    let coloured =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let style = if coloured { AnsiColor::Yellow.on_default().bold() } else { Style::new() };
+    note(format_args!("{style}warning:{style:#} {text}"));
 }

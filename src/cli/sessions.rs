@@ -8,12 +8,12 @@ use serde_json::json;
 use uuid::Uuid;
 
 use super::flags::Credentials;
-use super::learn::{Ending, announce, is_wrapped};
-use super::remote::report::{Presentation, outcome, print_json};
-use super::remote::{Api, Place, Progress, Service, Tuning};
+use super::remote::report::{Presentation, counted, outcome, print_json, warn, warnings};
+use super::remote::terms::is_wrapped;
+use super::remote::{Api, Detach, Place, Progress, Service, Tuning, open_and_attend};
 use super::{Error, Exit, Outcome, note, print, signals};
 use crate::formats::visible;
-use crate::session::{Session, Status};
+use crate::session::{CallbackUrl, Session, Status, Task};
 use crate::time::Alphabet;
 
 const EXAMPLES: &str = "\
@@ -21,7 +21,7 @@ Examples:
   ticklearn sessions
   ticklearn sessions list --status failed --server http://127.0.0.1:8080
   ticklearn sessions show watchdog -o watchdog.svg
-  ticklearn sessions resume watchdog -k 10";
+  ticklearn sessions resume watchdog --class general";
 
 const LISTED: usize = 20;
 
@@ -39,6 +39,15 @@ pub(super) struct Args {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Brief(Brief),
+    /// Continue a failed or cancelled session, changing the settings given, and follow it
+    Resume(Box<Resume>),
+}
+
+/// The commands that are done as soon as the service has replied.
+#[derive(Subcommand)]
+enum Brief {
     /// List sessions, newest first (the default)
     List {
         /// Only those that are queued, running, converged, failed or cancelled
@@ -66,8 +75,6 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Continue a failed or cancelled session, changing the settings given, and follow it
-    Resume(Box<Resume>),
     /// Remove a session and its answers
     Delete {
         /// The session's id
@@ -100,21 +107,25 @@ struct Resume {
 }
 
 pub(super) async fn run(args: Args) -> Outcome {
-    let service = args.place.open_existing().await?;
+    args.place.require_existing()?;
+    let command = match args.command {
+        Some(Command::Resume(mut resume)) => {
+            resume.presentation.json |= args.json;
+            return resume.run(&args.place).await;
+        }
+        Some(Command::Brief(command)) => command,
+        None => Brief::List { status: None, limit: LISTED, json: false },
+    };
+    let service = args.place.open().await?;
     let api = &service.api;
-    let outcome = match args.command {
-        None => list(api, None, LISTED, args.json).await,
-        Some(Command::List { status, limit, json }) => list(api, status, limit, json || args.json).await,
-        Some(Command::Show { which, mut presentation }) => {
+    let outcome = match command {
+        Brief::List { status, limit, json } => list(api, status, limit, json || args.json).await,
+        Brief::Show { which, mut presentation } => {
             presentation.json |= args.json;
             show(api, &which, &presentation).await
         }
-        Some(Command::Cancel { which, json }) => cancel(api, &which, json || args.json).await,
-        Some(Command::Delete { id }) => api.delete(id).await.map(|()| Exit::Success).map_err(Error::from),
-        Some(Command::Resume(mut resume)) => {
-            resume.presentation.json |= args.json;
-            return resume.run(service).await;
-        }
+        Brief::Cancel { which, json } => cancel(api, &which, json || args.json).await,
+        Brief::Delete { id } => api.delete(id).await.map(|()| Exit::Success).map_err(Error::from),
     };
     service.close().await;
     outcome
@@ -145,7 +156,10 @@ async fn list(api: &Api, status: Option<Status>, limit: usize, json: bool) -> Ou
 fn table(sessions: &[Session]) -> String {
     let state = |session: &Session| match &session.error {
         Some(error) => format!("{}: {}", session.status, error.code.as_str()),
-        None => session.status.to_string(),
+        None => match warnings(session).count() {
+            0 => session.status.to_string(),
+            count => format!("{}: {}", session.status, counted(count as u64, "warning", "warnings")),
+        },
     };
     let width = sessions.iter().map(|session| state(session).len()).max().unwrap_or_default();
     let row = |[id, created, state, queries, locations, name]: [&str; 6]| {
@@ -178,17 +192,19 @@ async fn show(api: &Api, which: &Which, presentation: &Presentation) -> Outcome 
         print(describe(&session))?;
     }
     presentation.deliver(api, &session).await?;
+    warn(&session);
     Ok(Exit::Success)
 }
 
 fn describe(session: &Session) -> String {
+    let external = |url: &CallbackUrl| (!is_wrapped(url)).then(|| url.to_string());
     let facts = [
         ("id", Some(session.id.to_string())),
         ("name", session.name.clone()),
         ("created", Some(format!("{:.0}", session.created_at))),
         ("alphabet", Some(session.alphabet.join(", "))),
-        ("membership", Some(session.membership.url.to_string())),
-        ("equivalence", session.equivalence.as_ref().map(|equivalence| equivalence.url.to_string())),
+        ("membership", external(&session.membership.url)),
+        ("equivalence", session.equivalence.as_ref().and_then(|equivalence| external(&equivalence.url))),
         ("fingerprint", session.result.as_ref().map(|result| result.fingerprint.clone())),
     ];
     let lines =
@@ -204,34 +220,32 @@ async fn cancel(api: &Api, which: &Which, json: bool) -> Outcome {
 }
 
 impl Resume {
-    async fn run(&self, service: Service) -> Outcome {
-        let outcome = match self.request(&service).await {
-            Ok(session) if self.detach => announce(&session, self.presentation.json),
-            Ok(session) => {
-                let progress = &Progress::new(self.presentation.quiet);
-                let ending = Ending { presentation: &self.presentation, progress, wrapped: false };
-                return ending.attend(service, session, signals::stop_requested()?).await;
-            }
-            Err(error) => Err(error),
-        };
-        service.close().await;
-        outcome
+    async fn run(&self, place: &Place) -> Outcome {
+        let stop = signals::stop_requested()?;
+        self.presentation.check()?;
+        open_and_attend(
+            place,
+            &Progress::new(self.presentation.quiet),
+            stop,
+            async |service| self.request(service).await,
+            async |api, session| self.presentation.conclude(api, session).await,
+            self.detach.then(|| Detach::new(place, self.presentation.json)).transpose()?,
+        )
+        .await
     }
 
     async fn request(&self, service: &Service) -> Result<Session, Error> {
-        self.presentation.check()?;
-        if self.detach && service.is_local() {
-            return Err(Error::usage(
-                "--detach needs --server: without one, learning ends with this command",
-            ));
-        }
         let session = self.which.find(&service.api).await?;
         let old_url = &session.membership.url;
         if self.url.is_none() && is_wrapped(old_url) && session.status != Status::Converged {
-            return Err(Error::usage(
-                "this session's adapter ran inside `ticklearn learn`. Run that command again, or give --url",
-            ));
+            let command = if session.task == Task::Verify { "verify" } else { "learn" };
+            return Err(Error::usage(format!(
+                "this session's system ran inside `ticklearn {command}`. Run that command again, with any new flags, \
+                 or give --url"
+            )));
         }
+        let class = self.tuning.class.unwrap_or(session.class);
+        self.tuning.check(class)?;
         let mut settings = json!({});
         if let Some(url) = &self.url {
             settings["membership"]["url"] = json!(url);
@@ -246,7 +260,8 @@ impl Resume {
         if let Some(secret) = &self.credentials.secret {
             settings["secret"] = json!(secret);
         }
-        let changes = self.tuning.over(settings, &Alphabet::new(&session.alphabet).map_err(Error::other)?)?;
+        let changes =
+            self.tuning.over(settings, &Alphabet::new(&session.alphabet).map_err(Error::other)?, class)?;
         if service.is_local() && !session.status.has_ended() {
             // The command that ran it was killed.
             service.api.cancel(session.id).await?;

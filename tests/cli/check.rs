@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use axum::Json;
 use serde_json::{Value, json};
 
+use crate::debouncer::{Debouncer, mock_debouncer};
 use crate::harness::{Folder, mock, mock_system, model};
 
 fn accepts(delays: &[f64]) -> bool {
@@ -107,4 +108,64 @@ fn an_equivalence_callback_that_confirms_anything_is_noticed() {
         Json(json!({"answers": answers, "equivalent": true}))
     });
     assert_only(&url, "--equivalence", "equivalence failed", "was confirmed, yet");
+}
+
+#[test]
+fn the_built_in_adapter_passes_with_outputs_too() {
+    let folder = Folder::new();
+    for (name, letters) in
+        [("debounce", "call,cancel,flush"), ("breaker", "succeed,fail"), ("fixed-window", "request")]
+    {
+        let (_adapter, url) = folder.adapter("--model", &[&model(&format!("general/{name}"))]);
+        let check = format!("adapter check {url} -a {letters}");
+        folder.run(&check, &["--outputs", "--equivalence"]).exits(0).prints("fractions of a unit are kept");
+        folder.run(&check, &[]).exits(1).prints("--outputs");
+    }
+}
+
+#[test]
+fn an_adapter_that_rounds_each_delay_is_advised_to_take_whole_ones() {
+    let url = mock_debouncer(Debouncer { round_delay: f64::floor, ..Debouncer::default() });
+    assert_only(&url, "--outputs", "delays failed", "learn it with --whole-delays");
+    assert_eq!(complaints(&url, "--outputs --whole-delays"), [""; 0]);
+}
+
+#[test]
+fn a_clock_that_counts_whole_units_is_noticed() {
+    for round_clock in [f64::floor, f64::round, f64::ceil] {
+        let url = mock_debouncer(Debouncer { round_clock, ..Debouncer::default() });
+        assert_only(&url, "--outputs", "delays failed", "--whole-delays");
+    }
+}
+
+#[test]
+fn a_rounding_clock_behind_verdicts_gets_a_warning() {
+    let idle_too_long = |word: &Vec<f64>| {
+        let times: Vec<f64> =
+            (1..=word.len()).map(|length| word[..length].iter().sum::<f64>().floor()).collect();
+        times.windows(2).any(|pair| pair[1] - pair[0] >= 50.0)
+    };
+    let url = mock_system(move |words| words.iter().map(|word| !idle_too_long(word)).collect());
+    assert_only(&url, "", "delays warning", "--class general --whole-delays");
+}
+
+#[test]
+fn a_timeout_that_is_reported_at_the_end_of_the_wait_is_noticed() {
+    let url = mock_debouncer(Debouncer { report: |_, delay| delay, ..Debouncer::default() });
+    assert_only(&url, "--outputs", "timeouts failed", "not the end of the wait");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_program_is_checked_too_and_state_that_leaks_is_noticed() {
+    let check = |script| Folder::new().run("adapter check -a a,b --word-timeout 600 -- sh -c", &[script]);
+    check("while read -r w; do case $w in *b*) echo 0;; *) echo 1;; esac; done")
+        .exits(0)
+        .prints("ok       fresh start");
+    // Once it has seen a `b` it answers every word alike, so only a new copy shows the leak.
+    check("ok=1; while read -r w; do case $w in *b*) ok=0;; esac; echo $ok; done")
+        .exits(1)
+        .prints("leak between words");
+    let crashed = check("echo broken >&2; exit 1").exits(1).prints("its stderr ends: broken");
+    assert!(!crashed.stdout.contains("http://"), "{}", crashed.stdout);
 }

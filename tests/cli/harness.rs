@@ -37,6 +37,18 @@ pub fn until<T>(what: &str, mut poll: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// A zombie counts as gone: nothing may be there to reap it.
+#[cfg(unix)]
+pub fn await_end_of(pid: &str) {
+    until("a process to end", || match fs::read_to_string(format!("/proc/{}/stat", pid.trim())) {
+        Ok(stat) if stat.contains(") Z ") => Some(()),
+        _ => {
+            let pid = rustix::process::Pid::from_raw(pid.trim().parse().unwrap()).unwrap();
+            rustix::process::test_kill_process(pid).is_err().then_some(())
+        }
+    });
+}
+
 /// An empty working folder.
 pub struct Folder(TempDir);
 
@@ -132,9 +144,14 @@ impl Running {
     }
 
     #[cfg(unix)]
+    pub fn signal(&self, signal: rustix::process::Signal) {
+        use rustix::process::{Pid, kill_process};
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    #[cfg(unix)]
     pub fn interrupt(self) -> Finished {
-        use rustix::process::{Pid, Signal, kill_process};
-        kill_process(Pid::from_child(&self.child), Signal::INT).unwrap();
+        self.signal(rustix::process::Signal::INT);
         self.finish()
     }
 
@@ -178,6 +195,12 @@ impl Finished {
     }
 
     #[track_caller]
+    pub fn never_says(self, text: &str) -> Self {
+        assert!(!self.stderr.contains(text), "{text:?} in:\n{}", self.stderr);
+        self
+    }
+
+    #[track_caller]
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
     }
@@ -200,7 +223,11 @@ pub fn request(url: &str, headers: &[(&str, &str)], body: Option<&str>) -> (u16,
 }
 
 pub fn ask(url: &str, words: &str) -> (u16, Value) {
-    request(url, &[], Some(&format!(r#"{{"type": "membership", "session_id": "s", "words": {words}}}"#)))
+    call(url, "membership", words)
+}
+
+pub fn call(url: &str, kind: &str, words: &str) -> (u16, Value) {
+    request(url, &[], Some(&format!(r#"{{"type": "{kind}", "session_id": "s", "words": {words}}}"#)))
 }
 
 /// Starts an adapter that replies as told, and gives its URL.

@@ -145,7 +145,10 @@ fn mistakes_in_the_flags_are_named() {
         (format!("-a a --url {url} --example (1"), "example 1"),
         (format!("-a a --url {url} --header nonsense"), "Name: value"),
         (format!("-a a --url {url} --detach"), "--server"),
-        (format!("-a a --url {url} --batch-size 0"), "batch_size"),
+        (format!("-a a --url {url} --batch-size 0"), "--batch-size: must be"),
+        (format!("-a a --url {url} --whole-delays"), "needs --class general"),
+        (format!("-a a --url {url} --outputs --class integer_reset"), "needs --class general"),
+        (format!("-a a --url {url} --outputs --max-clocks 0"), "--max-clocks: must be"),
         (format!("-a a --url {url} --jobs 2"), "cannot be used with"),
         ("-a a --equivalence -- true".to_owned(), "no equivalence queries"),
     ] {

@@ -4,9 +4,15 @@
 
 mod adapter;
 mod check;
+mod debouncer;
 mod demo;
 #[cfg(unix)]
 mod examples;
+#[cfg(unix)]
+mod faults;
+#[cfg(unix)]
+mod gallery;
+mod general;
 mod harness;
 mod learn;
 #[cfg(unix)]
@@ -14,3 +20,6 @@ mod manual;
 #[cfg(unix)]
 mod programs;
 mod sessions;
+#[cfg(unix)]
+mod signals;
+mod verify;

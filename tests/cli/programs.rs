@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Folder, Running, ask, until};
+use crate::harness::{BINARY, Folder, Running, ask, await_end_of, call, until};
 
 const THREE_WORDS: &str = r#"[[], [{"delay": 1, "letter": "a"}], [{"delay": 0.10, "letter": "ż\n"}]]"#;
 
@@ -33,17 +33,6 @@ fn wrap(folder: &Folder, flags: &str, script: &str) -> (Running, String) {
 #[track_caller]
 fn assert_refused((status, problem): (u16, Value), expected: &str) {
     assert!(status == 424 && problem["detail"].as_str().unwrap().contains(expected), "{status} {problem}");
-}
-
-/// A zombie counts as gone: nothing may be there to reap it.
-fn await_end_of(pid: &str) {
-    until("a process to end", || match std::fs::read_to_string(format!("/proc/{}/stat", pid.trim())) {
-        Ok(stat) if stat.contains(") Z ") => Some(()),
-        _ => {
-            let pid = rustix::process::Pid::from_raw(pid.trim().parse().unwrap()).unwrap();
-            rustix::process::test_kill_process(pid).is_err().then_some(())
-        }
-    });
 }
 
 #[test]
@@ -84,8 +73,11 @@ fn a_copy_that_dies_is_replaced_and_its_stderr_shown() {
 #[test]
 fn a_program_may_answer_one_word_and_leave() {
     let folder = Folder::new();
-    let (_adapter, url) = wrap(&folder, "--word-timeout 600", "read -r word; printf true");
-    assert_eq!(ask(&url, THREE_WORDS), (200, json!({"answers": [true, true, true]})));
+    let (adapter, url) = wrap(&folder, "--word-timeout 600", "read -r word; printf true");
+    for _ in 0..8 {
+        assert_eq!(ask(&url, THREE_WORDS), (200, json!({"answers": [true, true, true]})));
+    }
+    assert_eq!(adapter.stderr().matches("exits after answering").count(), 1);
 }
 
 #[test]
@@ -94,7 +86,7 @@ fn a_program_that_hangs_is_killed_with_its_children_and_tried_once_more() {
     let (adapter, url) = wrap(&folder, "--word-timeout 2", "sleep 3600 & echo $! >> children; wait");
     until("the first copy's child", || folder.read("children").ends_with('\n').then_some(()));
     assert_refused(ask(&url, "[[]]"), "must flush");
-    assert_eq!(adapter.stderr().matches("printed no verdict").count(), 2);
+    assert_eq!(adapter.stderr().matches("printed no answer").count(), 2);
     folder.read("children").lines().for_each(await_end_of);
 }
 
@@ -110,8 +102,9 @@ fn much_stderr_does_not_block_a_program() {
 fn output_that_is_no_verdict_is_never_taken_for_one() {
     let folder = Folder::new();
     for (output, expected) in [
-        ("echo starting up", "printed `starting up` as its verdict"),
-        ("echo 1", "printed `1` as its verdict"),
+        ("echo starting up", "printed `starting up` as its answer"),
+        ("echo 2", "printed `2` as its answer"),
+        (r#"echo '["ok"]'"#, "needs --outputs"),
         ("echo '[true, true]'", "expected 1, got 2"),
         ("printf 'true\\nfalse\\n'", "printed `false` unasked"),
     ] {
@@ -122,10 +115,103 @@ fn output_that_is_no_verdict_is_never_taken_for_one() {
 }
 
 #[test]
+fn verdicts_may_be_digits_and_span_lines() {
+    let folder = Folder::new();
+    let script = r"while read -r w; do case $w in '[]') echo 1;; *0.10*) echo 0;; *) printf '[\n  1\n]\n';; esac; done";
+    let (_adapter, url) = wrap(&folder, "--word-timeout 600", script);
+    assert_eq!(ask(&url, THREE_WORDS), (200, json!({"answers": [true, [true], false]})));
+}
+
+#[test]
+fn an_answer_that_never_closes_is_shown() {
+    let folder = Folder::new();
+    let (_adapter, url) = wrap(&folder, "--word-timeout 2", "while read -r w; do echo '[true,'; done");
+    assert_refused(ask(&url, "[[]]"), "printed `[true,` and nothing more");
+}
+
+#[test]
+fn a_list_for_the_empty_word_gets_what_to_print() {
+    let folder = Folder::new();
+    let (_adapter, url) = wrap(&folder, "--word-timeout 600", "while read -r w; do echo '[]'; done");
+    assert_refused(ask(&url, "[[]]"), "print true for it");
+}
+
+#[test]
+fn outputs_are_read_as_the_callback_defines_them() {
+    let folder = Folder::new();
+    let word = r#"[[{"delay": 0, "letter": "a"}, {"delay": 400, "letter": null}]]"#;
+    let answer_with = |text: &str| {
+        folder.write("answer", &format!("{text}\n"));
+        let (_adapter, url) = wrap(&folder, "--word-timeout 600", "while read -r w; do cat answer; done");
+        call(&url, "outputs", word)
+    };
+    let late = json!({"timeouts": [{"after": 300, "output": "Fire ]"}], "output": null});
+    let (status, reply) = answer_with(&format!("{:#}", json!([429, late])));
+    assert_eq!((status, reply), (200, json!({"answers": [["429", late]]})));
+    assert_refused(answer_with("true"), "without --outputs");
+    assert_refused(answer_with("['ok', None]"), "json.dumps");
+    assert_refused(
+        answer_with(r#"[null, {"timeouts": [{"after": 401, "output": "x"}]}]"#),
+        "/1/timeouts/0/after",
+    );
+}
+
+#[test]
+fn each_copy_has_its_number_and_a_replacement_keeps_it() {
+    let folder = Folder::new();
+    // No copy answers until all three have started, and each leaves after one word.
+    let script = "read -r w; echo $TICKLEARN_JOB >> jobs; until [ $(wc -l < jobs) -ge 3 ]; do sleep 0.05; done; echo 1";
+    let (_adapter, url) = wrap(&folder, "--jobs 3 --word-timeout 600", script);
+    for _ in 0..2 {
+        assert_eq!(ask(&url, THREE_WORDS).0, 200);
+    }
+    let jobs = folder.read("jobs");
+    assert_eq!(jobs.lines().collect::<HashSet<_>>(), HashSet::from(["1", "2", "3"]), "{jobs}");
+}
+
+#[test]
+fn none_of_our_variables_reaches_a_program() {
+    let folder = Folder::new();
+    let mut command = folder.command(BINARY);
+    command.args("adapter --listen 127.0.0.1:0 -- sh -c".split(' ')).arg("read -r w; env > seen; echo 1");
+    let ours = ["DATABASE", "API_KEY", "API_KEYS", "SERVER", "CALLBACK_PROXY"];
+    command.envs(ours.map(|name| (format!("TICKLEARN_{name}"), "hunter2"))).env("THEIRS", "kept");
+    let (_adapter, url) = Running::start(&mut command).listening();
+    assert_eq!(ask(&url, "[[]]").0, 200);
+    let seen = folder.read("seen");
+    assert!(seen.contains("THEIRS=kept") && !seen.contains("hunter2"));
+}
+
+#[test]
+fn a_session_is_named_with_the_arguments_and_advice_names_flags() {
+    let folder = Folder::new();
+    folder.write("slow.sh", "while read -r w; do sleep 0.2; echo true; done");
+    let run =
+        folder.run("learn -a a --max-seconds 1 --batch-size 1 --json -- sh slow.sh --leeway 0", &[]).exits(6);
+    assert_eq!(run.json()["name"], "sh slow.sh --leeway 0");
+    run.says("run the command again with a larger --max-seconds").never_says("limits.");
+}
+
+#[test]
+fn a_result_with_warnings_says_so_first_and_last() {
+    let folder = Folder::new();
+    let run =
+        folder.run("learn -a a --test-words 50 -- sh -c", &["while read -r w; do echo false; done"]).exits(0);
+    assert!(run.stderr.lines().last().unwrap().starts_with("warning: "), "{}", run.stderr);
+    run.says(", but with ").says("--examples");
+    folder.run("sessions", &[]).prints("warning");
+}
+
+#[test]
 fn learn_shows_why_a_program_keeps_failing() {
     let script = "read -r word; echo 'Traceback:' >&2; echo 'KeyError: dealy' >&2; exit 1";
     let run = Folder::new().run("learn -a a --word-timeout 600 -- sh -c", &[script]).exits(4);
-    run.says("stderr: Traceback:").says("callback_invalid").says("its stderr ends: KeyError: dealy");
+    let run =
+        run.says("stderr: Traceback:").says("callback_invalid").says("its stderr ends: KeyError: dealy");
+    run.says("\n`sh -c read -r word;")
+        .never_says("424 Failed")
+        .never_says("ticklearn-learn")
+        .never_says("callback at");
 }
 
 #[test]

@@ -20,11 +20,6 @@ pub fn parse_inputs(text: &str, alphabet: &Alphabet, place: &str) -> Result<Inpu
 }
 
 /// One word a line. Blank lines and comments, from `#` on, are skipped, so the empty word is written `[]`.
-pub fn read_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<Word>, Error> {
-    read_lines(path, |line| read_events(line, alphabet))
-}
-
-/// As [`read_file`], for the words of [`parse_inputs`].
 pub fn read_inputs_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<InputWord>, Error> {
     read_lines(path, |line| read_inputs(line, alphabet))
 }

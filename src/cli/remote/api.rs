@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 use uuid::Uuid;
 
-use crate::automata::Model;
+use super::terms;
+use crate::automata::general::Automaton;
 use crate::callback::{http_builder, root_cause};
 use crate::cli::Error;
 use crate::formats::json::WireModel;
@@ -92,10 +93,10 @@ impl Api {
         self.read(self.request(Method::GET, &format!("/{id}")).query(&[("wait", wait.as_secs_f64())])).await
     }
 
-    pub async fn model(&self, id: Uuid) -> Result<Model, Error> {
+    pub async fn model(&self, id: Uuid) -> Result<Automaton, Error> {
         let model: WireModel = self.read(self.request(Method::GET, &format!("/{id}/model"))).await?;
         model
-            .to_model()
+            .to_automaton()
             .map_err(|mistakes| Error::other(format!("the server's model is faulty: {}", mistakes[0])))
     }
 
@@ -185,7 +186,8 @@ impl Api {
             _ => visible(&detail).into_owned(),
         };
         for FieldError { pointer, detail } in errors {
-            message += &format!("\n  {}: {}", visible(&pointer), visible(&detail));
+            let place = terms::flag_at(&pointer).map_or_else(|| visible(&pointer), Into::into);
+            message += &format!("\n  {place}: {}", terms::with_flags(&visible(&detail)));
         }
         Err(Failure { status: Some(status), message })
     }

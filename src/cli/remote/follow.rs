@@ -7,8 +7,8 @@ use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Api;
 use super::report::counted;
-use crate::cli::{Error, note};
-use crate::session::{Session, Status};
+use crate::cli::{Error, note, warning};
+use crate::session::{Session, Status, Task};
 
 const REFRESH: Duration = Duration::from_millis(250);
 /// How often a line is written where no bar can be drawn, as in a CI log.
@@ -44,7 +44,7 @@ impl Progress {
     }
 
     pub fn warn(&self, line: impl Display) {
-        self.bar.suspend(|| note(format_args!("warning: {line}")));
+        self.bar.suspend(|| warning(line));
     }
 
     pub fn clear(&self) {
@@ -84,9 +84,12 @@ fn standing(session: &Session) -> String {
         return "waiting in the queue".to_owned();
     }
     let mut line = counted(progress.queries, "query", "queries");
-    if progress.rounds > 0 {
+    if progress.rounds > 0 && session.task == Task::Learn {
         line +=
             &format!(", round {}, {}", progress.rounds, counted(progress.locations, "location", "locations"));
+    }
+    if let Some(testing) = &progress.testing {
+        line += &format!(", {} of {} tests passed", HumanCount(testing.passed), HumanCount(testing.planned));
     }
     if progress.seconds >= 1.0 {
         line += &format!(", {} words/s", HumanCount((progress.runs as f64 / progress.seconds) as u64));

@@ -3,12 +3,15 @@
 //! They always speak the HTTP API, whether the service is elsewhere or runs in this process.
 
 mod api;
+mod attend;
 mod follow;
 pub(super) mod report;
 mod service;
+pub(super) mod terms;
 mod tuning;
 
 pub(super) use api::Api;
+pub(super) use attend::{Detach, open_and_attend};
 pub(super) use follow::{Progress, follow};
 pub(super) use service::{Place, Service};
-pub(super) use tuning::{Changes, Tuning};
+pub(super) use tuning::{Changes, Effort, Tuning};

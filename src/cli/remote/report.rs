@@ -1,14 +1,17 @@
 //! Sessions in words, and as exit codes.
 
+use std::path::Path;
+
 use indicatif::HumanCount;
 use serde::Serialize;
 
-use super::Api;
+use super::{Api, terms};
 use crate::cli::models::Output;
-use crate::cli::{Error, Exit, Outcome, note, print};
-use crate::formats::json::WireModel;
+use crate::cli::{Error, Exit, Outcome, note, print, warning};
+use crate::formats::json::{WireInputWord, WireModel, WireReply};
 use crate::formats::{Format, visible};
-use crate::session::{ErrorCode, Evidence, Session, SessionError, SessionResult, Status};
+use crate::session::{Class, ErrorCode, Evidence, Session, SessionError, SessionResult, Status, Task};
+use crate::time::Alphabet;
 
 /// How a session's end is presented.
 #[derive(clap::Args)]
@@ -35,17 +38,7 @@ impl Presentation {
     /// Refuses now what could otherwise fail only after the learning.
     pub fn check(&self) -> Result<(), Error> {
         match self.output.file() {
-            Some(file) if file.is_dir() => {
-                Err(Error::usage(format!("--output: {} is a folder", file.display())))
-            }
-            Some(file) => {
-                match file.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-                    Some(folder) => {
-                        Err(Error::usage(format!("--output: there is no folder {}", folder.display())))
-                    }
-                    None => Ok(()),
-                }
-            }
+            Some(file) => check_output("--output", file),
             None if self.json && self.output.format(Format::Json) != Format::Json => {
                 Err(Error::usage("--json takes standard output, so another --format needs --output"))
             }
@@ -55,12 +48,13 @@ impl Presentation {
 
     /// Puts the outcome in words on standard error and the model on standard output, and gives the exit code.
     pub async fn conclude(&self, api: &Api, session: &Session) -> Outcome {
-        let warned = session.result.as_ref().is_some_and(|result| !result.warnings.is_empty());
-        if !self.quiet || warned || session.status != Status::Converged {
+        if !self.quiet || session.status != Status::Converged {
             note(outcome(session));
         }
-        self.deliver(api, session).await?;
-        Ok(exit_code(session))
+        let delivered = self.deliver(api, session).await;
+        // After the model, so that a long table does not push them out of sight.
+        warn(session);
+        delivered.map(|()| exit_code(session))
     }
 
     /// Writes the model if there is one, and with `--json` the session.
@@ -70,8 +64,8 @@ impl Presentation {
             _ => None,
         };
         match &model {
-            Some(model) if self.output.file().is_some() => drop(self.output.model(model, Format::Json)?),
-            Some(model) if !self.json => drop(self.output.model(model, Format::Table)?),
+            Some(model) if self.output.file().is_some() => drop(self.output.automaton(model, Format::Json)?),
+            Some(model) if !self.json => drop(self.output.automaton(model, Format::Table)?),
             _ => {}
         }
         if self.json {
@@ -81,62 +75,150 @@ impl Presentation {
     }
 }
 
+/// Refuses a file that could not be written.
+pub(in crate::cli) fn check_output(flag: &str, file: &Path) -> Result<(), Error> {
+    if file.is_dir() {
+        return Err(Error::usage(format!("{flag}: {} is a folder", file.display())));
+    }
+    match file.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(Error::usage(format!("{flag}: there is no folder {}", folder.display()))),
+        None => Ok(()),
+    }
+}
+
 pub(in crate::cli) fn print_json(value: &impl Serialize) -> Result<(), Error> {
     print(serde_json::to_string_pretty(value).map_err(Error::other)? + "\n")
 }
 
-/// What became of a session, in a few lines.
+/// What became of a session, in a few lines. Its warnings are only counted.
 pub(in crate::cli) fn outcome(session: &Session) -> String {
     let progress = &session.progress;
-    let (queries, rounds) =
-        (counted(progress.queries, "query", "queries"), counted(progress.rounds, "round", "rounds"));
-    let cost = format!("{queries} and {rounds} ({:.1} s)", progress.seconds);
+    let queries = counted(progress.queries, "query", "queries");
+    let cost = match session.task {
+        Task::Learn => {
+            format!(
+                "{queries} and {} ({:.1} s)",
+                counted(progress.rounds, "round", "rounds"),
+                progress.seconds
+            )
+        }
+        Task::Verify => format!("{queries} ({:.1} s)", progress.seconds),
+    };
     match (&session.result, &session.error) {
-        (Some(result), _) => format!("Converged after {cost}.\n{}", success(result)),
-        (_, Some(error)) => format!("Failed after {cost}: {}\n{}", error.code.as_str(), failure(error)),
+        (Some(result), _) => success(session, result, &cost),
+        (_, Some(error)) if error.code == ErrorCode::ModelDiffers => {
+            format!("The system differs from the model. Found after {cost}.{}", words_of(session, error))
+        }
+        (_, Some(error)) => {
+            let (code, detail) = (error.code.as_str(), visible(&error.detail));
+            let detail = match error.code {
+                // These quote the system, whose words are to stay as they are.
+                ErrorCode::CallbackUnreachable | ErrorCode::CallbackInvalid => {
+                    terms::call_failure(&detail, session.membership.url.expose())
+                }
+                _ => terms::advice(&detail, session),
+            };
+            format!(
+                "Failed after {cost}: {code}\n{detail}{}{}",
+                words_of(session, error),
+                way_across(session, error)
+            )
+        }
         _ if session.status == Status::Cancelled => format!("Cancelled after {cost}."),
         _ => format!("Still {}, after {cost}.", session.status),
     }
 }
 
-fn success(result: &SessionResult) -> String {
-    let evidence = match (result.evidence, &result.coverage) {
-        (Evidence::Confirmed, _) => "confirmed by the equivalence callback".to_owned(),
-        (Evidence::Tested, None) => "tested".to_owned(),
-        (Evidence::Tested, Some(coverage)) => {
-            format!(
-                "tested on {}, for guards up to {}",
-                counted(coverage.words, "word", "words"),
-                coverage.horizon
-            )
+fn success(session: &Session, result: &SessionResult, cost: &str) -> String {
+    let doubt = match result.warnings.len() {
+        0 => String::new(),
+        count => format!(", but with {}", counted(count as u64, "warning", "warnings")),
+    };
+    let coverage = result.coverage.as_ref().map_or(String::new(), |coverage| match &coverage.summary {
+        Some(summary) => format!("\n{}", terms::with_flags(&visible(summary))),
+        // Version 0.1 stored no summary.
+        None => format!(
+            "\nIt passed {}, which looked for guards up to {}.",
+            counted(coverage.words, "test word", "test words"),
+            coverage.horizon
+        ),
+    });
+    if session.task == Task::Verify {
+        return format!("The system agreed with the model in {cost}{doubt}.{coverage}");
+    }
+    let size = match session.class {
+        Class::IntegerReset => format!("K = {}", result.k),
+        Class::General => {
+            let clocks = counted(result.clocks.into(), "clock", "clocks");
+            format!("{}, {clocks}", counted(result.transitions, "transition", "transitions"))
         }
     };
-    let mut text =
-        format!("{}, K = {}; {evidence}.", counted(result.locations, "location", "locations"), result.k);
-    for warning in &result.warnings {
-        text += &format!("\nwarning: {}", visible(warning));
-    }
-    text
+    let evidence = match (result.evidence, &session.equivalence) {
+        (Evidence::Tested, _) => "tested, not proven",
+        (Evidence::Confirmed, Some(checker)) if terms::is_wrapped(&checker.url) => {
+            "confirmed against the model file"
+        }
+        (Evidence::Confirmed, _) => "confirmed by the equivalence callback",
+    };
+    let locations = counted(result.locations, "location", "locations");
+    format!("Converged after {cost}{doubt}.\n{locations}, {size}; {evidence}.{coverage}")
 }
 
-fn failure(error: &SessionError) -> String {
-    let mut text = visible(&error.detail).into_owned();
-    if let Some(witness) = &error.witness {
-        text += &format!("\n  accepted: {}\n  rejected: {}", witness.accepted, witness.rejected);
-    }
-    if let Some(word) = &error.word {
-        text += &format!("\n  word: {word}");
-    }
-    text
+/// The words and answers that show a failure, each on a line of its own.
+fn words_of(session: &Session, error: &SessionError) -> String {
+    let witness = error.witness.as_ref();
+    let answer = |answer: &Option<WireReply>| Some(readable(answer.as_ref()?, error.word.as_ref()?, session));
+    let lines = [
+        ("accepted:", witness.map(|witness| witness.accepted.to_string())),
+        ("rejected:", witness.map(|witness| witness.rejected.to_string())),
+        ("word:", error.word.as_ref().map(ToString::to_string)),
+        ("expected:", answer(&error.expected)),
+        ("actual:", answer(&error.actual)),
+    ];
+    lines.into_iter().filter_map(|(label, text)| Some(format!("\n  {label:<9} {}", text?))).collect()
 }
 
-fn exit_code(session: &Session) -> Exit {
+fn readable(answer: &WireReply, word: &WireInputWord, session: &Session) -> String {
+    let word = Alphabet::new(&session.alphabet).ok().and_then(|alphabet| word.to_word(&alphabet).ok());
+    let reply = word.and_then(|word| answer.to_reply(&word, session.observe.into()).ok());
+    visible(&reply.map_or_else(|| answer.json().to_owned(), |reply| reply.to_string())).into_owned()
+}
+
+/// The command that takes a refused session on as a general one.
+fn way_across(session: &Session, error: &SessionError) -> String {
+    if !error.no_k_fits {
+        return String::new();
+    }
+    let command = if terms::is_wrapped(&session.membership.url) {
+        "the same command with --class general".to_owned()
+    } else {
+        format!("`ticklearn sessions resume {} --class general`", session.id)
+    };
+    format!("\nTo go on with all the answers so far, run {command}.")
+}
+
+/// What to know before relying on a session's result.
+pub(in crate::cli) fn warnings(session: &Session) -> impl Iterator<Item = String> {
+    session
+        .result
+        .iter()
+        .flat_map(|result| &result.warnings)
+        .map(|text| terms::advice(&visible(text), session))
+}
+
+/// Writes the session's warnings to standard error.
+pub(in crate::cli) fn warn(session: &Session) {
+    warnings(session).for_each(warning);
+}
+
+pub(in crate::cli) fn exit_code(session: &Session) -> Exit {
     use ErrorCode::*;
     match session.error.as_ref().map(|error| error.code) {
         Some(CallbackUnreachable | CallbackInvalid | Nondeterministic | FalseCounterexample) => {
             Exit::Callback
         }
-        Some(KTooSmall | NotIntegerReset | UnitTooLarge | ModelDiffers) => Exit::NoModel,
+        Some(KTooSmall | NotIntegerReset | UnitTooLarge) => Exit::NoModel,
+        Some(ModelDiffers) => Exit::Different,
         Some(LimitReached) => Exit::Stopped,
         Some(Internal) => Exit::Failed,
         None if session.status == Status::Cancelled => Exit::Stopped,

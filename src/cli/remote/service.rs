@@ -54,8 +54,8 @@ impl Place {
         }
     }
 
-    /// As [`Place::open`], for commands that should not leave an empty database behind.
-    pub async fn open_existing(&self) -> Result<Service, Error> {
+    /// Refuses a database file that is not there, for commands that should not leave an empty one behind.
+    pub fn require_existing(&self) -> Result<(), Error> {
         let database = self.database();
         let file = database.strip_prefix("sqlite://").filter(|file| !file.contains(['?', '%']));
         if let (None, Some(file)) = (self.server()?, file.filter(|file| !Path::new(file).exists())) {
@@ -63,7 +63,7 @@ impl Place {
                 "there is no database {file} here. Start a session with `ticklearn learn`, or give --server or --database"
             )));
         }
-        self.open().await
+        Ok(())
     }
 
     fn database(&self) -> String {

@@ -1,0 +1,84 @@
+//! What a run of `learn` is to learn, from its flags and from the model that stands in for the system.
+
+use crate::adapter::{StandIn, System};
+use crate::automata::general;
+use crate::cli::Error;
+use crate::cli::command::label_without_arguments;
+use crate::cli::flags::Letters;
+use crate::cli::remote::Tuning;
+use crate::cli::subject::{Subject, SubjectFlags, session_name};
+use crate::session::{Class, Observe};
+use crate::time::Alphabet;
+
+/// The settings that cannot change once a session has started.
+#[derive(clap::Args)]
+pub(super) struct Identity {
+    #[command(flatten)]
+    letters: Letters,
+    /// The system gives outputs and timeouts, not verdicts; implies --class general
+    #[arg(long)]
+    outputs: bool,
+    /// The session's name [default: the command, file or host]
+    #[arg(long)]
+    name: Option<String>,
+    /// Seeds the tests
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+}
+
+pub(super) struct Plan {
+    pub name: String,
+    /// The default name that version 0.1 gave this session, where that differs.
+    pub former_name: Option<String>,
+    pub alphabet: Alphabet,
+    pub seed: u64,
+    pub class: Class,
+    pub observe: Observe,
+    pub whole_delays: bool,
+    pub unit: Option<String>,
+}
+
+impl Plan {
+    pub fn new(
+        identity: &Identity,
+        tuning: &Tuning,
+        flags: &SubjectFlags,
+        subject: &Subject,
+    ) -> Result<Self, Error> {
+        let model = match subject.system() {
+            Some(System::Model(model)) => Some(&**model),
+            _ => None,
+        };
+        let alphabet = match (model, identity.letters.alphabet()?) {
+            (Some(model), Some(given)) if given != *model.alphabet() => {
+                return Err(Error::usage("--alphabet differs from the model's own; leave it out"));
+            }
+            (Some(model), _) => model.alphabet().clone(),
+            (None, _) => identity.letters.required()?,
+        };
+        let outputs = model.map_or(identity.outputs, |model| model.observe() == general::Observe::Outputs);
+        if identity.outputs && !outputs {
+            return Err(Error::usage("the model gives verdicts, so leave out --outputs"));
+        }
+        let general = model.and_then(StandIn::general);
+        let implied = if outputs || general.is_some() { Class::General } else { Class::IntegerReset };
+        let class = tuning.class.unwrap_or(implied);
+        if outputs && class != Class::General {
+            return Err(Error::usage("a system with outputs needs --class general; leave --class out"));
+        }
+        tuning.check(class)?;
+        let name = session_name(identity.name.as_deref(), &subject.label)?;
+        let former_name = Some(label_without_arguments(&flags.system.command))
+            .filter(|former| identity.name.is_none() && !former.is_empty() && *former != name);
+        Ok(Self {
+            name,
+            former_name,
+            alphabet,
+            seed: identity.seed,
+            class,
+            observe: if outputs { Observe::Outputs } else { Observe::Verdicts },
+            whole_delays: tuning.whole_delays || general.is_some_and(|model| model.whole_delays()),
+            unit: tuning.unit.clone().or_else(|| general?.unit().map(str::to_owned)),
+        })
+    }
+}
