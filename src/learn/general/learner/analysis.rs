@@ -1,0 +1,476 @@
+//! Counterexample analysis: what is wrong with the hypothesis, as a [`Refinement`].
+//!
+//! Rivest and Schapire's search replaces a start of the counterexample with the access route of the
+//! location that it reaches. If the error stays, the fault lies later; if it goes, earlier. The edge at
+//! fault is then tried with the timing of its own sample. If the error goes then, a boundary lies between
+//! the two timings. If it stays, the edge's label is wrong.
+//!
+//! Analysis asks the system and changes nothing else.
+
+use std::fmt;
+use std::ops::{Range, RangeInclusive};
+
+use super::constants::Constants;
+use super::crossing::{Boundary, Crossing, timeout_root};
+use super::evidence::{Evidence, Route};
+use super::grid::Time;
+use super::hypothesis::{EdgeId, Hypothesis, LocationId};
+use super::retime::{Counterexample, imitate, paced, splice, splice_loosely, watching, word_of};
+use super::run::{Ending, Move, same_edges};
+use super::system::{Halt, System};
+use super::trace::Word;
+use super::tuning;
+
+/// How often one analysis may go on with another counterexample that it has come across.
+const MOST_SWITCHES: usize = 6;
+
+/// One fault, with the counterexample that shows it and the position of the move that is to blame.
+pub(super) struct Refinement {
+    pub fault: Fault,
+    pub wrong: Counterexample,
+    pub blamed: usize,
+}
+
+pub(super) enum Fault {
+    /// The blamed edge has the wrong output, target or resets.
+    Label,
+    /// The search could not narrow the fault down to one edge. The blamed one is the first suspect.
+    Unlocated,
+    /// As `Unlocated`, but the blamed edge has been right only on the other side of this bound.
+    UnseenGuard { register: usize, bound: Time },
+    /// A guard is missing, and perhaps the register that it reads.
+    Guard(Boundary),
+    /// The counterexample ends in a timeout that the move at this position started.
+    MissingTimeout { origin: usize },
+    /// The blamed edge is a timeout that the system does not have there.
+    SpuriousTimeout,
+    /// This timeout is due together with the blamed one, and comes first.
+    Priority(EdgeId),
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Label => write!(out, "a label is wrong"),
+            Self::Guard(boundary) => {
+                write!(out, "input {} reads the time of input {}", boundary.reader, boundary.origin)
+            }
+            Self::MissingTimeout { origin } => write!(out, "move {origin} starts a timer"),
+            Self::Unlocated => write!(out, "one of several edges is wrong"),
+            Self::UnseenGuard { register, .. } => {
+                write!(out, "an edge may need a guard on register {register}")
+            }
+            Self::SpuriousTimeout => write!(out, "a timeout does not come"),
+            Self::Priority(_) => write!(out, "another timeout comes first"),
+        }
+    }
+}
+
+/// The fault is in one of the moves `first..=last`. A position past the last move is an unexpected timeout.
+struct Suspects {
+    wrong: Counterexample,
+    first: usize,
+    last: usize,
+}
+
+/// What comes of trying an edge with the timing of its sample.
+enum OtherTiming {
+    Right(Word),
+    Wrong(Counterexample),
+    Impossible,
+}
+
+pub(super) struct Analysis<'a> {
+    pub hypothesis: &'a Hypothesis,
+    pub evidence: &'a Evidence,
+    pub constants: &'a Constants,
+}
+
+impl Analysis<'_> {
+    pub fn analyse(&self, mut wrong: Counterexample, system: &mut System) -> Result<Refinement, Halt> {
+        if let Some(origin) = self.start_of_timed_loop(&wrong, system)? {
+            return Ok(Refinement {
+                fault: Fault::MissingTimeout { origin },
+                blamed: wrong.run.moves.len(),
+                wrong,
+            });
+        }
+        let mut switches = 0;
+        'counterexamples: loop {
+            let Suspects { wrong: narrowed, first, last } = self.narrow(wrong, system)?;
+            wrong = narrowed;
+            let end_root = self.end_root(&wrong, system)?;
+            let of_timeouts = self.fault_of_timeouts(&wrong, last, end_root);
+            let moves = wrong.run.moves.len();
+            let is_plain =
+                matches!(of_timeouts, Some(Fault::Priority(_))) || (first == moves && of_timeouts.is_some());
+            for blamed in (first..=last.min(moves - 1)).rev().filter(|_| !is_plain) {
+                match self.other_timing(&wrong, blamed, end_root, system)? {
+                    OtherTiming::Right(right) => {
+                        if let Some(boundary) = self.cross(&wrong, &right, blamed, end_root, system)? {
+                            return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
+                        }
+                    }
+                    // With the sample's clock values, the search may get further than it did.
+                    OtherTiming::Wrong(other) if blamed > first && switches < MOST_SWITCHES => {
+                        (wrong, switches) = (other, switches + 1);
+                        continue 'counterexamples;
+                    }
+                    OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                }
+            }
+            if first < last
+                && switches < MOST_SWITCHES
+                && let Some(other) = self.easier_counterexample(&wrong, first..last, system)?
+            {
+                (wrong, switches) = (other, switches + 1);
+                continue;
+            }
+            if first == last && self.may_hide_register(&wrong, first) {
+                match self.other_pace(&wrong, first, end_root, system)? {
+                    OtherTiming::Right(right) => {
+                        if let Some(boundary) = self.cross(&wrong, &right, first, end_root, system)? {
+                            return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed: first });
+                        }
+                    }
+                    OtherTiming::Wrong(other) if switches < MOST_SWITCHES => {
+                        (wrong, switches) = (other, switches + 1);
+                        continue;
+                    }
+                    OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                }
+            }
+            let is_spurious = first + 1 == moves && wrong.run.ending == Ending::MissingTimeout;
+            let (fault, blamed) = match of_timeouts {
+                Some(fault) if first == last => (fault, last),
+                _ if first < last => {
+                    self.unseen_guard(&wrong, first + 1..=last, system).unwrap_or((Fault::Unlocated, first))
+                }
+                _ if is_spurious => (Fault::SpuriousTimeout, first),
+                _ => (Fault::Label, first),
+            };
+            return Ok(Refinement { fault, wrong, blamed });
+        }
+    }
+
+    fn cross(
+        &self,
+        wrong: &Counterexample,
+        right: &Word,
+        blamed: usize,
+        end_root: usize,
+        system: &mut System,
+    ) -> Result<Option<Boundary>, Halt> {
+        let crossing =
+            Crossing { hypothesis: self.hypothesis, constants: self.constants, wrong, blamed, end_root };
+        Ok(crossing.boundary(right, system)?.filter(|boundary| !self.is_timeout(boundary)))
+    }
+
+    /// Whether the blamed edge may enter the right location after all, and that lack a register.
+    fn may_hide_register(&self, wrong: &Counterexample, blamed: usize) -> bool {
+        let is_local =
+            blamed + 1 >= wrong.run.moves.len() + usize::from(wrong.run.ending == Ending::UnexpectedTimeout);
+        let target =
+            wrong.run.moves.get(blamed).map(|step| step.reached.location).filter(|target| target.is_real());
+        let most = self.hypothesis.most_registers();
+        !is_local && target.is_some_and(|target| self.hypothesis[target].registers < most || most > 1)
+    }
+
+    /// Tries the rest of a counterexample after slower and faster timings of its own start, and of the access
+    /// route that it is told from. The registers' ages stay, so only a missing register can change the outcome.
+    fn other_pace(
+        &self,
+        wrong: &Counterexample,
+        blamed: usize,
+        end_root: usize,
+        system: &mut System,
+    ) -> Result<OtherTiming, Halt> {
+        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
+        let access = self.evidence.access(own[blamed].reached.location, hypothesis, system.traces());
+        let slow = (self.constants.known().last().unwrap_or(&0) + 1) * grid.unit;
+        for delay in [slow, 0] {
+            let word =
+                |prefix| splice(hypothesis, &paced(hypothesis, prefix, delay, grid)?, wrong, blamed, grid);
+            if let Some(word) = word(own).map(|word| watching(word, wrong, end_root))
+                && hypothesis.runner().agrees(&system.ask(&word)?)
+            {
+                return Ok(OtherTiming::Right(word));
+            }
+            if let Some(word) = access.as_ref().and_then(|access| word(&access.moves))
+                && let Some(other) = Counterexample::of(hypothesis, &system.ask(&word)?)
+            {
+                return Ok(OtherTiming::Wrong(other));
+            }
+        }
+        Ok(OtherTiming::Impossible)
+    }
+
+    /// Whether a boundary is only where an event overtakes a timeout that the hypothesis lacks.
+    fn is_timeout(&self, boundary: &Boundary) -> bool {
+        let Some((trace, run)) = self.hypothesis.runner().first_difference(&boundary.sides[0]) else {
+            return false;
+        };
+        let due = boundary.sides[0].word().times()[boundary.origin] + boundary.bound + 1;
+        run.ending == Ending::UnexpectedTimeout
+            && trace.last().time == due
+            && trace.word().events.len() < boundary.reader
+    }
+
+    /// A counterexample that reaches one of these positions by an access route. Where that route cannot give
+    /// all registers their ages, one register may be all that matters.
+    fn easier_counterexample(
+        &self,
+        wrong: &Counterexample,
+        positions: Range<usize>,
+        system: &mut System,
+    ) -> Result<Option<Counterexample>, Halt> {
+        for position in positions.rev().take(3) {
+            let location = wrong.run.moves[position].reached.location;
+            let Some(access) = self.evidence.access(location, self.hypothesis, system.traces()) else {
+                continue;
+            };
+            for register in 0..self.hypothesis[location].registers {
+                let Some(word) =
+                    splice_loosely(self.hypothesis, &access.moves, wrong, position, register, system.grid())
+                else {
+                    continue;
+                };
+                if let Some(other) = Counterexample::of(self.hypothesis, &system.ask(&word)?) {
+                    return Ok(Some(other));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The last of these moves that has an age which its edge has never been right with.
+    fn unseen_guard(
+        &self,
+        wrong: &Counterexample,
+        positions: RangeInclusive<usize>,
+        system: &System,
+    ) -> Option<(Fault, usize)> {
+        let (moves, grid) = (&wrong.run.moves, system.grid());
+
+        positions.rev().filter(|&position| position < moves.len()).find_map(|position| {
+            let (step, held) = (&moves[position], self.hypothesis.held(&moves[position - 1].reached));
+            self.hypothesis[step.edge].letter()?;
+            let tested = self
+                .evidence
+                .tested(step.edge)
+                .0
+                .iter()
+                .zip(held)
+                .enumerate()
+                .filter(|(_, (range, _))| range.0 <= range.1);
+            let gaps = tested.map(|(register, (range, held))| {
+                let (age, nearest) =
+                    (grid.region(step.time - held), grid.region((step.time - held).clamp(range.0, range.1)));
+                (register, age.min(nearest), age.max(nearest))
+            });
+            let (register, low, high) = gaps.filter(|gap| gap.1 < gap.2).max_by_key(|gap| gap.2 - gap.1)?;
+            let above = if high - low > 1 {
+                self.constants.odds(grid, (low, high), None).quantile(low, high, 0.5)
+            } else {
+                high
+            };
+            Some((Fault::UnseenGuard { register, bound: grid.first_tick(above) - 1 }, position))
+        })
+    }
+
+    fn suspects(&self, wrong: Counterexample, system: &System) -> Suspects {
+        let moves = &wrong.run.moves;
+        let end = moves.len() - usize::from(wrong.run.ending != Ending::UnexpectedTimeout);
+        let last = moves
+            .iter()
+            .position(|step| step.reached.location == LocationId::SINK)
+            .map_or(end, |at| at.min(end));
+        let is_access = |&position: &usize| {
+            self.hypothesis.is_entry(moves[position].edge)
+                && self.evidence.is_access(&moves[..=position], self.hypothesis, system.traces())
+        };
+        Suspects { first: (0..last).rev().find(is_access).map_or(0, |position| position + 1), last, wrong }
+    }
+
+    /// Rivest and Schapire's search. It leaves several suspects only where no known route can give a
+    /// location the clock values that the counterexample has there.
+    fn narrow(&self, wrong: Counterexample, system: &mut System) -> Result<Suspects, Halt> {
+        let mut suspects = self.suspects(wrong, system);
+        let (mut open, mut switches): (Vec<usize>, _) = ((suspects.first..suspects.last).collect(), 0);
+        while let Some(position) = self.middle(&suspects, &open) {
+            open.retain(|&other| other != position);
+            let Some((word, prefix)) = self.spliced(&suspects.wrong, position, system) else { continue };
+            let Some(word) = word else {
+                suspects.first = position + 1;
+                open.retain(|&other| other > position);
+                continue;
+            };
+            let Some(other) = Counterexample::of(self.hypothesis, &system.ask(&word)?) else {
+                suspects.last = position;
+                open.retain(|&other| other < position);
+                continue;
+            };
+            let renumbered = |old: usize| old + prefix - position - 1;
+            let (run, other_run) = (&suspects.wrong.run, &other.run);
+            if other_run.ending == run.ending && other_run.moves.len() == renumbered(run.moves.len()) {
+                open = open.into_iter().filter(|&other| other > position).map(renumbered).collect();
+                suspects = Suspects { wrong: other, first: prefix, last: renumbered(suspects.last) };
+            } else if switches < MOST_SWITCHES {
+                (suspects, switches) = (self.suspects(other, system), switches + 1);
+                open = (suspects.first..suspects.last).collect();
+            }
+        }
+        Ok(suspects)
+    }
+
+    /// The open position that splits the suspicion most evenly.
+    fn middle(&self, suspects: &Suspects, open: &[usize]) -> Option<usize> {
+        let moves = &suspects.wrong.run.moves;
+        let suspicion = |position: usize| {
+            let (Some(step), Some(before)) = (moves.get(position), moves.get(position.wrapping_sub(1)))
+            else {
+                return 0.3;
+            };
+            let is_new = !self.evidence.covers(step.edge, self.hypothesis.held(&before.reached), step.time);
+            let is_last = position == suspects.last;
+            let of_label = if self.hypothesis.is_entry(step.edge) {
+                0.0
+            } else {
+                self.hypothesis[step.edge].doubt + 0.1
+            };
+            (0.01 + of_label + if is_new { 0.3 } else { 0.0 }) * if is_last { 2.0 } else { 1.0 }
+        };
+        let sums = (suspects.first..=suspects.last).scan(0.0, |sum, position| {
+            *sum += suspicion(position);
+            Some(*sum)
+        });
+        let sums: Vec<f64> = sums.collect();
+        let imbalance =
+            |position: &usize| (2.0 * sums[position - suspects.first] - sums[sums.len() - 1]).abs();
+        open.iter().copied().min_by(|one, other| imbalance(one).total_cmp(&imbalance(other)))
+    }
+
+    /// The rest of the counterexample after a trusted route to the location at `position`, and that
+    /// route's length. There is no word if the counterexample is on that route already.
+    fn spliced(
+        &self,
+        wrong: &Counterexample,
+        position: usize,
+        system: &System,
+    ) -> Option<(Option<Word>, usize)> {
+        let (hypothesis, moves) = (self.hypothesis, &wrong.run.moves);
+        let after = |prefix: &[Move]| match same_edges(prefix, &moves[..=position]) {
+            true => Some((None, prefix.len())),
+            false => Some((Some(splice(hypothesis, prefix, wrong, position, system.grid())?), prefix.len())),
+        };
+        let access = self.evidence.access(moves[position].reached.location, hypothesis, system.traces());
+        access.and_then(|access| after(&access.moves)).or_else(|| {
+            after(self.evidence.route(moves.get(position + 1)?.edge, hypothesis, system.traces())?.approach())
+        })
+    }
+
+    /// The counterexample's path with the move at `blamed` timed like its edge's sample.
+    fn other_timing(
+        &self,
+        wrong: &Counterexample,
+        blamed: usize,
+        end_root: usize,
+        system: &mut System,
+    ) -> Result<OtherTiming, Halt> {
+        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
+        let is_local = blamed + 1 == wrong.run.moves.len() && wrong.run.ending != Ending::UnexpectedTimeout;
+        let nearest = if is_local { self.nearest_right_route(own, system) } else { None };
+        let route = nearest.or_else(|| self.evidence.route(own[blamed].edge, hypothesis, system.traces()));
+        let prefix = route.and_then(|route| match same_edges(&route.moves, own) {
+            true => Some(route.moves),
+            false => imitate(hypothesis, own, &route.moves, grid),
+        });
+        let word = prefix.and_then(|prefix| match is_local {
+            true => Some(word_of(hypothesis, &prefix)),
+            false => splice(hypothesis, &prefix, wrong, blamed, grid),
+        });
+        let (old, word) = (wrong.trace.word(), word.map(|word| watching(word, wrong, end_root)));
+        let Some(word) = word.filter(|word| !word.is_equivalent(&old, grid)) else {
+            return Ok(OtherTiming::Impossible);
+        };
+        let trace = system.ask(&word)?;
+        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+    }
+
+    /// Of the known timings of these moves on which the hypothesis is right, the most similar.
+    fn nearest_right_route(&self, moves: &[Move], system: &System) -> Option<Route> {
+        let routes = self.evidence.routes(moves.last()?.edge, self.hypothesis, system.traces());
+        let is_right = |route: &Route| {
+            same_edges(&route.moves, moves)
+                && self.hypothesis.runner().agrees(&route.trace)
+                && system.knows(&route.trace.word())
+        };
+        let delays = |moves: &[Move]| {
+            moves.iter().zip(&moves[1..]).map(|(one, next)| next.time - one.time).collect::<Vec<_>>()
+        };
+        let distance = |route: &Route| {
+            delays(&route.moves)
+                .iter()
+                .zip(delays(moves))
+                .map(|(one, other)| one.abs_diff(other))
+                .sum::<u64>()
+        };
+        routes.filter(is_right).min_by_key(distance)
+    }
+
+    /// The input that fixes the time of the counterexample's last moment.
+    fn end_root(&self, wrong: &Counterexample, system: &mut System) -> Result<usize, Halt> {
+        match wrong.run.ending {
+            Ending::UnexpectedTimeout => timeout_root(self.hypothesis, wrong, system),
+            _ => Ok(wrong.run.moves[wrong.run.moves.len() - 1].root),
+        }
+    }
+
+    /// The faults that a timeout at the end of a counterexample shows without further queries.
+    fn fault_of_timeouts(&self, wrong: &Counterexample, blamed: usize, root: usize) -> Option<Fault> {
+        let (hypothesis, moves, seen) = (self.hypothesis, &wrong.run.moves, wrong.trace.last());
+        if wrong.run.ending == Ending::WrongOutput && seen.letter.is_none() && blamed + 1 == moves.len() {
+            let before = &moves.get(blamed.checked_sub(1)?)?.reached;
+            let is_seen = |edge: &&EdgeId| {
+                hypothesis.runner().deadline(before, **edge) == Some(seen.time)
+                    && hypothesis[**edge].output == seen.output
+            };
+            return hypothesis[before.location].timeouts.iter().find(is_seen).copied().map(Fault::Priority);
+        }
+        let holder = |step: &Move| {
+            let held = &step.origins[..hypothesis[step.reached.location].registers];
+            held.iter().copied().filter(|&origin| moves[origin].root == root).max()
+        };
+        let is_dropped = moves.get(blamed).is_none_or(|step| root <= step.inputs && holder(step).is_none());
+        let origin = holder(moves.last()?).or_else(|| moves.iter().rposition(|step| step.root == root))?;
+        (wrong.run.ending == Ending::UnexpectedTimeout && is_dropped)
+            .then_some(Fault::MissingTimeout { origin })
+    }
+
+    /// If another timeout cuts a long loop of timeouts short, the move that entered the loop. A second
+    /// clock then explains it, where the search would unroll the loop turn by turn.
+    fn start_of_timed_loop(
+        &self,
+        wrong: &Counterexample,
+        system: &mut System,
+    ) -> Result<Option<usize>, Halt> {
+        let (seen, mut moves) = (wrong.trace.last(), &wrong.run.moves[..]);
+        match wrong.run.ending {
+            Ending::WrongOutput if seen.letter.is_none() => moves = &moves[..moves.len() - 1],
+            Ending::UnexpectedTimeout => {}
+            _ => return Ok(None),
+        }
+        let is_on_beat = wrong.run.moves[wrong.run.moves.len() - 1].time == seen.time;
+        let needed = if is_on_beat { tuning::TURNS_ON_BEAT } else { tuning::TURNS_OFF_BEAT };
+        let timeouts = moves.iter().rev().filter(|step| self.hypothesis[step.edge].timer().is_some());
+        let Some(latest) = timeouts.clone().next() else { return Ok(None) };
+        let turns = |edge: EdgeId| {
+            timeouts.clone().filter(|step| step.edge == edge && step.root == latest.root).count()
+        };
+        if turns(latest.edge) < needed || timeout_root(self.hypothesis, wrong, system)? != latest.root {
+            return Ok(None);
+        }
+        let first_turn = moves.iter().position(|step| step.root == latest.root && turns(step.edge) > 1);
+        Ok(first_turn.and_then(|first| moves[..first].iter().rposition(|step| step.root == latest.root)))
+    }
+}

@@ -1,0 +1,90 @@
+//! The learner's state, and the edits that keep its parts in step.
+
+use std::collections::VecDeque;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::constants::Constants;
+use super::evidence::{Evidence, Route};
+use super::hypothesis::{EdgeId, Hypothesis, Label, LocationId};
+use super::system::System;
+use super::trace::Word;
+
+/// An edge whose label is in question.
+#[derive(Clone, Copy)]
+pub(super) struct Question {
+    pub edge: EdgeId,
+    /// The words that have been asked for it, and the best label with its weight before the last of them.
+    pub words: u32,
+    pub best: Option<(Label, f64)>,
+    /// The registers that have been added to its source for its sake.
+    pub kept: u32,
+}
+
+impl Question {
+    pub fn new(edge: EdgeId) -> Self {
+        Self { edge, words: 0, best: None, kept: 0 }
+    }
+}
+
+pub(super) struct Knowledge {
+    pub hypothesis: Hypothesis,
+    pub evidence: Evidence,
+    pub constants: Constants,
+
+    pub pending: VecDeque<Question>,
+    /// Locations that are thought to be duplicates. An edge enters one only if no other will do.
+    pub retired: Vec<LocationId>,
+    /// The words that showed the latest constant.
+    pub witnesses: Vec<Word>,
+    pub rng: ChaCha8Rng,
+}
+
+impl Knowledge {
+    pub fn new(letters: usize, has_outputs: bool, seed: u64) -> Self {
+        Self {
+            hypothesis: Hypothesis::new(letters, has_outputs),
+            evidence: Evidence::default(),
+            constants: Constants::default(),
+            pending: VecDeque::new(),
+            retired: Vec::new(),
+            witnesses: Vec::new(),
+            rng: ChaCha8Rng::seed_from_u64(seed),
+        }
+    }
+
+    /// Brings the evidence up to date with the edits and the traces so far.
+    pub fn update(&mut self, system: &System) {
+        self.evidence.update(&self.hypothesis, system.traces());
+    }
+
+    pub fn question(&mut self, edge: EdgeId) {
+        if self.pending.iter().all(|question| question.edge != edge) {
+            self.pending.push_back(Question::new(edge));
+        }
+    }
+
+    pub fn question_first(&mut self, edge: EdgeId) {
+        self.pending.retain(|question| question.edge != edge);
+        self.pending.push_front(Question::new(edge));
+    }
+
+    /// Forgets the refutations whose traces no longer take the edge.
+    pub fn review_refutations(&mut self, edge: EdgeId) {
+        let mut refuted = std::mem::take(&mut self.hypothesis[edge].refuted);
+        refuted.retain(|(_, trace)| Route::ending_in(edge, trace, &self.hypothesis).is_some());
+        self.hypothesis[edge].refuted = refuted;
+    }
+
+    pub fn set_label(&mut self, edge: EdgeId, label: Label) {
+        if std::mem::replace(&mut self.hypothesis[edge].label, label) != label {
+            self.evidence.edge_changed(edge);
+        }
+    }
+
+    pub fn remove_edge(&mut self, edge: EdgeId) {
+        self.evidence.edge_changed(edge);
+        self.hypothesis.remove_edge(edge);
+    }
+}

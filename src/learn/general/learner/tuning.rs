@@ -1,0 +1,46 @@
+//! The learner's fitted constants. They decide what it asks, never whether a result is right.
+//!
+//! `cargo bench --bench general -- queries` measures their effect on seeded families of targets.
+
+/// The weights of three kinds of constant, beside the weight 1 of any constant at all.
+pub(super) const KNOWN_CONSTANTS: f64 = 0.6;
+pub(super) const ROUND_CONSTANTS: f64 = 0.15;
+pub(super) const COMMON_MULTIPLES: f64 = 1.5;
+
+/// The most parts that concurrent queries split an interval into. More would waste words.
+pub(super) const MOST_BISECTION_WAYS: usize = 4;
+
+/// A word is asked to confirm a label if it is at least this likely to refute it.
+pub(super) const WORTH_ASKING: f64 = 0.15;
+/// No further word is asked once one has left more than this share of the doubt.
+pub(super) const LEAST_PROGRESS: f64 = 0.9;
+/// The most words that are asked for one decision on a label.
+pub(super) const MOST_QUESTIONS: u32 = 24;
+
+/// How likely a new location is beside all known ones, before any evidence.
+pub(super) const NEW_LOCATION: f64 = 0.12;
+/// A new location is added without further checks once the best label is this much less likely.
+pub(super) const HOPELESS: f64 = 0.1;
+
+/// How many edges on a counterexample's path are tried with other labels before anything is asked.
+pub(super) const RELABELLED_EDGES: usize = 4;
+
+/// How many earlier moments that no register holds are tried as sources of a label.
+pub(super) const UNHELD_MOMENTS: usize = 3;
+
+/// How likely an edge is to be wrong on clock values that it has been seen with.
+pub(super) const TESTED_RISK: f64 = 0.004;
+/// The least doubt about a label that is not a location's entry.
+pub(super) const LEAST_DOUBT: f64 = 0.03;
+/// How likely a trace that reached an edge by another path is to have been somewhere else in truth.
+pub(super) const STRAY_RISK: f64 = 0.2;
+
+/// The candidates that a separating word is planned for, the words that are drawn, and their length.
+pub(super) const CONTENDERS: usize = 24;
+pub(super) const DRAWS: usize = 6;
+pub(super) const SEPARATOR_EVENTS: usize = 12;
+
+/// After how many turns a loop of timeouts is taken to end by a second clock rather than by counting:
+/// if it ends between two of its timeouts, and if it ends on one.
+pub(super) const TURNS_OFF_BEAT: usize = 3;
+pub(super) const TURNS_ON_BEAT: usize = 12;
