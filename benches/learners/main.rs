@@ -1,15 +1,20 @@
 //! What the learners cost, in process, against an exact teacher or the built-in tests.
 //!
 //! ```sh
-//! cargo bench --bench learners -- [models] [growth] [speed] [scale] [blind] [--aalpy PYTHON]
+//! cargo bench --bench learners -- [models] [growth] [speed] [scale] [blind] [right] [refusals]
 //! ```
 //!
-//! Each part prints a Markdown table; with none named, all run. `--aalpy` takes a Python that has AALpy.
+//! Each part prints a Markdown table; with none named, all run. `--aalpy PYTHON` takes a Python that has
+//! AALpy, and `--only TEXT` picks the families of `right` by name.
 
 mod blind;
+#[path = "../../tests/learning/distant.rs"]
+mod distant;
 mod exact;
 mod measure;
 mod mutants;
+#[path = "../../tests/learning/restarting.rs"]
+mod restarting;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/learning/system.rs"]
 mod system;
@@ -21,7 +26,7 @@ use measure::{Learner, Measurement};
 use targets::Shape;
 use ticklearn::automata::Model;
 
-const PARTS: [&str; 5] = ["models", "growth", "speed", "scale", "blind"];
+const PARTS: [&str; 7] = ["models", "growth", "speed", "scale", "blind", "right", "refusals"];
 const TIMED_RUNS: usize = 5;
 
 fn main() {
@@ -31,7 +36,8 @@ fn main() {
     {
         return measure::run_as_child(learner);
     }
-    let python = arguments.iter().skip_while(|argument| *argument != "--aalpy").nth(1);
+    let value_of = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
+    let python = value_of("--aalpy");
     let mut learners = vec![Learner::Ours("symbolic"), Learner::Ours("lstar")];
     learners.extend(
         python
@@ -51,7 +57,9 @@ fn main() {
                 });
                 table(&[watchdog(1000)].into_iter().chain(large).collect::<Vec<_>>(), &learners[..1]);
             }
-            _ => blind::report(&examples()),
+            "blind" => blind::words_until_right(&examples()),
+            "right" => blind::share_right(&examples(), value_of("--only").map_or("", String::as_str)),
+            _ => blind::refusals(),
         }
     }
 }

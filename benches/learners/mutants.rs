@@ -2,7 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use ticklearn::automata::{Draft, DraftTransition, Interval, Language, Model, Transition};
+use ticklearn::automata::{Interval, Language, Model};
+
+use crate::targets::rebuilt;
 
 /// The model with one transition dropped, led elsewhere or moved by a unit, so that its language changes.
 ///
@@ -20,7 +22,7 @@ pub fn mutant(model: &Model, seed: u64) -> Model {
             (1, _) | (_, None) => transitions[at].to = rng.random_range(0..model.states().len()),
             (_, Some((_, interval))) => *interval = moved(*interval, rng).unwrap_or(*interval),
         }
-        let mutant = rebuilt(model, &transitions);
+        let mutant = rebuilt(model, &transitions).build();
         if Language::of(&mutant).is_ok_and(|own| own != original && size(&own) <= 2 * size(&original) + 4) {
             return mutant;
         }
@@ -36,25 +38,4 @@ fn moved(interval: Interval, rng: &mut ChaCha8Rng) -> Option<Interval> {
     };
     let high = interval.high().map(|high| shifted(high, interval.is_point() || !low));
     Interval::new(shifted(interval.low(), low), high).ok()
-}
-
-fn rebuilt(model: &Model, transitions: &[Transition]) -> Model {
-    let (state, clock) =
-        (|at: usize| model.states()[at].name.clone(), |at: &usize| model.clocks()[*at].clone());
-    let transitions = transitions.iter().map(|transition| DraftTransition {
-        from: state(transition.from),
-        letter: model.alphabet().name(transition.letter).into(),
-        guard: transition.guard.iter().map(|(at, interval)| (clock(at), interval.to_string())).collect(),
-        reset: transition.reset.iter().map(clock).collect(),
-        to: state(transition.to),
-    });
-    let draft = Draft {
-        description: None,
-        alphabet: model.alphabet().names().to_vec(),
-        clocks: model.clocks().to_vec(),
-        initial: state(model.initial()),
-        states: model.states().to_vec(),
-        transitions: transitions.collect(),
-    };
-    Model::from_draft(&draft).expect("a model")
 }

@@ -1,10 +1,11 @@
 //! From any word on which a hypothesis is said to be wrong, to one that a learner can use.
 
 use super::oracle::{Oracle, Stop};
+use super::separation::{Configuration, accepts};
 use super::trie::Node;
-use super::{Failure, diagnosis};
-use crate::automata::{Language, Timelines};
-use crate::time::{Event, MAX_CONSTANT, Step, Word, describe, half, small, steps_of};
+use super::{Checking, Failure, diagnosis};
+use crate::automata::Timelines;
+use crate::time::{Event, MAX_CONSTANT, Step, Word, describe, half, small, steps_of, word_of};
 
 /// A word on the grid of ticks on which the system has been seen to disagree with the hypothesis.
 ///
@@ -52,28 +53,55 @@ pub(super) fn refutes(word: &[Event], hypothesis: &Timelines, oracle: &mut Oracl
     Ok(oracle.ask(&form)? != hypothesis.accepts(&form))
 }
 
-/// The earliest word that the system has answered otherwise than this language does.
-pub(super) fn among_answers(language: &Language, oracle: &Oracle) -> Option<Word> {
+/// The earliest word that the system has answered otherwise than this hypothesis does.
+pub(super) fn among_answers(hypothesis: &Timelines, oracle: &Oracle) -> Option<Word> {
     let words = oracle.answers.words();
     // None for a word off the grid.
-    let mut states = vec![Some(0)];
+    let mut reached: Vec<Option<Configuration>> = vec![Some(Some((0, 0)))];
     for node in 1..words.len() as Node {
-        let from = words.parent(node).and_then(|parent| states[parent as usize]);
-        states.push(from.zip(words.last_step(node)).map(|(from, step)| language.follow(from, &[step])));
+        let from = words.parent(node).and_then(|parent| reached[parent as usize]);
+        reached.push(from.zip(words.last_step(node)).map(|(from, step)| hypothesis.step(from?, step)));
     }
-    let expected = |node: Node| match states[node as usize] {
-        Some(state) => language.is_accepting(state),
-        None => language.contains(&words.word(node)),
+    let expected = |node: Node| match reached[node as usize] {
+        Some(configuration) => accepts(hypothesis, configuration),
+        None => hypothesis.accepts(&nearest_steps(&words.word(node))),
     };
     let wrong =
         oracle.answers.decided().iter().find(|&&node| oracle.answers.verdict(node) != Some(expected(node)));
     wrong.map(|&node| words.word(node))
 }
 
+/// A word's half form, in ticks. A delay that is too long for them is past every guard either way.
+pub(super) fn nearest_steps(word: &[Event]) -> Vec<Step> {
+    let step =
+        |event: &Event| Step::new(event.delay.nearest_ticks().try_into().unwrap_or(u32::MAX), event.letter);
+    steps_of(word).unwrap_or_else(|| half(word).iter().map(step).collect())
+}
+
+/// Simpler forms of an answered word, which a learner should try to explain before the word itself.
+///
+/// Under testing, the first has no delays. If it is misjudged too, the fault lies in the order of the letters,
+/// and an explanation by a guard would be invented. The other stops the time at the largest K, and ends the run
+/// if that changes the verdict.
+pub(super) fn simpler_forms(steps: &[Step], oracle: &mut Oracle) -> Result<Vec<Vec<Step>>, Stop> {
+    let mut forms = Vec::new();
+    if oracle.settings.checking != Checking::Teacher {
+        forms.push(steps.iter().map(|step| Step::new(0, step.letter)).collect());
+    }
+    if steps.iter().any(|step| step.ticks > 2 * MAX_CONSTANT + 1) {
+        let word = word_of(steps);
+        check_forms(&word, oracle)?;
+        forms.extend(steps_of(&small(&word, MAX_CONSTANT)));
+    }
+    forms.retain(|form| form != steps);
+    Ok(forms)
+}
+
 fn false_counterexample(word: Word, round: u64, accepted: bool, oracle: &Oracle) -> Failure {
     let detail = format!(
         "the counterexample of round {round}, {}, is none: the system and the hypothesis both {} it. \
-         Check that equivalence and membership queries are answered for the same system",
+         Check that equivalence and membership queries are answered for the same system, and that no state \
+         leaks from one word to the next",
         describe(&word, &oracle.settings.alphabet),
         if accepted { "accept" } else { "reject" },
     );

@@ -11,6 +11,8 @@ use crate::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, describe, half, sm
 /// The simpler words that shrinking may try.
 const SHRINK_ATTEMPTS: usize = 150;
 
+const RESUME_AS_GENERAL: &str = r#"Resume with `"class": "general"`"#;
+
 /// The end of a run whose system tells `word` from its half form.
 pub(super) fn not_integer_reset(word: Word, oracle: &mut Oracle) -> Stop {
     explain_reset(word, oracle).map_or_else(|stop| stop, Stop::Failed)
@@ -35,8 +37,7 @@ fn explain_reset(mut word: Word, oracle: &mut Oracle) -> Result<Failure, Stop> {
             .to_owned()
     } else {
         format!(
-            "{}. Such a timer can be learned only if it starts on whole units: have the adapter reject \
-             that event between whole units, and choose a fine enough time unit",
+            "{}. {RESUME_AS_GENERAL}, which learns timers that restart at any moment, and keeps the answers so far",
             timer(&word, alphabet)
         )
     };
@@ -57,9 +58,12 @@ fn explain_k(word: Word, k: u32, oracle: &mut Oracle) -> Result<Failure, Stop> {
     let advice = if k < MAX_CONSTANT {
         "Resume with a larger k, or leave k out to have it found"
     } else {
-        "That is the largest K there is, so none fits. The system seems to follow the wall clock, with no event \
-         that marks the start of a period. Add a letter for that moment and require it in every period, or \
-         choose a coarser time unit"
+        &format!(
+            "That is the largest K there is, so none fits: the system has a longer timeout, or follows the wall \
+             clock with no event that marks the start of a period. {RESUME_AS_GENERAL}, which has no such limit, \
+             and keeps the answers so far. To stay with integer resets, choose a coarser time unit for a long \
+             timeout, or add a letter for the start of a period and require it in every period"
+        )
     };
     let detail = format!(
         "{}, although they differ only after more than {k} units without an event on a whole unit, where an \
@@ -73,8 +77,9 @@ fn witness(word: Word, form: Word, doubted: bool, oracle: &mut Oracle) -> Result
     let nodes = [&word, &form].map(|word| oracle.answers.insert(word));
     let verdicts = oracle.ask_nodes(&nodes)?;
     // Shrinking tries many words, and so seeks out a flaky system's slips: once more is not enough.
-    for _ in 0..if doubted { 2 + oracle.slips } else { 0 } {
-        oracle.confirm(&nodes, false)?;
+    for turn in 0..if doubted { 2 + oracle.slips } else { 0 } {
+        // State that leaks from one word to the next could repeat its verdicts if the order never changed.
+        oracle.confirm(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes }, false)?;
     }
     Ok(Witness::of(word, verdicts[0], form))
 }
@@ -211,7 +216,7 @@ pub(super) fn scatter(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> 
 
 /// Asks each word, and those a tick away, with the events between integers drawn apart and pressed
 /// together, and ends the run if that changes a verdict.
-pub(super) fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
+fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
     let tick = &Delay::halves(1);
     let nearby = words.iter().flat_map(|word| {
         let nudged = (0..word.len()).rev().take(3).flat_map(move |at| {
@@ -232,6 +237,11 @@ pub(super) fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), 
             variants.push(scatter(&word, |at| if Some(at) == between { last } else { others }));
         }
     }
+    compare_with_half_forms(variants, oracle)
+}
+
+/// Ends the run if the system tells one of these words from its half form.
+pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Oracle) -> Result<(), Stop> {
     let forms = variants.iter().flat_map(|variant| [variant.clone(), half(variant)]);
     let nodes: Vec<_> = forms.map(|word| oracle.answers.insert(&word)).collect();
     let verdicts = oracle.ask_nodes(&nodes)?;
@@ -239,4 +249,15 @@ pub(super) fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), 
         Some(at) => Err(not_integer_reset(variants.swap_remove(at), oracle)),
         None => Ok(()),
     }
+}
+
+/// Ends the run if the system tells apart these two words, which have one small form for `k`.
+pub(super) fn compare_past_k([first, second]: [Word; 2], k: u32, oracle: &mut Oracle) -> Result<(), Stop> {
+    let nodes = [&first, &second].map(|word| oracle.answers.insert(word));
+    let verdicts = oracle.ask_nodes(&nodes)?;
+    if verdicts[0] == verdicts[1] {
+        return Ok(());
+    }
+    let like_first = oracle.ask_word(&small(&first, k))? == verdicts[0];
+    Err(k_too_small(if like_first { second } else { first }, k, oracle))
 }

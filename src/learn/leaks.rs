@@ -4,13 +4,32 @@
 //! set. From then on the system is consistent, so its first few answers look like slips, and outvoting
 //! them would give a model of the used-up system.
 
-use super::Failure;
-use super::oracle::Oracle;
+use super::oracle::{Oracle, Stop};
+use super::trie::ROOT;
+use super::{Checking, Failure};
 use crate::automata::Language;
-use crate::time::describe;
+use crate::time::{MAX_CONSTANT, Step, describe};
 
 /// A slip is as likely in one answer as in another, so it seldom falls into the first of this many parts.
 const PARTS: usize = 100;
+/// Keeps the opening words a small part of the cost, however wide the alphabet is.
+const TESTS_FOR_AN_OPENING_WORD: u64 = 50;
+
+/// Opens a tested run with each letter alone, after delays that double. A clock that is never restarted then
+/// passes its guards slowly, and gives answers that it will not repeat. One long delay at the start would
+/// carry it past them all, and the system would seem to be constant.
+pub(super) fn ask_growing_delays(oracle: &mut Oracle) -> Result<(), Stop> {
+    let settings = oracle.settings;
+    let Checking::Testing(testing) = &settings.checking else { return Ok(()) };
+    let longest = 2 * testing.horizon.or(settings.k).unwrap_or(MAX_CONSTANT).min(MAX_CONSTANT);
+    let delays =
+        std::iter::successors(Some(0), |ticks| Some(1.max(2 * ticks))).take_while(|&ticks| ticks <= longest);
+    let steps =
+        delays.flat_map(|ticks| settings.alphabet.letters().map(move |letter| Step::new(ticks, letter)));
+    let most = (testing.words / TESTS_FOR_AN_OPENING_WORD) as usize;
+    let words: Vec<_> = steps.take(most).map(|step| oracle.answers.extend(ROOT, [step])).collect();
+    oracle.ask_nodes(&words).map(drop)
+}
 
 /// Fails if answers were overturned, and either all were among the first that the system gave, or no word
 /// now gets the verdict that they had.

@@ -4,7 +4,7 @@ use super::lstar::Table;
 use super::oracle::{Oracle, Stop};
 use super::symbolic::Symbolic;
 use super::watch::{self, Growth, Watch};
-use super::{Algorithm, Checking, counterexample, diagnosis};
+use super::{Algorithm, Checking, counterexample, diagnosis, testing};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
 
@@ -12,9 +12,14 @@ use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
 /// as it grows, and when it has passed.
 const CHECKED_LOCATIONS: usize = 64;
 
+/// Compacting a hypothesis takes time in proportion to its locations times its largest clock value. Past this
+/// product, it is tested as the learner wrote it.
+const MOST_COMPACTED: usize = 40_000;
+
 pub(super) struct Learner {
     method: Method,
     watch: Watch,
+    has_fallen_back: bool,
 }
 
 enum Method {
@@ -34,30 +39,44 @@ impl Learner {
             Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
             Algorithm::Lstar => Method::table(oracle)?,
         };
-        Ok(Self { method, watch: Watch::default() })
+        Ok(Self { method, watch: Watch::default(), has_fallen_back: false })
     }
 
-    /// A compact hypothesis that fits every answer on the grid.
+    /// Whether the symbolic learner was given up for the table.
+    pub fn has_fallen_back(&self) -> bool {
+        self.has_fallen_back
+    }
+
+    /// A compact hypothesis that fits every answer on the grid. Under testing, its guards have witnesses.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Timelines, Stop> {
         loop {
             self.work(oracle)?;
             let hypothesis = match &mut self.method {
                 Method::Symbolic(learner) => learner.hypothesis(oracle)?,
                 Method::Table(table) => {
-                    let language = table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?;
-                    let hypothesis = language.timelines()?;
+                    let hypothesis =
+                        table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?.timelines()?;
                     if self.watch.is_due(Growth::of(&hypothesis), oracle) {
+                        watch::look_at_answers(oracle)?;
                         watch::look(&hypothesis, oracle)?;
                     }
-                    match counterexample::among_answers(&language, oracle) {
+                    match counterexample::among_answers(&hypothesis, oracle) {
                         Some(word) => self.refine(&word, 0, &hypothesis, oracle).map(|()| None)?,
                         None => Some(hypothesis),
                     }
                 }
             };
-            if let Some(hypothesis) = hypothesis
-                && (hypothesis.accepting.len() > CHECKED_LOCATIONS || watch::fits_k(&hypothesis, oracle)?)
-            {
+            let Some(mut hypothesis) = hypothesis else { continue };
+            if hypothesis.accepting.len() <= CHECKED_LOCATIONS && !watch::fits_k(&hypothesis, oracle)? {
+                continue;
+            } else if oracle.settings.checking == Checking::Teacher {
+                return Ok(hypothesis);
+            }
+            // A guard between two copies of one location would have no witness, and would waste tests.
+            if hypothesis.accepting.len() * hypothesis.ceiling() as usize <= MOST_COMPACTED {
+                hypothesis = hypothesis.language(&oracle.settings.alphabet)?.timelines()?;
+            }
+            if testing::are_guards_witnessed(&hypothesis, oracle)? {
                 return Ok(hypothesis);
             }
         }
@@ -66,13 +85,15 @@ impl Learner {
     /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
-            if self.watch.is_due(learner.growth(), oracle)
-                && let Some(hypothesis) = learner.hypothesis(oracle)?
-            {
-                watch::look(&hypothesis, oracle)?;
+            if self.watch.is_due(learner.growth(), oracle) {
+                watch::look_at_answers(oracle)?;
+                if let Some(hypothesis) = learner.hypothesis(oracle)? {
+                    watch::look(&hypothesis, oracle)?;
+                }
             }
             if learner.is_wandering(oracle)? {
-                self.method = Method::table(oracle)?;
+                watch::look_thoroughly(oracle)?;
+                (self.method, self.has_fallen_back) = (Method::table(oracle)?, true);
             } else if !learner.work(oracle)? {
                 break;
             }
@@ -167,6 +188,6 @@ mod tests {
                 learner.use_up_steps();
             }
         }
-        assert!(matches!(learner.method, Method::Table(_)));
+        assert!(matches!(learner.method, Method::Table(_)) && learner.has_fallen_back());
     }
 }

@@ -6,6 +6,7 @@
 pub mod general;
 
 mod answers;
+mod borderline;
 mod class;
 mod counterexample;
 mod coverage;
@@ -17,13 +18,17 @@ mod learner;
 mod lstar;
 mod oracle;
 mod outcome;
+mod restarts;
 mod rounds;
 mod run;
+mod separation;
 mod settings;
 mod symbolic;
 mod teacher;
 mod testing;
 mod trie;
+mod wall_clock;
+mod warnings;
 mod watch;
 
 pub use coverage::Coverage;

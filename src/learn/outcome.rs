@@ -84,7 +84,11 @@ pub enum Failure {
 
 impl From<crate::automata::TooLarge> for Failure {
     fn from(error: crate::automata::TooLarge) -> Self {
-        Self::LimitReached(format!("the limit on a hypothesis's size was reached. It is {error}"))
+        Self::LimitReached(format!(
+            "the limit on a hypothesis's size was reached. It is {error}. With integer resets, a model needs a \
+             state for each location and half unit. Resume with `\"class\": \"general\"`, whose models do not grow \
+             with their constants, or choose a coarser time unit"
+        ))
     }
 }
 

@@ -2,22 +2,21 @@
 //!
 //! Such a system makes a learner grow for ever, so the checks come whenever the hypothesis has doubled.
 
-use std::collections::BTreeSet;
-
-use super::answers::Answers;
 use super::oracle::{Oracle, Stop};
-use super::trie::{Node, ROOT};
-use super::{Checking, diagnosis, testing};
-use crate::automata::{Timelines, Witness};
-use crate::time::{Delay, MAX_CONSTANT, Step, Word, small};
+use super::{Checking, Failure, diagnosis, restarts, testing, wall_clock};
+use crate::automata::Timelines;
+use crate::time::MAX_CONSTANT;
 
 /// The sizes and constants from which growth is cause for a look. A teacher's counterexamples may
 /// leave the grid by themselves, and its sessions ask so little that a look weighs more.
 const FIRST_UNDER_TESTS: Growth = Growth { size: 12, constant: 16 };
 const FIRST_UNDER_TEACHER: Growth = Growth { size: 96, constant: 24 };
 
-/// The words that one look moves off the grid.
-const PROBED_WORDS: usize = 3;
+/// The runs that one search for a restarting timer may spend: this many, and a share of those so far.
+const SEARCH_RUNS: usize = 40;
+const RUNS_FOR_A_SEARCH_RUN: usize = 10;
+/// The runs that it may spend when the alternative is to give up.
+const LAST_SEARCH_RUNS: usize = 1000;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Growth {
@@ -61,39 +60,43 @@ impl Watch {
     }
 }
 
-/// Ends the run if the system bears out what a growing hypothesis suggests.
-pub(super) fn look(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
-    let (is_tested, has_k) = (oracle.settings.checking != Checking::Teacher, oracle.settings.k.is_some());
-    // Wrong answers, too, make a hypothesis grow: each becomes an exception.
-    if is_tested && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size {
-        testing::spot_check(hypothesis, oracle)?;
-    }
+/// Ends the run if the system restarts a timer between whole units, or follows the wall clock. This needs no hypothesis, and comes before
+/// one is built, since such a system's hypotheses soon become too large to build.
+pub(super) fn look_at_answers(oracle: &mut Oracle) -> Result<(), Stop> {
     // With a teacher and a K, growth soon ends in a hypothesis that needs a larger K.
-    if is_tested || !has_k {
-        diagnosis::probe_off_grid(&borderline_words(&oracle.answers), oracle)?;
+    if oracle.settings.checking == Checking::Teacher && oracle.settings.k.is_some() {
+        return Ok(());
     }
-    if !has_k {
-        probe_wall_clock(hypothesis, oracle)?;
-    }
-    fits_k(hypothesis, oracle).map(drop)
+    restarts::search(SEARCH_RUNS + oracle.runs / RUNS_FOR_A_SEARCH_RUN, oracle)?;
+    wall_clock::search_answers(oracle)
 }
 
-/// Short, recent words of several events whose verdict changes if the last one comes a tick later.
-fn borderline_words(answers: &Answers) -> Vec<Word> {
-    let words = answers.words();
-    let is_borderline = |node: Node| {
-        let step = words.last_step(node)?;
-        let later = words.child(
-            words.parent(node).filter(|&parent| parent != ROOT)?,
-            Step::new(step.ticks + 1, step.letter),
-        )?;
-        (answers.verdict(later)? != answers.verdict(node)?).then(|| words.word(node))
-    };
-    let mut found: Vec<Word> =
-        answers.decided().iter().rev().filter_map(|&node| is_borderline(node)).take(30).collect();
-    found.sort_by_key(Vec::len);
-    found.truncate(PROBED_WORDS);
-    found
+/// A longer search, before a learner is given up.
+pub(super) fn look_thoroughly(oracle: &mut Oracle) -> Result<(), Stop> {
+    restarts::search(LAST_SEARCH_RUNS, oracle)?;
+    wall_clock::search_answers(oracle)
+}
+
+/// A better explanation than the limit that a run has reached, if one can be found within the limits.
+pub(super) fn cause_of_growth(oracle: &mut Oracle) -> Option<Failure> {
+    match look_thoroughly(oracle) {
+        Ok(()) | Err(Stop::Restart | Stop::Failed(Failure::LimitReached(_))) => None,
+        Err(Stop::Failed(failure)) => Some(failure),
+    }
+}
+
+/// Ends the run if the system bears out what a growing hypothesis suggests.
+pub(super) fn look(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
+    // Wrong answers, too, make a hypothesis grow: each becomes an exception.
+    if oracle.settings.checking != Checking::Teacher
+        && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size
+    {
+        testing::spot_check(hypothesis, oracle)?;
+    }
+    if oracle.settings.k.is_none() {
+        wall_clock::search_guards(hypothesis, oracle)?;
+    }
+    fits_k(hypothesis, oracle).map(drop)
 }
 
 /// Whether a hypothesis fits the K of the settings. If it does not, the system either has given an
@@ -103,54 +106,8 @@ pub(super) fn fits_k(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool
     if hypothesis.ceiling() > 2 * k + 1
         && let Some(witness) = hypothesis.language(&oracle.settings.alphabet)?.witness_against(k)?
     {
-        try_against(witness, k, oracle)?;
+        diagnosis::compare_past_k([witness.accepted, witness.rejected], k, oracle)?;
         return Ok(false);
     }
     Ok(true)
-}
-
-/// Ends the run if the system, too, tells apart two words that have one small form.
-fn try_against(witness: Witness, k: u32, oracle: &mut Oracle) -> Result<(), Stop> {
-    let Witness { accepted, rejected } = witness;
-    let nodes = [&accepted, &rejected].map(|word| oracle.answers.insert(word));
-    let verdicts = oracle.ask_nodes(&nodes)?;
-    if verdicts[0] == verdicts[1] {
-        return Ok(());
-    }
-    let like_first = oracle.ask_word(&small(&accepted, k))? == verdicts[0];
-    Err(diagnosis::k_too_small(if like_first { rejected } else { accepted }, k, oracle))
-}
-
-/// Where the guards recur with a period, tries the last edge again past the largest K there is.
-fn probe_wall_clock(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
-    let constants: BTreeSet<u32> =
-        hypothesis.lines.iter().flatten().flatten().map(|(from, _)| from / 2).collect();
-    let recurs = |period: &u32| {
-        let repeats = |start: &&u32| (1..=2).all(|times| constants.contains(&(*start + times * period)));
-        constants.iter().rev().take(32).any(|start| repeats(&start))
-    };
-    let latest: Vec<u32> = constants.iter().rev().take(6).copied().collect();
-    let gaps = latest.iter().flat_map(|late| latest.iter().filter_map(move |early| late.checked_sub(*early)));
-    let periods: BTreeSet<u32> = gaps.filter(|&gap| gap > 0).filter(recurs).collect();
-    if periods.is_empty() || hypothesis.ceiling() / 2 < FIRST_UNDER_TESTS.constant {
-        return Ok(());
-    }
-    let language = hypothesis.language(&oracle.settings.alphabet)?;
-    let least_k = language.least_k().max(FIRST_UNDER_TESTS.constant);
-    let Some(witness) = language.witness_against(least_k - 1)? else { return Ok(()) };
-    let differing = witness.accepted.iter().zip(&witness.rejected).position(|(one, other)| one != other);
-    for (period, at) in periods.into_iter().take(6).filter_map(|period| Some((period, differing?))) {
-        let later = |word: &Word| {
-            let mut word = word.clone();
-            word[at].delay =
-                &word[at].delay + &Delay::whole((MAX_CONSTANT + 1).next_multiple_of(period).into());
-            word
-        };
-        try_against(
-            Witness { accepted: later(&witness.accepted), rejected: later(&witness.rejected) },
-            MAX_CONSTANT,
-            oracle,
-        )?;
-    }
-    Ok(())
 }

@@ -4,6 +4,7 @@ use ticklearn::automata::Witness;
 use ticklearn::learn::{Answer, Failure, History, Interruption, Query, Round, Settings, Teacher, learn};
 use ticklearn::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, half, small};
 
+use crate::restarting::Restarting;
 use crate::system::System;
 use crate::{ALGORITHMS, duration, targets, tested, word};
 
@@ -56,7 +57,75 @@ fn a_timer_that_restarts_at_any_moment_is_named_soon() {
         assert_sound(&witness, accepts, half);
         assert!(witness.accepted.len() == 2 && runs < 2000, "case {seed}: {witness:?} after {runs} runs");
         assert!(detail.contains(r#"Event 1 ("press") seems to restart a timer"#), "{detail}");
+        assert!(detail.contains(r#"Resume with `"class": "general"`"#), "{detail}");
     }
+}
+
+/// The runs that it takes to refuse a system with the default settings.
+fn runs_to_refuse(alphabet: &Alphabet, answer: impl Fn(&[Event]) -> Answer) -> usize {
+    let mut runs = 0;
+    let outcome = learn(&Settings::new(alphabet.clone()), History::default(), &mut |word: &Word| {
+        runs += 1;
+        answer(word)
+    });
+    let Err(Failure::NotIntegerReset { witness, .. }) = outcome else { panic!("{outcome:?}") };
+    assert_sound(&witness, |word| answer(word).accepted(), half);
+    runs
+}
+
+#[test]
+fn systems_whose_timers_all_restart_are_refused_within_2000_runs_with_either_kind_of_verdict() {
+    let seeded = (0..12).map(|seed| Restarting::random([1, 1, 30][seed as usize % 3], seed));
+    for (case, system) in seeded.enumerate() {
+        for per_event in [false, true] {
+            let runs = runs_to_refuse(&system.alphabet, |word| system.answer(word, per_event));
+            assert!(runs < 2000, "case {case}: {runs} runs");
+        }
+    }
+}
+
+/// The verdict after each event of a trigger that must wait between its steps.
+fn trigger(word: &[Event]) -> Vec<bool> {
+    let (mut location, mut clock) = ("idle", 0.0);
+    let mut step = |event: &Event| {
+        clock += event.delay.to_f64();
+        (location, clock) = match (location, ["arm", "fire", "stop"][event.letter.index()]) {
+            ("idle", "arm") if clock > 4.0 => ("armed", 0.0),
+            ("armed", "fire") if clock > 3.0 => ("fired", 0.0),
+            ("fired", "arm") if clock >= 2.0 => ("armed", 0.0),
+            ("fired", "stop") if clock > 2.0 => ("rest", clock),
+            ("rest", "stop") if clock > 1.0 => ("idle", 0.0),
+            _ => ("broken", 0.0),
+        };
+        ["idle", "fired", "rest"].contains(&location)
+    };
+    word.iter().map(&mut step).collect()
+}
+
+#[test]
+fn timers_with_only_lower_bounds_are_refused_within_2000_runs_with_either_kind_of_verdict() {
+    for per_event in [false, true] {
+        let answer = |word: &[Event]| match per_event && !word.is_empty() {
+            true => Answer::PerEvent(trigger(word)),
+            false => trigger(word).last().copied().unwrap_or(true).into(),
+        };
+        let runs = runs_to_refuse(&Alphabet::new(["arm", "fire", "stop"]).unwrap(), answer);
+        assert!(runs < 2000, "{runs} runs");
+    }
+}
+
+#[test]
+fn an_idle_timeout_of_a_day_is_refused_with_a_witness_and_not_for_its_size() {
+    let stays_awake = |word: &[Event]| word.iter().all(|event| event.delay < Delay::whole(86_400)).into();
+    assert!(runs_to_refuse(&Alphabet::new(["hit"]).unwrap(), stays_awake) < 500);
+}
+
+#[test]
+fn a_witness_is_looked_for_before_a_limit_is_blamed() {
+    let mut settings = tested(&light_and_press(), None);
+    settings.limits.rounds = 3;
+    let (failure, _) = refusal(&settings, once);
+    assert!(matches!(failure, Failure::NotIntegerReset { .. }), "{failure}");
 }
 
 #[test]
@@ -75,7 +144,7 @@ fn tests_go_past_k() {
 #[test]
 fn a_window_on_the_wall_clock_fits_no_k_and_stops_soon() {
     for (period, open, every_event) in
-        [(1, 1, false), (10, 10, false), (7, 6, true), (60, 30, true), (24, 16, false)]
+        [(1, 1, false), (10, 10, false), (7, 6, true), (60, 30, true), (24, 16, false), (3600, 1200, true)]
     {
         let in_window = |word: &[Event]| (2.0 * duration(word).to_f64()).ceil() as u64 % (2 * period) < open;
         let accepts = |word: &[Event]| {

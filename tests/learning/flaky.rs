@@ -75,7 +75,8 @@ fn one_vote_never_gives_a_wrong_model_and_more_votes_recover() {
 #[test]
 fn a_single_slip_is_found_and_outvoted() {
     let language = watchdog(2);
-    for slip in (1..400).step_by(23) {
+    let slips: Vec<usize> = (1..400).step_by(23).collect();
+    let outvoted = slips.iter().filter(|&&slip| {
         let mut runs = 0;
         let mut system = |word: &Word| {
             runs += 1;
@@ -83,13 +84,18 @@ fn a_single_slip_is_found_and_outvoted() {
         };
         match learn(&tested(language.alphabet(), Some(3)), History::default(), &mut system) {
             Ok(learned) => {
-                assert!(learned.language == language && learned.warnings[0].contains("`votes`"), "run {slip}")
+                assert!(
+                    learned.language == language && learned.warnings[0].contains("`votes`"),
+                    "run {slip}"
+                );
+                true
             }
-            Err(failure) => {
-                assert!(matches!(failure, Failure::Nondeterministic { .. }), "run {slip}: {failure}")
-            }
+            // A slip that only a spot check finds looks like a system that has changed.
+            Err(Failure::Nondeterministic { .. }) => false,
+            Err(failure) => panic!("run {slip}: {failure}"),
         }
-    }
+    });
+    assert!(3 * outvoted.count() >= slips.len(), "too few slips were outvoted");
 }
 
 #[test]

@@ -1,14 +1,19 @@
 //! The mathematics and the learners, through the library's public interface.
 
 mod automata;
+mod deadlines;
 mod diagnosis;
+mod distant;
 mod flaky;
+mod leaks;
 mod paper;
+mod restarting;
 mod resuming;
 mod suite;
 mod system;
 mod targets;
 mod testing;
+mod untimed;
 
 use ticklearn::learn::{Algorithm, Checking, Settings, Testing};
 use ticklearn::time::{Alphabet, Delay, Event};

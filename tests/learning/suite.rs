@@ -31,6 +31,8 @@ fn assert_learns(model: &Model, algorithm: Algorithm, counterexamples: Counterex
         (k.unwrap_or(system.language.least_k()), Evidence::Confirmed),
         "{case}"
     );
+    // The table would finish the work of a symbolic learner that is broken.
+    assert!(learned.warnings.iter().all(|warning| !warning.contains("`lstar`")), "{case}: it fell back");
     let words: HashSet<_> = system.runs.iter().map(|(word, _)| word).collect();
     assert_eq!(words.len(), system.runs.len(), "{case}: a word was asked twice");
     assert!(

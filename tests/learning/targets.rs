@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use ticklearn::automata::{Draft, DraftTransition, Model, State};
+use ticklearn::automata::{Draft, DraftTransition, Model, State, Transition};
 use ticklearn::time::{Alphabet, Event, Word};
 
 /// Builds a model from names, which it declares as it meets them.
@@ -52,7 +52,9 @@ impl Builder {
             names.sort();
             names.dedup();
         }
-        draft.initial = draft.states[0].name.clone();
+        if draft.initial.is_empty() {
+            draft.initial = draft.states[0].name.clone();
+        }
         Model::from_draft(&draft).unwrap()
     }
 }
@@ -179,7 +181,11 @@ pub const CONTROLLERS: [&str; 8] =
 /// A controller of the kind that people write, with seeded constants and sizes.
 pub fn controller(kind: &str, seed: u64) -> Model {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-    let (period, count) = (rng.random_range(4..=16u32), rng.random_range(2..=4u32));
+    controller_with_period(kind, rng.random_range(4..=16u32), rng)
+}
+
+pub fn controller_with_period(kind: &str, period: u32, rng: &mut ChaCha8Rng) -> Model {
+    let count = rng.random_range(2..=4u32);
     let (early, late) = (rng.random_range(1..period / 2 + 1), rng.random_range(period / 2 + 1..period));
     let (end, during) = (format!("x[{period},{period}]"), format!("x[0,{period})"));
     let name = |at: u32| format!("n{at}");
@@ -274,4 +280,25 @@ pub fn word(text: &str, alphabet: &Alphabet) -> Word {
         Event { delay: delay.parse().unwrap(), letter: alphabet.letter(letter).unwrap() }
     };
     text.split(',').filter(|text| !text.is_empty()).map(event).collect()
+}
+
+/// Starts from the model with other transitions.
+pub fn rebuilt(model: &Model, transitions: &[Transition]) -> Builder {
+    let (state, clock) =
+        (|at: usize| model.states()[at].name.clone(), |at: &usize| model.clocks()[*at].clone());
+    let transitions = transitions.iter().map(|transition| DraftTransition {
+        from: state(transition.from),
+        letter: model.alphabet().name(transition.letter).into(),
+        guard: transition.guard.iter().map(|(at, interval)| (clock(at), interval.to_string())).collect(),
+        reset: transition.reset.iter().map(clock).collect(),
+        to: state(transition.to),
+    });
+    Builder(Draft {
+        description: None,
+        alphabet: model.alphabet().names().to_vec(),
+        clocks: model.clocks().to_vec(),
+        initial: state(model.initial()),
+        states: model.states().to_vec(),
+        transitions: transitions.collect(),
+    })
 }

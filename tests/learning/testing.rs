@@ -1,7 +1,9 @@
 //! Learning with no equivalence oracle.
 
 use ticklearn::automata::Model;
-use ticklearn::learn::{Checking, Coverage, Evidence, History, Learned, Settings, learn};
+use ticklearn::learn::{
+    Answer, Checking, Coverage, Evidence, History, Interruption, Learned, Query, Settings, Teacher, learn,
+};
 
 use crate::system::System;
 use crate::targets::{self, Builder, CONTROLLERS};
@@ -14,12 +16,12 @@ fn learned(model: &Model, settings: &Settings) -> (Learned, bool) {
     (learned, right)
 }
 
-fn coverage(learned: &Learned) -> &Coverage {
+pub fn coverage(learned: &Learned) -> &Coverage {
     let Evidence::Tested(coverage) = &learned.evidence else { panic!("not tested") };
     coverage
 }
 
-fn change_testing(settings: &mut Settings, change: impl FnOnce(&mut ticklearn::learn::Testing)) {
+pub fn change_testing(settings: &mut Settings, change: impl FnOnce(&mut ticklearn::learn::Testing)) {
     let Checking::Testing(testing) = &mut settings.checking else { panic!("not tested") };
     change(testing);
 }
@@ -37,7 +39,7 @@ fn controllers_are_learned_with_the_least_k() {
     for kind in CONTROLLERS {
         let model = targets::controller(kind, 1);
         let mut settings = tested(model.alphabet(), None);
-        change_testing(&mut settings, |testing| testing.words = 5000);
+        change_testing(&mut settings, |testing| testing.words = 7000);
         let (learned, right) = learned(&model, &settings);
         assert!(right && learned.warnings.is_empty(), "{kind}: {:?}", learned.warnings);
         assert_eq!(learned.k, learned.language.least_k());
@@ -113,4 +115,63 @@ fn a_fault_that_took_most_of_the_tests_to_find_gets_a_warning() {
     });
     let warnings = first_right.unwrap();
     assert!(warnings.iter().any(|warning| warning.contains("another may be left")), "{warnings:?}");
+}
+
+#[test]
+fn a_letter_in_no_accepted_word_gets_a_warning() {
+    let builder = &mut Builder::default();
+    builder.edge("s", "ping", "x[0,3)", "", "s").letter("tik");
+    let (learned, right) = learned(&builder.build(), &tested(builder.build().alphabet(), None));
+    assert!(right && learned.warnings.len() == 1, "{:?}", learned.warnings);
+    assert!(
+        learned.warnings[0].starts_with(r#"The letter "tik" is in no accepted word"#),
+        "{:?}",
+        learned.warnings
+    );
+}
+
+/// Keeps each report of progress.
+struct Watched(System, Vec<(u64, u64)>);
+
+impl Teacher for Watched {
+    fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
+        self.0.membership(queries)
+    }
+
+    fn tested(&mut self, passed: u64, planned: u64) {
+        self.1.push((passed, planned));
+    }
+}
+
+#[test]
+fn the_teacher_hears_how_far_each_round_has_got() {
+    let model = targets::watchdog(1, 2, 3);
+    let mut teacher = Watched(System::new(&model), Vec::new());
+    learn(&tested(model.alphabet(), None), History::default(), &mut teacher).unwrap();
+    let last_round = &teacher.1[teacher.1.iter().rposition(|&report| report == (0, 1500)).unwrap()..];
+    assert!(
+        last_round.len() > 10 && last_round.is_sorted() && last_round.ends_with(&[(1500, 1500)]),
+        "{last_round:?}"
+    );
+}
+
+#[test]
+fn a_fault_that_the_complete_mode_finds_is_reported_with_the_tests_that_really_passed() {
+    let builder = &mut Builder::default();
+    ["0", "1", "2", "3"].iter().for_each(|state| _ = builder.state(state, false));
+    builder.edge("0", "a", "", "", "1").edge("1", "a", "", "", "2");
+    let model = builder.edge("2", "a", "", "", "3").edge("3", "a", "", "", "open").build();
+    let mut settings = tested(model.alphabet(), Some(0));
+    change_testing(&mut settings, |testing| (testing.words, testing.extra_states) = (0, Some(4)));
+    let mut teacher = Watched(System::new(&model), Vec::new());
+    let learned = learn(&settings, History::default(), &mut teacher).unwrap();
+    // Each round starts with a report of 0, so the one before is what the round before had passed.
+    let failed_after =
+        teacher.1.windows(2).filter(|pair| pair[1].0 == 0).map(|pair| pair[0].0).max().unwrap();
+    let reported = format!("passed {failed_after} tests");
+    let warnings: Vec<String> = learned.warnings.iter().map(|warning| warning.replace(',', "")).collect();
+    assert!(
+        failed_after > 1 && warnings.iter().any(|warning| warning.contains(&reported)),
+        "{failed_after}: {warnings:?}"
+    );
 }

@@ -3,10 +3,8 @@
 use super::Coverage;
 use super::oracle::Oracle;
 use crate::automata::general::{Automaton, Observe, Trigger};
+use crate::learn::warnings::{about_slips, name_letters};
 use crate::time::{Input, Letter, describe_inputs};
-
-/// The most letters that one warning names.
-const NAMED_LETTERS: usize = 8;
 
 pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Oracle) -> Vec<String> {
     let mut warnings = Vec::new();
@@ -37,12 +35,7 @@ pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Ora
             describe_inputs(word, model.alphabet())
         ));
     }
-    if oracle.slips > 0 {
-        warnings.push(format!(
-            "Asking again showed {} of the system's answers to be wrong. Others may have gone unnoticed: raise `votes`.",
-            oracle.slips
-        ));
-    }
+    warnings.extend(about_slips(oracle.slips));
     warnings
 }
 
@@ -55,18 +48,7 @@ fn about_letters(model: &Automaton) -> Option<String> {
         }
     }
     let unused: Vec<Letter> = model.alphabet().letters().filter(|letter| !is_used[letter.index()]).collect();
-    let mut names: Vec<String> = unused
-        .iter()
-        .take(NAMED_LETTERS)
-        .map(|&letter| format!("{:?}", model.alphabet().name(letter)))
-        .collect();
-    if unused.len() > NAMED_LETTERS {
-        names.push(format!("{} more", unused.len() - NAMED_LETTERS));
-    }
-    let subject = match names.pop()? {
-        only if names.is_empty() => format!("The letter {only}"),
-        last => format!("The letters {} and {last}", names.join(", ")),
-    };
+    let subject = name_letters(&unused, model.alphabet())?;
     let fact = match (model.observe(), unused.len()) {
         (Observe::Outputs, 1) => "never does anything",
         (Observe::Outputs, _) => "never do anything",

@@ -7,6 +7,7 @@
 use super::Symbolic;
 use super::graph::{Line, Place};
 use super::priors::by_weight;
+use crate::learn::counterexample::simpler_forms;
 use crate::learn::oracle::{Oracle, Stop};
 use crate::learn::trie::Node;
 use crate::time::Step;
@@ -34,6 +35,24 @@ impl Position {
 }
 
 impl Symbolic {
+    /// Corrects one fault that an answered word shows, by way of its simplest form that is misjudged too.
+    pub(super) fn explain(&mut self, word: Vec<Step>, oracle: &mut Oracle) -> Result<bool, Stop> {
+        for form in simpler_forms(&word, oracle)? {
+            if self.is_misjudged(&form, oracle)? {
+                return self.correct(&form, false, oracle);
+            }
+        }
+        self.correct(&word, false, oracle)
+    }
+
+    /// Nothing is predicted of a word through a novel sample, so such a word is not asked.
+    fn is_misjudged(&self, word: &[Step], oracle: &mut Oracle) -> Result<bool, Stop> {
+        let is_novel = |position: &Position| {
+            position.line.is_some_and(|line| self.graph.is_novel(line, position.place.1))
+        };
+        Ok(!self.positions(word).iter().any(is_novel) && oracle.ask(word)? != self.accepts(word))
+    }
+
     /// Corrects one fault on the way of a word that the hypothesis misjudges. False if there is none,
     /// because the word, which need not have been asked, does not have the opposite verdict after all.
     pub(super) fn correct(
@@ -95,12 +114,7 @@ impl Symbolic {
         for bound in bounds.take_while(|&bound| bound < longest / 2) {
             let cut = |step: &Step| Step::new(step.ticks.min(bound + step.ticks % 2), step.letter);
             let shorter: Vec<Step> = word.iter().map(cut).collect();
-            let is_novel = |position: &Position| {
-                position.line.is_some_and(|line| self.graph.is_novel(line, position.place.1))
-            };
-            if !self.positions(&shorter).iter().any(is_novel)
-                && oracle.ask(&shorter)? != self.accepts(&shorter)
-            {
+            if self.is_misjudged(&shorter, oracle)? {
                 return Ok(Some(shorter));
             }
         }

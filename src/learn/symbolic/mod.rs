@@ -22,8 +22,8 @@
 //! 2. The heuristics could start locations without end, so they are not trusted to stop. [`wander`]
 //!    allows 96 locations plus 12 for each state that answers *prove* the system to have, so at most
 //!    96 + 12N. It also caps the clock values, and the steps at a polynomial in these and the letters.
-//!    Where shifts leave no usable hypothesis, the learner starts again: three times at most, since it
-//!    then does without them.
+//!    Where shifts leave no usable hypothesis, the learner starts again: three times at most, the last
+//!    time without shifts. It also gives up on a misjudged word that it cannot trace to a fault.
 //! 3. Past any of those bounds the observation table takes over, with all answers so far. It adds a state
 //!    of the canonical acceptor in each round, and so ends after polynomially many queries.
 
@@ -122,7 +122,10 @@ impl Symbolic {
         } else if self.agenda.is_relinking_due() {
             self.review_links(oracle);
         } else if let Some(node) = self.fold.conflict(limit, &self.graph, &oracle.answers) {
-            self.correct(&oracle.answers.words().steps(node), false, oracle)?;
+            // The same word would come up at every step, so one that cannot be corrected ends the attempt.
+            if !self.explain(oracle.answers.words().steps(node), oracle)? {
+                self.leash.give_up();
+            }
         } else if let Some(samples) = self.agenda.take_unsettled(reach) {
             self.settle(samples, oracle)?;
         } else if let Some((line, clock)) = novel {
@@ -171,9 +174,17 @@ impl Symbolic {
                 }
             }
         }
-        let tries_with_shifts = self.tries_with_shifts.saturating_sub(1);
-        *self = Self { tries_with_shifts, ..Self::new(oracle)? };
+        self.start_again(oracle)?;
         Ok(None)
+    }
+
+    /// Forgets the graph and keeps the answers, or gives up if the attempt without shifts has failed too.
+    fn start_again(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        match self.tries_with_shifts.checked_sub(1) {
+            Some(tries_with_shifts) => *self = Self { tries_with_shifts, ..Self::new(oracle)? },
+            None => self.leash.give_up(),
+        }
+        Ok(())
     }
 
     pub fn accepts(&self, word: &[Step]) -> bool {

@@ -17,7 +17,7 @@ pub(super) struct Leash {
     steps: u64,
     /// The runs of the system so far, and the steps that had been taken when the last was made.
     last_run: (usize, u64),
-    is_clock_too_high: bool,
+    has_given_up: bool,
 }
 
 impl Leash {
@@ -29,8 +29,12 @@ impl Leash {
     }
 
     pub fn allows_clocks(&mut self, mut clocks: impl Iterator<Item = u32>) -> bool {
-        self.is_clock_too_high |= clocks.any(|clock| clock > HIGHEST_CLOCK);
-        !self.is_clock_too_high
+        self.has_given_up |= clocks.any(|clock| clock > HIGHEST_CLOCK);
+        !self.has_given_up
+    }
+
+    pub fn give_up(&mut self) {
+        self.has_given_up = true;
     }
 }
 
@@ -116,5 +120,31 @@ mod tests {
             learner.add_location(ROOT, 0, true, None);
         }
         assert_eq!(learner.graph.locations.len(), FREE_LOCATIONS + LOCATIONS_PER_STATE + 1);
+    }
+
+    #[test]
+    fn the_learner_starts_again_three_times_at_most() {
+        let (settings, mut system) = (Settings::new(Alphabet::new(["a"]).unwrap()), |_: &Word| true);
+        let mut oracle = Oracle::new(&settings, History::default(), &mut system);
+        let mut learner = Symbolic::new(&mut oracle).ok().unwrap();
+        let has_given_up = [(); 4].map(|()| {
+            learner.start_again(&mut oracle).ok().unwrap();
+            learner.is_wandering(&mut oracle).ok().unwrap()
+        });
+        assert_eq!(has_given_up, [false, false, false, true]);
+    }
+
+    #[test]
+    fn a_misjudged_word_that_has_no_step_to_blame_ends_the_attempt_at_once() {
+        let (settings, mut system) = (Settings::new(Alphabet::new(["a"]).unwrap()), |_: &Word| true);
+        let mut oracle = Oracle::new(&settings, History::default(), &mut system);
+        let mut learner = Symbolic::new(&mut oracle).ok().unwrap();
+        learner.graph.at_mut(0).accepting = false;
+        let mut steps = 0;
+        while learner.is_wandering(&mut oracle).ok() == Some(false) {
+            learner.work(&mut oracle).ok().unwrap();
+            steps += 1;
+        }
+        assert!(steps < 5, "{steps} steps");
     }
 }

@@ -8,7 +8,8 @@ use crate::time::{Letter, Step};
 /// Goes through locations × letters × clock values again and again, in a scattered order. The first
 /// pass leaves out the points that have been tried.
 pub(super) struct Sweep {
-    locations: Vec<(u32, u32)>,
+    /// Each with its arrival, and the clock value that `clocks` are counted from.
+    locations: Vec<(u32, u32, u32)>,
     clocks: Vec<u32>,
     size: u64,
     stride: u64,
@@ -17,26 +18,87 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub fn new(terrain: &Terrain, clocks: Vec<u32>) -> Self {
-        let locations: Vec<_> =
-            terrain.entrances.iter().map(|(&location, (arrival, _))| (location, *arrival)).collect();
+    pub fn at(terrain: &Terrain, clocks: Vec<u32>) -> Self {
+        Self::new(terrain, clocks, |_| 0)
+    }
+
+    /// Every clock value from each location's origin up to `last` ticks after it.
+    pub fn up_to(terrain: &Terrain, last: u32) -> Self {
+        Self::new(terrain, (0..=last).collect(), |arrival| terrain.origin(arrival))
+    }
+
+    fn new(terrain: &Terrain, clocks: Vec<u32>, origin: impl Fn(u32) -> u32) -> Self {
+        let locations: Vec<_> = terrain
+            .entrances
+            .iter()
+            .map(|(&location, &(arrival, _))| (location, arrival, origin(arrival)))
+            .collect();
         let size = (locations.len() * terrain.letters) as u64 * clocks.len() as u64;
-        let stride = (size * 618 / 1000..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1);
-        Self { locations, clocks, size, stride, position: 0, pass: 0 }
+        Self { locations, clocks, size, stride: scattering_stride(size), position: 0, pass: 0 }
     }
 
     pub fn next(&mut self, terrain: &Terrain) -> Option<Point> {
         for _ in 0..self.size.min(10_000) {
             let (rest, letter) = self.position.div_rem(&(terrain.letters as u64));
             let (clock, location) = rest.div_rem(&(self.locations.len() as u64));
-            let ((location, arrival), clock) =
-                (self.locations[location as usize], self.clocks[clock as usize]);
+            let (location, arrival, origin) = self.locations[location as usize];
+            let clock = origin + self.clocks[clock as usize];
             let point = (location, Letter::at(letter as usize), clock);
             let wanted = clock >= arrival && (self.pass > 0 || terrain.tries(point) == 0);
             self.position = (self.position + self.stride) % self.size;
             self.pass += u32::from(self.position == 0);
             if wanted {
                 return Some(point);
+            }
+        }
+        None
+    }
+}
+
+/// A step that visits each of `size` positions once, and spreads them evenly at every stage.
+fn scattering_stride(size: u64) -> u64 {
+    (size * 618 / 1000..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1)
+}
+
+/// From each location, every two letters with no delay, then every three, and so on. A sequence is left out
+/// if the hypothesis has rejected it for good before its last letter.
+#[derive(Default)]
+pub(super) struct LetterSequences {
+    length: u32,
+    size: u64,
+    stride: u64,
+    position: u64,
+}
+
+impl LetterSequences {
+    const LARGEST_SIZE: u64 = 1 << 40;
+    const MOST_LETTERS: u32 = 24;
+    const MOST_SKIPPED: usize = 1000;
+
+    pub fn next(&mut self, terrain: &Terrain) -> Option<Vec<Step>> {
+        let letters = terrain.letters as u64;
+        for _ in 0..Self::MOST_SKIPPED {
+            if self.position == 0 {
+                let length = self.length.max(1) + 1;
+                let size = letters.checked_pow(length)?.checked_mul(terrain.entrances.len() as u64)?;
+                if size > Self::LARGEST_SIZE || length > Self::MOST_LETTERS {
+                    return None;
+                }
+                *self = Self { length, size, stride: scattering_stride(size), position: 0 };
+            }
+            self.position = (self.position + self.stride) % self.size;
+            let mut number = self.position;
+            let mut step = || {
+                let letter;
+                (number, letter) = number.div_rem(&letters);
+                Step::new(0, Letter::at(letter as usize))
+            };
+            let steps: Vec<Step> = (0..self.length).map(|_| step()).collect();
+            let (&location, (arrival, access)) = terrain.entrances.iter().nth(number as usize)?;
+            let mut middle = steps[..steps.len() - 1].iter();
+            if middle.try_fold((location, *arrival), |place, &step| terrain.model.step(place, step)).is_some()
+            {
+                return Some([&access[..], &steps].concat());
             }
         }
         None

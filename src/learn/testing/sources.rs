@@ -5,27 +5,39 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
-use super::orders::{ShortWords, Sweep};
+use super::orders::{LetterSequences, ShortWords, Sweep};
 use super::terrain::{Point, Terrain};
 use super::walks::Walker;
-use crate::automata::Language;
+use super::words::{MOST_PAIRS, cycling, detour, distant, transition, walk, whole_units};
 use crate::learn::diagnosis::scatter;
 use crate::learn::oracle::Oracle;
+use crate::learn::separation::{Configuration, separating_suffix, wait};
 use crate::time::{MAX_CONSTANT, Step, Word, small, steps_of, word_of};
 
-#[derive(Clone, Copy)]
-enum Kind {
-    /// Each letter in each location on and beside every guard's edges.
+/// Most counterexamples come within this many words of a round.
+const DRAWS_BEFORE_COVERING: u64 = 300;
+
+/// The clock values at which a sweep tries each letter in each location.
+#[derive(Clone, Copy, PartialEq)]
+enum Clocks {
+    /// On and beside every guard's edges.
     Edges,
-    /// The same at each clock value up to the largest constant.
+    /// Each up to the largest constant.
     Near,
-    /// The same up to the horizon, until each point has been tried.
+    /// Each up to the horizon.
     Far,
-    /// A transition, then what its target would not do and another location would.
+    /// The three lists of the sparse search.
+    Coarse,
+    Likely,
+    PastLargestK,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Sweep(Clocks),
     Transition,
     /// A live walk, perhaps changed in a place or two.
     Walk,
-    /// Steps that the hypothesis does not expect, for a location that it does not know.
     Detour,
     Example,
     /// Every short word with small delays, in order of how few there are.
@@ -34,41 +46,55 @@ enum Kind {
     OffGrid,
     /// A walk with one delay far past the horizon.
     Late,
+    Distant,
+    Cycling,
+    WholeUnits,
+    /// Every short sequence of letters from each location, for as long as time has not mattered.
+    Sequences,
 }
 
-pub(super) struct Sources<'a> {
-    language: &'a Language,
+pub(super) struct Sources {
     per_event: bool,
     examples: Vec<Vec<Step>>,
     /// Each kind with its share of the turns, and the turns that it is owed.
     turns: Vec<(Kind, i32, i32)>,
-    sweeps: [Sweep; 3],
+    drawn: u64,
+    /// In the order of `Clocks`.
+    sweeps: [Sweep; 6],
     short: ShortWords,
-    /// For each location, the state of the language and the clock on first arriving there.
+    sequences: LetterSequences,
+    /// Each location, with the clock on first arriving there.
     arrivals: Vec<(u32, u32)>,
     rivals_tried: FxHashMap<Point, usize>,
 }
 
-impl<'a> Sources<'a> {
-    pub fn new(terrain: &Terrain, language: &'a Language, oracle: &Oracle) -> Self {
+impl Sources {
+    pub fn new(terrain: &Terrain, oracle: &Oracle) -> Self {
         let on_grid = oracle.settings.examples.iter().filter_map(|word| steps_of(&small(word, MAX_CONSTANT)));
         let examples: Vec<_> = on_grid.collect();
-        let blind = language.is_constant();
+        let (blind, sparse) = (terrain.is_constant(), &terrain.sparse);
+        let is_untimed = terrain.model.ceiling() == 0 && !blind;
+        let given = |clocks: &[u32], share| if clocks.is_empty() { 0 } else { share };
         let shares = [
-            (Kind::Edges, 14),
+            (Kind::Sweep(Clocks::Edges), 14),
             (Kind::Transition, 18),
-            (Kind::Near, 24),
-            (Kind::Far, 20),
+            (Kind::Sweep(Clocks::Near), 24),
+            (Kind::Sweep(Clocks::Far), 20),
             (Kind::Walk, 14),
             (Kind::Detour, 14),
             (Kind::Example, if examples.is_empty() { 0 } else { 14 }),
-            (Kind::Short, if blind { 100 } else { 8 }),
+            (Kind::Short, if blind { 60 } else { 6 }),
             (Kind::OffGrid, 8),
             (Kind::Late, 2),
+            (Kind::Sweep(Clocks::Coarse), given(&sparse.coarse, 6)),
+            (Kind::Sweep(Clocks::Likely), given(&sparse.likely, 18)),
+            (Kind::Sweep(Clocks::PastLargestK), given(&sparse.past_largest_k, 3)),
+            (Kind::Distant, given(&sparse.likely, 3)),
+            (Kind::Sequences, if is_untimed { 50 } else { 0 }),
+            (Kind::Cycling, if is_untimed { 80 } else { 10 }),
+            (Kind::WholeUnits, if blind { 150 } else { 24 }),
         ];
-        let clocks = [terrain.landmarks.clone(), (0..=terrain.near).collect(), (0..=terrain.far).collect()];
         Self {
-            language,
             per_event: oracle.per_event,
             examples,
             turns: shares
@@ -76,15 +102,44 @@ impl<'a> Sources<'a> {
                 .filter(|(_, share)| *share > 0)
                 .map(|(kind, share)| (kind, share, 0))
                 .collect(),
-            sweeps: clocks.map(|clocks| Sweep::new(terrain, clocks)),
+            drawn: 0,
+            sweeps: [
+                Sweep::at(terrain, terrain.landmarks.clone()),
+                Sweep::up_to(terrain, terrain.near),
+                Sweep::up_to(terrain, terrain.far),
+                Sweep::at(terrain, sparse.coarse.clone()),
+                Sweep::at(terrain, sparse.likely.clone()),
+                Sweep::at(terrain, sparse.past_largest_k.clone()),
+            ],
             short: ShortWords::default(),
+            sequences: LetterSequences::default(),
             arrivals: terrain
                 .entrances
-                .values()
-                .map(|(arrival, word)| (language.follow(0, word), *arrival))
+                .iter()
+                .map(|(&location, &(arrival, _))| (location, arrival))
                 .collect(),
             rivals_tried: FxHashMap::default(),
         }
+    }
+
+    /// Adjusts a sweep's share of the turns as the round goes on.
+    fn adjust_share(&mut self, clocks: Clocks) {
+        let share = match (clocks, self.sweeps[clocks as usize].pass) {
+            // The other kinds have had their chance, and the coverage depends on these first passes.
+            (Clocks::Far | Clocks::Likely, 0) if self.drawn > DRAWS_BEFORE_COVERING => 60,
+            (Clocks::Far, 1..) => 20,
+            (Clocks::Likely, 1..) => 3,
+            (Clocks::Coarse, 4..) => 2,
+            // Very long delays can be slow to simulate.
+            (Clocks::PastLargestK, 3..) => {
+                return self.turns.retain(|(kind, ..)| *kind != Kind::Sweep(clocks));
+            }
+            _ => return,
+        };
+        self.turns
+            .iter_mut()
+            .filter(|(kind, ..)| *kind == Kind::Sweep(clocks))
+            .for_each(|turn| turn.1 = share);
     }
 
     fn next_kind(&mut self) -> Kind {
@@ -98,11 +153,17 @@ impl<'a> Sources<'a> {
     }
 
     pub fn next(&mut self, terrain: &Terrain, rng: &mut ChaCha8Rng) -> Word {
+        self.drawn += 1;
         let walker = &mut Walker { terrain, rng };
         let steps = match self.next_kind() {
-            Kind::Edges => self.sweep(0, walker),
-            Kind::Near => self.sweep(1, walker),
-            Kind::Far => self.sweep(2, walker),
+            Kind::Sweep(clocks) => {
+                self.adjust_share(clocks);
+                self.sweep(clocks, walker)
+            }
+            Kind::Distant => distant(walker),
+            Kind::Sequences => self.sequences.next(terrain).unwrap_or_else(|| cycling(walker)),
+            Kind::Cycling => cycling(walker),
+            Kind::WholeUnits => whole_units(walker, self.per_event),
             Kind::Walk => {
                 let mut word = walk(walker);
                 (0..walker.rng.random_range(0..=2)).for_each(|_| walker.mutate(&mut word));
@@ -134,12 +195,13 @@ impl<'a> Sources<'a> {
     }
 
     /// The next point of a sweep, with a suffix that shows where it leads.
-    fn sweep(&mut self, which: usize, walker: &mut Walker) -> Vec<Step> {
+    fn sweep(&mut self, clocks: Clocks, walker: &mut Walker) -> Vec<Step> {
         let terrain = walker.terrain;
         // Until every point up to the horizon has been tried, the other sweeps give up half their turns.
-        let helps = self.sweeps[2].pass == 0 && self.sweeps[which].pass > 1 && walker.rng.random_bool(0.5);
+        let pass = |clocks: Clocks| self.sweeps[clocks as usize].pass;
+        let helps = pass(Clocks::Far) == 0 && pass(clocks) > 1 && walker.rng.random_bool(0.5);
         let Some(point @ (location, letter, clock)) =
-            self.sweeps[if helps { 2 } else { which }].next(terrain)
+            self.sweeps[if helps { Clocks::Far } else { clocks } as usize].next(terrain)
         else {
             return walk(walker);
         };
@@ -161,7 +223,7 @@ impl<'a> Sources<'a> {
             return word;
         }
         let suffix = match terrain.model.read((location, clock), letter) {
-            _ if walker.rng.random_bool(0.75) => self.against_next_rival(point, &word),
+            _ if walker.rng.random_bool(0.75) => self.against_next_rival(point, terrain),
             Some(place) if walker.rng.random_bool(0.5) => {
                 walker.walk(place, if self.per_event { 6 } else { 2 })
             }
@@ -176,70 +238,27 @@ impl<'a> Sources<'a> {
 
     /// A suffix that tells where a point should lead from the next of the places where it might: each
     /// location in turn, with the clock kept and, on an integer, reset.
-    fn against_next_rival(&mut self, point @ (.., clock): Point, word: &[Step]) -> Vec<Step> {
-        let (language, expected) = (self.language, self.language.follow(0, word));
+    fn against_next_rival(
+        &mut self,
+        point @ (location, letter, clock): Point,
+        terrain: &Terrain,
+    ) -> Vec<Step> {
+        let expected: Configuration = terrain.model.read((location, clock), letter);
         let ways = if clock > 0 && clock.is_multiple_of(2) { 2 } else { 1 };
         let turn = self.rivals_tried.entry(point).or_insert(clock as usize);
         for _ in 0..(ways * self.arrivals.len()).min(32) {
             *turn += 1;
-            let (state, arrival) = self.arrivals[*turn / ways % self.arrivals.len()];
+            let (other, arrival) = self.arrivals[*turn / ways % self.arrivals.len()];
             let now = if turn.is_multiple_of(ways) { clock } else { 0 };
             // Nothing is known of a location before its arrival, so the suffix waits for that.
-            let wait = arrival.saturating_sub(now);
-            let rival = language.wait(state, now.saturating_sub(arrival).into());
-            let found = language.separate(language.wait(expected, wait.into()), rival).ok().flatten();
+            let ticks = arrival.saturating_sub(now);
+            let pair = [expected, Some((other, now))].map(|configuration| wait(configuration, ticks));
+            let found = separating_suffix(terrain.model, pair, MOST_PAIRS);
             if let Some(mut suffix) = found.filter(|suffix| !suffix.is_empty()) {
-                suffix[0].ticks += wait;
+                suffix[0].ticks += ticks;
                 return suffix;
             }
         }
         Vec::new()
     }
-}
-
-/// Mostly short, and now and then long enough to run a counter out.
-fn walk(walker: &mut Walker) -> Vec<Step> {
-    let (place, mut word) =
-        if walker.rng.random_bool(0.5) { walker.entrance() } else { ((0, 0), Vec::new()) };
-    let most = *[3, 3, 6, 6, 12, 12, 40].choose(walker.rng).unwrap_or(&3);
-    let length = walker.rng.random_range(1..=most);
-    word.extend(walker.walk(place, length));
-    word
-}
-
-fn transition(walker: &mut Walker) -> Vec<Step> {
-    let (start, mut word) = walker.entrance();
-    let events = walker.rng.random_range(1..=2);
-    let steps: Vec<Step> = walker.walk(start, events).into_iter().take(events).collect();
-    let clock = walker.follow(start, &steps).map_or(0, |(_, clock)| clock);
-    // The hypothesis may have kept the clock where the system reset it, or the other way round.
-    let read_at = if clock == 0 { start.1 + steps.iter().map(|step| step.ticks).sum::<u32>() } else { clock };
-    word.extend(steps);
-    if walker.rng.random_bool(0.4) {
-        let now = if read_at.is_multiple_of(2) && walker.rng.random_bool(0.7) { 0 } else { read_at };
-        let step = walker.wild_step(now);
-        word.push(step);
-        if walker.rng.random_bool(0.7) {
-            word.extend(walker.guess(now + step.ticks));
-        }
-    } else {
-        word.extend(walker.guess(read_at));
-    }
-    word
-}
-
-fn detour(walker: &mut Walker) -> Vec<Step> {
-    let ((_, mut clock), mut word) = walker.entrance();
-    for _ in 0..*[2, 2, 3, 3, 5, 8].choose(walker.rng).unwrap_or(&2) {
-        let step = walker.wild_step(clock);
-        word.push(step);
-        clock += step.ticks;
-        if clock.is_multiple_of(2) && walker.rng.random_bool(0.5) {
-            clock = 0;
-        }
-    }
-    if walker.rng.random_bool(0.6) {
-        word.extend(walker.guess(clock));
-    }
-    word
 }

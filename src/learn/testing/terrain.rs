@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use rustc_hash::FxHashMap;
 
+use super::range::{Range, SparseClocks};
 use crate::automata::Timelines;
 use crate::learn::oracle::Oracle;
+use crate::learn::separation::accepts;
 use crate::learn::trie::Node;
 use crate::time::{Event, Letter, Step, steps_of};
 
@@ -18,30 +20,37 @@ pub(super) struct Terrain<'a> {
     pub letters: usize,
     /// For each location that can be reached, the lowest clock value there and a word that gives it.
     pub entrances: BTreeMap<u32, (u32, Vec<Step>)>,
+    /// For each location, the number of its strongly connected component, whatever the guards.
+    pub components: Vec<usize>,
     /// The clock values on and beside every guard's edges, sorted.
     pub landmarks: Vec<u32>,
     /// Just past the largest constant that is known or given.
     pub near: u32,
     /// Just past the horizon.
     pub far: u32,
+    pub sparse: SparseClocks,
+    is_sparse: bool,
     tries: FxHashMap<Point, u32>,
     /// For each stretch of a timeline, how many answered words end on it, and one of them.
     support: BTreeMap<(u32, Letter, usize), (u32, Node)>,
 }
 
 impl<'a> Terrain<'a> {
-    pub fn new(model: &'a Timelines, horizon: u32, oracle: &Oracle) -> Self {
+    pub fn new(model: &'a Timelines, range: Range, oracle: &Oracle) -> Self {
         let given = oracle.settings.k.map(|k| 2 * k);
         let edges = model.lines.iter().flatten().flatten().map(|(from, _)| from & !1).chain(given).chain([0]);
         let landmarks: BTreeSet<u32> = edges.flat_map(|edge| edge.saturating_sub(1)..=edge + 1).collect();
-        let far = 2 * horizon + 1;
+        let far = 2 * range.horizon + 1;
         let mut terrain = Self {
             model,
             letters: oracle.settings.alphabet.names().len(),
             entrances: entrances(model),
+            components: components(model),
             near: far.min(landmarks.last().map_or(0, |last| last + if given.is_some() { 0 } else { 4 })),
             landmarks: landmarks.into_iter().collect(),
             far,
+            sparse: SparseClocks::of(model, range),
+            is_sparse: range.is_sparse,
             tries: FxHashMap::default(),
             support: BTreeMap::new(),
         };
@@ -60,7 +69,7 @@ impl<'a> Terrain<'a> {
             if let Some(((location, clock), step)) = taken.filter(|_| oracle.answers.verdict(node).is_some())
             {
                 let clock = clock.saturating_add(step.ticks);
-                *self.tries.entry((location, step.letter, clock.min(self.far))).or_default() += 1;
+                *self.tries.entry((location, step.letter, self.counted(clock))).or_default() += 1;
                 let line = &self.model.lines[location as usize][step.letter.index()];
                 let stretch = line.partition_point(|(from, _)| *from <= clock);
                 self.support.entry((location, step.letter, stretch)).or_insert((0, node)).0 += 1;
@@ -74,7 +83,7 @@ impl<'a> Terrain<'a> {
         let mut place = (0u32, 0u32);
         for (at, &step) in steps.iter().enumerate() {
             if per_event || at + 1 == steps.len() {
-                let clock = self.far.min(place.1.saturating_add(step.ticks));
+                let clock = self.counted(place.1.saturating_add(step.ticks));
                 *self.tries.entry((place.0, step.letter, clock)).or_default() += 1;
             }
             let Some(next) = self.model.step(place, step) else { break };
@@ -86,11 +95,55 @@ impl<'a> Terrain<'a> {
         self.tries.get(&point).copied().unwrap_or(0)
     }
 
+    /// Without the sparse search, all clock values past the horizon are one region.
+    fn counted(&self, clock: u32) -> u32 {
+        if self.is_sparse { clock } else { clock.min(self.far) }
+    }
+
+    /// The clock value from which a location's horizon is measured: 0, or its arrival if that leaves little room.
+    pub fn origin(&self, arrival: u32) -> u32 {
+        if self.is_sparse && arrival > self.far / 2 { arrival & !1 } else { 0 }
+    }
+
     /// How many points there are up to the horizon, and how many have been tried.
-    pub fn points(&self) -> (u64, u64) {
-        let clocks =
-            self.entrances.values().map(|(arrival, _)| u64::from((self.far + 1).saturating_sub(*arrival)));
-        (clocks.sum::<u64>() * self.letters as u64, self.tries.len() as u64)
+    pub fn close_points(&self) -> (u64, u64) {
+        let last = |arrival: u32| self.origin(arrival) + self.far;
+        let clocks = self
+            .entrances
+            .values()
+            .map(|&(arrival, _)| u64::from((last(arrival) + 1).saturating_sub(arrival)));
+        let tried = self.tries.keys().filter(|(location, _, clock)| {
+            self.entrances.get(location).is_some_and(|&(arrival, _)| *clock <= last(arrival))
+        });
+        (clocks.sum::<u64>() * self.letters as u64, tried.count() as u64)
+    }
+
+    /// The same for the points of the sparse search.
+    pub fn sparse_points(&self) -> (u64, u64) {
+        let (mut all, mut tried) = (0, 0);
+        for (&location, &(arrival, _)) in &self.entrances {
+            for clock in self.sparse.all().filter(|&clock| clock > self.origin(arrival) + self.far) {
+                all += self.letters as u64;
+                tried += (0..self.letters)
+                    .filter(|&letter| self.tries((location, Letter::at(letter), clock)) > 0)
+                    .count() as u64;
+            }
+        }
+        (all, tried)
+    }
+
+    /// Whether the hypothesis gives one verdict to all words that have an event.
+    pub fn is_constant(&self) -> bool {
+        let mut verdicts = self.entrances.iter().flat_map(|(&location, &(arrival, _))| {
+            self.model.lines[location as usize].iter().enumerate().flat_map(move |(letter, line)| {
+                let clocks = line.iter().map(move |(from, _)| arrival.max(*from)).chain([arrival]);
+                clocks.map(move |clock| {
+                    accepts(self.model, self.model.read((location, clock), Letter::at(letter)))
+                })
+            })
+        });
+        let first = verdicts.next();
+        verdicts.all(|verdict| Some(verdict) == first)
     }
 
     /// A word for each stretch of a timeline, those that the fewest answers end on first.
@@ -102,7 +155,7 @@ impl<'a> Terrain<'a> {
 }
 
 /// A reset lowers the clock, so a location is looked at again whenever it is reached earlier.
-fn entrances(model: &Timelines) -> BTreeMap<u32, (u32, Vec<Step>)> {
+pub(super) fn entrances(model: &Timelines) -> BTreeMap<u32, (u32, Vec<Step>)> {
     let mut best = BTreeMap::from([(0, (0, Vec::new()))]);
     let mut pending = BinaryHeap::from([Reverse((0, 0, 0))]);
     while let Some(Reverse((arrival, _, location))) = pending.pop() {
@@ -124,4 +177,19 @@ fn entrances(model: &Timelines) -> BTreeMap<u32, (u32, Vec<Step>)> {
         }
     }
     best
+}
+
+fn components(model: &Timelines) -> Vec<usize> {
+    let mut graph = petgraph::Graph::<(), ()>::new();
+    model.lines.iter().for_each(|_| _ = graph.add_node(()));
+    for (from, lines) in (0..).zip(&model.lines) {
+        graph.extend_with_edges(
+            lines.iter().flatten().filter_map(|(_, found)| Some((from, found.as_ref()?.to))),
+        );
+    }
+    let mut numbers = vec![0; model.lines.len()];
+    for (number, component) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+        component.into_iter().for_each(|location| numbers[location.index()] = number);
+    }
+    numbers
 }

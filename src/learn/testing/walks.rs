@@ -7,6 +7,8 @@ use rand_chacha::ChaCha8Rng;
 use super::terrain::Terrain;
 use crate::time::{Letter, Step};
 
+const MOST_DRAWS: usize = 6;
+
 pub(super) type Place = (u32, u32);
 
 pub(super) struct Walker<'a> {
@@ -56,7 +58,7 @@ impl Walker<'_> {
         });
         let (letter, first, last) = guards.choose(self.rng)?;
         let reach = if self.rng.random_bool(0.9) { self.terrain.near } else { self.terrain.far };
-        let last = last.min(reach.max(first + 2));
+        let last = if last == u32::MAX { reach.max(first + 2) } else { last };
         let clock = match self.rng.random_range(0..8) {
             0..=2 => first,
             3 => last,
@@ -64,6 +66,21 @@ impl Walker<'_> {
             _ => self.rng.random_range(first..=last),
         };
         Some(Step::new(clock - now, letter))
+    }
+
+    /// A live step after which the hypothesis can come back to this location, if a few draws find one, and
+    /// else any live step. It is given with the place that it leads to.
+    pub fn returning_step(&mut self, place: Place) -> Option<(Step, Place)> {
+        let mut drawn = None;
+        for _ in 0..MOST_DRAWS {
+            let step = self.live_step(place)?;
+            let next = self.terrain.model.step(place, step)?;
+            drawn = Some((step, next));
+            if self.terrain.components[next.0 as usize] == self.terrain.components[place.0 as usize] {
+                break;
+            }
+        }
+        drawn
     }
 
     /// About this many live steps, a few more if that takes it to acceptance.

@@ -1,0 +1,68 @@
+//! Looking for guards that recur with a period for ever, which no K fits.
+//!
+//! An edge that recurs is tried again, a whole number of periods later and past the largest K there is.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::borderline::{Borderline, borderlines};
+use super::diagnosis::compare_past_k;
+use super::oracle::{Oracle, Stop};
+use crate::automata::Timelines;
+use crate::time::{Delay, MAX_CONSTANT, Word, word_of};
+
+/// A hypothesis with smaller constants than this is no cause for a search.
+const LEAST_CONSTANT: u32 = 16;
+const MOST_PERIODS: usize = 6;
+
+/// Where one event turns the verdict the same way at two times, their distance may be a multiple of a period.
+/// They need not be neighbours, which those that a sparse search finds seldom are.
+pub(super) fn search_answers(oracle: &mut Oracle) -> Result<(), Stop> {
+    if oracle.settings.k.is_some() {
+        return Ok(());
+    }
+    let mut first_seen = BTreeMap::new();
+    let recurring = borderlines(&oracle.answers).into_iter().filter_map(
+        |Borderline { words, reader, is_first_accepted }| {
+            let step = words[0][reader];
+            let context = (words[0][..reader].to_vec(), step.letter, step.ticks % 2, is_first_accepted);
+            let distance = first_seen.entry(context).or_insert(step.ticks).abs_diff(step.ticks) / 2;
+            (distance > 0 && step.ticks >= 2 * LEAST_CONSTANT).then_some((words, reader, distance))
+        },
+    );
+    for (words, reader, period) in recurring.take(MOST_PERIODS) {
+        compare_later(words.map(|steps| word_of(&steps)), reader, period, oracle)?;
+    }
+    Ok(())
+}
+
+/// Where the guards recur with a period, tries the last edge again past the largest K there is.
+pub(super) fn search_guards(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
+    let constants: BTreeSet<u32> =
+        hypothesis.lines.iter().flatten().flatten().map(|(from, _)| from / 2).collect();
+    let recurs = |period: &u32| {
+        let repeats = |start: &&u32| (1..=2).all(|times| constants.contains(&(*start + times * period)));
+        constants.iter().rev().take(32).any(|start| repeats(&start))
+    };
+    let latest: Vec<u32> = constants.iter().rev().take(6).copied().collect();
+    let gaps = latest.iter().flat_map(|late| latest.iter().filter_map(move |early| late.checked_sub(*early)));
+    let periods: BTreeSet<u32> = gaps.filter(|&gap| gap > 0).filter(recurs).collect();
+    if periods.is_empty() || hypothesis.ceiling() / 2 < LEAST_CONSTANT {
+        return Ok(());
+    }
+    let language = hypothesis.language(&oracle.settings.alphabet)?;
+    let least_k = language.least_k().max(LEAST_CONSTANT);
+    let Some(witness) = language.witness_against(least_k - 1)? else { return Ok(()) };
+    let differing = witness.accepted.iter().zip(&witness.rejected).position(|(one, other)| one != other);
+    for (period, at) in periods.into_iter().take(MOST_PERIODS).filter_map(|period| Some((period, differing?)))
+    {
+        compare_later([witness.accepted.clone(), witness.rejected.clone()], at, period, oracle)?;
+    }
+    Ok(())
+}
+
+/// Ends the run if two words still differ when the event at `at` is put off by enough periods to pass every K.
+fn compare_later(mut words: [Word; 2], at: usize, period: u32, oracle: &mut Oracle) -> Result<(), Stop> {
+    let periods = Delay::whole((MAX_CONSTANT + 1).next_multiple_of(period).into());
+    words.iter_mut().for_each(|word| word[at].delay = &word[at].delay + &periods);
+    compare_past_k(words, MAX_CONSTANT, oracle)
+}
