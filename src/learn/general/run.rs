@@ -111,7 +111,8 @@ impl Run {
     }
 
     fn result(&self, hypothesis: &Hypothesis, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
-        let model = hypothesis.model().clone();
+        // A model that is too large to minimise is right all the same.
+        let model = hypothesis.model().minimise().unwrap_or_else(|_| hypothesis.model().clone());
         let mut warnings = warnings::about(&model, coverage.as_ref(), oracle);
         warnings.extend(self.tester.iter().flat_map(Tester::doubts));
         Learned { model, coverage, warnings }

@@ -39,6 +39,7 @@ pub fn verify(
     history: History,
     teacher: &mut dyn Teacher,
 ) -> Result<Verification, Failure> {
+    model.check_deterministic().map_err(|error| Failure::LimitReached(error.to_string()))?;
     let testing = match &settings.checking {
         Checking::Testing(testing) => testing.clone(),
         Checking::Teacher => Testing::default(),
@@ -65,6 +66,8 @@ pub fn verify(
 }
 
 fn mismatch(node: Node, hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<Mismatch, Stop> {
+    // The word is asked again before and after shrinking, so that a slip is never reported.
+    oracle.ask_again(&[node], false)?;
     let node = shrink(node, hypothesis, oracle)?;
     oracle.ask_again(&[node], false)?;
     let (word, actual) = (oracle.answers.words().word(node), oracle.reply(node));
