@@ -13,7 +13,16 @@ import {
   test,
 } from "./support/browser.js";
 import { startService } from "./support/service.js";
-import { byRule, early, modelSystem, relayTo, scripted, stairLight, watchdog } from "./support/systems.js";
+import {
+  byRule,
+  debouncing,
+  early,
+  modelSystem,
+  relayTo,
+  scripted,
+  stairLight,
+  watchdog,
+} from "./support/systems.js";
 
 async function failed(t, settings, code) {
   const service = await startService(t);
@@ -29,8 +38,8 @@ test("a refusal is explained, with both words of its witness on one timeline", a
     { alphabet: ["press", "light"], k: 4, membership: { url } },
     "not_integer_reset",
   );
-  await shows(page.locator(".failure h2"), "does not keep time in whole units");
-  await shows(page.locator(".failure .detail"), session.error.detail.slice(1));
+  await shows(page.locator(".failure h2"), "restarts a timer between whole units");
+  await shows(page.locator(".failure .detail"), session.error.detail.split("`")[0].slice(1));
 
   const timeline = page.locator(".failure .timeline");
   await timeline.locator("svg").waitFor();
@@ -55,6 +64,65 @@ test("a refusal is explained, with both words of its witness on one timeline", a
   }
 });
 
+test("a refused session is offered only the general class, and goes on in it with one click", async (t) => {
+  const adapter = await scripted(t, byRule(stairLight));
+  const settings = {
+    alphabet: ["press", "light"],
+    k: 4,
+    membership: { url: adapter.url },
+    testing: { words: 300 },
+  };
+  const { page } = await failed(t, settings, "not_integer_reset");
+  await lists(page.locator(".failure .actions > *"), ["Continue with the general class"]);
+  assert.equal(await button(page, "Resume").count(), 0);
+  await button(page, "Continue with the general class").click();
+  await shows(status(page), "Converged");
+  await shows(page.locator(".details"), "General");
+  await shows(page.locator(".transitions"), "x < 2");
+  await field(page, "Word").fill("(0.7 press)(1.9 light)");
+  await shows(page.locator(".verdict"), "Accepted");
+  await page.getByText("Download", { exact: true }).click();
+  await shows(page.locator(".menu-list"), "Queries and answers");
+  assert.doesNotMatch(await page.locator(".menu-list").innerText(), /acceptor/);
+});
+
+test("another K is not offered where none fits", async (t) => {
+  const { url } = await scripted(
+    t,
+    byRule((word) => word.length !== 1 || word[0].delay < 1e6),
+  );
+  const examples = [[{ delay: 2e6, letter: "a" }]];
+  const { session, page } = await failed(
+    t,
+    { alphabet: ["a"], membership: { url }, examples },
+    "k_too_small",
+  );
+  assert.equal(session.error.no_k_fits, true);
+  await shows(page.locator(".failure h2"), "No K is large enough");
+  await lists(page.locator(".failure .actions > *"), ["Continue with the general class"]);
+  assert.equal(await button(page, "Resume").count(), 0);
+});
+
+test("a session whose adapter has exited is not offered a resume, nor is its URL copied", async (t) => {
+  const settings = { ...(await watchdog(t)), temporary_adapter: true, limits: { queries: 5 } };
+  const { page } = await failed(t, settings, "limit_reached");
+  await shows(page.locator(".failure"), "Run that command again");
+  assert.equal(await page.getByRole("button", { name: /Resume|Continue/ }).count(), 0);
+  await page.getByRole("link", { name: "Duplicate" }).click();
+  await shows(page.locator(".notice"), "give the URL of another one");
+  assert.equal(await field(page, "Adapter URL").inputValue(), "");
+});
+
+test("a unit that is too large is explained, and leads to a new session", async (t) => {
+  const settings = { ...(await debouncing(t, 0.25)), whole_delays: false, unit: "s" };
+  const { session, page } = await failed(t, settings, "unit_too_large");
+  await shows(page.locator(".failure h2"), "The time unit is too large");
+  await shows(page.locator(".failure .detail"), session.error.detail.split("`")[0].slice(1));
+  assert.equal(await button(page, "Resume").count(), 0);
+  await page.getByRole("link", { name: "Start again with a smaller unit" }).click();
+  assert.equal(await field(page, "Time unit").inputValue(), "s");
+});
+
 test("a K that is too small is raised on resuming", async (t) => {
   const system = await modelSystem(t, "examples/models/watchdog-k100.json");
   const { page } = await failed(t, { ...system, k: 40 }, "k_too_small");
@@ -66,7 +134,7 @@ test("a K that is too small is raised on resuming", async (t) => {
   await field(page, "K").fill("");
   await field(page, "K").press("Enter");
   await shows(status(page), "Converged");
-  await shows(page.locator(".figures"), /100\s+least that fits/);
+  await shows(page.locator(".figures"), /100\s+the least that fits/);
   assert.equal(await page.locator(".failure, dialog").count(), 0);
 });
 
@@ -138,7 +206,7 @@ test("a session is cancelled, resumed and deleted", async (t) => {
   const adapter = await scripted(t, relayTo(system), () => true);
   const session = await service.create({ ...system, membership: { url: adapter.url } });
   const page = await openPage(t, sessionUrl(service, session));
-  await shows(page.locator(".viewer"), "No hypothesis yet");
+  await shows(page.locator(".viewer"), "No model has been proposed yet");
   await button(page, "Cancel").click();
   await shows(status(page), "Cancelled");
 
@@ -175,7 +243,7 @@ test("a page says when the server is gone, and goes on when it is back", async (
   assert.equal(await page.locator(".connection").textContent(), "");
 });
 
-test("a result that accepts nothing carries its warning", async (t) => {
+test("a result with a warning does not look like a clean one", async (t) => {
   const service = await startService(t);
   const { url } = await scripted(
     t,
@@ -183,6 +251,10 @@ test("a result that accepts nothing carries its warning", async (t) => {
   );
   const session = await service.finish({ alphabet: ["a"], membership: { url }, testing: { words: 100 } });
   const page = await openPage(t, sessionUrl(service, session));
-  await shows(page.locator(".outcome .warning").first(), session.result.warnings[0].slice(1));
-  await shows(page.locator(".transitions"), "It has no transitions");
+  await shows(page.locator(".outcome .warning").first(), /accepts nothing.*“Examples”/);
+  await shows(page.locator(".transitions"), "This model has no transitions");
+  assert.equal(await page.locator(".outcome .good, .title .good").count(), 0);
+  await page.goto(service.url);
+  await lists(page.locator(".sessions .badge.warning"), ["Converged"]);
+  await shows(page.locator(".sessions .remark"), /^tested, with \d warning/);
 });

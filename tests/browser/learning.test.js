@@ -93,7 +93,7 @@ test("each round shows its hypothesis, and its counterexample on a timeline", as
     );
     await button(page, "Next round").click();
   }
-  await shows(page.locator(".check"), "No counterexample");
+  await shows(page.locator(".check"), "No counterexample was found");
 
   await page.locator(".plot .dot").first().click({ force: true });
   await shows(page.locator(".position"), `Round 1 of ${rounds.length}`);
@@ -190,13 +190,13 @@ test("a picture that is refused or lost leaves the rest of the page working", as
     route.fulfill({ status: 422, json: { detail: "too large" } }),
   );
   await button(page, "First round").click();
-  await shows(page.locator(".viewer"), "Too large to draw");
+  await shows(page.locator(".viewer"), "too large to draw");
   await button(page, "Show its run").click();
   await shows(page.locator(".verdict"), "by hypothesis 1");
 
   await page.route(/rounds\/2\?format=svg/, (route) => route.abort());
   await button(page, "Next round").click();
-  await shows(page.locator(".viewer"), "The hypothesis cannot be loaded");
+  await shows(page.locator(".viewer"), "The model cannot be loaded");
   await page.unrouteAll();
   await shows(page.locator(".model h2"), "Hypothesis 2 ");
   await page.locator(".automaton").waitFor();
@@ -204,11 +204,11 @@ test("a picture that is refused or lost leaves the rest of the page working", as
 
 test("the table is filtered, and points into the picture", async (t) => {
   const { page } = await learnedWatchdog(t);
-  await field(page, "Filter by location or letter").fill("BIT");
+  await field(page, "Filter by location or event").fill("BIT");
   await lists(page.locator(".transitions td.letter"), ["bite"]);
   await page.locator(".transitions td.letter").hover();
   await lists(page.locator(".automaton text.pointed .letter"), ["bite"]);
-  await field(page, "Filter by location or letter").fill("nothing");
+  await field(page, "Filter by location or event").fill("nothing");
   await shows(page.locator(".transitions"), "No transition matches.");
 });
 

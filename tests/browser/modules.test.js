@@ -38,7 +38,7 @@ test("words are read as typed, and what is written reads back", async (t) => {
     "żółć?",
     "\u202e",
   ];
-  const read = (text) => call("readWord", text, alphabet);
+  const read = (text) => call("readWord", text, { alphabet });
 
   assert.deepEqual(await read(" ( 0.10  a ) (1/3 a b), 1e-3 a 2 x,y"), [
     { delay: "0.10", letter: "a" },
@@ -67,6 +67,70 @@ test("words are read as typed, and what is written reads back", async (t) => {
     ["[null]", /needs a delay and a letter/],
   ]) {
     assert.match(await read(text), message, text);
+  }
+});
+
+test("a delay alone lets time pass, where the system has outputs", async (t) => {
+  const { call } = await load(t, "common/words.js");
+  const read = (text, observe = "outputs") => call("readWord", text, { alphabet: ["a", "5"], observe });
+  const word = [
+    { delay: "300", letter: null },
+    { delay: "0", letter: "5" },
+    { delay: "5", letter: null },
+  ];
+  for (const text of ["(300)(0 5)( 5 )", "300, 0 5, 5", JSON.stringify(word)]) {
+    assert.deepEqual(await read(text), word, text);
+    assert.match(await read(text, "verdicts"), /^Event 1: a letter must follow/);
+  }
+  assert.equal(await call("writeWord", word), "(300)(0 5)(5)");
+  assert.match(await read("(300"), /brackets do not match/);
+});
+
+test("the first difference between two answers is put into words", async (t) => {
+  const { call } = await load(t, "common/answers.js");
+  const word = [
+    { delay: 10, letter: "call" },
+    { delay: 300, letter: "flush" },
+  ];
+  const differ = (one, other) =>
+    call(
+      "firstDifference",
+      word,
+      [
+        { name: "A", answer: one },
+        { name: "B", answer: other },
+      ],
+      "ms",
+    );
+  const fires = (after) => [null, { timeouts: [{ after, output: "fire" }] }];
+  assert.equal(await differ([null, "fire"], [{}, { output: "fire" }]), null);
+  assert.match(
+    await differ([null, "fire"], [null, null]),
+    /310 ms, A answers “flush” with “fire”, but B .* nothing/,
+  );
+  assert.match(await differ(fires(300), fires(299)), /309 ms, .* A puts out nothing, but B puts out “fire”/);
+  assert.match(
+    await differ([null, "fire"], fires(300)),
+    /310 ms, .* A puts out nothing, but B puts out “fire”/,
+  );
+  assert.equal(await differ([true, false], true), "A rejects this word, but B accepts it");
+});
+
+test("a timeline is to scale, with round numbers, whatever the size of its constants", async (t) => {
+  const { module } = await load(t, "figures/axis.js");
+  for (const constant of [2, 300, 60_000, 1e9]) {
+    const times = [0, constant, 3 * constant];
+    const { places, width, numbers } = await module.evaluate(({ timeAxis }, times) => {
+      const { place, width, ticks } = timeAxis(times, 600);
+      return {
+        places: times.map(place),
+        width,
+        numbers: ticks.filter((tick) => tick.numbered).map(({ time }) => time),
+      };
+    }, times);
+    assert.ok(Math.abs(places[2] - 3 * places[1]) < 0.01 && places[2] > 550 && width < 620, `${places}`);
+    assert.ok(numbers.length >= 3 && numbers.length <= 20, `${numbers}`);
+    assert.match(String(numbers[1]), /^[125]0*$/);
   }
 });
 

@@ -4,7 +4,16 @@ import assert from "node:assert/strict";
 import { request } from "node:http";
 import { button, field, lists, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
 import { startService } from "./support/service.js";
-import { byRule, early, listen, scripted, stairLight, watchdog } from "./support/systems.js";
+import {
+  byRule,
+  debouncer,
+  debouncerModel,
+  early,
+  listen,
+  scripted,
+  stairLight,
+  watchdog,
+} from "./support/systems.js";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 
@@ -52,6 +61,23 @@ test("it stays text in a witness, a counterexample and an explanation too", asyn
   await shows(page.locator(".failure .detail"), "<img src=x");
   await page.locator(".failure .letter", { hasText: "<img src=x" }).first().waitFor();
   await page.locator(".check .timeline svg").waitFor();
+  await assertNoMarkup(page);
+});
+
+test("it stays text as an output, a unit, a clock and a location", async (t) => {
+  const service = await startService(t);
+  const marked = (value) => JSON.parse(JSON.stringify(value).replace(/"(fire|x|idle)"/g, `"${MARKUP}"`));
+  const { url } = await scripted(
+    t,
+    byRule((word) => marked(debouncer(200)(word))),
+  );
+  const verify = { ...marked(debouncerModel(300)), clocks: [MARKUP], unit: "<img src=x>" };
+  const session = await service.finish({ verify, membership: { url } });
+  const page = await openPage(t, sessionUrl(service, session), { bypassCSP: true });
+  await shows(page.locator(".difference"), MARKUP);
+  await field(page, "Word").fill("(0 call)(300)");
+  await lists(page.locator(".trial td.timeout"), [`timeout / ${MARKUP}`]);
+  await page.locator(".run .clock").waitFor();
   await assertNoMarkup(page);
 });
 

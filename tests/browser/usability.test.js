@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import axe from "axe-core";
-import { button, field, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
+import { button, eventually, field, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
 import { startService } from "./support/service.js";
-import { watchdog } from "./support/systems.js";
+import { debouncerModel, debouncing, watchdog } from "./support/systems.js";
 
 async function audit(page, name) {
   await page.evaluate(axe.source);
@@ -32,7 +32,7 @@ for (const [colorScheme, width] of [
     await field(page, "API key").fill("sesame");
     await audit(page, "signing in");
     await button(page, "Sign in").click();
-    await page.locator(".welcome svg .event").first().waitFor();
+    await page.locator(".welcome svg .occurrence").first().waitFor();
     await audit(page, "the empty list");
 
     const learned = await service.finish({ ...system, name: "long".repeat(50) });
@@ -51,16 +51,48 @@ for (const [colorScheme, width] of [
     await audit(page, "a round");
 
     await page.goto(sessionUrl(service, refused));
-    await page.locator(".failure svg .event").first().waitFor();
+    await page.locator(".failure svg .occurrence").first().waitFor();
     await audit(page, "a failure");
     await button(page, "Resume").click();
     await audit(page, "resuming");
+
+    const { membership } = await debouncing(t, 250);
+    const differing = await service.finish({ verify: debouncerModel(300), membership });
+    await page.goto(sessionUrl(service, differing));
+    await field(page, "Word").fill("(0 flush)(0 call)(1000)");
+    await page.locator(".run .clock").waitFor();
+    await audit(page, "a verification");
+    await page.getByRole("link", { name: "Verify again" }).click();
+    await button(page, "Choose a file").waitFor();
+    await audit(page, "the form that verifies");
 
     await page.goto(`${service.url}/docs`);
     await page.locator("#schemas").waitFor();
     await audit(page, "the reference");
   });
 }
+
+test("a small graph can be read whole on a phone", async (t) => {
+  const service = await startService(t);
+  const session = await service.finish(await watchdog(t));
+  const page = await openPage(t, sessionUrl(service, session), { viewport: { width: 390, height: 844 } });
+  await page.locator(".automaton").waitFor();
+  await eventually(async () => {
+    const { pixels, outside } = await page.locator(".automaton").evaluate((picture) => {
+      const frame = picture.getBoundingClientRect();
+      const boxes = [...picture.querySelectorAll("text")].map((text) => text.getBoundingClientRect());
+      return {
+        pixels: picture.getScreenCTM().a * Number(picture.getAttribute("font-size")),
+        outside: boxes.filter(
+          ({ left, right, top, bottom }) =>
+            left < frame.left || right > frame.right || top < frame.top || bottom > frame.bottom,
+        ).length,
+      };
+    });
+    assert.ok(pixels >= 10, `its text is ${pixels} pixels high`);
+    assert.equal(outside, 0);
+  });
+});
 
 test("the theme follows the system until it is switched, and that is remembered", async (t) => {
   const service = await startService(t);

@@ -38,7 +38,8 @@ function route() {
   const id = /^\/sessions\/([\w-]+)$/.exec(path)?.[1];
   show((signal) => {
     if (path === "" || path === "/") return listPage(query, signal);
-    if (path === "/new") return createPage(query, signal);
+    if (path === "/new") return createPage("learn", query, signal);
+    if (path === "/verify") return createPage("verify", query, signal);
     if (id) return sessionPage(id, query, signal);
     setTitle("Not found");
     return notFound("There is no such page", "The address may be misspelt.");

@@ -31,7 +31,7 @@ function page(specification) {
     ),
     chapter(
       "schemas",
-      "The documents that the routes take and give",
+      "These are the documents that the routes take and give",
       Object.keys(schemas).map((name) => schemaSection(name, schemas)),
     ),
   );
@@ -47,7 +47,7 @@ function introduction({ info, openapi }) {
     ],
     [
       "Words",
-      'A word is a list such as `[{"delay": 0.5, "letter": "kick"}]`. Delays are read exactly, also `0.1` and `"1/3"`.',
+      'A word is a list such as `[{"delay": 0.5, "letter": "kick"}]`. Each delay is the time since the event before, and it is read exactly, even if it is `0.1` or `"1/3"`.',
     ],
     [
       "Errors",

@@ -15,10 +15,12 @@ export async function listen(t, handler) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
+export const readModel = (file) => JSON.parse(readFileSync(join(ROOT, file), "utf8"));
+
 /** A model file behind the built-in adapter, with both callbacks. */
 export async function modelSystem(t, file) {
   const { url } = await run(t, ["adapter", "--model", join(ROOT, file)]);
-  const { alphabet } = JSON.parse(readFileSync(join(ROOT, file), "utf8"));
+  const { alphabet } = readModel(file);
   return { alphabet, membership: { url }, equivalence: { url } };
 }
 
@@ -64,8 +66,44 @@ export const relayTo =
 /** Accepts the words whose events all come before time 2. */
 export const early = (word) => word.reduce((time, { delay }) => time + delay, 0) < 2;
 
-/** A light is on for 2 units after a press, whenever that comes: outside the class. */
+/** A light is on for 2 units after a press, whenever that comes: it has no integer resets. */
 export function stairLight(word) {
   let sincePress = Infinity;
   return word.every(({ delay, letter }) => (sincePress = letter === "press" ? 0 : sincePress + delay) < 2);
+}
+
+/** Puts out "fire" once no call has come for `wait` units, or at once on a flush. */
+export const debouncer = (wait) => (word) => {
+  let left = Infinity;
+  return word.map(({ delay, letter }) => {
+    const timeouts = left <= delay ? [{ after: left, output: "fire" }] : [];
+    left = left <= delay ? Infinity : left - delay;
+    const output = letter === "flush" && left < Infinity ? "fire" : null;
+    if (letter !== null) left = letter === "call" ? wait : Infinity;
+    return timeouts.length > 0 ? { timeouts, output } : output;
+  });
+};
+
+/** The model of `debouncer(wait)`. */
+export const debouncerModel = (wait) => ({
+  ...{ observe: "outputs", unit: "ms", whole_delays: true, alphabet: ["call", "flush"], initial: "idle" },
+  states: [{ name: "idle" }, { name: "pending" }],
+  transitions: [
+    { from: "idle", letter: "call", reset: ["x"], to: "pending" },
+    { from: "pending", letter: "call", reset: ["x"], to: "pending" },
+    { from: "pending", letter: "flush", output: "fire", to: "idle" },
+    { from: "pending", timeout: { x: wait }, output: "fire", to: "idle" },
+  ],
+});
+
+/** The settings of a session that learns `debouncer(wait)`. */
+export async function debouncing(t, wait) {
+  const { url } = await scripted(t, byRule(debouncer(wait)));
+  return {
+    alphabet: ["call", "flush"],
+    observe: "outputs",
+    unit: "ms",
+    whole_delays: true,
+    membership: { url },
+  };
 }

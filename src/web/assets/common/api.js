@@ -1,6 +1,6 @@
 // Requests to the service. Paths are relative, so the pages also work under a proxy's prefix.
 
-/** @import { Mistake, Model, Step, Word } from "./types.js" */
+/** @import { Answer, Mistake, Model, Step, Word } from "./types.js" */
 import { readReply, writeJson } from "./json.js";
 import { currentKey } from "./key.js";
 import { sentence } from "./text.js";
@@ -86,14 +86,14 @@ export async function requestJson(path, options) {
  * @param {Model} model
  * @param {Word} word
  * @param {AbortSignal} signal
- * @returns {Promise<{accepted: boolean, steps: Step[]}>}
+ * @returns {Promise<{answer: Answer, steps: Step[]}>}
  */
 export async function runWord(model, word, signal) {
   const { answers, runs } = await requestJson("v1/models/run", {
     body: { model, words: [wireWord(word)] },
     signal,
   });
-  return { accepted: answers[0], steps: runs[0].steps };
+  return { answer: answers[0], steps: runs[0].steps };
 }
 
 /**

@@ -51,9 +51,17 @@ export class Fraction {
     return new Fraction(this.above * other.below + other.above * this.below, this.below * other.below);
   }
 
-  /** @param {Fraction} other */
-  equals(other) {
-    return this.above === other.above && this.below === other.below;
+  /** @param {Fraction} other No larger than this one. */
+  minus(other) {
+    return new Fraction(this.above * other.below - other.above * this.below, this.below * other.below);
+  }
+
+  /**
+   * Negative if this one is smaller, positive if it is larger, and else 0.
+   * @param {Fraction} other
+   */
+  compare(other) {
+    return Math.sign(Number(this.above * other.below - other.above * this.below));
   }
 
   approximately() {

@@ -4,9 +4,11 @@
 /** @import { Session, Status } from "./types.js" */
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
-import { visible } from "./text.js";
+import { counted, grouped, visible } from "./text.js";
 
-/** @type {Record<Status, {label: string, tone: string, symbol: IconName}>} */
+/** @typedef {{label: string, tone: string, symbol: IconName}} Look */
+
+/** @type {Record<Status, Look>} */
 export const STATUSES = {
   queued: { label: "Queued", tone: "neutral", symbol: "clock" },
   running: { label: "Running", tone: "active", symbol: "spinner" },
@@ -22,24 +24,66 @@ const FAILURES = {
   nondeterministic: "conflicting answers",
   false_counterexample: "false counterexample",
   k_too_small: "K too small",
-  not_integer_reset: "timer between units",
+  not_integer_reset: "needs the general class",
+  unit_too_large: "time unit too large",
+  model_differs: "differs from the model",
   limit_reached: "limit reached",
   internal: "internal fault",
 };
 
-/** @param {Status} status */
-export function statusBadge(status) {
-  const { label, tone, symbol } = STATUSES[status];
+/**
+ * A verification that has converged has passed, and a result with warnings is not green.
+ * @param {Session} session
+ * @returns {Look}
+ */
+export function lookOf({ status, task, result }) {
+  const label = status === "converged" && task === "verify" ? "Passed" : STATUSES[status].label;
+  return result?.warnings.length
+    ? { label, tone: "warning", symbol: "warning" }
+    : { ...STATUSES[status], label };
+}
+
+/** @param {Session} session */
+export function statusBadge(session) {
+  const { label, tone, symbol } = lookOf(session);
   return h("span", { class: `badge ${tone}` }, icon(symbol), label);
 }
 
 /**
- * How a session ended, in a word or three.
+ * A few words beside the status: how the session ended, or how far its tests have got.
  * @param {Session} session
  */
-export function ending({ result, error }) {
-  if (error) return FAILURES[error.code] ?? error.code;
-  return result ? `${result.evidence}${result.warnings.length > 0 ? ", with a warning" : ""}` : "";
+export function remark(session) {
+  const { task, result, error } = session;
+  if (error) return FAILURES[needsGeneralClass(session) ? "not_integer_reset" : error.code] ?? error.code;
+  if (result) {
+    const evidence = task === "verify" ? "matches the model" : result.evidence;
+    return result.warnings.length > 0
+      ? `${evidence}, with ${counted(result.warnings.length, "warning")}`
+      : evidence;
+  }
+  const tests = testsOf(session);
+  return tests ? `${grouped(tests.passed)} of ${counted(tests.planned, "test")}` : "";
+}
+
+/**
+ * Whether no model with integer resets fits, whatever its K. Errors that an earlier release stored do not say.
+ * @param {Session} session
+ */
+export function needsGeneralClass({ error, k }) {
+  return (
+    Boolean(error?.no_k_fits) ||
+    error?.code === "not_integer_reset" ||
+    (error?.code === "k_too_small" && k === null)
+  );
+}
+
+/**
+ * How far the tests of the current round have got, while they run.
+ * @param {Session} session
+ */
+export function testsOf({ status, progress }) {
+  return status === "running" ? progress.testing : null;
 }
 
 /** @param {Session} session */

@@ -2,16 +2,33 @@
 
 /**
  * @typedef {number | string} Delay A number only where a float holds it exactly.
- * @typedef {{delay: Delay, letter: string}[]} Word
+ * @typedef {{delay: Delay, letter: string | null}[]} Word An input without a letter only lets time pass.
+ * @typedef {{timeouts?: {after: Delay, output: string}[], output?: string | null}} Reaction
+ * @typedef {boolean | boolean[] | (string | null | Reaction)[]} Answer In the form of the callbacks.
  * @typedef {"queued" | "running" | "converged" | "failed" | "cancelled"} Status
- * @typedef {{from: string, letter: string, guard?: Record<string, string>, reset?: string[], to: string}} Transition
  * @typedef {{round: number, queries: number, locations: number, counterexample: Word | null}} Round
+ * @typedef {{passed: number, planned: number}} Tests
  * @typedef {{pointer: string, detail: string}} Mistake
  */
 
 /**
- * A hypothesis or a result, and so deterministic, with the one clock x.
+ * @typedef {object} Transition It has either a letter or a timeout.
+ * @property {string} from
+ * @property {string} [letter]
+ * @property {Record<string, number>} [timeout]
+ * @property {Record<string, string>} [guard]
+ * @property {string[]} [reset]
+ * @property {string} [output]
+ * @property {string} to
+ */
+
+/**
+ * A model as a session gives it, and so deterministic.
  * @typedef {object} Model
+ * @property {"verdicts" | "outputs"} [observe]
+ * @property {boolean} [whole_delays]
+ * @property {string | null} [unit]
+ * @property {string[]} clocks
  * @property {string[]} alphabet
  * @property {string} initial
  * @property {{name: string, accepting?: boolean}[]} states
@@ -21,19 +38,12 @@
 /**
  * @typedef {object} Step
  * @property {Delay} delay
- * @property {string} letter
+ * @property {string | null} letter
+ * @property {{after: Delay, transition: number}[]} [timeouts] Those taken during the delay, silent ones too.
+ * @property {number} [timeouts_omitted]
  * @property {number[]} transitions
  * @property {{state: string, clocks: Record<string, Delay>}[]} configurations
  * @property {boolean} accepting
- */
-
-/**
- * @typedef {object} Coverage
- * @property {number} words
- * @property {number} horizon
- * @property {number} points
- * @property {number} points_tried
- * @property {number | null} extra_states
  */
 
 /**
@@ -42,7 +52,9 @@
  * @property {"confirmed" | "tested"} evidence
  * @property {string} fingerprint
  * @property {number} locations
- * @property {Coverage} [coverage]
+ * @property {number} clocks
+ * @property {boolean} acceptor Whether the model has a canonical K-acceptor.
+ * @property {{words: number, horizon: number, summary: string | null}} [coverage]
  * @property {string[]} warnings
  */
 
@@ -52,6 +64,9 @@
  * @property {string} detail
  * @property {{accepted: Word, rejected: Word}} [witness]
  * @property {Word} [word]
+ * @property {Answer} [expected]
+ * @property {Answer} [actual]
+ * @property {boolean} [no_k_fits]
  * @property {number} [round]
  */
 
@@ -59,20 +74,26 @@
  * @typedef {object} Session
  * @property {string} id
  * @property {string | null} name
+ * @property {"learn" | "verify"} task
  * @property {Status} status
- * @property {Record<"queries" | "rounds" | "locations" | "cache_hits" | "calls" | "retries" | "seconds", number>} progress
+ * @property {Record<"queries" | "rounds" | "locations" | "cache_hits" | "calls" | "retries" | "seconds", number> & {testing: Tests | null}} progress
  * @property {Result | null} result
  * @property {Failure | null} error
  * @property {string} created_at
  * @property {string | null} ended_at
  * @property {string[]} alphabet
+ * @property {"integer_reset" | "general"} class
+ * @property {"verdicts" | "outputs"} observe
+ * @property {boolean} whole_delays
+ * @property {string | null} unit
+ * @property {boolean} temporary_adapter Whether the adapter ends with the command that started the session.
  * @property {number | null} k
  * @property {string} algorithm
  * @property {number | string} seed
  * @property {{url: string, batch_size: number, concurrency: number, votes: number}} membership
  * @property {{url: string} | null} equivalence
- * @property {{words: number}} testing
- * @property {{queries: number, rounds: number, seconds: number}} limits
+ * @property {{words: number | null}} testing
+ * @property {{queries: number, rounds: number, seconds: number, clocks?: number}} limits
  * @property {Word[]} examples
  */
 

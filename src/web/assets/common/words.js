@@ -1,31 +1,33 @@
-// Timed words as people type and read them: `(0.5 kick)(1/3 tick)`.
+// Timed words as people type and read them: `(0.5 kick)(1/3 tick)`. A delay alone, as in `(300)`, only lets time pass.
 
 /** @import { Word } from "./types.js" */
 import { Fraction } from "./fraction.js";
 import { numeral, readJsonAsTyped } from "./json.js";
 import { clipped, visible } from "./text.js";
 
-/** @typedef {{delay: string, letter: string}[]} TypedWord Each delay is the text that was typed. */
+/** @typedef {{delay: string, letter: string | null}[]} TypedWord Each delay is the text that was typed. */
+/** @typedef {{alphabet: string[], observe?: string}} System Time can pass by itself only if it has outputs. */
 
 const LONGEST_DELAY = 700;
+const NO_LETTER = "a letter must follow the delay";
 
 /**
  * Reads `(0.5 kick)(1 tick)`, `0.5 kick, 1 tick` or the API's JSON. An error's message names the event at fault.
  * @param {string} text
- * @param {string[]} alphabet
+ * @param {System} system
  * @returns {TypedWord}
  */
-export function readWord(text, alphabet) {
+export function readWord(text, system) {
   let rest = text.trim();
   const word = [];
-  if (rest.startsWith("[")) return readJsonWord(rest, alphabet);
+  if (rest.startsWith("[")) return readJsonWord(rest, system);
   while (rest) {
-    const [start, bracket, delay] = /** @type {RegExpExecArray} */ (/^(\(?)\s*([^\s)]*)\s*/.exec(rest));
+    const [start, bracket, delay] = /** @type {RegExpExecArray} */ (/^(\(?)\s*([^\s),]*)\s*/.exec(rest));
     checkDelay(delay, word.length);
     const read = readLetter(
       rest.slice(start.length),
       bracket ? /^\s*\)[\s,]*/ : /^(?:[\s,]+|$)/,
-      alphabet,
+      system,
       word.length,
     );
     word.push({ delay, letter: read.letter });
@@ -38,10 +40,10 @@ export function readWord(text, alphabet) {
  * A letter may hold spaces and brackets, so the alphabet decides where it ends.
  * @param {string} text
  * @param {RegExp} end
- * @param {string[]} alphabet
+ * @param {System} system
  * @param {number} at
  */
-function readLetter(text, end, alphabet, at) {
+function readLetter(text, end, { alphabet, observe }, at) {
   const spellings = alphabet.flatMap((letter) =>
     [letter, quoted(letter)].map((spelling) => ({ letter, spelling })),
   );
@@ -52,15 +54,18 @@ function readLetter(text, end, alphabet, at) {
     whole.sort((one, other) => other.spelling.length - one.spelling.length)[0];
   if (found) return { letter: found.letter, rest: text.slice(found.spelling.length).replace(end, "") };
   const typed = text.split(/[(),]/)[0].trim();
-  if (!typed) throw fault(at, "a letter must follow the delay");
-  throw alphabet.includes(typed) ? fault(at, "its brackets do not match") : unknownLetter(typed, at);
+  if (!typed && observe !== "outputs") throw fault(at, NO_LETTER);
+  if (!typed && end.test(text)) return { letter: null, rest: text.replace(end, "") };
+  throw !typed || alphabet.includes(typed)
+    ? fault(at, "its brackets do not match")
+    : unknownLetter(typed, at);
 }
 
 /**
  * @param {string} text
- * @param {string[]} alphabet
+ * @param {System} system
  */
-function readJsonWord(text, alphabet) {
+function readJsonWord(text, { alphabet, observe }) {
   let events;
   try {
     events = /** @type {any[]} */ (readJsonAsTyped(text));
@@ -69,10 +74,11 @@ function readJsonWord(text, alphabet) {
   }
   return events.map((event, at) => {
     const { delay, letter } = event ?? {};
-    if (typeof delay !== "string" || typeof letter !== "string")
+    if (typeof delay !== "string" || (typeof letter !== "string" && letter !== null))
       throw fault(at, "it needs a delay and a letter");
     checkDelay(delay, at);
-    if (!alphabet.includes(letter)) throw unknownLetter(letter, at);
+    if (letter === null && observe !== "outputs") throw fault(at, NO_LETTER);
+    if (letter !== null && !alphabet.includes(letter)) throw unknownLetter(letter, at);
     return { delay, letter };
   });
 }
@@ -114,13 +120,21 @@ function quoted(letter) {
  * In quotes if it could not be read back without.
  * @param {string} letter
  */
-export function writeLetter(letter) {
+function writeLetter(letter) {
   return /^[\s"]|\s$|\)/.test(letter) || visible(letter) !== letter ? quoted(letter) : letter;
 }
 
 /** @param {Word} word */
 export function writeWord(word) {
-  return word.map(({ delay, letter }) => `(${Fraction.of(delay)} ${writeLetter(letter)})`).join("") || "[]";
+  return word.map(({ delay, letter }) => writeInput(String(Fraction.of(delay)), letter)).join("") || "[]";
+}
+
+/**
+ * @param {string} delay
+ * @param {string | null} letter
+ */
+export function writeInput(delay, letter) {
+  return letter === null ? `(${delay})` : `(${delay} ${writeLetter(letter)})`;
 }
 
 /**
@@ -132,13 +146,4 @@ export function wireWord(word) {
     delay: numeral(typeof delay === "string" ? delay : String(Fraction.of(delay))),
     letter,
   }));
-}
-
-/**
- * Each event's time since the start.
- * @param {Word} word
- */
-export function timesOf(word) {
-  let now = Fraction.ZERO;
-  return word.map(({ delay }) => (now = now.plus(Fraction.of(delay))));
 }

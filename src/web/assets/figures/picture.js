@@ -1,6 +1,6 @@
 // The server's drawing of a model, as elements that can be marked.
 
-/** @typedef {{transitions: number[], states: string[]}} Marks */
+/** @typedef {{transitions: number[], locations: string[]}} Marks */
 
 const SHAPES = new Set(["svg", "g", "rect", "path", "circle", "text", "tspan", "title", "desc"]);
 
@@ -24,7 +24,7 @@ export function readPicture(text) {
 }
 
 /**
- * Gives a class to these states, transitions and their arrows, and takes it from all others.
+ * Gives a class to these locations, transitions and their arrows, and takes it from all others.
  * @param {Element} picture
  * @param {string} name
  * @param {Marks | null} marks
@@ -33,13 +33,13 @@ export function mark(picture, name, marks) {
   picture.querySelectorAll(`.${name}`).forEach((part) => part.classList.remove(name));
   picture.classList.toggle(`has-${name}`, marks !== null);
   if (!marks) return;
-  const [transitions, states] = [new Set(marks.transitions), new Set(marks.states)];
+  const [transitions, locations] = [new Set(marks.transitions), new Set(marks.locations)];
   for (const line of picture.querySelectorAll("[data-transition]")) {
     if (!transitions.has(Number(line.getAttribute("data-transition")))) continue;
     line.classList.add(name);
     line.parentElement?.classList.add(name);
   }
-  for (const state of picture.querySelectorAll("[data-state]")) {
-    if (states.has(state.getAttribute("data-state") ?? "")) state.classList.add(name);
+  for (const box of picture.querySelectorAll("[data-state]")) {
+    if (locations.has(box.getAttribute("data-state") ?? "")) box.classList.add(name);
   }
 }

@@ -1,19 +1,23 @@
-// One timed word above a time axis, or two words on either side of it.
+// One run above a time axis, or two runs on either side of it, and below them the clocks.
 
-/** @import { Word } from "../common/types.js" */
+/** @import { Occurrence } from "../common/answers.js" */
+/** @import { Clock } from "./clocks.js" */
+import { keyOf } from "../common/answers.js";
 import { fill, h, s, whenResized } from "../common/dom.js";
+import { Fraction } from "../common/fraction.js";
+import { writeOutput, writeTime } from "../common/notation.js";
 import { clipped, grouped, visible } from "../common/text.js";
-import { timesOf, writeWord } from "../common/words.js";
 import { spread, timeAxis } from "./axis.js";
+import { CLOCK_ROW, drawClock } from "./clocks.js";
 
 /**
- * @typedef {{word: Word, tone: "good" | "bad" | "active"}} Lane
- * @typedef {ReturnType<typeof eventsOf>} Events
+ * @typedef {{occurrences: Occurrence[], tone: "good" | "bad" | "active"}} Lane
+ * @typedef {ReturnType<typeof labelsOf>} Labels
  * @typedef {ReturnType<typeof timeAxis>} Axis
  */
 
-const MOST_EVENTS = 200;
-const MARGIN = 22;
+const MOST_DRAWN = 200;
+const LEAST_MARGIN = 22;
 const LABEL = { height: 36, padding: 16, gap: 6 };
 /** From a lane's line to its labels. */
 const LEADER = 18;
@@ -22,63 +26,75 @@ const BAND = 40;
 const LINE = LABEL.height + LEADER + 1;
 
 /**
- * @param {Lane} upper
- * @param {Lane} [lower]
+ * @param {Lane[]} lanes One or two.
+ * @param {{unit?: string | null, clocks?: Clock[]}} [extras]
  */
-export function timeline(upper, lower) {
-  const lanes = lower ? [upper, lower] : [upper];
-  const description = lanes.map(({ word }) => clipped(writeWord(word), 300)).join(" and ");
+export function timeline(lanes, { unit, clocks = [] } = {}) {
+  const runs = lanes.map(({ occurrences }) => occurrences.slice(0, MOST_DRAWN));
+  const labels = runs.map((run, at) => labelsOf(run, runs[1 - at] ?? [], unit));
+  const spoken = labels.map(
+    (lane) => clipped(lane.map(({ title }) => title).join(", "), 300) || "the empty word",
+  );
   const scroller = h("div", {
     class: "timeline",
     tabindex: 0,
     role: "img",
-    "aria-label": `Timeline of ${description}`,
+    "aria-label": `Timeline of ${spoken.join("; and of ")}`,
   });
-  const events = lanes.map(({ word }, at) => eventsOf(word, lanes[1 - at]?.word));
-  const height = lower ? 2 * LINE + BAND : LINE + 26;
+  const lanesHeight = lanes.length > 1 ? 2 * LINE + BAND : LINE + 26;
+  const height = lanesHeight + CLOCK_ROW * clocks.length;
   scroller.style.minHeight = `${height}px`;
+  const times = labels.flat().map(({ at }) => at);
+  // The last number on the axis is centred on its end.
+  const margin = Math.max(LEAST_MARGIN, 4 * String(Math.ceil(Math.max(0, ...times))).length + 4);
+  const end = runs[0].at(-1)?.time ?? Fraction.ZERO;
 
   whenResized(scroller, () => {
-    const rows = events.map((lane) => lane.reduce((sum, { width }) => sum + width, 0));
-    const times = events.flat().map(({ at }) => at);
-    const axis = timeAxis(times, Math.max(scroller.clientWidth, ...rows) - 2 * MARGIN);
-    const width = Math.floor(axis.width + 2 * MARGIN);
+    const rows = labels.map((lane) => lane.reduce((sum, { width }) => sum + width, 0));
+    const axis = timeAxis(times, Math.max(scroller.clientWidth, ...rows) - 2 * margin);
+    const width = Math.floor(axis.width + 2 * margin);
     const numbers = axis.ticks.filter(({ numbered }) => numbered);
     const drawing = s(
       "svg",
-      { width, height, viewBox: `${-MARGIN} 0 ${width} ${height}` },
+      { width, height, viewBox: `${-margin} 0 ${width} ${height}` },
       numbers.map(({ time, x }) => s("text", { class: "number", x, y: LINE + BAND / 2 + 4 }, time)),
       lanes.map(({ tone }, at) =>
-        s("g", { class: `lane ${tone}` }, drawLane(events[at], axis, at === 0 ? -1 : 1)),
+        s("g", { class: `lane ${tone}` }, drawLane(labels[at], axis, margin, at === 0 ? -1 : 1)),
+      ),
+      clocks.map((clock, at) =>
+        drawClock(clock, { place: axis.place, end, bottom: lanesHeight + CLOCK_ROW * (at + 1) - 2, unit }),
       ),
     );
     fill(scroller, drawing);
   });
 
-  const longest = Math.max(...lanes.map(({ word }) => word.length));
-  const cut = `The first ${MOST_EVENTS} of ${grouped(longest)} events are drawn.`;
-  return h("div", {}, scroller, longest > MOST_EVENTS && h("p", { class: "hint" }, cut));
+  const longest = Math.max(...lanes.map(({ occurrences }) => occurrences.length));
+  const cut = `Only the first ${MOST_DRAWN} of ${grouped(longest)} events and timeouts are drawn.`;
+  return h("div", {}, scroller, longest > MOST_DRAWN && h("p", { class: "hint" }, cut));
 }
 
 /**
- * @param {Word} word
- * @param {Word} [other] Events that this word has too, at the same time, are drawn plain.
+ * @param {Occurrence[]} run
+ * @param {Occurrence[]} other What this run has too, at the same time, is drawn plain.
+ * @param {string | null | undefined} unit
  */
-function eventsOf(word, other = []) {
-  const [times, otherTimes] = [word, other].map((events) => timesOf(events.slice(0, MOST_EVENTS)));
-  return times.map((time, index) => {
-    const { letter } = word[index];
-    const name = clipped(visible(letter), 18);
+function labelsOf(run, other, unit) {
+  const inOther = new Set(other.map(keyOf));
+  return run.map((occurrence) => {
+    const { kind, letter, output, time } = occurrence;
+    const cause = letter === null ? kind : visible(letter);
+    const [name, effect] = [clipped(cause, 18), clipped(writeOutput(output), 21)];
     const exact = String(time);
-    const short = exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`;
-    const when = `at ${short}`;
+    const when = `at ${writeTime(exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`, unit)}`;
     return {
+      kind,
       name,
+      effect,
       when,
-      title: `Event ${index + 1}: ${visible(letter)} at time ${exact}`,
+      title: `${cause}${writeOutput(output)} at time ${writeTime(exact, unit)}`,
       at: time.approximately(),
-      width: Math.max(7.3 * columnsOf(name), 6.7 * when.length, 14) + LABEL.padding + LABEL.gap,
-      shared: other[index]?.letter === letter && otherTimes[index].equals(time),
+      width: Math.max(7.3 * columnsOf(name + effect), 6.7 * columnsOf(when), 14) + LABEL.padding + LABEL.gap,
+      shared: inOther.has(keyOf(occurrence)),
     };
   });
 }
@@ -92,16 +108,17 @@ function columnsOf(text) {
 }
 
 /**
- * @param {Events} events
+ * @param {Labels} labels
  * @param {Axis} axis
+ * @param {number} margin
  * @param {-1 | 1} side Whether the labels are above the line or below it.
  */
-function drawLane(events, axis, side) {
+function drawLane(labels, axis, margin, side) {
   const y = side < 0 ? LINE : LINE + BAND;
   const [edge, bend] = [y + side * LEADER, y + (side * LEADER) / 2];
   const top = side < 0 ? edge - LABEL.height : edge;
-  const places = events.map(({ at, width }) => ({ x: axis.place(at), width }));
-  const middles = spread(places, -MARGIN, axis.width + MARGIN);
+  const places = labels.map(({ at, width }) => ({ x: axis.place(at), width }));
+  const middles = spread(places, -margin, axis.width + margin);
   const lines = axis.stretches.map(([from, to]) => `M${from} ${y}H${to}`);
   const ticks = axis.ticks.map(({ x, numbered }) => `M${x} ${y}v${-side * (numbered ? 8 : 4)}`);
   const breaks = axis.stretches.slice(1).map(([to], at) => {
@@ -109,23 +126,30 @@ function drawLane(events, axis, side) {
     const middle = (from + to) / 2;
     return `M${from} ${y}H${middle - 4}m-3 6l6 -12m2 12l6 -12M${middle + 4} ${y}H${to}`;
   });
-  const drawn = events.map(({ name, when, title, width, shared }, index) => {
+  const drawn = labels.map(({ kind, name, effect, when, title, width, shared }, index) => {
     const [x, middle, box] = [places[index].x, middles[index], width - LABEL.gap];
     return s(
       "g",
-      { class: shared ? "event shared" : "event" },
+      { class: `occurrence ${kind}${shared ? " shared" : ""}` },
       s("title", {}, title),
       s("path", { class: "leader", d: `M${x} ${y}C${x} ${bend} ${middle} ${bend} ${middle} ${edge}` }),
       s("rect", { x: middle - box / 2, y: top, width: box, height: LABEL.height, rx: 7 }),
-      s("text", { class: "letter", x: middle, y: top + 15 }, name),
+      s(
+        "text",
+        { class: "letter", x: middle, y: top + 15 },
+        name,
+        effect && s("tspan", { class: "output" }, effect),
+      ),
       s("text", { class: "time", x: middle, y: top + 29 }, when),
-      s("circle", { cx: x, cy: y, r: 5 }),
+      kind === "timeout"
+        ? s("path", { class: "point", d: `M${x} ${y - 9}l9 9-9 9-9-9Z` })
+        : s("circle", { class: "point", cx: x, cy: y, r: 5 }),
     );
   });
   return [
     s("path", { class: "rule", d: [...lines, ...breaks, ...ticks].join("") }),
-    events.length === 0 &&
-      s("text", { class: "nothing", x: 0, y: top + 22 }, "The empty word: no events at all"),
+    labels.length === 0 &&
+      s("text", { class: "nothing", x: 0, y: top + 22 }, "This is the empty word, which has no events."),
     ...drawn,
   ];
 }

@@ -1,5 +1,6 @@
 // A window on a model's picture, which zooms and pans.
 
+/** @import { Model } from "../common/types.js" */
 /** @import { Camera } from "./gestures.js" */
 /** @import { Marks } from "./picture.js" */
 import { iconButton } from "../common/controls.js";
@@ -10,7 +11,7 @@ import { mark } from "./picture.js";
 const LARGEST_SCALE = 4;
 const LARGEST_FIT = 1.25;
 /** A picture that would be smaller than this opens at its initial location, at a size that can be read. */
-const SMALLEST_FIT = 0.3;
+const SMALLEST_FIT = 0.5;
 const READABLE_SCALE = 0.8;
 
 /**
@@ -19,6 +20,25 @@ const READABLE_SCALE = 0.8;
  * @param {number} high
  */
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+/**
+ * Only what the model has is explained.
+ * @param {Model} model
+ */
+function legendFor({ observe, transitions }) {
+  const parts = /** @type {const} */ (["output", "timeout", "guard", "reset"]).filter((part) =>
+    transitions.some((transition) => Object.keys(transition[part] ?? {}).length > 0),
+  );
+  return [
+    ...(observe === "outputs"
+      ? []
+      : [
+          h("li", {}, h("span", { class: "sample accepting" }), "accepting"),
+          h("li", {}, h("span", { class: "sample" }), "rejecting"),
+        ]),
+    ...parts.map((part) => h("li", { class: part }, part)),
+  ];
+}
 
 export function viewer() {
   /** @type {SVGSVGElement | null} */
@@ -29,7 +49,7 @@ export function viewer() {
   /** Once the user has moved the view, it no longer follows the picture. */
   let steered = false;
 
-  const label = "Picture of the model. Arrow keys pan, plus and minus zoom, and 0 fits it.";
+  const label = "Picture of the model. The arrow keys move it, plus and minus zoom, and 0 shows all of it.";
   const surface = h("div", { class: "surface", tabindex: 0, role: "application", "aria-label": label });
   const cover = h("div", { class: "cover" });
   const percent = h("span", { class: "percent" });
@@ -56,6 +76,10 @@ export function viewer() {
 
   function draw() {
     if (!picture || surface.clientWidth === 0 || surface.clientHeight === 0) return;
+    // Where the layout lets it, the window is as high as the picture is at the window's width.
+    const across = Math.min(LARGEST_FIT, surface.clientWidth / page.width);
+    const fitted = page.height * (across < SMALLEST_FIT ? READABLE_SCALE : across);
+    element.style.setProperty("--fitted-height", `${Math.ceil(fitted)}px`);
     if (!steered) view = openingView();
     view.x = clamp(view.x, page.left, page.right);
     view.y = clamp(view.y, page.top, page.bottom);
@@ -97,14 +121,7 @@ export function viewer() {
     iconButton("fit", "Fit the picture", camera.fit),
     document.fullscreenEnabled && iconButton("expand", "Full screen", toggleFullScreen),
   );
-  const legend = h(
-    "ul",
-    { class: "legend", "aria-label": "Legend" },
-    h("li", {}, h("span", { class: "sample accepting" }), "accepting"),
-    h("li", {}, h("span", { class: "sample" }), "rejecting"),
-    h("li", { class: "guard" }, "guard"),
-    h("li", { class: "reset" }, "reset"),
-  );
+  const legend = h("ul", { class: "legend", "aria-label": "Legend" });
   /** @type {HTMLElement} */
   const element = h(
     "div",
@@ -118,8 +135,12 @@ export function viewer() {
 
   return {
     element,
-    /** @param {SVGSVGElement} next */
-    show(next) {
+    /**
+     * @param {SVGSVGElement} next
+     * @param {Model} model
+     */
+    show(next, model) {
+      fill(legend, legendFor(model));
       const { x, y, width, height } = next.viewBox.baseVal;
       page = new DOMRect(x, y, width, height);
       picture = next;

@@ -1,43 +1,49 @@
-// The form that starts a session.
+// The form that starts a session, which either learns a model or verifies a system against one.
 
 /** @import { Session } from "../common/types.js" */
+/** @import { Start } from "./start-form.js" */
 import { problemOf, request, requestJson } from "../common/api.js";
-import { card, letterChips, snippet, whileBusy } from "../common/controls.js";
-import { fill, h } from "../common/dom.js";
+import { card, snippet } from "../common/controls.js";
+import { fill, h, refill } from "../common/dom.js";
 import { setTitle } from "../common/frame.js";
 import { icon } from "../common/icons.js";
-import { writeJson, writeJsonLines } from "../common/json.js";
+import { writeJsonLines } from "../common/json.js";
 import { currentKey } from "../common/key.js";
 import { loading, notice } from "../common/notices.js";
 import { nameOf } from "../common/status.js";
 import { shellQuoted } from "../common/text.js";
-import { GROUPS } from "../settings/fields.js";
-import { SettingsForm } from "../settings/form.js";
-import { readLetters } from "../settings/values.js";
+import { startForm } from "./start-form.js";
+
+const TASKS = {
+  learn: {
+    title: "New session",
+    about:
+      "The server asks your system how it responds to timed events, and learns a model from the answers.",
+  },
+  verify: {
+    title: "Verify a system",
+    about: "The server tests whether your system still behaves as a model says. It learns nothing.",
+  },
+};
 
 /**
+ * @param {Session["task"]} task
  * @param {URLSearchParams} query `from` names a session whose settings to start with.
  * @param {AbortSignal} signal
  */
-export function createPage(query, signal) {
-  setTitle("New session");
+export function createPage(task, query, signal) {
+  const { title, about } = TASKS[task];
+  setTitle(title);
   const from = query.get("from");
-  const content = h("div", { class: "stack" }, from ? loading() : layout(null, signal));
+  const content = h("div", { class: "stack" }, from ? loading() : layout(task, null, signal));
   if (from) {
-    const caveat =
-      "Its headers, its secret and any credentials in its URLs are never shown, so enter them again.";
-    requestJson(`v1/sessions/${encodeURIComponent(from)}`, { signal }).then(
-      (session) =>
-        fill(
-          content,
-          notice("neutral", "copy", `These are the settings of “${nameOf(session)}”. ${caveat}`),
-          layout(session, signal),
-        ),
+    copyOf(from, task, signal).then(
+      ({ start, caveat }) => fill(content, notice("neutral", "copy", caveat), layout(task, start, signal)),
       (error) =>
         fill(
           content,
           notice("warning", "alert", `No settings were copied. ${problemOf(error).message}`),
-          layout(null, signal),
+          layout(task, null, signal),
         ),
     );
   } else {
@@ -48,162 +54,79 @@ export function createPage(query, signal) {
   return h(
     "div",
     { class: "page create" },
-    h("header", { class: "page-head" }, h("div", {}, back, h("h1", {}, "New session"))),
+    h(
+      "header",
+      { class: "page-head" },
+      h("div", {}, back, h("h1", {}, title), h("p", { class: "muted" }, about)),
+    ),
     content,
   );
 }
 
 /**
- * @param {Session | null} earlier
+ * The settings of an earlier session that suit a new one, and what to know about them.
+ * @param {string} id
+ * @param {Session["task"]} task
  * @param {AbortSignal} signal
  */
-function layout(earlier, signal) {
-  const settings = new SettingsForm(earlier);
-  const [name, alphabet, adapter] = ["/name", "/alphabet", "/membership/url"].map((pointer) =>
-    settings.field(pointer),
-  );
-  const equivalence = settings.field("/equivalence/url", { placeholder: "The same as the adapter URL" });
-  const groups = GROUPS.map(({ title, about, pointers }) =>
-    settings.group(
-      title,
-      about,
-      pointers.map((pointer) => settings.field(pointer)),
-    ),
-  );
-  const byCallback = h("input", { type: "radio", name: "check", checked: Boolean(earlier?.equivalence) });
-  const byTesting = h("input", { type: "radio", name: "check", checked: !byCallback.checked });
-  const [preview, command] = [h("div"), h("code")];
-  const submit = h("button", { class: "button primary", type: "submit" }, icon("play"), "Start learning");
-  const form = h(
-    "form",
-    { class: "card", novalidate: true, oninput: update, onsubmit: start },
-    h(
-      "div",
-      { class: "fields" },
-      name,
-      alphabet,
-      adapter,
-      h(
-        "fieldset",
-        { class: "field wide choices" },
-        h("legend", {}, "How is each hypothesis checked?"),
-        choice(byTesting, "Built-in testing", "The server tests it with further words. Any adapter will do."),
-        choice(byCallback, "Equivalence callback", "The adapter confirms it, or gives a counterexample."),
-      ),
-      equivalence,
-    ),
-    groups,
-    h(
-      "footer",
-      {},
-      settings.summary,
-      h("div", { class: "actions" }, submit, h("a", { class: "button quiet", href: "#/" }, "Cancel")),
-    ),
-  );
-  // Left blank, it follows the adapter's URL when that is changed.
-  if (earlier?.equivalence?.url === earlier?.membership.url) settings.input("/equivalence/url").value = "";
-  alphabet.append(preview);
-  settings.input("/name").autofocus = true;
-  settings.showDefaults(signal);
-  /** With one key for one request, sending it again after a lost reply starts no second session. */
-  let attempt = { request: "", key: "" };
-
-  function letters() {
-    try {
-      return readLetters(settings.input("/alphabet").value);
-    } catch {
-      return [];
-    }
+async function copyOf(id, task, signal) {
+  const path = `v1/sessions/${encodeURIComponent(id)}`;
+  /** @type {Session} */
+  const session = await requestJson(path, { signal });
+  /** @type {Start} */
+  const start = { ...session };
+  if (task === "verify") start.verify = await requestJson(`${path}/model`, { signal });
+  if (task !== session.task) delete start.testing;
+  if (session.temporary_adapter) {
+    start.membership = { ...session.membership, url: "" };
+    start.equivalence = null;
   }
+  const copied = task === "verify" ? "the model and the settings" : "the settings";
+  const missing = session.temporary_adapter
+    ? "Its adapter ends with the command that started it, so give the URL of another one."
+    : "Its headers, its secret and any credentials in its URLs are never shown, so enter them again.";
+  return { start, caveat: `These are ${copied} of “${nameOf(session)}”. ${missing}` };
+}
 
-  function read() {
-    const unused = byCallback.checked ? "/testing/" : "/equivalence/";
-    const { body, mistakes } = settings.read(
-      letters(),
-      (pointer, blank) => !blank && !pointer.startsWith(unused),
-    );
-    if (byCallback.checked)
-      body.equivalence = { ...earlier?.equivalence, url: (body.equivalence ?? body.membership)?.url };
-    if (body.algorithm === "symbolic") delete body.algorithm;
-    if (!body.alphabet?.length && !mistakes.some(({ pointer }) => pointer === "/alphabet")) {
-      mistakes.push({ pointer: "/alphabet", detail: "Give at least one letter." });
-    }
-    if (!body.membership?.url)
-      mistakes.push({ pointer: "/membership/url", detail: "Give the address that the adapter listens on." });
-    return { body, mistakes };
-  }
-
-  function update() {
-    equivalence.hidden = !byCallback.checked;
-    groups[GROUPS.findIndex(({ title }) => title === "Testing")].hidden = byCallback.checked;
-    fill(preview, letters().length > 0 && letterChips(letters(), 24));
-    fill(command, curlFor(read().body));
-  }
-
-  /** @param {SubmitEvent} event */
-  async function start(event) {
-    event.preventDefault();
-    const { body, mistakes } = read();
-    settings.showMistakes(mistakes);
-    if (mistakes.length > 0) return;
-    if (attempt.request !== writeJson(body))
-      attempt = { request: writeJson(body), key: crypto.getRandomValues(new Uint32Array(4)).join("-") };
-    await whileBusy(submit, async () => {
-      try {
-        const { id } = await requestJson("v1/sessions", {
-          body,
-          headers: { "Idempotency-Key": attempt.key },
-        });
-        if (!signal.aborted) location.hash = `#/sessions/${id}`;
-      } catch (error) {
-        settings.showRefusal(error);
-      }
-    });
-  }
-
-  update();
+/**
+ * @param {Session["task"]} task
+ * @param {Start | null} start
+ * @param {AbortSignal} signal
+ */
+function layout(task, start, signal) {
+  const [help, command] = [h("div"), h("code", { class: "command", tabindex: 0 })];
+  const form = startForm(task, start, signal, (body) => {
+    const observe = body.verify?.observe ?? body.observe;
+    refill(help, observe, () => adapterHelp(observe === "outputs"));
+    fill(command, curlFor(task, body));
+  });
   return h(
     "div",
     { class: "columns" },
     form,
-    h(
-      "div",
-      { class: "stack" },
-      adapterHelp(),
-      card("help", "The same request with curl", null, snippet(command)),
-    ),
+    h("div", { class: "stack" }, help, card("help", "The same request with curl", null, snippet(command))),
   );
 }
 
-/**
- * @param {HTMLInputElement} radio
- * @param {string} title
- * @param {string} about
- */
-function choice(radio, title, about) {
-  return h(
-    "label",
-    { class: "choice" },
-    radio,
-    h("span", {}, h("strong", {}, title), h("span", { class: "hint" }, about)),
-  );
-}
-
-function adapterHelp() {
+/** @param {boolean} outputs */
+function adapterHelp(outputs) {
+  const answer = outputs
+    ? 'a list with the output of each event, such as [null, "fire"]'
+    : "true if the system accepts it and false if not";
   return card(
     "help",
-    "No adapter yet?",
+    "Do you need an adapter?",
     null,
     h(
       "p",
       {},
-      "Write a program that reads one word a line, as JSON, and prints true or false. This command serves it on port 9000:",
+      `Write a program that reads a word in JSON from each line of its input, and prints ${answer}. This command then serves it on port 9000:`,
     ),
-    snippet("ticklearn adapter -- python3 system.py"),
+    snippet(`ticklearn adapter${outputs ? " --outputs" : ""} -- python3 system.py`),
     h(
       "p",
       {},
-      "Or answer ",
+      "You can also answer ",
       h("a", { href: "docs#callbacks" }, "the callbacks"),
       " from a server of your own.",
     ),
@@ -212,13 +135,14 @@ function adapterHelp() {
 
 /**
  * Credentials are left out, since people share their screens and commands.
+ * @param {Session["task"]} task
  * @param {Record<string, any>} body
  */
-function curlFor(body) {
+function curlFor(task, body) {
   const headers = body.headers && Object.fromEntries(Object.keys(body.headers).map((name) => [name, "…"]));
   const shown = {
+    ...(task === "verify" ? { verify: {} } : { alphabet: [] }),
     ...body,
-    alphabet: body.alphabet ?? [],
     membership: { url: "", ...body.membership },
     headers,
     secret: body.secret && "…",

@@ -8,7 +8,7 @@ import { noteInAddress, queryOf, setTitle } from "../common/frame.js";
 import { icon } from "../common/icons.js";
 import { repeat } from "../common/live.js";
 import { connectionNotice, loading, placeholder } from "../common/notices.js";
-import { ending, isActive, locationsOf, nameOf, STATUSES, statusBadge } from "../common/status.js";
+import { isActive, locationsOf, lookOf, nameOf, remark, STATUSES, statusBadge } from "../common/status.js";
 import { ago, dateAndTime, duration, grouped, visible } from "../common/text.js";
 import { welcome } from "./welcome.js";
 
@@ -94,7 +94,12 @@ export function listPage(query, signal) {
     "header",
     { class: "page-head" },
     h("h1", {}, "Sessions"),
-    h("a", { class: "button primary", href: "#/new" }, icon("plus"), "New session"),
+    h(
+      "div",
+      { class: "actions" },
+      h("a", { class: "button", href: "#/verify" }, icon("verify"), "Verify a system"),
+      h("a", { class: "button primary", href: "#/new" }, icon("plus"), "New session"),
+    ),
   );
   return h("div", { class: "page list" }, head, connection.element, filters, content, pager);
 }
@@ -128,7 +133,9 @@ function sessionRow(first) {
   const status = h("td", { class: "status" });
   const figures = FIGURES.map((title) => h("td", { class: "figure", "data-title": title }));
   const created = h("time", { datetime: first.created_at, title: dateAndTime(first.created_at) });
-  const name = h("th", { scope: "row" }, link, letterChips(first.alphabet, 5));
+  const letters = letterChips(first.alphabet, 5);
+  if (first.task === "verify") letters.prepend(h("span", { class: "task" }, icon("verify"), "Verification"));
+  const name = h("th", { scope: "row" }, link, letters);
   return {
     element: h("tr", {}, name, status, figures, h("td", { class: "figure created" }, created)),
     /** @param {Session} session */
@@ -136,13 +143,13 @@ function sessionRow(first) {
       const { rounds, queries, seconds } = session.progress;
       const texts = [
         rounds > 0 ? grouped(locationsOf(session)) : "–",
-        grouped(rounds),
+        session.task === "verify" ? "–" : grouped(rounds),
         grouped(queries),
         seconds > 0 ? duration(seconds) : "–",
       ];
-      refill(status, [session.status, ending(session)], () => [
-        statusBadge(session.status),
-        h("span", { class: "ending" }, ending(session)),
+      refill(status, [lookOf(session), remark(session)], () => [
+        statusBadge(session),
+        h("span", { class: `remark ${lookOf(session).tone}` }, remark(session)),
       ]);
       figures.forEach((cell, at) => fill(cell, texts[at]));
       fill(created, ago(session.created_at));

@@ -65,7 +65,7 @@ export function signInPage(hadKey, signedIn) {
     h(
       "p",
       { class: "muted" },
-      "Whoever runs it lists the keys in ",
+      "Ask whoever runs the server, who lists its keys in ",
       h("code", {}, "TICKLEARN_API_KEYS"),
       ". Each key sees only its own sessions.",
     ),

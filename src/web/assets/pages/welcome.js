@@ -1,21 +1,26 @@
 // What a server without sessions shows: how to begin.
 
 /** @import { Child } from "../common/dom.js" */
+import { occurrencesOf } from "../common/answers.js";
 import { snippet } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { timeline } from "../figures/timeline.js";
 
-const SAMPLE = [
-  { delay: 2.5, letter: "kick" },
-  { delay: 2.5, letter: "tick" },
-  { delay: 3, letter: "kick" },
-  { delay: 2, letter: "tick" },
-];
+/** A debouncer that fires 300 ms after the last call. */
+const SAMPLE = occurrencesOf(
+  [
+    { delay: 0, letter: "call" },
+    { delay: 200, letter: "call" },
+    { delay: 500, letter: "call" },
+    { delay: 100, letter: "flush" },
+  ],
+  [null, null, { timeouts: [{ after: 300, output: "fire" }] }, "fire"],
+);
 
 export function welcome() {
   const about =
-    "ticklearn asks which sequences of timed events your system accepts, and builds a timed automaton from the answers.";
+    "ticklearn sends your system sequences of timed events, called words. From the answers it builds a model: a timed automaton that shows the system’s timers and limits.";
   return h(
     "section",
     { class: "card welcome" },
@@ -24,33 +29,33 @@ export function welcome() {
       {},
       h("h2", {}, "Learn how your system keeps time"),
       h("p", {}, about),
-      timeline({ word: SAMPLE, tone: "active" }),
+      timeline([{ occurrences: SAMPLE, tone: "active" }], { unit: "ms" }),
     ),
     h(
       "ol",
       { class: "steps" },
       step(
         "Wrap your system",
-        "Write a program that reads one word a line, runs it on a virtual clock, and prints true or false.",
-        snippet('[{"delay": 2.5, "letter": "kick"}]'),
+        "Write a program that reads a word from each line and runs it on a virtual clock. It prints the outputs, or whether the word is accepted.",
+        snippet('[{"delay": 200, "letter": "call"}]'),
       ),
       step(
         "Serve it",
-        "This turns the program into an adapter, which answers at http://127.0.0.1:9000/.",
-        snippet("ticklearn adapter -- python3 system.py"),
+        "This command makes the program an adapter, which answers the server at http://127.0.0.1:9000/. Leave out --outputs if it prints true or false.",
+        snippet("ticklearn adapter --outputs -- python3 system.py"),
       ),
       step(
         "Start a session",
-        "Give the adapter’s URL and the names of the events, and watch the model grow.",
+        "Say whether the system has outputs, and give the names of its events and the adapter’s URL. Then watch the model grow.",
         h("a", { class: "button primary", href: "#/new" }, "Start your first session", icon("right")),
       ),
     ),
     h(
       "footer",
       {},
-      "Just looking? ",
+      "To look around first, run ",
       h("code", {}, "ticklearn demo"),
-      " starts a dashboard with several systems being learned.",
+      ", which starts a dashboard and learns several sample systems.",
     ),
   );
 }

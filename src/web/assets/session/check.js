@@ -1,13 +1,17 @@
 // How a round's check came out, with its counterexample on a timeline.
 
-/** @import { Round, Session, Word } from "../common/types.js" */
+/** @import { Model, Round, Session, Word } from "../common/types.js" */
+/** @import { Lane } from "../figures/timeline.js" */
 /** @import { Hypothesis } from "./rounds.js" */
-import { runWord } from "../common/api.js";
+import { firstDifference, occurrencesOf, verdictOf } from "../common/answers.js";
+import { requestJson, runWord } from "../common/api.js";
 import { fill, h, refill } from "../common/dom.js";
 import { latestOnly } from "../common/live.js";
 import { isActive } from "../common/status.js";
-import { counted } from "../common/text.js";
+import { counted, sentence } from "../common/text.js";
 import { timeline } from "../figures/timeline.js";
+
+const WRONG = "The check reported that the hypothesis is wrong about this word.";
 
 /**
  * @param {(word: Word) => void} tryWord
@@ -16,35 +20,70 @@ import { timeline } from "../figures/timeline.js";
 export function checkPanel(tryWord, signal) {
   const element = h("div", { class: "check" });
   const nextSignal = latestOnly(signal);
+  /** @type {Model | undefined} */
+  let learned;
 
   /**
+   * A round does not hold the system's outputs, so the learned model's stand in for them once there is one.
+   * @param {Session} session
    * @param {Hypothesis} hypothesis
    * @param {Word} word
-   * @param {boolean} upheld Whether the system is known to side with the counterexample.
+   * @param {AbortSignal} attempt
+   * @returns {Promise<{text: string, lanes?: Lane[]}>}
    */
-  function counterexample(hypothesis, word, upheld) {
-    const verdicts = h("span", { class: "muted" });
-    runWord(hypothesis.model, word, nextSignal()).then(
-      ({ accepted }) => {
-        const [own, other] = accepted ? ["accepts", "rejects"] : ["rejects", "accepts"];
-        fill(
-          verdicts,
-          upheld
-            ? `The system ${other} this word, but the hypothesis ${own} it.`
-            : `The hypothesis ${own} this word, but its check says otherwise.`,
-        );
+  async function compare(session, { model, round }, word, attempt) {
+    const { answer } = await runWord(model, word, attempt);
+    const accepted = verdictOf(answer);
+    if (accepted !== null) {
+      const [own, other] = accepted ? ["accepts", "rejects"] : ["rejects", "accepts"];
+      // Only a later round shows that the system sided with the counterexample.
+      return round < session.progress.rounds
+        ? { text: `The system ${other} this word, but the hypothesis ${own} it.` }
+        : { text: `The hypothesis ${own} this word, and the check reported that as wrong.` };
+    }
+    const occurrences = occurrencesOf(word, answer);
+    if (session.result) {
+      learned ??= /** @type {Model} */ (
+        await requestJson(`v1/sessions/${session.id}/model`, { signal: attempt })
+      );
+      const right = (await runWord(learned, word, attempt)).answer;
+      const sides = [
+        { name: "the hypothesis (above)", answer },
+        { name: "the learned model (below)", answer: right },
+      ];
+      const difference = firstDifference(word, sides, model.unit);
+      /** @type {Lane[]} */
+      const lanes = [
+        { occurrences, tone: "bad" },
+        { occurrences: occurrencesOf(word, right), tone: "good" },
+      ];
+      if (difference) return { text: sentence(difference), lanes };
+    }
+    return { text: `${WRONG} These are the hypothesis’s outputs.`, lanes: [{ occurrences, tone: "active" }] };
+  }
+
+  /**
+   * @param {Session} session
+   * @param {Hypothesis} hypothesis
+   * @param {Word} word
+   */
+  function counterexample(session, hypothesis, word) {
+    const { unit } = hypothesis.model;
+    const explanation = h("span", { class: "muted" });
+    const figure = h("div", {}, timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit }));
+    compare(session, hypothesis, word, nextSignal()).then(
+      ({ text, lanes }) => {
+        fill(explanation, text);
+        if (lanes) fill(figure, timeline(lanes, { unit }));
       },
-      () => fill(verdicts, "Its check says that the hypothesis is wrong about this word."),
+      () => fill(explanation, WRONG),
     );
     const run = h(
       "button",
       { class: "button small", type: "button", onclick: () => tryWord(word) },
       "Show its run",
     );
-    return [
-      h("header", {}, h("p", {}, h("strong", {}, "Counterexample. "), verdicts), run),
-      timeline({ word, tone: "active" }),
-    ];
+    return [h("header", {}, h("p", {}, h("strong", {}, "Counterexample. "), explanation), run), figure];
   }
 
   return {
@@ -55,21 +94,21 @@ export function checkPanel(tryWord, signal) {
      * @param {Round | null | undefined} round
      */
     show(session, hypothesis, round) {
-      const upheld = hypothesis !== null && hypothesis.round < session.progress.rounds;
-      element.hidden = !hypothesis;
+      const refuted = hypothesis !== null && hypothesis.round < session.progress.rounds;
+      element.hidden = !hypothesis || session.task === "verify";
       // While rounds come and go, a panel of one height keeps the picture still.
-      element.classList.toggle("tall", upheld || isActive(session));
-      refill(element, [hypothesis?.path, round, upheld, isActive(session)], () => {
-        if (!hypothesis || !round) return null;
-        if (round.counterexample) return counterexample(hypothesis, round.counterexample, upheld);
+      element.classList.toggle("tall", refuted || isActive(session));
+      refill(element, [hypothesis?.path, round, refuted, session.status], () => {
+        if (!hypothesis || !round || element.hidden) return null;
+        if (round.counterexample) return counterexample(session, hypothesis, round.counterexample);
         const after = `after ${counted(round.queries, "query", "queries")}`;
         const proposed =
           round.locations === hypothesis.model.states.length
-            ? `It was proposed ${after}.`
-            : `It was proposed with ${counted(round.locations, "location")} ${after}, and then compacted.`;
-        const earlier = round.round > 1 ? " Step back for the earlier ones." : "";
-        const [title, text] = hypothesis.learned
-          ? ["No counterexample.", proposed + earlier]
+            ? `This model was proposed ${after}.`
+            : `This model was proposed with ${counted(round.locations, "location")} ${after}, and then made smaller.`;
+        const earlier = round.round > 1 ? " Step back to see the earlier rounds." : "";
+        const [title, text] = hypothesis.final
+          ? ["No counterexample was found.", proposed + earlier]
           : isActive(session)
             ? ["Being checked…", proposed + earlier]
             : ["Not confirmed.", "The session stopped before this hypothesis had passed its check."];

@@ -86,19 +86,19 @@ export function downloadMenu() {
             .replace(/^-|-$/g, "") || "model";
         const path = `v1/sessions/${session.id}`;
         const model = shown && [
-          h("p", {}, shown.learned ? "Learned model" : `Hypothesis of round ${shown.round}`),
+          h("p", {}, shown.title),
           ...FORMATS.map(({ format, label, extension }) =>
             item(
               label,
               `${shown.path}?format=${format}`,
-              `${stem}${shown.learned ? "" : `-round-${shown.round}`}.${extension}`,
+              `${stem}${shown.final ? "" : `-round-${shown.round}`}.${extension}`,
             ),
           ),
         ];
         return [
           ...(model ?? []),
           h("p", {}, "Session"),
-          ...(session.result
+          ...(session.result?.acceptor
             ? [item("Canonical K-acceptor", `${path}/acceptor`, `${stem}-acceptor.json`)]
             : []),
           item("Queries and answers", `${path}/queries`, `${stem}-queries.ndjson`),

@@ -5,23 +5,38 @@
 import { card, copyButton, letterChips } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { locationsOf } from "../common/status.js";
-import { counted, dateAndTime, duration, grouped } from "../common/text.js";
+import { counted, dateAndTime, duration, grouped, visible } from "../common/text.js";
 
 /** @param {Session} session */
 export function figures(session) {
-  const { queries, rounds, cache_hits, calls, retries, seconds } = session.progress;
-  const k = session.result?.k ?? session.k;
+  const { result, progress, task } = session;
+  const { queries, rounds, cache_hits, calls, retries, seconds } = progress;
+  const general = session.class === "general";
+  const k = result?.k ?? session.k;
+  const passed = result?.coverage?.words ?? progress.testing?.passed;
   const shown = [
-    ["Locations", rounds > 0 ? grouped(locationsOf(session)) : "–", ""],
-    ["Rounds", grouped(rounds), ""],
-    ["Queries", grouped(queries), cache_hits > 0 ? `+${grouped(cache_hits)} cached` : ""],
-    ["Calls", grouped(calls), retries > 0 ? counted(retries, "retry", "retries") : ""],
     [
-      "K",
-      k === null ? "–" : grouped(k),
-      k === null ? "" : session.k === null ? "least that fits" : "as given",
+      "Locations",
+      rounds > 0 ? grouped(locationsOf(session)) : "–",
+      general && result ? `and ${counted(result.clocks, "clock")}` : "",
     ],
-    ["Time", seconds > 0 ? duration(seconds) : "–", ""],
+    task === "verify"
+      ? ["Tests passed", passed === undefined ? "–" : grouped(passed), ""]
+      : ["Rounds", grouped(rounds), ""],
+    ["Queries", grouped(queries), cache_hits > 0 ? `and ${grouped(cache_hits)} from the cache` : ""],
+    ["Calls", grouped(calls), retries > 0 ? `and ${counted(retries, "retry", "retries")}` : ""],
+    [
+      general ? "Largest constant" : "Largest constant K",
+      k === null ? "–" : grouped(k),
+      k === null
+        ? ""
+        : general
+          ? visible(session.unit ?? "")
+          : session.k === null
+            ? "the least that fits"
+            : "as given",
+    ],
+    ["Running time", seconds > 0 ? duration(seconds) : "–", ""],
   ];
   return shown.map(([title, value, note]) =>
     h("div", {}, h("dt", {}, title), h("dd", {}, h("strong", {}, value), " ", h("span", {}, note))),
@@ -30,25 +45,50 @@ export function figures(session) {
 
 /** @param {Session} session */
 export function details(session) {
-  const { membership, equivalence, limits, result } = session;
-  const votes = membership.votes > 1 ? `, ${membership.votes} votes` : "";
+  const { membership, equivalence, limits, result, testing } = session;
+  const general = session.class === "general";
+  const votes = membership.votes > 1 ? `, with up to ${membership.votes} votes on each word` : "";
+  const tests =
+    testing.words === null
+      ? "As many tests as the model needs"
+      : `Up to ${counted(testing.words, "test")} in each round`;
+  const bounds = [
+    counted(limits.queries, "query", "queries"),
+    session.task === "learn" && counted(limits.rounds, "round"),
+    session.task === "learn" && limits.clocks !== undefined && counted(limits.clocks, "clock"),
+    duration(limits.seconds),
+  ];
   /** @type {[string, Child][]} */
   const rows = [
     ["Alphabet", letterChips(session.alphabet, 48)],
-    ["Adapter", h("code", {}, membership.url)],
+    [
+      "Class",
+      general ? "General: timers may restart at any moment" : "Integer resets: timers restart on whole units",
+    ],
+    ["Answers", session.observe === "outputs" ? "Outputs and timeouts" : "Accepted or rejected"],
+    ["Time unit", session.unit && visible(session.unit)],
+    ["Delays", session.whole_delays && "Whole units only"],
+    [
+      "Adapter",
+      session.temporary_adapter
+        ? "It runs inside the command that started this session."
+        : h("code", {}, membership.url),
+    ],
     [
       "Checked by",
-      equivalence
-        ? h("code", {}, equivalence.url)
-        : `Up to ${counted(session.testing.words, "test")} a round, seed ${session.seed}`,
+      !equivalence
+        ? `${tests}, with seed ${session.seed}`
+        : session.temporary_adapter
+          ? "The equivalence callback"
+          : h("code", {}, equivalence.url),
     ],
-    ["Algorithm", session.algorithm === "lstar" ? "L*" : "Symbolic"],
+    ["Algorithm", !general && (session.algorithm === "lstar" ? "L*" : "Symbolic")],
     ["Examples", session.examples.length > 0 && counted(session.examples.length, "word")],
-    ["Calls", `Up to ${counted(membership.batch_size, "word")}, ${membership.concurrency} at a time${votes}`],
     [
-      "Limits",
-      `${counted(limits.queries, "query", "queries")}, ${counted(limits.rounds, "round")}, ${duration(limits.seconds)}`,
+      "Calls",
+      `${membership.concurrency} at a time, of up to ${counted(membership.batch_size, "word")}${votes}`,
     ],
+    ["Limits", bounds.filter(Boolean).join(", ")],
     ["Created", dateAndTime(session.created_at)],
     ["Ended", session.ended_at && dateAndTime(session.ended_at)],
     ["Id", copyable("Copy the id", session.id)],

@@ -1,71 +1,189 @@
-// Each kind of failure in plain words, and the settings that usually mend it.
+// Why a session failed, in plain words and with the words that show it.
 
-/**
- * @typedef {object} Explanation
- * @property {string} title
- * @property {string} meaning
- * @property {string[]} remedies The pointers of the settings to offer first on resuming.
- * @property {string} [action] The label of the button that resumes; absent where only a new session helps.
- */
+/** @import { Failure, Session, Word } from "../common/types.js" */
+/** @import { Remedy } from "./remedies.js" */
+import { firstDifference, occurrencesOf, verdictOf } from "../common/answers.js";
+import { copyButton, whileBusy } from "../common/controls.js";
+import { h } from "../common/dom.js";
+import { icon } from "../common/icons.js";
+import { writeJson } from "../common/json.js";
+import { needsGeneralClass } from "../common/status.js";
+import { sentence } from "../common/text.js";
+import { writeWord } from "../common/words.js";
+import { timeline } from "../figures/timeline.js";
+import { inFormTerms } from "../settings/fields.js";
+import { commandAdvice, remediesFor } from "./remedies.js";
 
-/** @type {Record<string, Explanation>} */
+/** @type {Record<string, {title: string, meaning: string}>} */
 const EXPLANATIONS = {
   callback_unreachable: {
     title: "The adapter cannot be reached",
     meaning:
       "Check that it is running, and that the server can reach its address. Every answer so far is kept.",
-    remedies: ["/membership/url", "/equivalence/url", "/membership/timeout_seconds", "/membership/retries"],
-    action: "Resume, or change the URL",
   },
   callback_invalid: {
     title: "The adapter’s reply cannot be used",
-    meaning: "It refused a call, or its reply held no valid answer. Every answer before that is kept.",
-    remedies: ["/membership/url", "/equivalence/url", "/headers", "/secret"],
-    action: "Resume once it is fixed",
+    meaning: "The adapter refused a call, or its reply held no valid answer. Every earlier answer is kept.",
   },
   nondeterministic: {
-    title: "The system both accepted and rejected one word",
+    title: "The system gave different answers to the same word",
     meaning:
-      "No model can agree with both answers. Either the system is flaky, or something of one run is left over in the next.",
-    remedies: ["/membership/votes"],
-    action: "Resume with more votes",
+      "No model can agree with both answers. Either the system is flaky, or it remembers something from one run in the next.",
   },
   false_counterexample: {
     title: "A counterexample turned out not to be one",
     meaning:
-      "The equivalence callback said that the hypothesis is wrong about this word, but the system agrees with the hypothesis. The two callbacks do not describe the same system.",
-    remedies: ["/membership/url", "/equivalence/url"],
-    action: "Resume once they agree",
+      "The equivalence callback said that the proposed model is wrong about this word, but the system agrees with that model. The two callbacks do not describe the same system.",
   },
   k_too_small: {
     title: "The system measures longer times than K allows",
     meaning:
-      "A model stops watching its clock after K units. The two words below differ only after that, yet the system tells them apart.",
-    remedies: ["/k"],
-    action: "Resume with another K",
+      "K is the largest constant that the model may have, so the model stops watching its clock after K units. The two words below differ only after that, yet the system tells them apart.",
+  },
+  no_k_fits: {
+    title: "No K is large enough for this system",
+    meaning:
+      "A model with integer resets stops watching its clock after K units, but this system tells the two words below apart even with the largest K. It may follow a period that no event marks, which the general class can learn.",
   },
   not_integer_reset: {
-    title: "This system does not keep time in whole units",
+    title: "This system restarts a timer between whole units",
     meaning:
-      "The models that ticklearn learns restart their clock only on a whole unit, so they can tell in which unit an event falls, but not where inside it. The two words below differ only in that, yet the system tells them apart. Any such model would be wrong, so none is given.",
-    remedies: [],
+      "A model with integer resets knows in which time unit an event falls, but not where inside that unit. The two words below differ only in that, yet the system tells them apart. The general class allows timers that restart at any moment, and it can use all the answers so far.",
+  },
+  unit_too_large: {
+    title: "The time unit is too large for this system",
+    meaning:
+      "A model’s constants are whole numbers of units, but this system changes its behaviour a fraction of a unit after an event. Make the adapter count in a smaller unit, such as milliseconds in place of seconds.",
+  },
+  model_differs: {
+    title: "The system differs from the model",
+    meaning: "The tests found a word that the system does not answer as the model does, and shortened it.",
   },
   limit_reached: {
     title: "The session reached a limit",
     meaning:
-      "The last hypothesis is shown below, but it has not passed its check and may be wrong. Every answer so far is kept.",
-    remedies: ["/limits/queries", "/limits/rounds", "/limits/seconds"],
-    action: "Resume with a higher limit",
+      "It stopped before a model had passed its check, so any model that is shown below may be wrong. Every answer so far is kept.",
   },
   internal: {
     title: "The server hit a fault of its own",
-    meaning: "Your system is not the cause, and the server’s log has more. Every answer so far is kept.",
-    remedies: [],
-    action: "Try again",
+    meaning:
+      "Your system is not the cause, and the server’s log has the details. Every answer so far is kept.",
   },
 };
 
-/** @param {string} code */
-export function explanationOf(code) {
-  return EXPLANATIONS[code] ?? { title: "The session failed", meaning: "", remedies: [], action: "Resume" };
+/**
+ * @param {Session} session
+ * @param {Failure} error
+ * @param {(remedy: Remedy) => Promise<void>} apply
+ */
+export function failureCard(session, error, apply) {
+  const { code, detail } = error;
+  const { title, meaning } = EXPLANATIONS[
+    code === "k_too_small" && needsGeneralClass(session) ? "no_k_fits" : code
+  ] ?? {
+    title: "The session failed",
+  };
+  const [advice, shown] = [commandAdvice(session), evidence(error, session.unit)];
+  const actions = remediesFor(session).map((remedy, at) => {
+    const look = at === 0 ? "button primary" : "button";
+    if (remedy.link) return h("a", { class: look, href: remedy.link }, remedy.label);
+    const onclick = () => whileBusy(button, () => apply(remedy));
+    const button = h("button", { class: look, type: "button", onclick }, icon("play"), remedy.label);
+    return button;
+  });
+  return h(
+    "section",
+    { class: "card failure", "aria-label": "Why it failed" },
+    h(
+      "header",
+      {},
+      h("span", { class: "emblem bad" }, icon("alert")),
+      h("div", {}, h("h2", {}, title), h("p", {}, meaning)),
+    ),
+    shown && h("figure", {}, shown),
+    h(
+      "footer",
+      {},
+      h(
+        "div",
+        { class: "account" },
+        h("h3", {}, "What happened ", h("code", {}, code)),
+        h("p", { class: "detail" }, inFormTerms(detail)),
+        advice && h("p", { class: "advice" }, advice),
+      ),
+      actions.length > 0 && h("div", { class: "actions" }, actions),
+    ),
+  );
+}
+
+/**
+ * @param {Failure} error
+ * @param {string | null} unit
+ */
+function evidence({ witness, word, expected, actual }, unit) {
+  if (witness) {
+    const { accepted, rejected } = witness;
+    return [
+      wordLine("good", "Accepted", accepted),
+      timeline(
+        [
+          { occurrences: occurrencesOf(accepted), tone: "good" },
+          { occurrences: occurrencesOf(rejected), tone: "bad" },
+        ],
+        { unit },
+      ),
+      wordLine("bad", "Rejected", rejected),
+    ];
+  }
+  if (!word) return null;
+  const [theWord, alone] = [
+    wordLine("active", "The word", word),
+    () => timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit }),
+  ];
+  if (expected === undefined || actual === undefined) return [theWord, alone()];
+
+  const sides = [
+    { name: "the model", answer: expected },
+    { name: "the system", answer: actual },
+  ];
+  const difference = h("p", { class: "difference" }, sentence(firstDifference(word, sides, unit) ?? ""));
+  const [above, below] = [
+    line("good", "Expected", "Copy the model’s answer", writeJson(expected)),
+    line("bad", "Actual", "Copy the system’s answer", writeJson(actual)),
+  ];
+  if (verdictOf(expected) !== null) return [difference, theWord, alone(), above, below];
+  const both = timeline(
+    [
+      { occurrences: occurrencesOf(word, expected), tone: "good" },
+      { occurrences: occurrencesOf(word, actual), tone: "bad" },
+    ],
+    { unit },
+  );
+  return [difference, theWord, above, both, below];
+}
+
+/**
+ * @param {"good" | "bad" | "active"} tone
+ * @param {string} label
+ * @param {Word} word
+ */
+function wordLine(tone, label, word) {
+  return line(tone, label, "Copy the word", writeWord(word));
+}
+
+/**
+ * @param {"good" | "bad" | "active"} tone
+ * @param {string} label
+ * @param {string} copyLabel
+ * @param {string} text
+ */
+function line(tone, label, copyLabel, text) {
+  const code = h("code", {}, text);
+  const badge = h(
+    "span",
+    { class: `badge ${tone}` },
+    tone !== "active" && icon(tone === "good" ? "check" : "cross"),
+    label,
+  );
+  return h("div", { class: "word-line copyable" }, badge, code, copyButton(copyLabel, code));
 }

@@ -7,9 +7,10 @@ import { iconButton, openDialog, whileBusy } from "../common/controls.js";
 import { fill, h, refill } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { notice, toast } from "../common/notices.js";
-import { isActive, nameOf, statusBadge } from "../common/status.js";
+import { isActive, lookOf, nameOf, statusBadge } from "../common/status.js";
 import { counted } from "../common/text.js";
 import { downloadMenu } from "./downloads.js";
+import { resumingOf } from "./remedies.js";
 
 /**
  * @param {Session} session
@@ -27,10 +28,22 @@ export function sessionHeader(session, resume, refresh) {
   });
   const again = {
     class: "button",
-    href: `#/new?from=${session.id}`,
+    href: `#/${session.task === "verify" ? "verify" : "new"}?from=${session.id}`,
     "aria-label": "Duplicate",
     title: "Start a new session with these settings",
   };
+
+  const verify = h(
+    "a",
+    {
+      class: "button",
+      href: `#/verify?from=${session.id}`,
+      title: "Verify the system against this model",
+      "aria-label": "Verify the system against this model",
+    },
+    icon("verify"),
+    h("span", { class: "optional" }, "Verify"),
+  );
 
   function cancel() {
     return whileBusy(toggle, async () => {
@@ -55,6 +68,7 @@ export function sessionHeader(session, resume, refresh) {
       { class: "actions" },
       toggle,
       downloads.element,
+      verify,
       h("a", again, icon("copy"), h("span", { class: "optional" }, "Duplicate")),
       iconButton("trash", "Delete", () => confirmDeletion(session)),
     ),
@@ -67,11 +81,12 @@ export function sessionHeader(session, resume, refresh) {
      */
     show(latest, shown) {
       session = latest;
-      refill(status, session.status, () => statusBadge(session.status));
+      refill(status, lookOf(session), () => statusBadge(session));
       refill(toggle, isActive(session), () =>
         isActive(session) ? [icon("stop"), "Cancel"] : [icon("play"), "Resume"],
       );
-      toggle.hidden = session.status === "converged";
+      toggle.hidden = !isActive(session) && !resumingOf(session);
+      verify.hidden = session.task !== "learn" || !session.result;
       downloads.show(session, shown);
     },
   };
@@ -90,7 +105,7 @@ function confirmDeletion(session) {
     { class: "button danger", type: "button", onclick: () => whileBusy(remove, deleteNow) },
     "Delete session",
   );
-  const loss = `This removes its ${counted(session.progress.queries, "answer")}, its rounds and its model for good. Learning again means asking the system again.`;
+  const loss = `This removes its ${counted(session.progress.queries, "answer")}, its rounds and its model for good. A new session would have to ask the system everything again.`;
   const dialog = openDialog(
     `Delete “${nameOf(session)}”?`,
     h("p", {}, loss),

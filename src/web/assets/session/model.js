@@ -28,17 +28,17 @@ export function modelCard(choose, tryWord, signal) {
       { class: "button", type: "button", onclick: () => choose(wanted) },
       "Try again",
     );
-    if (problem) return placeholder("alert", "The hypothesis cannot be loaded", problem.message, retry);
+    if (problem) return placeholder("alert", "The model cannot be loaded", problem.message, retry);
     if (shown)
       return placeholder(
         "expand",
-        "Too large to draw",
+        "This model is too large to draw",
         "Its transitions are listed below, and it can be downloaded.",
       );
     if (count > 0) return loading();
     return placeholder(
       "clock",
-      "No hypothesis yet",
+      "No model has been proposed yet",
       "The first one appears once the system has answered a few words.",
     );
   }
@@ -52,9 +52,7 @@ export function modelCard(choose, tryWord, signal) {
      */
     show(session, rounds) {
       const { shown, problem } = rounds;
-      refill(title, shown?.path, () =>
-        shown?.learned ? "Learned model" : shown ? `Hypothesis ${grouped(shown.round)}` : "Hypothesis",
-      );
+      refill(title, shown?.path, () => shown?.title ?? "Model");
       refill(
         size,
         shown?.path,
@@ -64,12 +62,12 @@ export function modelCard(choose, tryWord, signal) {
       );
       const content = problem?.message ?? shown ?? rounds.count > 0;
       if (content !== inViewer) {
-        if (shown?.picture && !problem) picture.show(shown.picture);
+        if (shown?.picture && !problem) picture.show(shown.picture, shown.model);
         else picture.cover(inPlaceOfPicture(rounds));
       }
       inViewer = content;
       picture.element.classList.toggle("stale", !isActive(session) && shown?.round !== rounds.wanted);
-      steps.show(rounds.wanted, rounds.count);
+      steps.show(rounds.wanted, session.task === "verify" ? 0 : rounds.count);
       check.show(session, shown, shown && rounds.list[shown.round - 1]);
     },
   };

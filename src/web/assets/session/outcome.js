@@ -1,106 +1,93 @@
-// How a session stands: the evidence for its model, or why there is none.
+// How a session stands: how far it has got, the evidence for its model, or why there is none.
 
-/** @import { Failure, Result, Session, Word } from "../common/types.js" */
-import { copyButton } from "../common/controls.js";
+/** @import { Result, Session } from "../common/types.js" */
+/** @import { Remedy } from "./remedies.js" */
 import { h } from "../common/dom.js";
-import { icon } from "../common/icons.js";
 import { notice } from "../common/notices.js";
+import { testsOf } from "../common/status.js";
 import { counted, grouped, sentence } from "../common/text.js";
-import { writeWord } from "../common/words.js";
-import { timeline } from "../figures/timeline.js";
-import { explanationOf } from "./failures.js";
+import { inFormTerms } from "../settings/fields.js";
+import { failureCard } from "./failures.js";
+import { commandAdvice } from "./remedies.js";
 
 /**
  * @param {Session} session
- * @param {() => void} resume
+ * @param {(remedy: Remedy) => Promise<void>} apply
  */
-export function outcome({ status, result, error }, resume) {
-  if (error) return failure(error, resume);
-  if (result)
-    return [
-      notice("good", "done", evidence(result)),
-      ...result.warnings.map((warning) => notice("warning", "alert", sentence(warning))),
-    ];
-  const [title, text] =
-    status === "running"
-      ? ["Learning.", "Each round proposes a hypothesis, which may be wrong until one passes its check."]
-      : status === "queued"
-        ? ["Waiting for its turn.", "It starts as soon as the server has room for another session."]
-        : ["Stopped before the end.", "Every answer is kept, so resuming goes on from here."];
-  return notice("neutral", status === "cancelled" ? "pause" : "clock", h("strong", {}, title), ` ${text}`);
+export function outcome(session, apply) {
+  const { status, result, error } = session;
+  if (error) return failureCard(session, error, apply);
+  if (result) return findings(session, result);
+  if (status === "running") return progress(session);
+  if (status === "queued")
+    return notice(
+      "neutral",
+      "clock",
+      titled("This session is waiting.", "It starts as soon as the server has room for it."),
+    );
+  const advice = commandAdvice(session) ?? "Every answer is kept, so resuming goes on from here.";
+  return notice("neutral", "pause", titled("This session was stopped before its end.", advice));
 }
 
-/** @param {Result} result */
-function evidence({ coverage }) {
-  if (!coverage)
-    return [
-      h("strong", {}, "Confirmed."),
-      " The equivalence callback found no difference between the learned model and the system.",
-    ];
-  const { words, horizon, points, points_tried, extra_states } = coverage;
-  const share =
-    points_tried >= points ? `all ${grouped(points)}` : `${grouped(points_tried)} of ${grouped(points)}`;
-  const complete =
-    extra_states === null
-      ? ""
-      : ` The tests were complete for up to ${counted(extra_states, "extra state")}.`;
+/**
+ * @param {string} title
+ * @param {string} text
+ */
+function titled(title, text) {
+  return [h("strong", {}, title), ` ${text}`];
+}
+
+/** @param {Session} session */
+function progress(session) {
+  const tests = testsOf(session);
+  const text =
+    session.task === "verify"
+      ? titled(
+          "Verifying.",
+          "The server runs test words on the system, and compares each answer with the model’s.",
+        )
+      : titled(
+          "Learning.",
+          "Each round proposes a model, called a hypothesis, and checks it against the system.",
+        );
+  if (session.equivalence) return notice("neutral", "clock", text);
+  const subject = session.task === "verify" ? "The system" : `Hypothesis ${grouped(session.progress.rounds)}`;
+  // The bar stays between rounds, so that the page does not jump.
+  const bar = h(
+    "label",
+    { class: "tests" },
+    h("progress", { value: tests?.passed ?? 0, max: Math.max(1, tests?.planned ?? 1) }),
+    tests
+      ? `${subject} has passed ${grouped(tests.passed)} of ${counted(tests.planned, "planned test")}.`
+      : "No tests are running at the moment.",
+  );
+  return notice("neutral", "clock", text, bar);
+}
+
+/**
+ * Warnings come first, and the evidence is green only where there are none.
+ * @param {Session} session
+ * @param {Result} result
+ */
+function findings({ task }, { coverage, warnings }) {
+  const evidence = !coverage
+    ? titled(
+        "Confirmed.",
+        "The equivalence callback found no difference between the learned model and the system.",
+      )
+    : titled(
+        task === "verify" ? "The tests found no difference from the model." : "Tested, not proved.",
+        // A result that an earlier release stored has no summary.
+        sentence(
+          coverage.summary ??
+            `the model passed ${counted(coverage.words, "test")}, which tried no clock value past ${counted(coverage.horizon, "unit")}`,
+        ),
+      );
+  if (warnings.length === 0) return notice("good", "done", evidence);
+  const title = `Read ${warnings.length === 1 ? "this warning" : "these warnings"} before you rely on the result.`;
+  const items = warnings.map((warning) => h("li", {}, inFormTerms(warning)));
   return [
-    h("strong", {}, "Tested, not proved."),
-    ` The learned model passed ${counted(words, "test")}, which tried ${share} combinations of location, letter and clock value up to ${counted(horizon, "unit")}.${complete}`,
+    notice("warning", "warning", h("strong", {}, title), h("ul", { class: "warnings" }, items)),
+    notice("neutral", "search", evidence),
   ];
-}
-
-/**
- * @param {Failure} error
- * @param {() => void} resume
- */
-function failure({ code, detail, witness, word }, resume) {
-  const { title, meaning, action } = explanationOf(code);
-  return h(
-    "section",
-    { class: "card failure", "aria-label": "Why it failed" },
-    h(
-      "header",
-      {},
-      h("span", { class: "emblem bad" }, icon("alert")),
-      h("div", {}, h("h2", {}, title), h("p", {}, meaning)),
-    ),
-    witness &&
-      h(
-        "figure",
-        {},
-        wordLine("good", "Accepted", witness.accepted),
-        timeline({ word: witness.accepted, tone: "good" }, { word: witness.rejected, tone: "bad" }),
-        wordLine("bad", "Rejected", witness.rejected),
-      ),
-    word && h("figure", {}, wordLine("active", "The word", word), timeline({ word, tone: "active" })),
-    h(
-      "footer",
-      {},
-      h(
-        "div",
-        {},
-        h("h3", {}, "What happened ", h("code", {}, code)),
-        h("p", { class: "detail" }, sentence(detail)),
-      ),
-      action &&
-        h("button", { class: "button primary", type: "button", onclick: resume }, icon("play"), action),
-    ),
-  );
-}
-
-/**
- * @param {"good" | "bad" | "active"} tone
- * @param {string} label
- * @param {Word} word
- */
-function wordLine(tone, label, word) {
-  const text = h("code", {}, writeWord(word));
-  const badge = h(
-    "span",
-    { class: `badge ${tone}` },
-    tone !== "active" && icon(tone === "good" ? "check" : "cross"),
-    label,
-  );
-  return h("div", { class: "word-line copyable" }, badge, text, copyButton("Copy the word", text));
 }

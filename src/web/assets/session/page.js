@@ -1,18 +1,20 @@
 // A session's page: joins its parts to the session as it changes.
 
 /** @import { Session } from "../common/types.js" */
+/** @import { Remedy } from "./remedies.js" */
 import { events, problemOf } from "../common/api.js";
 import { fill, h, refill } from "../common/dom.js";
 import { noteInAddress, setTitle } from "../common/frame.js";
 import { repeat } from "../common/live.js";
 import { connectionNotice, loading, notFound } from "../common/notices.js";
-import { isActive, nameOf, STATUSES } from "../common/status.js";
+import { isActive, lookOf, nameOf } from "../common/status.js";
 import { details, figures } from "./facts.js";
 import { growthCard } from "./growth.js";
 import { sessionHeader } from "./header.js";
 import { modelCard } from "./model.js";
 import { outcome } from "./outcome.js";
-import { openResume } from "./resume.js";
+import { resumingOf } from "./remedies.js";
+import { resume } from "./resume.js";
 import { Rounds } from "./rounds.js";
 import { transitionsCard } from "./transitions.js";
 import { trialCard } from "./trial.js";
@@ -79,15 +81,16 @@ function assemble(content, session, firstRound, refresh, signal) {
     draw,
     signal,
   );
-  const resume = () => openResume(session, refresh);
+  /** @param {Remedy | undefined} remedy */
+  const apply = async (remedy) => remedy && resume(session, remedy, refresh);
   /** @param {number} round */
   const choose = (round) => {
     rounds.choose(round);
     noteInAddress({ round: rounds.chosen });
   };
-  const header = sessionHeader(session, resume, refresh);
+  const header = sessionHeader(session, () => apply(resumingOf(session)), refresh);
   const model = modelCard(choose, (word) => trial.run(word), signal);
-  const trial = trialCard(session.alphabet, model.mark, signal);
+  const trial = trialCard(session, model.mark, signal);
   const growth = growthCard(choose);
   const transitions = transitionsCard((marks) => model.mark("pointed", marks));
   const [ending, strip, facts] = [
@@ -104,18 +107,20 @@ function assemble(content, session, firstRound, refresh, signal) {
       "div",
       { class: "columns workbench" },
       model.element,
-      h("div", { class: "stack" }, growth.element, trial.element),
+      h("div", { class: "stack" }, session.task === "learn" && growth.element, trial.element),
     ),
+    trial.timelineCard,
     h("div", { class: "columns" }, transitions.element, facts),
   );
 
   function draw() {
-    setTitle(`${nameOf(session)} · ${STATUSES[session.status].label}`);
+    setTitle(`${nameOf(session)} · ${lookOf(session).label}`);
     // A session that stopped before its first hypothesis has nothing to explore.
     content.classList.toggle("barren", rounds.count === 0 && !isActive(session));
     header.show(session, rounds.shown);
-    refill(ending, [session.status, session.result, session.error], () => outcome(session, resume));
-    refill(strip, [session.status, session.progress, session.k], () => figures(session));
+    const tests = isActive(session) && [session.progress.testing, session.progress.rounds];
+    refill(ending, [session.status, session.result, session.error, tests], () => outcome(session, apply));
+    refill(strip, [session.status, session.progress, session.k, session.class], () => figures(session));
     refill(facts, { ...session, progress: null, updated_at: null }, () => details(session));
     model.show(session, rounds);
     growth.show(session, rounds);

@@ -1,36 +1,57 @@
-// The dialog that resumes a session, with the settings that bear on its failure first.
+// Resuming a session: at once, or through a dialog that has the settings which bear on its failure first.
 
 /** @import { Session } from "../common/types.js" */
-import { request } from "../common/api.js";
+/** @import { Remedy } from "./remedies.js" */
+import { problemOf, request } from "../common/api.js";
 import { openDialog, whileBusy } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { sentence } from "../common/text.js";
-import { GROUPS } from "../settings/fields.js";
+import { toast } from "../common/notices.js";
+import { applies, GROUPS, inFormTerms } from "../settings/fields.js";
 import { SettingsForm } from "../settings/form.js";
-import { explanationOf } from "./failures.js";
 
 const CHANGEABLE = [
   "/membership/url",
   "/equivalence/url",
+  "/unit",
+  "/whole_delays",
   ...GROUPS.flatMap(({ pointers }) => pointers),
 ].filter((pointer) => pointer !== "/seed");
 
 /** @type {Record<string, Partial<import("../settings/fields.js").Field>>} */
 const WORDING = {
-  "/equivalence/url": { placeholder: "None: built-in testing" },
-  "/headers": { placeholder: "Unchanged", hint: "One a line. Any given here replace all earlier ones." },
+  "/equivalence/url": { placeholder: "Leave it blank for built-in testing" },
+  "/headers": {
+    placeholder: "Unchanged",
+    hint: "Write one header on each line. They replace all the earlier ones.",
+  },
   "/secret": { placeholder: "Unchanged" },
 };
 
 /**
  * @param {Session} session
+ * @param {Remedy} remedy
  * @param {() => void} resumed
  */
-export function openResume(session, resumed) {
+export async function resume(session, { first = [], changes }, resumed) {
+  if (!changes) return openDialogFor(session, first, resumed);
+  await request(`v1/sessions/${session.id}/resume`, { body: changes }).catch((error) =>
+    toast(problemOf(error).message, "alert"),
+  );
+  resumed();
+}
+
+/**
+ * @param {Session} session
+ * @param {string[]} remedies
+ * @param {() => void} resumed
+ */
+function openDialogFor(session, remedies, resumed) {
   const settings = new SettingsForm(session);
-  const remedies = session.error ? explanationOf(session.error.code).remedies : [];
-  const first = remedies.filter((pointer) => pointer !== "/equivalence/url" || session.equivalence);
+  const changeable = CHANGEABLE.filter((pointer) => applies(pointer, session));
+  const first = remedies.filter(
+    (pointer) => changeable.includes(pointer) && (pointer !== "/equivalence/url" || session.equivalence),
+  );
   const fields = (/** @type {string[]} */ pointers) =>
     pointers.map((pointer) => settings.field(pointer, WORDING[pointer]));
   const submit = h(
@@ -47,7 +68,7 @@ export function openResume(session, resumed) {
     settings.group(
       first.length > 0 ? "Other settings" : "Change settings",
       "",
-      fields(CHANGEABLE.filter((pointer) => !first.includes(pointer))),
+      fields(changeable.filter((pointer) => !first.includes(pointer))),
     ),
     h("footer", {}, settings.summary, h("div", { class: "actions" }, dismiss, submit)),
   );
@@ -56,8 +77,8 @@ export function openResume(session, resumed) {
     h(
       "p",
       {},
-      session.error?.code === "limit_reached" && `${sentence(session.error.detail)} `,
-      "The session goes on from its stored answers.",
+      session.error?.code === "limit_reached" && `${inFormTerms(session.error.detail)} `,
+      "The session goes on from its stored answers, so the system is not asked for them again.",
     ),
     form,
   );
@@ -66,7 +87,7 @@ export function openResume(session, resumed) {
   async function send(event) {
     event.preventDefault();
     // Only changes are sent: a URL is shown without its credentials, and must not go back so.
-    const { body, mistakes } = settings.read(session.alphabet, (pointer) => settings.hasChanged(pointer));
+    const { body, mistakes } = settings.read(session, (pointer) => settings.hasChanged(pointer));
     if (body.equivalence?.url === null) body.equivalence = null;
     if (body.examples === null) body.examples = [];
     if (body.secret === null) delete body.secret;

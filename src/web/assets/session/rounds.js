@@ -5,12 +5,14 @@
 import { problemOf, request, requestJson } from "../common/api.js";
 import { oneAtATime, pause } from "../common/live.js";
 import { isActive } from "../common/status.js";
+import { grouped } from "../common/text.js";
 import { readPicture } from "../figures/picture.js";
 
 /**
  * @typedef {object} Hypothesis
  * @property {number} round
- * @property {boolean} learned Whether it is the session's result.
+ * @property {boolean} final Whether it is the session's result, or the model that the session verifies.
+ * @property {string} title
  * @property {string} path Where the API has it, in any format.
  * @property {Model} model
  * @property {SVGSVGElement | null} picture Null if it is too large to draw.
@@ -18,6 +20,9 @@ import { readPicture } from "../figures/picture.js";
 
 /** Between live updates, so that a watcher costs a fast session little. */
 const BREATH = 250;
+/** Below this many pixels, a model with up to so many transitions is drawn to the screen's width. */
+const NARROW_SCREEN = 640;
+const MOST_NARROWED = 200;
 
 export class Rounds {
   /** @type {Round[]} */
@@ -46,7 +51,7 @@ export class Rounds {
   }
 
   get count() {
-    return this.#session.progress.rounds;
+    return this.#session.task === "verify" ? 1 : this.#session.progress.rounds;
   }
 
   /** The round that is shown, or on its way. */
@@ -94,16 +99,16 @@ export class Rounds {
 
   #loadHypothesis = oneAtATime(async () => {
     const [session, round, signal] = [this.#session, this.wanted, this.#signal];
-    const learned = session.status === "converged" && round === this.count;
-    const path = `v1/sessions/${session.id}/${learned ? "model" : `rounds/${round}`}`;
+    const verified = session.task === "verify";
+    const final = verified || (session.status === "converged" && round === this.count);
+    const title = verified ? "Given model" : final ? "Learned model" : `Hypothesis ${grouped(round)}`;
+    const path = `v1/sessions/${session.id}/${final ? "model" : `rounds/${round}`}`;
     if (round === 0 || (path === this.shown?.path && !this.problem)) return;
     const began = performance.now();
     try {
-      const [model, picture] = await Promise.all([
-        requestJson(`${path}?format=json`, { signal }),
-        loadPicture(path, signal),
-      ]);
-      [this.shown, this.problem] = [{ round, learned, path, model, picture }, null];
+      const model = await requestJson(`${path}?format=json`, { signal });
+      const picture = await loadPicture(path, model, signal);
+      [this.shown, this.problem] = [{ round, final, title, path, model, picture }, null];
     } catch (error) {
       this.problem = problemOf(error);
     }
@@ -115,11 +120,16 @@ export class Rounds {
 
 /**
  * @param {string} path
+ * @param {Model} model
  * @param {AbortSignal} signal
  */
-async function loadPicture(path, signal) {
+async function loadPicture(path, model, signal) {
+  const width = document.documentElement.clientWidth;
   try {
-    return readPicture(await (await request(`${path}?format=svg`, { signal })).text());
+    const reply = await (width < NARROW_SCREEN && model.transitions.length <= MOST_NARROWED
+      ? request("v1/models/export", { body: { model, format: "svg", width }, signal })
+      : request(`${path}?format=svg`, { signal }));
+    return readPicture(await reply.text());
   } catch (error) {
     if (problemOf(error).status === 422) return null;
     throw error;

@@ -1,44 +1,103 @@
-// Makes up a word that a model accepts, to show what can be typed.
+// Makes up a word that a model accepts, or that shows some of its outputs, as a hint of what can be typed.
 
 /** @import { Model, Transition, Word } from "../common/types.js" */
-import { boundsOf } from "../common/guards.js";
+import { boundsOf, timeoutOf } from "../common/notation.js";
+import { roundDown } from "../figures/axis.js";
 
-const USUAL_EVENTS = 4;
-const MOST_EVENTS = 40;
+/** @typedef {Map<string, number>} Clocks Values are multiples of a half, which floats hold exactly. */
+
+const USUAL_INPUTS = 4;
+const MOST_MOVES = 40;
 
 /**
- * A random walk that prefers new transitions. It is rejected only if it meets no accepting location.
+ * A random walk that prefers new transitions. It ends in an accepting location or with an output, if it meets any.
  * @param {Model} model
  * @returns {Word}
  */
 export function sampleWord(model) {
   const accepting = new Set(model.states.filter((state) => state.accepting).map((state) => state.name));
-  const [word, taken] = [/** @type {Word} */ ([]), new Set()];
-  let [state, clock, accepted] = [model.initial, 0, 0];
-  while (accepted < USUAL_EVENTS && word.length < MOST_EVENTS) {
-    const open = model.transitions.filter(
-      (transition) => transition.from === state && momentFor(transition, clock) !== null,
+  const taken = new Set();
+  /** @type {Word} */
+  const word = [];
+  /** @type {Word} */
+  let best = [];
+  /** @type {Clocks} */
+  const clocks = new Map(model.clocks.map((name) => [name, 0]));
+  const grain = model.whole_delays ? 1 : 0.5;
+  const scale = largestConstant(model);
+  let [location, waited] = [model.initial, 0];
+  for (let moves = 0; best.length < USUAL_INPUTS && moves < MOST_MOVES; moves++) {
+    const open = openMoves(
+      model.transitions.filter(({ from }) => from === location),
+      clocks,
+      grain,
+      scale,
     );
-    const fresh = open.filter((transition) => !taken.has(transition));
+    const fresh = open.filter(({ transition }) => !taken.has(transition));
     const choices = fresh.length > 0 ? fresh : open;
     if (choices.length === 0) break;
-    const transition = choices[Math.floor(Math.random() * choices.length)];
-    const moment = momentFor(transition, clock) ?? clock;
-    word.push({ delay: moment - clock, letter: transition.letter });
+    const { transition, delay } = choices[Math.floor(Math.random() * choices.length)];
+    const { letter, reset, output, to } = transition;
     taken.add(transition);
-    [state, clock] = [transition.to, transition.reset?.length ? 0 : moment];
-    if (accepting.has(state)) accepted = word.length;
+    for (const [name, value] of clocks) clocks.set(name, reset?.includes(name) ? 0 : value + delay);
+    [location, waited] = [to, waited + delay];
+    if (letter === undefined) {
+      if (output !== undefined) best = [...word, { delay: waited, letter: null }];
+      continue;
+    }
+    word.push({ delay: waited, letter });
+    waited = 0;
+    if (output !== undefined || accepting.has(to)) best = [...word];
   }
-  return word.slice(0, accepted || USUAL_EVENTS);
+  return best.length > 0 ? best : word.slice(0, USUAL_INPUTS);
+}
+
+/** @param {Model} model */
+export function largestConstant({ transitions }) {
+  const constants = transitions.flatMap((transition) => [
+    timeoutOf(transition)?.at ?? 0,
+    ...boundsOf(transition).map(({ low, high }) => (high === Infinity ? low : high)),
+  ]);
+  return constants.reduce((most, constant) => Math.max(most, constant), 0);
 }
 
 /**
- * A clock value on the half-unit grid, from `clock` on, at which the guard holds.
- * @param {Transition} transition
- * @param {number} clock
+ * The next timeout, and the events that can come before it, each with a round delay that its guard allows.
+ * @param {Transition[]} leaving
+ * @param {Clocks} clocks
+ * @param {number} grain The step between two delays.
+ * @param {number} scale How long a wait without an upper bound may be.
  */
-function momentFor(transition, clock) {
-  const { low, high, hasLow, hasHigh } = boundsOf(transition);
-  const [earliest, latest] = [Math.max(clock, hasLow ? low : low + 0.5), hasHigh ? high : high - 0.5];
-  return earliest > latest ? null : Math.min(latest, earliest + 0.5);
+function openMoves(leaving, clocks, grain, scale) {
+  const timeouts = leaving.flatMap((transition) => {
+    const timeout = timeoutOf(transition);
+    const delay = timeout ? timeout.at - (clocks.get(timeout.clock) ?? 0) : -1;
+    const { earliest, latest } = delaysFor(transition, clocks, grain);
+    return earliest <= delay && delay <= latest ? [{ transition, delay }] : [];
+  });
+  const next = timeouts.sort((one, other) => one.delay - other.delay).slice(0, 1);
+  const events = leaving.flatMap((transition) => {
+    const { earliest, latest } = delaysFor(transition, clocks, grain);
+    const last = Math.min(latest, (next[0]?.delay ?? Infinity) - grain);
+    if (transition.letter === undefined || earliest > last) return [];
+    const room = Math.min(last - earliest + grain, scale) / 3;
+    const step = room < 1 ? grain : roundDown(room);
+    return [{ transition, delay: Math.min(last, step * (Math.floor(earliest / step) + 1)) }];
+  });
+  return [...events, ...next];
+}
+
+/**
+ * @param {Transition} transition
+ * @param {Clocks} clocks
+ * @param {number} grain
+ */
+function delaysFor(transition, clocks, grain) {
+  let [earliest, latest] = [0, Infinity];
+  for (const { clock, low, high, hasLow, hasHigh } of boundsOf(transition)) {
+    const value = clocks.get(clock) ?? 0;
+    earliest = Math.max(earliest, low - value + (hasLow ? 0 : grain));
+    latest = Math.min(latest, high - value - (hasHigh ? 0 : grain));
+  }
+  return { earliest, latest };
 }

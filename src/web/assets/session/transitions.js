@@ -5,7 +5,7 @@
 /** @import { Hypothesis } from "./rounds.js" */
 import { card, searchBox } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
-import { writeGuard } from "../common/guards.js";
+import { boundsOf, writeGuard, writeOutput, writeReset, writeTrigger } from "../common/notation.js";
 import { counted, grouped, visible } from "../common/text.js";
 
 const ROWS_AT_ONCE = 200;
@@ -16,23 +16,27 @@ export function transitionsCard(point) {
   let hypothesis;
   let [filter, most] = ["", ROWS_AT_ONCE];
   const [body, foot] = [h("tbody", { onpointerleave: () => point(null) }), h("footer")];
-  const titles = ["From", "Letter", "Guard", "Reset", "To"].map((title) => h("th", { scope: "col" }, title));
-  const table = h("table", {}, h("thead", {}, h("tr", {}, titles)), body);
+  const head = h("tr");
+  const table = h("table", {}, h("thead", {}, head), body);
   const scroller = h(
     "div",
     { class: "scroller", tabindex: 0, role: "group", "aria-label": "Table of transitions" },
     table,
   );
-  const search = searchBox("Filter by location or letter", (text) => {
+  const search = searchBox("Filter by location or event", (text) => {
     [filter, most] = [text.toLowerCase(), ROWS_AT_ONCE];
     draw();
   });
 
-  /** @param {Transition} transition */
-  function matches({ from, letter, to }) {
+  /**
+   * @param {Transition} transition
+   * @param {Model} model
+   */
+  function matches(transition, model) {
+    const { from, output, to } = transition;
     return (
-      [from, to].some((state) => state.toLowerCase() === filter) ||
-      visible(letter).toLowerCase().includes(filter)
+      [from, to].some((location) => location.toLowerCase() === filter) ||
+      (writeTrigger(transition, model) + writeOutput(output)).toLowerCase().includes(filter)
     );
   }
 
@@ -44,21 +48,41 @@ export function transitionsCard(point) {
 
   function draw() {
     const model = hypothesis?.model;
-    const found = [...(model?.transitions.entries() ?? [])].filter(([, transition]) => matches(transition));
+    const listed = [...(model?.transitions.entries() ?? [])].filter(
+      ([, transition]) => model && !isIgnored(transition, model),
+    );
+    const found = listed.filter(([, transition]) => model && matches(transition, model));
     scroller.hidden = found.length === 0;
-    fill(body, model && rows(model, found.slice(0, most), point));
+    if (!model) return fill(foot, "There is no model to list yet.");
+    const outputs = model.observe === "outputs";
+    const guarded = listed.some(([, transition]) => boundsOf(transition).length > 0);
+    const titles = [
+      "From",
+      outputs ? "Event / output" : "Event",
+      ...(guarded ? ["Guard"] : []),
+      "Reset",
+      "To",
+    ];
+    fill(
+      head,
+      titles.map((title) => h("th", { scope: "col" }, title)),
+    );
+    fill(body, rows(model, found.slice(0, most), guarded, point));
     const more = h("button", { class: "button small", type: "button", onclick: showMore }, "Show more");
-    if (!model) fill(foot, "There is no hypothesis to list.");
-    else if (found.length > most)
-      fill(foot, `The first ${grouped(most)} of ${counted(found.length, "transition")}.`, more);
-    else if (found.length > 0) fill(foot, "A word is rejected if no transition allows one of its events.");
-    else
-      fill(
+    if (found.length > most)
+      return fill(
         foot,
-        filter
-          ? "No transition matches."
-          : "It has no transitions, so it rejects every word that has an event.",
+        `These are the first ${grouped(most)} of ${counted(found.length, "transition")}.`,
+        more,
       );
+    if (found.length === 0 && filter) return fill(foot, "No transition matches.");
+    const missing = outputs
+      ? "An event that has no transition is ignored: it has no output and changes nothing."
+      : "A word is rejected if no transition allows one of its events.";
+    const timeouts =
+      listed.some(([, { timeout }]) => timeout) &&
+      " A timeout is taken by itself when its clock reaches the constant.";
+    return fill(foot, found.length === 0 && "This model has no transitions. ", missing, timeouts);
   }
 
   return {
@@ -73,44 +97,62 @@ export function transitionsCard(point) {
 }
 
 /**
+ * Whether a transition does just what happens without it. The picture leaves these out too.
+ * @param {Transition} transition
+ * @param {Model} model
+ */
+function isIgnored({ from, letter, reset, output, to }, { observe }) {
+  return (
+    observe === "outputs" && letter !== undefined && output === undefined && !reset?.length && from === to
+  );
+}
+
+/**
  * @param {Model} model
  * @param {[number, Transition][]} transitions Each with its position in the model.
+ * @param {boolean} guarded Whether the table has a column for guards.
  * @param {(marks: Marks) => void} point
  */
-function rows(model, transitions, point) {
-  const accepting = new Set(model.states.filter((state) => state.accepting).map((state) => state.name));
+function rows(model, transitions, guarded, point) {
+  const chip = locationChips(model);
   return transitions.map(([index, transition], at) => {
-    const { from, letter, reset, to } = transition;
+    const { from, timeout, output, reset = [], to } = transition;
     const repeated = transitions[at - 1]?.[1].from === from;
-    const guard = writeGuard(transition);
+    const guard = writeGuard(transition, model);
     return h(
       "tr",
       {
         class: repeated && "repeated",
-        onpointerenter: () => point({ transitions: [index], states: [from, to] }),
+        onpointerenter: () => point({ transitions: [index], locations: [from, to] }),
       },
+      h("td", {}, chip(from), from === model.initial && !repeated && h("span", { class: "note" }, "initial")),
       h(
         "td",
-        {},
-        locationChip(from, accepting.has(from)),
-        from === model.initial && !repeated && h("span", { class: "note" }, "initial"),
+        { class: timeout ? "letter timeout" : "letter" },
+        writeTrigger(transition, model),
+        timeout && output === undefined
+          ? h("span", { class: "muted" }, " (silent)")
+          : h("span", { class: "output" }, writeOutput(output)),
       ),
-      h("td", { class: "letter" }, visible(letter)),
-      h("td", { class: guard ? "guard" : "muted" }, guard || "any time"),
-      h("td", { class: "reset" }, Boolean(reset?.length) && "x := 0"),
-      h("td", {}, locationChip(to, accepting.has(to))),
+      guarded && h("td", { class: guard ? "guard" : "muted" }, guard || (timeout ? "" : "any time")),
+      h("td", { class: "reset" }, writeReset(reset)),
+      h("td", {}, chip(to)),
     );
   });
 }
 
 /**
- * @param {string} name
- * @param {boolean} accepting
+ * Gives the function that shows a location of this model by its name.
+ * @param {Model} model
  */
-export function locationChip(name, accepting) {
-  return h(
-    "span",
-    { class: accepting ? "location accepting" : "location", title: accepting ? "accepting" : "rejecting" },
-    visible(name),
-  );
+export function locationChips({ states, observe }) {
+  const accepting = new Set(states.filter((state) => state.accepting).map((state) => state.name));
+  return (/** @type {string} */ name) => {
+    const kind = observe !== "outputs" && (accepting.has(name) ? "accepting" : "rejecting");
+    return h(
+      "span",
+      { class: kind === "accepting" ? "location accepting" : "location", title: kind },
+      visible(name),
+    );
+  };
 }

@@ -1,40 +1,42 @@
 // The box that runs a typed word on the hypothesis that is shown.
 
-/** @import { Model, Step, Word } from "../common/types.js" */
+/** @import { Answer, Model, Session, Word } from "../common/types.js" */
 /** @import { Marks } from "../figures/picture.js" */
 /** @import { Hypothesis } from "./rounds.js" */
+/** @import { Move } from "./run.js" */
+import { occurrencesOf, verdictOf } from "../common/answers.js";
 import { problemOf, runWord } from "../common/api.js";
 import { card } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
-import { Fraction } from "../common/fraction.js";
 import { icon } from "../common/icons.js";
 import { latestOnly, pause } from "../common/live.js";
 import { placeholder } from "../common/notices.js";
-import { clipped, grouped, sentence, visible } from "../common/text.js";
-import { readWord, writeLetter, writeWord } from "../common/words.js";
-import { sampleWord } from "./sample.js";
-import { locationChip } from "./transitions.js";
+import { clipped, counted, grouped, sentence, visible } from "../common/text.js";
+import { readWord, writeInput, writeWord } from "../common/words.js";
+import { timeline } from "../figures/timeline.js";
+import { runTable } from "./run-table.js";
+import { clocksOf, marksOf, movesOf } from "./run.js";
+import { largestConstant, sampleWord } from "./sample.js";
 
 const TYPING_PAUSE = 300;
-const MOST_STEPS = 500;
 const MOST_LETTERS = 12;
 
 /**
- * @param {string[]} alphabet
+ * @param {Pick<Session, "alphabet" | "observe">} system
  * @param {(name: "visited" | "pointed", marks: Marks | null) => void} mark Marks the picture.
  * @param {AbortSignal} signal
  */
-export function trialCard(alphabet, mark, signal) {
+export function trialCard(system, mark, signal) {
+  const { alphabet } = system;
+  const outputs = system.observe === "outputs";
   /** @type {Hypothesis | null} */
   let hypothesis = null;
   const nextSignal = latestOnly(signal);
-  const [one, other] = [alphabet[0], alphabet[1] ?? alphabet[0]].map((letter) =>
-    clipped(writeLetter(letter), 16),
-  );
+  const [one, other] = [alphabet[0], alphabet[1] ?? alphabet[0]].map((letter) => clipped(letter, 16));
   const input = h("textarea", {
     rows: 1,
     class: "mono",
-    placeholder: `(2 ${one})(1/3 ${other})`,
+    placeholder: writeInput("2", one) + writeInput("10", other) + (outputs ? writeInput("300", null) : ""),
     "aria-label": "Word",
     "aria-describedby": "verdict",
     autocomplete: "off",
@@ -68,25 +70,38 @@ export function trialCard(alphabet, mark, signal) {
       `+ ${name}`,
     );
   });
+  const waiter = h(
+    "button",
+    { class: "chip wait", type: "button", onclick: () => add(null) },
+    "+ let time pass",
+  );
+  const figure = h("div", { class: "figure" });
+  const timelineCard = card("run", "Timeline of the word", null, figure);
+  timelineCard.hidden = true;
   const element = card(
     "trial",
     "Try a word",
     suggest,
-    h("div", { class: "entry" }, input, h("div", { class: "chips" }, adders), verdict),
+    h("div", { class: "entry" }, input, h("div", { class: "chips" }, outputs && waiter, adders), verdict),
     steps,
-    placeholder("clock", "Its run appears here", "It runs on the model, so your system is not asked."),
+    placeholder(
+      "clock",
+      "The word’s run appears here",
+      "The word runs on the model, so your system is not asked.",
+    ),
   );
 
   /**
-   * Appends an event with its delay selected, ready to be typed over.
-   * @param {string} letter
+   * Appends an input with its delay selected, ready to be typed over. A wait starts long enough for any timeout.
+   * @param {string | null} letter
    */
   function add(letter) {
     const before = input.value.trim().replace(/^\[\]$/, "");
-    const start = before && !before.endsWith(")") ? `${before} ` : before;
-    input.value = `${start}(1 ${writeLetter(letter)})`;
+    const start = before && !before.endsWith(")") ? `${before.replace(/,$/, "")}, ` : before;
+    const delay = String((letter === null && hypothesis && largestConstant(hypothesis.model)) || 1);
+    input.value = start + writeInput(delay, letter);
     input.focus();
-    input.setSelectionRange(start.length + 1, start.length + 2);
+    input.setSelectionRange(start.length + 1, start.length + 1 + delay.length);
     evaluate(0);
   }
 
@@ -105,6 +120,7 @@ export function trialCard(alphabet, mark, signal) {
     input.ariaInvalid = kind === "mistake" ? "true" : null;
     fill(verdict, h("p", { class: kind }, message));
     steps.hidden = true;
+    timelineCard.hidden = true;
     mark("visited", null);
   }
 
@@ -113,40 +129,28 @@ export function trialCard(alphabet, mark, signal) {
     const attempt = nextSignal();
     await pause(wait, attempt);
     if (attempt.aborted) return;
-    if (!hypothesis) return say("hint", "Words can be tried as soon as there is a hypothesis.");
-    if (!input.value.trim()) {
-      return say(
-        "hint",
-        "Write each event as (delay letter), where the delay is the time since the event before.",
-      );
-    }
-    const { model, learned, round } = hypothesis;
+    const shown = hypothesis;
+    if (!shown) return say("hint", "You can try words as soon as a model has been proposed.");
+    const { model } = shown;
+    if (!input.value.trim()) return say("hint", instructions(model));
     let word;
     try {
-      word = readWord(input.value, alphabet);
+      word = readWord(input.value, system);
     } catch (error) {
       return say("mistake", /** @type {Error} */ (error).message);
     }
     try {
       const result = await runWord(model, word, attempt);
-      const badge = result.accepted
-        ? h("span", { class: "badge good" }, icon("check"), "Accepted")
-        : h("span", { class: "badge bad" }, icon("cross"), "Rejected");
+      const run = movesOf(model, result.steps);
       input.ariaInvalid = null;
-      fill(
-        verdict,
-        badge,
-        h(
-          "span",
-          { class: "muted" },
-          ` by ${learned ? "the learned model" : `hypothesis ${grouped(round)}`}${reason(result)}`,
-        ),
-      );
+      fill(verdict, summary(shown, word, result.answer, run.moves));
       fill(
         steps,
-        runTable(model, result.steps, (marks) => mark("pointed", marks)),
+        runTable(model, run, (marks) => mark("pointed", marks)),
       ).hidden = false;
-      mark("visited", marksOf(result.steps, model.initial));
+      fill(figure, runTimeline(model, run.moves));
+      timelineCard.hidden = false;
+      mark("visited", marksOf(run.moves, model.initial));
     } catch (error) {
       const { mistakes, message } = problemOf(error);
       if (!attempt.aborted) say("mistake", mistakes.length > 0 ? sentence(mistakes[0].detail) : message);
@@ -156,6 +160,7 @@ export function trialCard(alphabet, mark, signal) {
   evaluate(0);
   return {
     element,
+    timelineCard,
     run,
     /** @param {Hypothesis | null} shown */
     show(shown) {
@@ -167,73 +172,46 @@ export function trialCard(alphabet, mark, signal) {
   };
 }
 
-/** @param {{accepted: boolean, steps: Step[]}} run */
-function reason({ accepted, steps }) {
-  const stuck = steps.findIndex((step) => step.configurations.length === 0);
-  return accepted ? "" : stuck < 0 ? ": it ends in a rejecting location" : `, at event ${grouped(stuck + 1)}`;
+/** @param {Model} model */
+function instructions({ unit, observe }) {
+  const time = unit ? `the time in ${visible(unit)}` : "the time";
+  const waiting = observe === "outputs" ? " A delay alone only lets time pass." : "";
+  return `Write each event as (delay letter), where the delay is ${time} since the event before.${waiting}`;
 }
 
 /**
- * @param {Step[]} steps
- * @param {string} start
- * @returns {Marks}
+ * @param {Hypothesis} hypothesis
+ * @param {Word} word
+ * @param {Answer} answer
+ * @param {Move[]} moves
  */
-function marksOf(steps, start) {
-  const states = steps.flatMap((step) => step.configurations.map(({ state }) => state));
-  return { transitions: steps.flatMap((step) => step.transitions), states: [start, ...states] };
+function summary({ title, final }, word, answer, moves) {
+  const model = `${final ? "the " : ""}${title.toLowerCase()}`;
+  const accepted = verdictOf(answer);
+  const said = (/** @type {string} */ text) => h("span", { class: "muted" }, text);
+  if (accepted === null) {
+    const count = occurrencesOf(word, answer).filter(({ output }) => output !== null).length;
+    const badge = h(
+      "span",
+      { class: `badge ${count > 0 ? "active" : "neutral"}` },
+      count > 0 ? counted(count, "output") : "No output",
+    );
+    return [badge, said(` from ${model}`)];
+  }
+  if (accepted) return [h("span", { class: "badge good" }, icon("check"), "Accepted"), said(` by ${model}`)];
+  const last = moves.at(-1);
+  const reason =
+    last?.to === null ? ` at event ${grouped(last.input + 1)}` : ", since it ends in a rejecting location";
+  return [h("span", { class: "badge bad" }, icon("cross"), "Rejected"), said(` by ${model}${reason}`)];
 }
 
 /**
  * @param {Model} model
- * @param {Step[]} steps
- * @param {(marks: Marks | null) => void} point
+ * @param {Move[]} moves
  */
-function runTable(model, steps, point) {
-  const initial = locationChip(
-    model.initial,
-    model.states.some(({ name, accepting }) => accepting && name === model.initial),
-  );
-  const rows = [
-    h(
-      "tr",
-      {},
-      h("td", { class: "note", colspan: 2 }, "start"),
-      h("td", { class: "guard" }, "x = 0"),
-      h("td", {}, initial),
-    ),
-  ];
-  let [state, clock] = [model.initial, Fraction.ZERO];
-  for (const step of steps.slice(0, MOST_STEPS)) {
-    const [delay, [reached], marks] = [Fraction.of(step.delay), step.configurations, marksOf([step], state)];
-    const resets = step.transitions.some((index) => model.transitions[index].reset?.length);
-    rows.push(
-      h(
-        "tr",
-        { onpointerenter: () => point(marks) },
-        h("td", {}, String(delay)),
-        h("td", { class: "letter" }, visible(step.letter)),
-        h("td", { class: "guard" }, `x = ${clock.plus(delay)}`),
-        reached
-          ? h(
-              "td",
-              {},
-              locationChip(reached.state, step.accepting),
-              resets && h("span", { class: "reset" }, " x := 0"),
-            )
-          : h("td", { class: "stuck" }, "no transition"),
-      ),
-    );
-    if (!reached) break;
-    [state, clock] = [reached.state, Fraction.of(reached.clocks.x)];
-  }
-  const unlisted = steps.length + 1 - rows.length;
-  if (unlisted > 0)
-    rows.push(h("tr", {}, h("td", { class: "note", colspan: 4 }, `and ${grouped(unlisted)} more`)));
-  const titles = ["Wait", "Letter", "Clock", "Leads to"].map((title) => h("th", { scope: "col" }, title));
-  return h(
-    "table",
-    {},
-    h("thead", {}, h("tr", {}, titles)),
-    h("tbody", { onpointerleave: () => point(null) }, rows),
-  );
+function runTimeline(model, moves) {
+  return timeline([{ occurrences: moves, tone: "active" }], {
+    unit: model.unit,
+    clocks: clocksOf(model, moves),
+  });
 }

@@ -1,9 +1,14 @@
 // Every setting that a form can hold, by its JSON pointer in a request.
 
+/** @import { Session } from "../common/types.js" */
+import { sentence } from "../common/text.js";
+
 /**
  * @typedef {object} Field
  * @property {string} label
  * @property {keyof typeof import("./values.js").KINDS} kind
+ * @property {Session["task"] | Session["class"]} [only] The one kind of session that has it.
+ * @property {boolean} [narrow]
  * @property {string} [hint]
  * @property {string} [placeholder] Where it is absent, the default in the API's description.
  * @property {[value: string, text: string][]} [choices]
@@ -12,96 +17,163 @@
 /** @type {Record<string, Field>} */
 export const FIELDS = {
   "/name": { label: "Name", kind: "text", placeholder: "Optional" },
+  "/verify": {
+    label: "Model",
+    kind: "model",
+    only: "verify",
+    placeholder: '{"alphabet": ["call"], "initial": "idle", "states": […], "transitions": […]}',
+    hint: "Paste a model or choose its file. It may be in JSON, or in the format of UPPAAL, TChecker or Graphviz, which is then converted.",
+  },
   "/alphabet": {
     label: "Alphabet",
     kind: "letters",
-    placeholder: "kick, tick, bite",
-    hint: "The events that the system takes or gives, with commas between them. A JSON list works too.",
+    only: "learn",
+    placeholder: "call, cancel, flush",
+    hint: "List the names of the events, called letters, with commas between them. A JSON list works too.",
   },
   "/membership/url": {
     label: "Adapter URL",
     kind: "url",
     placeholder: "http://127.0.0.1:9000/",
-    hint: "The server posts timed words here, and the adapter says which ones the system accepts.",
+    hint: "The server posts words, which are sequences of timed events, to this address. The adapter runs each on your system and replies.",
   },
-  "/equivalence/url": { label: "Equivalence URL", kind: "url" },
+  "/equivalence/url": { label: "Equivalence URL", kind: "url", only: "learn" },
+  "/unit": {
+    label: "Time unit",
+    kind: "text",
+    only: "learn",
+    narrow: true,
+    placeholder: "Such as ms",
+    hint: "This label is shown after every time.",
+  },
+  "/whole_delays": {
+    label: "Whole delays",
+    kind: "flag",
+    only: "general",
+    choices: [
+      ["false", "No, send any delay"],
+      ["true", "Yes, whole units only"],
+    ],
+    hint: "Choose yes if the system’s clock counts only whole units.",
+  },
   "/k": {
     label: "K",
     kind: "count",
+    only: "integer_reset",
     placeholder: "The least that fits",
-    hint: "The largest constant that a guard may have.",
+    hint: "No guard may compare the clock with a larger constant than K.",
   },
   "/algorithm": {
     label: "Algorithm",
     kind: "text",
+    only: "integer_reset",
     choices: [
       ["symbolic", "Symbolic"],
-      ["lstar", "L* (asks far more)"],
+      ["lstar", "L*"],
     ],
+    hint: "L* asks far more queries.",
   },
   "/seed": { label: "Seed", kind: "count", placeholder: "0", hint: "The same seed gives the same tests." },
   "/examples": {
     label: "Examples",
     kind: "words",
-    placeholder: "(2 kick)(3 tick)",
-    hint: "Words that the system is known to accept, one a line. Tests vary them, which finds what chance would miss.",
+    placeholder: "(0 call)(100 flush)",
+    hint: "Give typical runs of the system, one word on each line. The tests vary them, and so reach behaviour that random words would miss.",
   },
-  "/testing/words": { label: "Tests per round", kind: "count" },
+  "/testing/words": {
+    label: "Tests per round",
+    kind: "count",
+    placeholder: "Automatic",
+    hint: "A model is tested with at most this many words.",
+  },
   "/testing/horizon": {
     label: "Horizon",
     kind: "count",
     placeholder: "Automatic",
-    hint: "How many units to search for guards.",
+    hint: "The tests look for changes in behaviour up to this many time units.",
   },
   "/testing/extra_states": {
     label: "Extra states",
     kind: "count",
+    only: "integer_reset",
     placeholder: "Off",
-    hint: "Tests completely, for so many states more.",
+    hint: "The tests then find every fault, unless the system has more extra states than this.",
   },
   "/membership/batch_size": { label: "Words per call", kind: "count" },
   "/membership/concurrency": { label: "Calls at once", kind: "count" },
-  "/membership/votes": { label: "Votes", kind: "count", hint: "Runs of each word, for a flaky system." },
-  "/membership/timeout_seconds": { label: "Timeout in seconds", kind: "seconds" },
+  "/membership/votes": {
+    label: "Votes",
+    kind: "count",
+    hint: "A word is run up to this many times, and the majority counts.",
+  },
+  "/membership/timeout_seconds": { label: "Call timeout in seconds", kind: "seconds" },
   "/membership/retries": { label: "Retries", kind: "count" },
   "/limits/queries": { label: "Most queries", kind: "count" },
-  "/limits/rounds": { label: "Most rounds", kind: "count" },
+  "/limits/rounds": { label: "Most rounds", kind: "count", only: "learn" },
   "/limits/seconds": { label: "Most seconds", kind: "seconds" },
+  "/limits/clocks": { label: "Most clocks", kind: "count", placeholder: "6", only: "general" },
   "/headers": {
     label: "Headers",
     kind: "headers",
     placeholder: "Authorization: Bearer …",
-    hint: "Sent with every call, one a line. They are never shown again.",
+    hint: "Write one header on each line. They are sent with every call, and are never shown again.",
   },
   "/secret": {
     label: "Signing secret",
     kind: "secret",
     placeholder: "whsec_…",
-    hint: "Signs every call as a Standard Webhook.",
+    hint: "The server signs every call with it, as the Standard Webhooks specification describes.",
   },
-  "/notify_url": { label: "Notify URL", kind: "url", hint: "Told when the session ends." },
+  "/notify_url": {
+    label: "Notify URL",
+    kind: "url",
+    hint: "The server posts the session here when it ends.",
+  },
 };
 
 /** The settings that most sessions leave alone. */
 export const GROUPS = [
+  { title: "Learning", about: "How the model is built", pointers: ["/k", "/algorithm"] },
   {
-    title: "Learning",
-    about: "K, algorithm, examples",
-    pointers: ["/k", "/algorithm", "/seed", "/examples"],
+    title: "Testing",
+    about: "Which words are tried",
+    pointers: [...under("/testing/"), "/seed", "/examples"],
   },
-  { title: "Testing", about: "How hard each hypothesis is tested", pointers: under("/testing/") },
   {
     title: "Calls",
-    about: "Batches, votes, timeouts",
+    about: "How the adapter is called",
     pointers: under("/membership/").filter((pointer) => pointer !== "/membership/url"),
   },
-  { title: "Limits", about: "When to give up", pointers: under("/limits/") },
+  { title: "Limits", about: "When the session gives up", pointers: under("/limits/") },
   {
     title: "Credentials and notification",
-    about: "Headers, signing, a call at the end",
+    about: "What calls carry, and who is told at the end",
     pointers: ["/headers", "/secret", "/notify_url"],
   },
 ];
+
+/**
+ * Whether a session of this kind has the setting. A verification takes its class from its model.
+ * @param {string} pointer
+ * @param {Pick<Session, "task" | "class">} kind
+ */
+export function applies(pointer, kind) {
+  const { only } = FIELDS[pointer];
+  return !only || only === kind.task || (kind.task === "learn" && only === kind.class);
+}
+
+/**
+ * A message of the server, with the settings that it names in backticks called as the forms call them.
+ * @param {string} message
+ */
+export function inFormTerms(message) {
+  const renamed = message.replace(/`([a-z_.]+|"class": "general")`/g, (whole, name) => {
+    if (name.startsWith('"')) return "the general class";
+    const field = FIELDS[`/${name.replace(".", "/")}`] ?? FIELDS[`/membership/${name}`];
+    return field ? `“${field.label}”` : whole;
+  });
+  return sentence(renamed);
+}
 
 /** @param {string} prefix */
 function under(prefix) {

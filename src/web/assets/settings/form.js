@@ -1,6 +1,7 @@
 // The fields of a form of settings, with each mistake shown at its field.
 
 /** @import { Mistake, Session } from "../common/types.js" */
+/** @import { System } from "../common/words.js" */
 /** @import { Field } from "./fields.js" */
 import { problemOf, requestJson } from "../common/api.js";
 import { fill, h, uniqueId } from "../common/dom.js";
@@ -21,7 +22,7 @@ export class SettingsForm {
   /** Holds what went wrong with no field in particular. */
   summary = h("div", { role: "alert" });
 
-  /** @param {Session | null} session Whose settings the fields start with. */
+  /** @param {Partial<Session> | null} session Whose settings the fields start with. */
   constructor(session) {
     this.session = session;
   }
@@ -39,7 +40,7 @@ export class SettingsForm {
     const error = h("p", { class: "mistake", id: `${id}-error` });
     input.addEventListener("input", () => setMistake({ input, error }, ""));
     this.#fields.set(pointer, { input, error, initial: input.value });
-    const narrow = field.kind === "count" || field.kind === "seconds" || field.choices;
+    const narrow = field.narrow ?? (field.kind === "count" || field.kind === "seconds" || field.choices);
     return h(
       "div",
       { class: narrow ? "field" : "field wide" },
@@ -72,6 +73,15 @@ export class SettingsForm {
     return /** @type {{input: Input}} */ (this.#fields.get(pointer)).input;
   }
 
+  /**
+   * Hides the other fields. What was typed into them stays, but is not read.
+   * @param {(pointer: string) => boolean} applies
+   */
+  showOnly(applies) {
+    for (const [pointer, { input }] of this.#fields)
+      /** @type {HTMLElement} */ (input.closest(".field")).hidden = !applies(pointer);
+  }
+
   /** @param {string} pointer */
   hasChanged(pointer) {
     return this.#fields.get(pointer)?.initial !== this.input(pointer).value;
@@ -79,19 +89,19 @@ export class SettingsForm {
 
   /**
    * The request that the fields spell.
-   * @param {string[]} alphabet
+   * @param {System} system
    * @param {(pointer: string, blank: boolean) => boolean} wanted A blank field that is wanted gives null.
    */
-  read(alphabet, wanted) {
+  read(system, wanted) {
     /** @type {Record<string, any>} */
     const body = {};
     /** @type {Mistake[]} */
     const mistakes = [];
     for (const [pointer, { input }] of this.#fields) {
       const blank = input.value.trim() === "";
-      if (!wanted(pointer, blank)) continue;
+      if (input.closest("[hidden]") || !wanted(pointer, blank)) continue;
       try {
-        setValue(body, pointer, blank ? null : KINDS[FIELDS[pointer].kind].read(input.value, alphabet));
+        setValue(body, pointer, blank ? null : KINDS[FIELDS[pointer].kind].read(input.value, system));
       } catch (error) {
         mistakes.push({ pointer, detail: /** @type {Error} */ (error).message });
       }
@@ -109,7 +119,13 @@ export class SettingsForm {
     const shown = [...this.#fields].filter(([, { input }]) => !input.closest("[hidden]"));
     for (const [pointer, field] of shown) {
       const own = mistakes.filter((mistake) => belongs(mistake, pointer)).slice(0, 3);
-      setMistake(field, own.map(({ detail }) => sentence(detail)).join(" "));
+      // A model is long, so its mistakes say where in it they are.
+      const texts = own.map(({ pointer: place, detail }) =>
+        FIELDS[pointer].kind === "model" && place !== pointer
+          ? `At ${place.slice(pointer.length)}: ${detail}`
+          : detail,
+      );
+      setMistake(field, texts.map(sentence).join(" "));
     }
     const others = mistakes.filter((mistake) => !shown.some(([pointer]) => belongs(mistake, pointer)));
     const lines = others.map(({ pointer, detail }) => h("p", {}, pointer ? `${pointer}: ${detail}` : detail));
@@ -132,7 +148,8 @@ export class SettingsForm {
     for (const [pointer, { input }] of this.#fields) {
       const [, outer, inner] = pointer.split("/");
       const value = description?.components.schemas[SCHEMAS[outer]]?.properties[inner]?.default;
-      if (typeof value === "number") input.setAttribute("placeholder", grouped(value));
+      if (typeof value === "number" && !input.hasAttribute("placeholder"))
+        input.setAttribute("placeholder", grouped(value));
     }
   }
 }
@@ -156,6 +173,7 @@ function inputFor({ kind, choices, placeholder }, attributes) {
     autocapitalize: "off",
     spellcheck: "false",
   };
+  if (kind === "model") return h("textarea", { ...typed, class: "mono", rows: 10, wrap: "off" });
   if (kind === "words" || kind === "headers") return h("textarea", { ...typed, class: "mono", rows: 2 });
   if (kind === "count" || kind === "seconds")
     return h("input", { ...typed, type: "text", inputmode: "decimal" });

@@ -1,13 +1,14 @@
 // Between what is typed into a field and the value in a request.
 
 /** @import { Word } from "../common/types.js" */
-import { Numeral, numeral } from "../common/json.js";
+/** @import { System } from "../common/words.js" */
+import { Numeral, numeral, writeJson } from "../common/json.js";
 import { visible } from "../common/text.js";
 import { readWord, wireWord, writeWord } from "../common/words.js";
 
 /**
  * @typedef {object} Kind
- * @property {(text: string, alphabet: string[]) => unknown} read Takes text that is not blank, and throws on a mistake.
+ * @property {(text: string, system: System) => unknown} read Takes text that is not blank, and throws on a mistake.
  * @property {(value: any) => string} write
  */
 
@@ -21,6 +22,8 @@ export const KINDS = {
   secret: plain,
   count: { read: readCount, write: String },
   seconds: { read: readNumber, write: String },
+  flag: { read: (/** @type {string} */ text) => text === "true", write: String },
+  model: { read: readModel, write: writeModel },
   letters: { read: readLetters, write: writeLetters },
   words: { read: readWords, write: (/** @type {Word[]} */ words) => words.map(writeWord).join("\n") },
   headers: { read: readHeaders, write: () => "" },
@@ -29,7 +32,7 @@ export const KINDS = {
 /** @param {string} text */
 function readUrl(text) {
   if (/[?&=]\*{3}(&|$)/.test(text.trim()))
-    throw new Error("Put the real value in place of ***, which hides it.");
+    throw new Error("The server has hidden a part of this URL as ***. Put the real value in its place.");
   return text.trim();
 }
 
@@ -69,17 +72,45 @@ function writeLetters(letters) {
 
 /**
  * @param {string} text
- * @param {string[]} alphabet
+ * @param {System} system
  */
-function readWords(text, alphabet) {
-  return readLines(text, (line) => wireWord(readWord(line, alphabet)));
+function readWords(text, system) {
+  return readLines(text, (line) => wireWord(readWord(line, system)));
+}
+
+/**
+ * The server checks the rest, and points at what is wrong.
+ * @param {string} text
+ * @returns {System}
+ */
+export function readModel(text) {
+  let model;
+  try {
+    model = JSON.parse(text);
+  } catch (error) {
+    throw new Error(`This is not valid JSON. ${/** @type {Error} */ (error).message}`, { cause: error });
+  }
+  if (Array.isArray(model?.alphabet)) return model;
+  throw new Error("This JSON is not a model, since it has no alphabet.");
+}
+
+/**
+ * Each location and each transition gets a line of its own.
+ * @param {Record<string, unknown>} model
+ */
+export function writeModel(model) {
+  const members = Object.entries(model).map(([name, value]) => {
+    const listed = Array.isArray(value) && typeof value[0] === "object";
+    return `  "${name}": ${listed ? `[\n    ${value.map(writeJson).join(",\n    ")}\n  ]` : writeJson(value)}`;
+  });
+  return `{\n${members.join(",\n")}\n}`;
 }
 
 /** @param {string} text */
 function readHeaders(text) {
   const headers = readLines(text, (line) => {
     const colon = line.indexOf(":");
-    if (colon < 0) throw new Error("A header is written Name: value.");
+    if (colon < 0) throw new Error("Write a header as its name, a colon and its value.");
     return [line.slice(0, colon).trim(), line.slice(colon + 1).trim()];
   });
   return Object.fromEntries(headers);
