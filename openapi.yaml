@@ -148,7 +148,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields`, `too_large`, or `k_too_small` with a `witness`'
+          description: '`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`'
           content:
             application/problem+json:
               schema:
@@ -167,7 +167,9 @@ paths:
       tags:
       - models
       summary: An equivalent small model
-      description: Deterministic, with one clock, no dead states and neighbouring guards merged.
+      description: |-
+        It is deterministic, and has no dead locations and no split guards. An integer-reset model gets one
+        clock. Any other must be deterministic, and loses the clocks, resets and bounds that it does not need.
       operationId: compact_model
       requestBody:
         content:
@@ -219,7 +221,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields` or `too_large`'
+          description: '`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`'
           content:
             application/problem+json:
               schema:
@@ -237,8 +239,10 @@ paths:
     post:
       tags:
       - models
-      summary: Compare two models' languages
-      description: A letter that only one model has is rejected by the other.
+      summary: Compare two models
+      description: |-
+        A letter that only one model has is rejected by the other, or with outputs ignored. If either has
+        `whole_delays`, only whole delays count.
       operationId: compare_models
       requestBody:
         content:
@@ -290,7 +294,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields` or `too_large`'
+          description: '`invalid_fields`, `incomparable`, `nondeterministic`, `endless_timeouts` or `too_large`'
           content:
             application/problem+json:
               schema:
@@ -517,7 +521,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields`, `too_large`, or `k_too_small` with a `witness`'
+          description: '`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`'
           content:
             application/problem+json:
               schema:
@@ -587,7 +591,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields` or `too_large`'
+          description: '`invalid_fields`, `endless_timeouts` or `too_large`'
           content:
             application/problem+json:
               schema:
@@ -658,7 +662,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields` or `too_large`'
+          description: '`invalid_fields`, `not_integer_reset` or `too_large`'
           content:
             application/problem+json:
               schema:
@@ -1668,7 +1672,7 @@ components:
       additionalProperties: false
     Comparison:
       type: object
-      description: How the languages of two models differ.
+      description: How two models differ.
       required:
       - equivalent
       - only_left
@@ -1676,7 +1680,17 @@ components:
       properties:
         equivalent:
           type: boolean
-          description: Whether they accept the same words.
+          description: Whether they accept the same words or, with outputs, answer every word alike.
+        incomplete:
+          type:
+          - string
+          - 'null'
+          description: Present if the models differ, but the search for the word that is `null` passed a limit. It names the limit.
+        left:
+          oneOf:
+          - $ref: '#/components/schemas/Reply'
+            description: The left model's answer to `word`.
+          - type: 'null'
         only_left:
           oneOf:
           - $ref: '#/components/schemas/Word'
@@ -1686,6 +1700,16 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Word'
             description: A short word that only the right model accepts.
+          - type: 'null'
+        right:
+          oneOf:
+          - $ref: '#/components/schemas/Reply'
+            description: The right model's answer to `word`.
+          - type: 'null'
+        word:
+          oneOf:
+          - $ref: '#/components/schemas/InputWord'
+            description: 'With outputs only: a short word that they answer differently, or `null`.'
           - type: 'null'
     Coverage:
       type: object
@@ -2989,7 +3013,7 @@ components:
           description: One for each event.
     RunConfiguration:
       type: object
-      description: A state, with the value of each clock after any reset.
+      description: A location, with the value of each clock after any reset.
       required:
       - state
       - clocks
@@ -3013,7 +3037,7 @@ components:
         words:
           type: array
           items:
-            $ref: '#/components/schemas/Word'
+            $ref: '#/components/schemas/InputWord'
           maxItems: 100000
       additionalProperties: false
     RunStep:
@@ -3028,22 +3052,64 @@ components:
       properties:
         accepting:
           type: boolean
-          description: Whether the word up to here is accepted.
+          description: Whether the word up to here is accepted. Always false in a model with outputs.
         configurations:
           type: array
           items:
             $ref: '#/components/schemas/RunConfiguration'
-          description: At most one in a deterministic model; none once no transition was enabled.
+          description: At most one in a deterministic model; none once a model with verdicts had no enabled transition.
         delay:
           $ref: '#/components/schemas/Delay'
         letter:
-          type: string
+          type:
+          - string
+          - 'null'
+          description: '`null` if the event only lets time pass.'
+        output:
+          type:
+          - string
+          - 'null'
+          description: In a model with outputs, what the letter put out, or `null`.
+        timeouts:
+          type: array
+          items:
+            $ref: '#/components/schemas/RunTimeout'
+          description: The first 1,000 timeouts that were taken during the delay, silent ones too. Left out if there were none.
+        timeouts_omitted:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many more timeouts were taken than are listed.
+          minimum: 0
         transitions:
           type: array
           items:
             type: integer
             minimum: 0
-          description: The positions, in the model's `transitions`, of those that were enabled.
+          description: The positions, in the model's `transitions`, of those that the letter took.
+    RunTimeout:
+      allOf:
+      - $ref: '#/components/schemas/RunConfiguration'
+      - type: object
+        required:
+        - after
+        - transition
+        - output
+        properties:
+          after:
+            $ref: '#/components/schemas/Delay'
+            description: The time since the start of the event's delay.
+          output:
+            type:
+            - string
+            - 'null'
+            description: '`null` if it is silent.'
+          transition:
+            type: integer
+            description: Its position in the model's `transitions`.
+            minimum: 0
+      description: A timeout that was taken, and where it led.
     Runs:
       type: object
       description: What a model does on each word.
@@ -3054,8 +3120,8 @@ components:
         answers:
           type: array
           items:
-            type: boolean
-          description: For each word, whether it is accepted.
+            $ref: '#/components/schemas/Reply'
+          description: For each word, whether it is accepted or, with outputs, what the `outputs` callback would answer.
         runs:
           type: array
           items:

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::Secret;
 use crate::formats::json::{WireInputWord, at_most};
-use crate::time::Alphabet;
+use crate::time::{Alphabet, MAX_EVENTS};
 
 const MOST_EXAMPLES: usize = 1000;
 const MOST_HEADERS: usize = 32;
@@ -33,7 +33,16 @@ struct Examples(Vec<WireInputWord>);
 
 impl<'de> Deserialize<'de> for Examples {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        at_most(input, MOST_EXAMPLES, "a session", "examples").map(Self)
+        let examples: Vec<Example> = at_most(input, MOST_EXAMPLES, "a session", "examples")?;
+        Ok(Self(examples.into_iter().map(|example| example.0).collect()))
+    }
+}
+
+struct Example(WireInputWord);
+
+impl<'de> Deserialize<'de> for Example {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        at_most(input, MAX_EVENTS, "a word", "events").map(WireInputWord).map(Self)
     }
 }
 

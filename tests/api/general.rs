@@ -71,7 +71,8 @@ async fn a_system_with_outputs_is_learned_and_all_its_results_can_be_read() {
 async fn after_kills_only_the_calls_in_flight_are_asked_again() {
     let target = automaton(&debounce(7));
     let (mut service, mock) = (Service::start(&["--lease-seconds", "3"]).await, Mock::general(&target).await);
-    let settings = mock.settings(json!({"equivalence": null, "membership": {"batch_size": 4}}));
+    let settings = mock
+        .settings(json!({"equivalence": null, "membership": {"batch_size": 8}, "testing": {"words": 80}}));
     let unbroken = service.create(&settings).await;
     learned(&service, &unbroken, &target).await;
 
@@ -107,19 +108,26 @@ async fn a_system_that_lies_once_in_200_runs_is_outvoted() {
     assert!(session["progress"]["runs"].as_u64() > Some(400), "it has lied at least twice");
 }
 
-#[tokio::test]
-async fn a_session_goes_across_to_the_general_class_with_its_answers() {
+async fn go_across(whole_delays: bool) {
     let (service, mock) = (Service::start(&[]).await, Mock::general(&idle_timeout()).await);
     let settings = json!({"class": "integer_reset", "k": 4, "equivalence": null, "unit": "s"});
     let path = service.create(&mock.settings(settings)).await;
     assert_eq!(service.failed(&path, "not_integer_reset").await["no_k_fits"], true);
     let (before, repeated) = (service.queries(&path).await, mock.repeated_words());
 
-    let resumed = service.resume(&path, json!({"class": "general", "equivalence": {"url": mock.url}})).await;
+    let resumed = service
+        .resume(
+            &path,
+            json!({"class": "general", "whole_delays": whole_delays, "equivalence": {"url": mock.url}}),
+        )
+        .await;
     assert_eq!([&resumed["k"], &resumed["testing"]["words"], &resumed["error"]], [&Value::Null; 3]);
     let session = learned(&service, &path, &idle_timeout()).await;
     assert_eq!(service.queries(&path).await[..before.len()], before);
     assert_eq!(mock.repeated_words(), repeated);
+    let asked_since = &service.queries(&path).await[before.len()..];
+    let mut events = asked_since.iter().flat_map(|line| line["word"].as_array().unwrap());
+    assert!(!whole_delays || events.all(|event| event["delay"].is_u64()));
     assert_eq!(session["progress"]["queries"], mock.distinct_words().len());
     for document in ["rounds/1?format=json", "model"] {
         assert_eq!(service.session(&format!("{path}/{document}")).await["unit"], "s");
@@ -128,6 +136,16 @@ async fn a_session_goes_across_to_the_general_class_with_its_answers() {
         detail(&service.get(&format!("{path}/acceptor")).await.problem(422, "not_integer_reset"))
             .contains("hit")
     );
+}
+
+#[tokio::test]
+async fn a_session_goes_across_to_the_general_class_with_its_answers() {
+    go_across(false).await;
+}
+
+#[tokio::test]
+async fn a_session_that_goes_across_to_whole_delays_sends_no_other_delay_again() {
+    go_across(true).await;
 }
 
 #[tokio::test]
@@ -143,8 +161,11 @@ async fn tests_fill_all_concurrent_calls() {
     let target = automaton(&debounce(7));
     let (service, mock) = (Service::start(&[]).await, Mock::general(&target).await);
     mock.script(|_, _| Action::Delay(Duration::from_millis(50)));
-    let path =
-        service.create(&mock.settings(json!({"equivalence": null, "membership": {"concurrency": 8}}))).await;
+    let path = service
+        .create(&mock.settings(
+            json!({"equivalence": null, "membership": {"concurrency": 8}, "testing": {"words": 100}}),
+        ))
+        .await;
     learned(&service, &path, &target).await;
     assert_eq!(mock.most_in_flight(), 8);
 }
