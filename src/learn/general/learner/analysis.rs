@@ -10,13 +10,13 @@
 use std::fmt;
 use std::ops::{Range, RangeInclusive};
 
-use super::constants::Constants;
+use super::constants::{Constants, quantile};
 use super::crossing::{Boundary, Crossing, timeout_root};
 use super::evidence::{Evidence, Route};
 use super::grid::Time;
 use super::hypothesis::{EdgeId, Hypothesis, LocationId};
-use super::retime::{Counterexample, imitate, paced, splice, splice_loosely, watching, word_of};
-use super::run::{Ending, Move, same_edges};
+use super::retime::{Counterexample, imitate, paced, splice, splice_loosely, untied, watching, word_of};
+use super::run::{Ending, Move, loop_entry, same_edges};
 use super::system::{Halt, System};
 use super::trace::Word;
 use super::tuning;
@@ -95,11 +95,28 @@ impl Analysis<'_> {
                 wrong,
             });
         }
+        if let Some(boundary) = self.boundary_after_loop(&wrong, system)? {
+            return Ok(Refinement {
+                fault: Fault::Guard(boundary),
+                blamed: wrong.run.moves.len() - 1,
+                wrong,
+            });
+        }
         let mut switches = 0;
         'counterexamples: loop {
             let Suspects { wrong: narrowed, first, last } = self.narrow(wrong, system)?;
             wrong = narrowed;
             let end_root = self.end_root(&wrong, system)?;
+            // An error that needs two events to be a whole number of units apart lies on a boundary.
+            let general = untied(self.hypothesis, &wrong.trace.word(), system.grid());
+            if !general.is_equivalent(&wrong.trace.word(), system.grid()) && switches < MOST_SWITCHES {
+                if let Some(other) = Counterexample::of(self.hypothesis, &system.ask(&general)?) {
+                    (wrong, switches) = (other, switches + 1);
+                    continue;
+                } else if let Some(boundary) = self.cross(&wrong, &general, last, end_root, system)? {
+                    return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed: last });
+                }
+            }
             let of_timeouts = self.fault_of_timeouts(&wrong, last, end_root);
             let moves = wrong.run.moves.len();
             let is_plain =
@@ -172,7 +189,7 @@ impl Analysis<'_> {
             blamed + 1 >= wrong.run.moves.len() + usize::from(wrong.run.ending == Ending::UnexpectedTimeout);
         let target =
             wrong.run.moves.get(blamed).map(|step| step.reached.location).filter(|target| target.is_real());
-        let most = self.hypothesis.most_registers();
+        let most = self.hypothesis.most_read();
         !is_local && target.is_some_and(|target| self.hypothesis[target].registers < most || most > 1)
     }
 
@@ -269,11 +286,9 @@ impl Analysis<'_> {
                 (register, age.min(nearest), age.max(nearest))
             });
             let (register, low, high) = gaps.filter(|gap| gap.1 < gap.2).max_by_key(|gap| gap.2 - gap.1)?;
-            let above = if high - low > 1 {
-                self.constants.odds(grid, (low, high), None).quantile(low, high, 0.5)
-            } else {
-                high
-            };
+            let odds = self.constants.odds(grid, (low, high), None);
+            let above =
+                if high - low > 1 { quantile(|region| odds.below(region), low, high, 0.5) } else { high };
             Some((Fault::UnseenGuard { register, bound: grid.first_tick(above) - 1 }, position))
         })
     }
@@ -470,7 +485,32 @@ impl Analysis<'_> {
         if turns(latest.edge) < needed || timeout_root(self.hypothesis, wrong, system)? != latest.root {
             return Ok(None);
         }
-        let first_turn = moves.iter().position(|step| step.root == latest.root && turns(step.edge) > 1);
-        Ok(first_turn.and_then(|first| moves[..first].iter().rposition(|step| step.root == latest.root)))
+        Ok(loop_entry(moves, latest.root))
+    }
+
+    /// If an error goes when a long loop of timeouts is cut to one turn, the boundary between the two.
+    fn boundary_after_loop(
+        &self,
+        wrong: &Counterexample,
+        system: &mut System,
+    ) -> Result<Option<Boundary>, Halt> {
+        let (moves, mut word) = (&wrong.run.moves, wrong.trace.word());
+        let is_timeout =
+            |step: &&Move| self.hypothesis[step.edge].timer().is_some() && step.inputs < word.events.len();
+        let delays = moves.chunk_by(|one, next| one.inputs == next.inputs);
+        let Some(waited) = delays.max_by_key(|delay| delay.len()) else { return Ok(None) };
+        let Some(latest) = waited.last().filter(is_timeout) else { return Ok(None) };
+        let turns: Vec<&Move> = waited.iter().filter(|step| step.edge == latest.edge).collect();
+        if turns.len() < tuning::TURNS_ON_BEAT {
+            return Ok(None);
+        }
+        let saved = latest.time - turns[0].time;
+        word.events[latest.inputs..].iter_mut().for_each(|event| event.0 -= saved);
+        word.end = word.end.map(|end| end - saved);
+        if !self.hypothesis.runner().agrees(&system.ask(&word)?) {
+            return Ok(None);
+        }
+        let boundary = self.cross(wrong, &word, moves.len() - 1, word.events.len(), system)?;
+        Ok(boundary.map(|boundary| Boundary { ends_loop: boundary.origin == latest.root, ..boundary }))
     }
 }

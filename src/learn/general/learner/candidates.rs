@@ -20,6 +20,10 @@ use crate::time::Letter;
 /// With more ways than this to fill a target's registers, only those that keep their order are tried.
 const MOST_ASSIGNMENTS: usize = 700;
 
+/// The visits that every label is run on, and the labels that go on to the other visits even if they do not fit.
+const FIRST_VISITS: usize = 6;
+const FINALISTS: usize = 12;
+
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     pub label: Label,
@@ -114,11 +118,26 @@ impl<'a> Ranker<'a> {
         candidates.retain(|candidate| {
             admits(&candidate.label) && !self.hypothesis[edge].is_refuted(&candidate.label)
         });
-        for candidate in &mut candidates {
-            let (ratio, fits) = self.likelihood(edge, candidate.label, &visits);
-            (candidate.weight, candidate.fits) = (candidate.weight * ratio, fits);
+        // The most trusted visits weed out most labels, so that few have to be run on all the others.
+        let weigh = |candidate: &Candidate, visits: &[Visit]| {
+            let (ratio, fits) = self.likelihood(edge, candidate.label, visits);
+            (Candidate { weight: candidate.weight * ratio, fits, ..*candidate }, *candidate)
+        };
+        let mut weighed: Vec<_> =
+            candidates.iter().map(|prior| weigh(prior, &visits[..visits.len().min(FIRST_VISITS)])).collect();
+        weighed.sort_by(|one, other| other.0.weight.total_cmp(&one.0.weight));
+        if visits.len() > FIRST_VISITS {
+            let is_finalist =
+                |(rank, (first, _)): &(usize, &(Candidate, Candidate))| *rank < FINALISTS || first.fits;
+            weighed = weighed
+                .iter()
+                .enumerate()
+                .filter(is_finalist)
+                .map(|(_, (_, prior))| weigh(prior, &visits))
+                .collect();
+            weighed.sort_by(|one, other| other.0.weight.total_cmp(&one.0.weight));
         }
-        candidates.sort_by(|one, other| other.weight.total_cmp(&one.weight));
+        candidates = weighed.into_iter().map(|(candidate, _)| candidate).collect();
         let total = tuning::NEW_LOCATION + candidates.iter().map(|candidate| candidate.weight).sum::<f64>();
         candidates.iter_mut().for_each(|candidate| candidate.weight /= total);
         Ranking { candidates, new_location: tuning::NEW_LOCATION / total }
@@ -162,7 +181,12 @@ impl<'a> Ranker<'a> {
                 target,
                 resets / (resets + copies),
             );
-            candidates.extend(ways.into_iter().map(|(label, share)| {
+            // A silent timeout that kept its register would fire again at once, or leave no trace of itself.
+            let spent = edge.timer().filter(|_| edge.is_silent()).map(|(register, _)| Source::of(register));
+            let ways = ways
+                .into_iter()
+                .filter(|(label, _)| spent.is_none_or(|spent| !label.sources.contains(&spent)));
+            candidates.extend(ways.map(|(label, share)| {
                 let of_ignoring = if edge.letter().is_some() && label == hypothesis.identity(edge.source) {
                     ignoring
                 } else {

@@ -110,16 +110,19 @@ impl Odds<'_> {
         // A constant c stands for two boundaries: that of `x < c`, and the rarer one of `x ≤ c`.
         0.6 * until(region.div_euclid(per_unit)) + 0.4 * until((region - 1).div_euclid(per_unit))
     }
+}
 
-    /// The region strictly between two others that has about this share of their boundaries below it.
-    pub fn quantile(&self, low: i64, high: i64, share: f64) -> i64 {
-        let wanted = self.below(low) + share * (self.below(high) - self.below(low));
-        let (mut under, mut over) = (low, high);
-        while over - under > 1 {
-            let middle = under.midpoint(over);
-            if self.below(middle) < wanted { under = middle } else { over = middle }
-        }
-        let nearer = if wanted - self.below(under) < self.below(over) - wanted { under } else { over };
-        nearer.clamp(low + 1, high - 1)
+/// The point strictly between two others that comes nearest to having this share of their weight below it.
+/// It lies next to a step of `below`, so that a query there may also confirm a boundary.
+pub(super) fn quantile(below: impl Fn(i64) -> f64, low: i64, high: i64, share: f64) -> i64 {
+    let (least, most) = (below(low), below(high));
+    let wanted = least + share * (most - least);
+    let (mut under, mut over) = ((low, least), (high, most));
+    while over.0 - under.0 > 1 {
+        let middle = under.0.midpoint(over.0);
+        let weight = below(middle);
+        *(if weight < wanted { &mut under } else { &mut over }) = (middle, weight);
     }
+    let is_under = over.0 == high || (under.0 > low && wanted - under.1 < over.1 - wanted);
+    if is_under { under.0 } else { over.0 }.clamp(low + 1, high - 1)
 }

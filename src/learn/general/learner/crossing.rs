@@ -5,13 +5,14 @@
 //! between two inputs, then the later input reads a clock that the earlier one reset. That is a fact
 //! about the system, whatever the hypothesis.
 
-use super::constants::{Constants, Hint, Odds};
+use super::constants::{Constants, Hint, quantile};
 use super::grid::{Grid, Time};
 use super::hypothesis::Hypothesis;
 use super::retime::Counterexample;
 use super::run::{Ending, Move};
 use super::system::{Halt, System};
 use super::trace::{Trace, Word};
+use super::tuning;
 use super::zone::Zone;
 
 /// The system asks at the input `reader` whether the input `origin` lies at most `bound` ticks back.
@@ -22,7 +23,9 @@ pub(super) struct Boundary {
     /// Two neighbouring timings. The hypothesis is wrong on the first and right on the second.
     pub sides: [Trace; 2],
     /// The constant that was expected from the counterexample's own times, and whether it was the one.
-    pub hint: Option<(Hint, bool)>,
+    pub hint: (Hint, bool),
+    /// Whether it lies after many turns of a loop of timeouts, and so is measured from the loop's start.
+    pub ends_loop: bool,
 }
 
 /// Two inputs, the earlier first.
@@ -57,13 +60,12 @@ impl Walk {
         self.time(later, theta) - self.time(earlier, theta)
     }
 
-    /// Where a distance that changes along the walk has this value.
-    fn position(&self, (earlier, later): Pair, distance: Time) -> Time {
-        let grows = self.to[later] - self.from[later] > self.to[earlier] - self.from[earlier];
-        if grows {
-            self.to[earlier] + distance - self.from[later]
-        } else {
-            self.to[later] - distance - self.from[earlier]
+    /// The constant that a distance meets first.
+    fn hint(&self, pair: Pair, grid: Grid) -> Hint {
+        let (from, to) = (self.distance(pair, 0), self.distance(pair, self.length()));
+        Hint {
+            constant: grid.floor(if from < to { from + grid.unit - 1 } else { from }),
+            is_upward: from < to,
         }
     }
 }
@@ -82,36 +84,31 @@ impl Crossing<'_> {
     /// None if the two timings differ in no distance between inputs.
     pub fn boundary(&self, right: &Word, system: &mut System) -> Result<Option<Boundary>, Halt> {
         let (grid, word) = (system.grid(), self.wrong.trace.word());
+        if word.times().len() != right.times().len() {
+            return Ok(None);
+        }
         let walk = Walk::new(word.times(), &right.times());
         let (mut low, mut high) = (0, walk.length());
-        let mut pairs = self.pairs(&word);
-        let mut hint = None;
+        let (mut pairs, constants) = (self.pairs(&word), self.constants);
+        pairs.sort_by_key(|&((earlier, later), weight)| (std::cmp::Reverse(weight), later, later - earlier));
         loop {
-            let regions =
-                |pair: Pair| (grid.region(walk.distance(pair, low)), grid.region(walk.distance(pair, high)));
-            pairs.retain(|&(pair, _)| regions(pair).0 != regions(pair).1);
-            let span = |&(pair, weight): &(Pair, u32)| (regions(pair).0.abs_diff(regions(pair).1), weight);
-            let Some(widest) = pairs.iter().map(span).max().filter(|_| high - low > 1) else { break };
-            // Distances that change together differ by a region or two, so the likeliest of them leads.
-            let leader = pairs.iter().filter(|pair| span(pair).0 + 2 >= widest.0).max_by_key(|pair| pair.1);
-            let &(pair, weight) = leader.unwrap_or(&pairs[0]);
-            if low == 0 && high == walk.length() {
-                let (from, is_upward) = (walk.distance(pair, 0), regions(pair).0 < regions(pair).1);
-                let constant = grid.floor(if is_upward { from + grid.unit - 1 } else { from });
-                hint = Some((pair, Hint { constant, is_upward }));
+            let region = |pair: Pair, theta: Time| grid.region(walk.distance(pair, theta));
+            pairs.retain(|&(pair, _)| region(pair, low) != region(pair, high));
+            if pairs.is_empty() || high - low <= 1 {
+                break;
             }
-            let mut probes: Vec<Time> = if widest.0 > 2 || pairs.len() == 1 || weight > 2 * BLAMED {
-                let hint = hint.filter(|hint| hint.0 == pair).map(|hint| hint.1);
-                let ends =
-                    (grid.region(walk.distance(pair, 0)), grid.region(walk.distance(pair, walk.length())));
-                let odds = self.constants.odds(grid, ends, hint);
-                let distances = distances_to_try(regions(pair), &odds, system.concurrency(), grid);
-                distances.into_iter().map(|distance| walk.position(pair, distance)).collect()
-            } else {
-                vec![median_position(&walk, &pairs, (low, high), grid)]
+            let odds = |&(pair, weight): &(Pair, u32)| {
+                let (from, to) = (region(pair, 0), region(pair, walk.length()));
+                let odds = constants.odds(grid, (from, to), Some(walk.hint(pair, grid)));
+                (pair, f64::from(weight) * (to - from).signum() as f64, odds)
             };
-            probes.iter_mut().for_each(|theta| *theta = (*theta).clamp(low + 1, high - 1));
-            probes.sort_unstable();
+            let odds: Vec<_> = pairs.iter().take(LIKELY_PAIRS).map(odds).collect();
+            let passed = |theta| {
+                odds.iter().map(|(pair, weight, odds)| weight * odds.below(region(*pair, theta))).sum::<f64>()
+            };
+            let ways = tuning::MOST_BISECTION_WAYS.min(system.concurrency() + 1);
+            let mut probes: Vec<Time> =
+                (1..ways).map(|part| quantile(passed, low, high, part as f64 / ways as f64)).collect();
             probes.dedup();
             let words: Vec<Word> = probes.iter().map(|&theta| word.at(&walk.times(theta))).collect();
             for (theta, trace) in probes.into_iter().zip(system.ask_all(&words)?) {
@@ -126,9 +123,10 @@ impl Crossing<'_> {
         let Some((origin, reader)) = self.single_out(pairs, &sides, system)? else { return Ok(None) };
         let nearer = walk.distance((origin, reader), low).min(walk.distance((origin, reader), high));
         let bound = grid.last_tick(grid.region(nearer));
-        let hint = hint.map(|(_, hint)| (hint, [bound, bound + 1].contains(&(hint.constant * grid.unit))));
+        let hint = walk.hint((origin, reader), grid);
+        let hint = (hint, [bound, bound + 1].contains(&(hint.constant * grid.unit)));
         let sides = [system.ask(&sides[0])?, system.ask(&sides[1])?];
-        Ok(Some(Boundary { origin, reader, bound, sides, hint }))
+        Ok(Some(Boundary { origin, reader, bound, sides, hint, ends_loop: false }))
     }
 
     /// Every pair of inputs, with a weight for how likely the later one is to read the earlier one.
@@ -163,7 +161,6 @@ impl Crossing<'_> {
         let mut zone = Zone::of(self.hypothesis, &self.wrong.run.moves);
         zone.times = base[..zone.times.len()].to_vec();
         let distance = |times: &[Time], (earlier, later): Pair| times[later] - times[earlier];
-        pairs.sort_by_key(|&((earlier, later), weight)| (std::cmp::Reverse(weight), later, later - earlier));
         while pairs.len() > 1 {
             let crosses = |times: &[Time], pair: Pair| {
                 grid.region(distance(times, pair)) == grid.region(distance(&other, pair))
@@ -190,47 +187,16 @@ impl Crossing<'_> {
 
 /// How much likelier a distance is to matter if a register holds its first input, and if its second is the
 /// blamed one.
-const HELD: u32 = 6;
+const HELD: u32 = 20;
 const BLAMED: u32 = 6;
+
+/// How many of the likeliest distances steer the search.
+const LIKELY_PAIRS: usize = 10;
 
 /// The times with some inputs a tick later. A final wait follows the input `end_root`.
 fn shifted(times: &[Time], shift: &[bool], end_root: usize) -> Vec<Time> {
     let is_shifted = |input: usize| shift.get(input).or(shift.get(end_root)) == Some(&true);
     times.iter().enumerate().map(|(input, time)| time + Time::from(is_shifted(input))).collect()
-}
-
-/// The values of one distance that split the boundaries between two regions most evenly.
-fn distances_to_try((from, to): (i64, i64), odds: &Odds, count: usize, grid: Grid) -> Vec<Time> {
-    let (low, high) = (from.min(to), from.max(to));
-    if high - low == 1 {
-        return vec![grid.last_tick(low), grid.first_tick(high)][usize::from(low % 2 == 0)..][..1].to_vec();
-    }
-    let ways = count.min(super::tuning::MOST_BISECTION_WAYS - 1) + 1;
-    let regions = (1..ways).map(|part| odds.quantile(low, high, part as f64 / ways as f64));
-    // An open region is tried next to its likelier end, which may spare the query that would confirm it.
-    let tick = |region: i64| {
-        let (lower, upper) =
-            (odds.below(region) - odds.below(region - 1), odds.below(region + 1) - odds.below(region));
-        if lower > upper { grid.first_tick(region) } else { grid.last_tick(region) }
-    };
-    regions.map(tick).collect()
-}
-
-/// The middle one of the positions at which some distance is next to an integer.
-fn median_position(walk: &Walk, pairs: &[(Pair, u32)], (low, high): (Time, Time), grid: Grid) -> Time {
-    let mut positions = Vec::new();
-    for &(pair, _) in pairs {
-        let ends = [low, high].map(|theta| grid.region(walk.distance(pair, theta)));
-        for region in ends[0].min(ends[1])..ends[0].max(ends[1]) {
-            positions.extend(
-                [grid.last_tick(region), grid.first_tick(region + 1)].map(|at| walk.position(pair, at)),
-            );
-        }
-    }
-    positions.retain(|&theta| low < theta && theta < high);
-    positions.sort_unstable();
-    positions.dedup();
-    positions.get(positions.len() / 2).copied().unwrap_or(low.midpoint(high))
 }
 
 /// The input that started the timer whose timeout ends this counterexample. In general position only one
@@ -275,6 +241,11 @@ pub(super) fn timeout_root(
 }
 
 impl Boundary {
+    /// The side on which the two inputs are further apart.
+    pub fn later_side(&self) -> &Trace {
+        let distance = |side: &Trace| side.word().times()[self.reader] - side.word().times()[self.origin];
+        &self.sides[usize::from(distance(&self.sides[1]) > distance(&self.sides[0]))]
+    }
     /// The position of the reading input among a trace's steps.
     pub fn reader_step(&self, trace: &Trace) -> Option<usize> {
         (0..trace.steps.len()).filter(|&step| trace.steps[step].letter.is_some()).nth(self.reader - 1)

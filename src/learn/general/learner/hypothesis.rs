@@ -285,6 +285,15 @@ impl Hypothesis {
         target.is_real() && self[target].entry == edge
     }
 
+    /// The most registers that the edges of one location read. The system has at least so many clocks.
+    pub fn most_read(&self) -> usize {
+        let is_read = |location, register| self.leaving(location).any(|edge| self[edge].reads(register));
+        let read = |location: LocationId| {
+            (0..self[location].registers).filter(|&register| is_read(location, register)).count()
+        };
+        self.locations().map(read).max().unwrap_or(0)
+    }
+
     pub fn most_registers(&self) -> usize {
         self.locations().map(|location| self[location].registers).max().unwrap_or(0)
     }

@@ -53,6 +53,11 @@ impl Knowledge {
                     self.pending.retain(|other| other.edge != edge);
                     self.pending.push_front(question);
                 }
+                Decision::Promote
+                    if self.hypothesis[edge].is_silent() && !self.is_trusted_period(system.grid()) =>
+                {
+                    self.retract(edge)
+                }
                 Decision::Promote => _ = self.promote(edge, system)?,
             }
             self.update(system);
@@ -170,15 +175,7 @@ impl Knowledge {
         statistics: &Statistics,
         system: &System,
     ) -> Ranking {
-        let (hypothesis, evidence) = (&self.hypothesis, &self.evidence);
-        let ranker = Ranker {
-            hypothesis,
-            evidence,
-            statistics,
-            traces: system.traces(),
-            grid: system.grid(),
-            unheld: &[],
-        };
+        let (hypothesis, ranker) = (&self.hypothesis, self.ranker(statistics, system));
         let keeps = |label: &Label| {
             needed.is_none_or(|needed| label.sources[..hypothesis[label.target].registers].contains(&needed))
         };
@@ -190,21 +187,25 @@ impl Knowledge {
 
     /// If a label would fit well, were the source to hold one more moment: the position of that move.
     fn missing_register(&self, route: &Route, statistics: &Statistics, system: &System) -> Option<usize> {
-        let (hypothesis, evidence, last) = (&self.hypothesis, &self.evidence, route.approach().last()?);
+        let (hypothesis, last) = (&self.hypothesis, route.approach().last()?);
         let held = &last.origins[..hypothesis[last.reached.location].registers];
         // More registers than any location has are added only for a guard or a timeout that reads them.
-        let spare = hypothesis.most_registers().checked_sub(held.len()).filter(|&spare| spare > 0)?;
-        let unheld = (0..route.approach().len()).rev().filter(|position| !held.contains(position));
-        let unheld: Vec<usize> =
-            unheld.take(tuning::UNHELD_MOMENTS.min(MAX_REGISTERS - held.len())).collect();
-        let ranker = Ranker {
-            hypothesis,
-            evidence,
-            statistics,
-            traces: system.traces(),
-            grid: system.grid(),
-            unheld: &unheld,
+        let spare = hypothesis.most_read().checked_sub(held.len()).filter(|&spare| spare > 0)?;
+        // Moments that a register held until recently are likelier than the others.
+        let mut unheld: Vec<usize> =
+            (0..route.approach().len()).rev().filter(|position| !held.contains(position)).collect();
+        let last_held = |position: &usize| {
+            route.approach().iter().rposition(|step| {
+                step.origins[..hypothesis[step.reached.location].registers].contains(position)
+            })
         };
+        let earlier =
+            unheld.iter().copied().filter(|position| last_held(position).is_some()).max_by_key(last_held);
+        unheld.sort_by_key(|&position| {
+            earlier.is_none_or(|earlier| last_held(&position) != last_held(&earlier))
+        });
+        unheld.truncate(tuning::UNHELD_MOMENTS.min(MAX_REGISTERS - held.len()));
+        let ranker = Ranker { unheld: &unheld, ..self.ranker(statistics, system) };
         let wanted = |label: &Label| {
             label.sources.into_iter().filter_map(|source| source.register()?.checked_sub(held.len()))
         };
@@ -306,8 +307,8 @@ impl Knowledge {
             })?;
         }
         // Edges that entered the same location as this one may belong with the new one.
-        for other in if former.is_real() { self.hypothesis.entering(former) } else { Vec::new() } {
-            self.question(other);
+        if former.is_real() {
+            self.outdated.extend(self.hypothesis.entering(former));
         }
         Ok(location)
     }

@@ -4,9 +4,12 @@ use std::collections::VecDeque;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
 
+use super::candidates::{Ranker, Statistics};
 use super::constants::Constants;
 use super::evidence::{Evidence, Route};
+use super::grid::Time;
 use super::hypothesis::{EdgeId, Hypothesis, Label, LocationId};
 use super::system::System;
 use super::trace::Word;
@@ -34,8 +37,16 @@ pub(super) struct Knowledge {
     pub constants: Constants,
 
     pub pending: VecDeque<Question>,
+    /// Edges that may belong with a new location. They wait until its own edges are known.
+    pub outdated: Vec<EdgeId>,
     /// Locations that are thought to be duplicates. An edge enters one only if no other will do.
     pub retired: Vec<LocationId>,
+    /// For each entry and label that has been tried in order to retire a location, the entry's traces then.
+    pub retirements: FxHashMap<(EdgeId, Label), usize>,
+    /// The period of the system's silent timeouts, once it has shown one.
+    pub period: Option<Time>,
+    /// Silent timeouts that have been tried and taken back.
+    pub retracted: Vec<(LocationId, usize, Time)>,
     /// The words that showed the latest constant.
     pub witnesses: Vec<Word>,
     pub rng: ChaCha8Rng,
@@ -48,7 +59,11 @@ impl Knowledge {
             evidence: Evidence::default(),
             constants: Constants::default(),
             pending: VecDeque::new(),
+            outdated: Vec::new(),
             retired: Vec::new(),
+            retirements: FxHashMap::default(),
+            period: None,
+            retracted: Vec::new(),
             witnesses: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(seed),
         }
@@ -57,6 +72,11 @@ impl Knowledge {
     /// Brings the evidence up to date with the edits and the traces so far.
     pub fn update(&mut self, system: &System) {
         self.evidence.update(&self.hypothesis, system.traces());
+    }
+
+    pub fn ranker<'a>(&'a self, statistics: &'a Statistics, system: &'a System) -> Ranker<'a> {
+        let (hypothesis, evidence) = (&self.hypothesis, &self.evidence);
+        Ranker { hypothesis, evidence, statistics, traces: system.traces(), grid: system.grid(), unheld: &[] }
     }
 
     pub fn question(&mut self, edge: EdgeId) {

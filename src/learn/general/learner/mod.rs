@@ -33,6 +33,7 @@ use self::knowledge::{Knowledge, Question};
 use self::retime::Counterexample;
 use self::system::{Halt, Observations, System};
 use self::trace::{TraceId, Word};
+use super::Settings;
 use super::oracle::{Oracle, Stop};
 use crate::automata::general::{Automaton, Observe};
 use crate::time::InputWord;
@@ -55,29 +56,21 @@ struct State {
     attempts: FxHashMap<TraceId, u32>,
     /// Counterexamples whose fault could not be located. They wait until all others are dealt with.
     postponed: FxHashSet<TraceId>,
+    /// The analyses in a row that have ended so.
+    postponements: usize,
     /// The refinements since the hypothesis was last generalised.
     refinements: usize,
+    /// The refinements that were guesses, and how often the learner has started again for having made many.
+    guesses: usize,
+    restarts: u32,
 }
 
 impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
         let settings = oracle.settings;
-        let knowledge = Knowledge::new(
-            settings.alphabet.names().len(),
-            settings.observe == Observe::Outputs,
-            settings.seed,
-        );
-        let state = State {
-            knowledge,
-            attempts: FxHashMap::default(),
-            postponed: FxHashSet::default(),
-            refinements: 0,
-        };
+        let state = State::new(settings, 0);
         let mut learner = Self { observations: Observations::new(settings), state };
-        learner.with_system(oracle, |state, system| {
-            state.knowledge.hypothesis[EdgeId::START].sample = Some(system.ask(&Word::default())?);
-            state.knowledge.promote(EdgeId::START, system).map(drop)
-        })?;
+        learner.with_system(oracle, |state, system| state.start(system))?;
         Ok(learner)
     }
 
@@ -103,6 +96,11 @@ impl Learner {
         })
     }
 
+    /// Whether some refinement was a guess, which may have left the hypothesis larger than it need be.
+    pub fn has_guessed(&self) -> bool {
+        self.state.guesses > 0 || self.state.restarts > 0
+    }
+
     /// Takes in a counterexample. False if the system agrees with the hypothesis on it.
     pub fn refine(&mut self, counterexample: &InputWord, oracle: &mut Oracle) -> Result<bool, Stop> {
         self.with_system(oracle, |state, system| {
@@ -124,18 +122,48 @@ impl Learner {
 }
 
 impl State {
+    fn new(settings: &Settings, restarts: u32) -> Self {
+        let (letters, has_outputs) = (settings.alphabet.names().len(), settings.observe == Observe::Outputs);
+        let knowledge = Knowledge::new(letters, has_outputs, settings.seed.wrapping_add(restarts.into()));
+        let (attempts, postponed) = Default::default();
+        Self { knowledge, attempts, postponed, postponements: 0, refinements: 0, guesses: 0, restarts }
+    }
+
+    fn start(&mut self, system: &mut System) -> Result<(), Halt> {
+        self.knowledge.hypothesis[EdgeId::START].sample = Some(system.ask(&Word::default())?);
+        self.knowledge.promote(EdgeId::START, system).map(drop)
+    }
+
+    fn restart(&mut self, system: &mut System) -> Result<(), Halt> {
+        tracing::debug!("started again with all the answers so far");
+        let constants = std::mem::take(&mut self.knowledge.constants);
+        *self = Self::new(system.oracle.settings, self.restarts + 1);
+        self.knowledge.constants = constants;
+        self.start(system)
+    }
     fn stabilise(&mut self, system: &mut System) -> Result<(), Halt> {
         loop {
             system.oracle.learner_bytes = system.observations.bytes();
             system.oracle.heartbeat()?;
+            if self.guesses as f64
+                > tuning::GUESSES_BEFORE_RESTART * tuning::RESTART_GROWTH.powi(self.restarts as i32)
+            {
+                self.restart(system)?;
+            }
             let knowledge = &mut self.knowledge;
             knowledge.update(system);
             if cfg!(debug_assertions) {
                 knowledge.hypothesis.assert_invariants();
             }
-            let wrong = knowledge.evidence.wrong().find(|id| !self.postponed.contains(id));
+            let wrong = knowledge
+                .evidence
+                .wrong()
+                .find(|id| !self.postponed.contains(id))
+                .filter(|_| self.postponements < tuning::MOST_POSTPONEMENTS);
             if !knowledge.pending.is_empty() {
                 knowledge.identify_pending(system)?;
+            } else if knowledge.spread_period(system) {
+                continue;
             } else if let Some(wrong) = wrong {
                 self.refine(wrong, false, system)?;
             } else if self.question_unidentified(system) {
@@ -144,6 +172,7 @@ impl State {
                 self.refine(wrong, true, system)?;
             } else if !self.simplify(system)? {
                 self.postponed.clear();
+                self.postponements = 0;
                 return Ok(());
             }
         }
@@ -153,6 +182,11 @@ impl State {
         let hypothesis = &self.knowledge.hypothesis;
         let unidentified = hypothesis.edges().filter(|&edge| hypothesis[edge].label == Label::UNKNOWN);
         self.knowledge.pending.extend(unidentified.take(system.concurrency()).map(Question::new));
+        if self.knowledge.pending.is_empty() {
+            std::mem::take(&mut self.knowledge.outdated)
+                .into_iter()
+                .for_each(|edge| self.knowledge.question(edge));
+        }
         !self.knowledge.pending.is_empty()
     }
 
@@ -193,10 +227,15 @@ impl State {
         knowledge.update(system);
         if !may_guess && matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. }) {
             tracing::debug!("postponed a counterexample whose fault could not be located");
+            self.postponements += 1;
             self.postponed.extend((known..system.traces().len()).map(|new| TraceId(new as u32)).chain([id]));
             return Ok(());
         }
 
+        self.postponements = 0;
+        self.guesses += usize::from(
+            *attempts > 10 || matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. }),
+        );
         diagnosis::check_growth(&knowledge.hypothesis, &[], system.oracle.settings)?;
         let constants = knowledge.constants.known().len();
         knowledge.apply(refinement, system)?;

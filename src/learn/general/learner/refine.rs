@@ -7,8 +7,9 @@ use super::evidence::Route;
 use super::grid::Time;
 use super::hypothesis::{Edge, EdgeId, Hypothesis, Label, LocationId, MAX_REGISTERS, Source, Trigger};
 use super::knowledge::Knowledge;
+use super::periods::recurs;
 use super::retime::Counterexample;
-use super::run::{Ending, Move, Run, same_edges};
+use super::run::{Ending, Move, Run, loop_entry, same_edges};
 use super::system::{Halt, System};
 use super::trace::{Trace, Word};
 
@@ -127,7 +128,7 @@ impl Knowledge {
     /// Makes the hypothesis hold a moment until the step that reads it, and gives the register that holds
     /// it then. None if that has changed the path, so that the rest must be analysed anew.
     fn keep(&mut self, kept: Dependency, system: &mut System) -> Result<Option<usize>, Halt> {
-        let mut extended = Vec::new();
+        let (mut extended, mut redirected) = (Vec::new(), Vec::new());
         for _ in 0..2 * kept.reader + 8 {
             self.update(system);
             let run = self.hypothesis.runner().run(kept.trace);
@@ -149,6 +150,14 @@ impl Knowledge {
                 if !self.reuse_register(edge, needed, system) {
                     self.add_register(edge, needed, system)?;
                 }
+                continue;
+            }
+            // In a loop, the register that was added on the first turn is filled from another one on later turns.
+            if self.hypothesis.is_entry(edge) && needed != Source::Now && !redirected.contains(&edge) {
+                let mut label = self.hypothesis[edge].label;
+                label.sources[self.hypothesis[target].registers - 1] = needed;
+                redirected.push(edge);
+                self.set_label(edge, label);
                 continue;
             }
             let turns =
@@ -304,7 +313,7 @@ impl Knowledge {
         system: &mut System,
     ) -> Result<bool, Halt> {
         let (trace, grid) = (&boundary.sides[0], system.grid());
-        boundary.hint.into_iter().for_each(|(hint, was_right)| self.constants.rate_hint(hint, was_right));
+        self.constants.rate_hint(boundary.hint.0, boundary.hint.1);
         let run = self.hypothesis.runner().run(trace);
         let Some(reader) = boundary.reader_step(trace) else { return Ok(false) };
         let Some(before) = move_before(&run, reader) else { return Ok(false) };
@@ -317,15 +326,27 @@ impl Knowledge {
             &run.moves[before].origins[..self.hypothesis[run.moves[before].reached.location].registers];
         let is_early = |position: &usize| run.moves[*position].time <= limit;
         let origin = held.iter().copied().filter(is_origin).filter(is_early).max();
+        let origin =
+            if boundary.ends_loop { loop_entry(&run.moves[..=before], boundary.origin) } else { origin };
         let Some(origin) = origin.or_else(|| (0..=before).rev().filter(is_origin).find(is_early)) else {
             return Ok(false);
         };
         let (time, bound) = (run.moves[origin].time, limit - run.moves[origin].time);
+        if self.constants.known().is_empty() && recurs(boundary, system)? {
+            self.period = Some(boundary.bound + 1);
+        }
         self.constants.add(grid.floor(bound + 1));
         self.witnesses = boundary.sides.iter().map(Trace::word).collect();
-        let Some(register) =
-            self.keep(Dependency { trace, root: boundary.origin, time, reader, trusted }, system)?
-        else {
+        let kept = Dependency { trace, root: boundary.origin, time, reader, trusted };
+        let is_in_phase = origin == 0 || self.hypothesis[run.moves[origin].edge].is_silent();
+        if self.period.is_none() && self.add_silent_timeout(boundary, system)? {
+            return Ok(true);
+        } else if self.is_periodic(bound + 1, is_in_phase, grid)
+            && self.restart_period(boundary, kept, system)?
+        {
+            return Ok(true);
+        }
+        let Some(register) = self.keep(kept, system)? else {
             return Ok(self.has_changed(trace, &run));
         };
         self.update(system);
@@ -333,6 +354,28 @@ impl Knowledge {
             return Ok(true);
         }
         Ok(self.split(boundary, register, bound, wrong) || self.has_changed(trace, &run))
+    }
+
+    /// Adds a silent timeout where one period has passed since a boundary's origin. False if nothing changes.
+    fn restart_period(
+        &mut self,
+        boundary: &Boundary,
+        origin: Dependency,
+        system: &mut System,
+    ) -> Result<bool, Halt> {
+        let trace = boundary.later_side();
+        let shift = trace.word().times()[origin.root] - origin.trace.word().times()[origin.root];
+        let (time, due) = (origin.time + shift, origin.time + shift + self.period.unwrap_or(0));
+        let reader = trace.steps.partition_point(|step| step.time < due).min(trace.steps.len() - 1);
+        let before = self.hypothesis.runner().run(trace);
+        let register = self.keep(Dependency { trace, time, reader, ..origin }, system)?;
+        let run = self.hypothesis.runner().run(trace);
+        let stay = run.moves.iter().rfind(|step| step.time < due).zip(register);
+        let sample = Some(trace.quiet_prefix(reader, due));
+        Ok(stay.is_some_and(|(stay, register)| {
+            register < self.hypothesis[stay.reached.location].registers
+                && self.add_period(stay.reached.location, register, sample, system)
+        }) || self.has_changed(trace, &before))
     }
 
     /// Splits the edge that both sides of a boundary take. Its sample's part stays as it is.
@@ -351,7 +394,7 @@ impl Knowledge {
             return false;
         };
         let (edge, wrong_is_above) = (wrong_side.last().edge, is_above(&wrong_side));
-        if !same_edges(&wrong_side.moves, &right_side.moves) || wrong_is_above == is_above(&right_side) {
+        if right_side.last().edge != edge || wrong_is_above == is_above(&right_side) {
             return false;
         }
         let old_is_above =

@@ -279,6 +279,14 @@ pub(super) struct Run {
     pub ending: Ending,
 }
 
+/// The move that led into the loop of timeouts which the input `root` started.
+pub(super) fn loop_entry(moves: &[Move], root: usize) -> Option<usize> {
+    let chain: Vec<usize> = (0..moves.len()).filter(|&position| moves[position].root == root).collect();
+    let recurs =
+        |at: &usize| chain[at + 1..].iter().any(|&later| moves[later].edge == moves[chain[*at]].edge);
+    (1..chain.len()).find(recurs).map(|first_turn| chain[first_turn - 1])
+}
+
 pub(super) fn same_edges(one: &[Move], other: &[Move]) -> bool {
     one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.edge == other.edge)
 }

@@ -105,7 +105,7 @@ impl Planner<'_> {
                 apart: 0,
             })
             .collect();
-        if self.shows_each_event {
+        if self.shows_each_event && !self.hypothesis[last.edge].is_silent() {
             let verdicts = contenders.iter().map(|one| Some(u64::from(one.runner.output(last.edge).0)));
             let verdicts: Vec<Prediction> = verdicts.collect();
             part(&mut contenders, &verdicts);

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::candidates::{Ranker, Statistics};
+use super::candidates::Statistics;
 use super::evidence::Route;
 use super::hypothesis::{EdgeId, Label, LocationId, Source};
 use super::knowledge::Knowledge;
@@ -149,16 +149,12 @@ impl Knowledge {
         let route = Route::of_sample(entry, &self.hypothesis)
             .filter(|route| route.last().reached.location == location);
         let Some(route) = route else { return Ok(false) };
-        let (hypothesis, evidence) = (&self.hypothesis, &self.evidence);
-        let ranker = Ranker {
-            hypothesis,
-            evidence,
-            statistics,
-            traces: system.traces(),
-            grid: system.grid(),
-            unheld: &[],
-        };
-        let ranking = ranker.rank(&route, |label| label.target != location);
+        let ranker = self.ranker(statistics, system);
+        // An attempt that was undone is worth repeating only with much more evidence.
+        let traces = self.evidence.visitors(entry).len();
+        let is_due =
+            |label: &Label| self.retirements.get(&(entry, *label)).is_none_or(|&before| traces > 2 * before);
+        let ranking = ranker.rank(&route, |label| label.target != location && is_due(label));
         for candidate in
             ranking.candidates.iter().take(2).filter(|candidate| candidate.weight > ranking.new_location)
         {
@@ -170,6 +166,7 @@ impl Knowledge {
                 Comparison::Alike => {
                     tracing::debug!(?location, other = ?candidate.label.target, "retired a duplicate location");
                     self.retired.push(location);
+                    self.retirements.insert((entry, candidate.label), traces);
                     self.set_label(entry, candidate.label);
                     self.hypothesis[entry].doubt = 0.2;
                     self.hypothesis.entering(location).into_iter().for_each(|edge| self.question(edge));

@@ -202,6 +202,10 @@ impl System<'_, '_> {
 
     /// As [`System::ask`] for each word. The new ones go out together.
     pub fn ask_all(&mut self, words: &[Word]) -> Result<Vec<Trace>, Halt> {
+        // With verdicts, nothing shows during a final wait.
+        let visible =
+            |word: &Word| Word { end: word.end.filter(|_| self.has_outputs()), events: word.events.clone() };
+        let words: Vec<Word> = words.iter().map(visible).collect();
         let new: Vec<&Word> = words.iter().filter(|word| !self.knows(word)).collect();
         if let Some(deferred) = self.deferred.as_mut().filter(|_| !new.is_empty()) {
             deferred.extend(new.into_iter().cloned());

@@ -20,7 +20,7 @@ pub(super) const MOST_QUESTIONS: u32 = 24;
 /// How likely a new location is beside all known ones, before any evidence.
 pub(super) const NEW_LOCATION: f64 = 0.12;
 /// A new location is added without further checks once the best label is this much less likely.
-pub(super) const HOPELESS: f64 = 0.1;
+pub(super) const HOPELESS: f64 = 0.01;
 
 /// How many edges on a counterexample's path are tried with other labels before anything is asked.
 pub(super) const RELABELLED_EDGES: usize = 4;
@@ -44,3 +44,9 @@ pub(super) const SEPARATOR_EVENTS: usize = 12;
 /// if it ends between two of its timeouts, and if it ends on one.
 pub(super) const TURNS_OFF_BEAT: usize = 3;
 pub(super) const TURNS_ON_BEAT: usize = 12;
+
+/// How many counterexamples in a row may be put off before the learner guesses at a fault.
+pub(super) const MOST_POSTPONEMENTS: usize = 8;
+/// After this many guesses the learner starts again, and each further start is allowed this factor more.
+pub(super) const GUESSES_BEFORE_RESTART: f64 = 30.0;
+pub(super) const RESTART_GROWTH: f64 = 1.3;
