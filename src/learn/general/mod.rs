@@ -17,6 +17,7 @@ mod learner;
 mod oracle;
 mod outcome;
 mod outputs;
+mod relearn;
 mod replies;
 mod run;
 mod settings;

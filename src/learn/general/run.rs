@@ -7,7 +7,8 @@ use super::known::{KnownAnswers, stored_counterexample};
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
 use super::testing::{Tester, Trial};
-use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, audit, warnings};
+use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, audit, relearn, warnings};
+use crate::automata::general::Automaton;
 use crate::learn::driver::{Node, PrefixTree, Rounds};
 use crate::time::{Input, InputWord, describe_inputs};
 
@@ -61,7 +62,10 @@ impl Run {
                 return Err(audit::second_opinion(Failure::LimitReached(NO_PROGRESS.to_owned()), oracle));
             }
             match self.check(&hypothesis, &mut known, oracle)? {
-                Finding::Passed(coverage) => return Ok(self.result(&hypothesis, coverage, oracle)),
+                Finding::Passed(coverage) => {
+                    let model = relearn::smallest(hypothesis.model(), learner.has_guessed(), oracle)?;
+                    return Ok(self.result(model, coverage, oracle));
+                }
                 Finding::Known(node) => {
                     let word = oracle.answers.words().word(node);
                     if !with_second_opinion(oracle, |oracle| learner.refine(&word, oracle))? {
@@ -110,9 +114,7 @@ impl Run {
         Ok(Finding::Known(node))
     }
 
-    fn result(&self, hypothesis: &Hypothesis, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
-        // A model that is too large to minimise is right all the same.
-        let model = hypothesis.model().minimise().unwrap_or_else(|_| hypothesis.model().clone());
+    fn result(&self, model: Automaton, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
         let mut warnings = warnings::about(&model, coverage.as_ref(), oracle);
         warnings.extend(self.tester.iter().flat_map(Tester::doubts));
         Learned { model, coverage, warnings }

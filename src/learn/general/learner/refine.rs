@@ -339,10 +339,9 @@ impl Knowledge {
         self.witnesses = boundary.sides.iter().map(Trace::word).collect();
         let kept = Dependency { trace, root: boundary.origin, time, reader, trusted };
         let is_in_phase = origin == 0 || self.hypothesis[run.moves[origin].edge].is_silent();
-        if self.period.is_none() && self.add_silent_timeout(boundary, system)? {
-            return Ok(true);
-        } else if self.is_periodic(bound + 1, is_in_phase, grid)
-            && self.restart_period(boundary, kept, system)?
+        if (self.period.is_none() && self.add_silent_timeout(boundary, system)?)
+            || (self.is_periodic(bound + 1, is_in_phase, grid)
+                && self.restart_period(boundary, kept, system)?)
         {
             return Ok(true);
         }

@@ -1,0 +1,81 @@
+//! Making a result smaller by learning it again from itself.
+//!
+//! The learner's guesses can leave a model that is right, and yet has a clock or some locations that no
+//! rewriting removes. Such luck rarely repeats. Learning from the model costs no query of the system, and an
+//! exact comparison ends it, so whatever comes out behaves as the model does.
+
+use super::learner::Learner;
+use super::oracle::{Oracle, Stop};
+use super::{Checking, Failure, History, Settings, Teacher};
+use crate::automata::general::{Automaton, Simulator};
+use crate::learn::{Interruption, Query};
+use crate::time::{InputWord, Reply};
+
+/// The words that all attempts together, and one attempt, may run on the model.
+const MOST_WORDS: u64 = 12_000;
+const MOST_WORDS_AN_ATTEMPT: u64 = 4000;
+
+/// The attempts in a row that may bring nothing, for a model with one clock and with several.
+const PATIENCE: [u32; 2] = [1, 4];
+
+struct ModelAsSystem<'a>(Simulator<'a>);
+
+impl Teacher for ModelAsSystem<'_> {
+    fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
+        queries.iter().map(|query| Ok(self.0.run(&query.word)?)).collect()
+    }
+}
+
+fn size(model: &Automaton) -> (usize, usize, usize) {
+    (model.clocks().len(), model.locations().len(), model.edges().len())
+}
+
+/// A model that is too large to minimise is right all the same.
+fn minimised(model: &Automaton) -> Automaton {
+    model.minimise().unwrap_or_else(|_| model.clone())
+}
+
+/// The smallest model found that behaves as this one does.
+pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle) -> Result<Automaton, Stop> {
+    let (mut best, mut words, mut failures) = (minimised(model), 0, 0);
+    let mut settings =
+        Settings { votes: 1, concurrency: 1, checking: Checking::Teacher, ..oracle.settings.clone() };
+    settings.limits.queries = MOST_WORDS_AN_ATTEMPT;
+    let is_worthwhile =
+        |best: &Automaton| (has_guessed || best.clocks().len() > 1) && best.edges().len() < 400;
+    while is_worthwhile(&best)
+        && words < MOST_WORDS
+        && failures < PATIENCE[usize::from(best.clocks().len() > 1)]
+    {
+        oracle.heartbeat()?;
+        settings.seed = settings.seed.wrapping_add(1 << 32);
+        let mut system = ModelAsSystem(best.simulator());
+        let mut inner = Oracle::new(&settings, History::default().0, &mut system);
+        let found = relearn(&best, &mut inner).ok().map(|found| minimised(&found));
+        words += inner.queries;
+        drop(inner);
+        // A clock fewer is no gain if it takes many more locations.
+        match found.filter(|found| size(found) < size(&best) && size(found).1 <= size(&best).1 * 3 / 2) {
+            Some(found) => (best, failures) = (found, 0),
+            None => failures += 1,
+        }
+    }
+    Ok(best)
+}
+
+fn relearn(model: &Automaton, oracle: &mut Oracle) -> Result<Automaton, Stop> {
+    let give_up = |cause: String| Stop::from(Failure::LimitReached(cause));
+    let mut learner = Learner::new(oracle)?;
+    for round in 0..MOST_WORDS_AN_ATTEMPT {
+        let hypothesis = learner.hypothesis(oracle)?;
+        match model
+            .random_difference(&hypothesis, oracle.settings.seed ^ round)
+            .map_err(|error| give_up(error.to_string()))?
+        {
+            None => return Ok(hypothesis),
+            Some(word) if learner.refine(&word, oracle)? => {}
+            Some(_) => break,
+        }
+    }
+    Err(give_up("the model could not be learned again".to_owned()))
+}
