@@ -15,7 +15,9 @@ test("the reference needs no key, and shows every route, callback and schema", a
   const routes = Object.entries(paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => method.toUpperCase() + path),
   );
-  const callbacks = ["POST{membership.url}", "POST{equivalence.url}", "POST{notify_url}"];
+  const callbacks = ["membership.url", "membership.url", "equivalence.url", "notify_url"].map(
+    (url) => `POST{${url}}`,
+  );
   assert.deepEqual((await page.locator(".route").allTextContents()).sort(), [...routes, ...callbacks].sort());
   await lists(page.locator("#schemas h3"), Object.keys(components.schemas));
   await shows(
@@ -23,6 +25,7 @@ test("the reference needs no key, and shows every route, callback and schema", a
     /batch_size\s+integer\s+The most words in one call\. From 1 to 10,000\. By default 256\./,
   );
   await shows(page.locator("#callback-membership"), /words.*answers/s);
+  await shows(page.locator("#callback-outputs"), /words.*answers/s);
 
   const dangling = await page
     .locator('a[href^="#"]')

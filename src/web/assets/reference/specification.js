@@ -52,7 +52,7 @@
  * @property {{schemas: Schemas}} components
  */
 
-const FIRST_CALLBACKS = ["membership", "equivalence"];
+const FIRST_CALLBACKS = ["membership", "outputs", "equivalence"];
 
 /**
  * A chapter for each tag, and after the first, one for the callbacks.
@@ -69,7 +69,7 @@ export function chaptersOf({ paths, tags }) {
   callbacks.sort(([one], [other]) => rank(one) - rank(other));
   const entries = callbacks.flatMap(([name, calls]) => entriesOf(calls, name));
   const description =
-    "The requests that the service sends to your adapter. One URL can serve all, since `type` tells them apart";
+    "These are the requests that the service sends to your adapter. One URL can serve them all, since `type` tells them apart";
   return chapters.toSpliced(1, 0, { name: "callbacks", description, entries });
 }
 

@@ -80,8 +80,8 @@ export function resumingOf(session) {
 export function commandAdvice(session) {
   const { temporary_adapter, task, error } = session;
   if (!temporary_adapter || error?.code === "model_differs") return null;
-  const flag = needsGeneralClass(session)
+  const how = needsGeneralClass(session)
     ? " with “--class general”, which keeps all the answers so far"
-    : "";
-  return `This session cannot be resumed here, because its adapter ends with the “ticklearn ${task}” command that started it. Run that command again${flag}.`;
+    : error && ", after any change that is advised above";
+  return `This session cannot be resumed here, because its adapter ends with the “ticklearn ${task}” command that started it. Run that command again${how ?? ""}.`;
 }

@@ -147,7 +147,7 @@ export const GROUPS = [
   { title: "Limits", about: "When the session gives up", pointers: under("/limits/") },
   {
     title: "Credentials and notification",
-    about: "What calls carry, and who is told at the end",
+    about: "What is sent along, and who is told at the end",
     pointers: ["/headers", "/secret", "/notify_url"],
   },
 ];
