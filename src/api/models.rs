@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use super::download::{acceptor_body, exported, exported_automaton};
+use super::download::{acceptor_body, document, exported, exported_automaton};
 use super::extract::Json;
 use super::{AppState, Problem};
 use crate::automata::general::{AnyModel, Automaton, AutomatonError};
@@ -17,9 +17,10 @@ use crate::formats::json::{
     Difference, NerodeVerdict, Runs, WireInput, WireInputWord, WireModel, WireWitness, WireWord, at_most,
     check_shown, under,
 };
-use crate::formats::{Format, read_any_model};
+use crate::formats::{Format, ReadError, export_narrow, read_template};
 use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, Word};
 
+const MAX_TEMPLATE_CHARACTERS: usize = 4096;
 const MAX_WORDS: usize = 100_000;
 /// Past this many, further words are not checked.
 const ENOUGH_MISTAKES: usize = 200;
@@ -224,6 +225,9 @@ async fn nerode_equivalence(
 struct ExportRequest {
     model: WireModel,
     format: Format,
+    /// For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
+    /// events instead of beside them, and may still be wider than this.
+    width: Option<u32>,
 }
 
 /// Write a model in another format
@@ -237,35 +241,45 @@ async fn export_model(
     State(state): State<AppState>,
     Json(request): Json<ExportRequest>,
 ) -> Result<Response, Problem> {
-    state
-        .compute(move || {
-            exported_automaton(model("/model", &request.model)?.into_automaton(), request.format)
-        })
-        .await?
+    let export = move || {
+        let model = model("/model", &request.model)?.into_automaton();
+        Ok(document(export_narrow(&model, request.format, request.width)?, request.format))
+    };
+    state.compute(export).await?
 }
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 struct ImportRequest {
-    /// The content of a UPPAAL file with one template, or of a JSON model file.
+    /// The content of a UPPAAL, TChecker, DOT or JSON file.
     text: String,
+    /// The template or process to read, from a file that has several. A template may be given
+    /// arguments, as in `Train(2)`.
+    #[schema(max_length = 4096)]
+    template: Option<String>,
 }
 
-/// Read a UPPAAL file
+/// Read a model file
 #[utoipa::path(post, path = "/v1/models/import", tag = "models", request_body = ImportRequest, responses(
     (status = 200, description = "The model", body = WireModel),
-    (status = 422, description = "`invalid_fields`, with the line of each mistake or unsupported feature; or `too_large`"),
+    (status = 422, description = "`invalid_fields`, with the line of each mistake or unsupported feature, or the templates to choose from; or `too_large`"),
 ))]
 async fn import_model(
     State(state): State<AppState>,
     Json(request): Json<ImportRequest>,
 ) -> Result<Response, Problem> {
-    let import = move || match read_any_model(request.text.as_bytes()) {
-        Ok(model) => exported_automaton(model.into_automaton(), Format::Json),
-        Err(error) => {
-            let mistakes = error.messages().into_iter().flat_map(|detail| mistake("/text", detail));
-            Err(mistakes.collect::<Vec<_>>().into())
+    let import = move || {
+        let ImportRequest { text, template } = request;
+        if template.as_ref().is_some_and(|name| name.chars().count() > MAX_TEMPLATE_CHARACTERS) {
+            let detail = format!("a template's name has at most {MAX_TEMPLATE_CHARACTERS} characters");
+            return Err(mistake("/template", detail).into());
         }
+        let model = read_template(text.as_bytes(), template.as_deref()).map_err(|error| {
+            let pointer = if matches!(error, ReadError::Template { .. }) { "/template" } else { "/text" };
+            error.messages().into_iter().flat_map(|detail| mistake(pointer, detail)).collect::<Vec<_>>()
+        })?;
+        drop(text);
+        exported_automaton(model.into_automaton(), Format::Json)
     };
     state.compute(import).await?
 }

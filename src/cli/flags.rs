@@ -20,6 +20,9 @@ pub(super) struct LocalSystem {
     /// A model file that stands in for the system
     #[arg(long, value_name = "FILE", group = "system", conflicts_with_all = ["jobs", "word_timeout"])]
     pub model: Option<PathBuf>,
+    /// The template or process to read, from a UPPAAL or TChecker model that has several
+    #[arg(long, value_name = "NAME")]
+    pub template: Option<String>,
     /// With --model: give the verdict after each event
     #[arg(long, conflicts_with = "command")]
     pub per_event: bool,
@@ -38,9 +41,13 @@ impl LocalSystem {
     /// Reads the model or starts the program, if either is given. `report` is told when a copy of the program fails.
     pub fn open(&self, report: impl Fn(&str) + Send + Sync + 'static) -> Result<Option<System>, Error> {
         if let Some(path) = &self.model {
-            let model = StandIn::new(super::models::read_any_model(path)?, self.per_event)
-                .map_err(|error| Error::usage(format!("{} is {error}", path.display())))?;
+            let model =
+                StandIn::new(super::models::read_any_model(path, self.template.as_deref())?, self.per_event)
+                    .map_err(|error| Error::usage(format!("{} is {error}", path.display())))?;
             return Ok(Some(System::Model(Arc::new(model))));
+        }
+        if self.template.is_some() {
+            return Err(Error::usage("--template chooses a part of a model file, so it needs --model"));
         }
         Ok(start_program(&self.command, self.jobs, self.word_timeout, report)?.map(System::Program))
     }

@@ -32,6 +32,7 @@ mod text;
 mod uppaal;
 
 pub(crate) use escape::visible;
+pub(crate) use export::export_narrow;
 pub use export::{Format, UnknownFormat, export, export_general};
 pub use fault::Fault;
 pub use read::{ReadError, read_any_model, read_model, read_template};

@@ -139,3 +139,21 @@ fn work_past_a_limit_is_refused() {
     let refused = ticklearn(&["canonical", WATCHDOG, "-k", "100000"]);
     assert!(refused.code == 2 && refused.errors.contains("too large"), "{}", refused.errors);
 }
+
+#[test]
+fn a_template_is_chosen_with_a_flag() {
+    let [two, valve] = ["two-templates", "valve"].map(|name| format!("tests/models/data/{name}.xml"));
+    let listed = ticklearn(&["export", &two]);
+    assert_eq!(listed.code, 2);
+    assert!(
+        listed.errors.contains("Valve, User\n") && listed.errors.contains("--template NAME"),
+        "{}",
+        listed.errors
+    );
+    assert_eq!(ticklearn(&["export", &two, "--template", "Valve"]).out, ticklearn(&["export", &valve]).out);
+
+    let compare = |arguments: &[&str]| ticklearn(&[&["compare"], arguments].concat());
+    assert_eq!(compare(&["tests/models/data/valve.tck", &two, "--template", "Valve"]).out, "equivalent\n");
+    assert_eq!(compare(&[&two, &two, "--template", "Valve", "--template", "User"]).code, 1);
+    assert!(compare(&[&valve, &two, "--template", "Pump"]).errors.contains("the file has Valve, User"));
+}

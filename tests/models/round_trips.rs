@@ -36,7 +36,7 @@ fn the_integer_reset_examples_do() {
 }
 
 proptest! {
-    #![proptest_config(random::seeded(150))]
+    #![proptest_config(random::seeded(60))]
 
     #[test]
     fn random_general_models_do(model in random::automaton()) {

@@ -179,3 +179,27 @@ async fn an_explosion_is_refused_while_the_only_request_thread_goes_on_serving()
     let problem = explosion.await.unwrap().problem(422, "too_large");
     assert!(problem["detail"].as_str().unwrap().contains("to determinise"), "{problem}");
 }
+
+#[tokio::test]
+async fn import_takes_a_template_and_export_a_width() {
+    let service = Service::start(&[]).await;
+    let text = samples::data("two-templates.xml");
+    let problem =
+        service.post("/v1/models/import", &json!({"text": text})).await.problem(422, "invalid_fields");
+    assert_eq!(problem["errors"][0]["pointer"], "/template");
+    assert!(problem["errors"][0]["detail"].as_str().unwrap().ends_with("Valve, User"));
+    let reply =
+        service.post("/v1/models/import", &json!({"text": text, "template": "Valve"})).await.expect(200);
+    assert_eq!(read_model(&reply.body), read_model(samples::data("valve.xml").as_bytes()));
+
+    let model: serde_json::Value = serde_json::from_slice(&reply.body).unwrap();
+    let mut widths = Vec::new();
+    for width in [None, Some(5000), Some(100)] {
+        let request = json!({"model": model, "format": "svg", "width": width});
+        let body = service.post("/v1/models/export", &request).await.expect(200).body;
+        let svg = String::from_utf8_lossy(&body);
+        widths
+            .push(svg.split(" width=\"").nth(1).unwrap().split('"').next().unwrap().parse::<u32>().unwrap());
+    }
+    assert!(widths[0] == widths[1] && widths[2] < widths[0], "{widths:?}");
+}

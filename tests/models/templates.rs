@@ -156,13 +156,11 @@ fn an_edge_that_an_invariant_forces_is_a_timeout() {
 #[test]
 fn small_files_cannot_ask_for_huge_models() {
     let select = r#"<label kind="select">i : int[0,2000000000]</label><label kind="guard">0 > i"#;
+    let long_reset = format!("x = 0{}", " ".repeat(20_000));
     let clocks = (0..20).map(|at| format!("c[{at}] != 1")).collect::<Vec<_>>().join(" and ");
     let many = (0..33).map(|at| format!("c{at}")).collect::<Vec<_>>().join(", ");
     for (edits, limit) in [
-        (
-            vec![(r#"<label kind="guard">x == 4"#, &*format!("{select} /* {} */", " ".repeat(100_000)))],
-            "steps of work",
-        ),
+        (vec![(r#"<label kind="guard">x == 4"#, select), ("x = 0", &*long_reset)], "steps of work"),
         (vec![("clock x;", "clock x, c[20];"), ("x == 4", &clocks)], "cases in one guard"),
         (vec![("chan up,", "chan up[2000][2000],")], "elements in an array"),
         (vec![("clock x;", &format!("clock x, {many};"))], "32 clocks"),

@@ -9,18 +9,50 @@ use clap::builder::PossibleValue;
 use crate::automata::Model;
 use crate::automata::general::{AnyModel, Automaton};
 use crate::cli::{Error, Exit, Outcome};
-use crate::formats::{self, Format};
+use crate::formats::{self, Format, ReadError, read_template};
 
 const MAX_FILE_BYTES: u64 = 256_000_000;
 
-/// Reads an integer-reset model, and refuses any other by name.
-pub(in crate::cli) fn read_model(path: &Path) -> Result<Model, Error> {
-    read_any_model(path)?.into_model().map_err(|error| Error::usage(format!("{}: {error}", name(path))))
+/// Reads a model of either kind, in any format that can be read. The path `-` is standard input.
+pub(in crate::cli) fn read_any_model(path: &Path, template: Option<&str>) -> Result<AnyModel, Error> {
+    read_template(&read(path)?, template).map_err(|error| refusal(path, &error))
 }
 
-/// Reads a model of either kind, in any format that can be read. The path `-` is standard input.
-pub(in crate::cli) fn read_any_model(path: &Path) -> Result<AnyModel, Error> {
-    formats::read_any_model(&read(path)?).map_err(|error| Error::usage(format!("{}: {error}", name(path))))
+/// Reads two models, each with its own template. One template alone is for whichever files have it.
+pub(super) fn read_pair(paths: &[PathBuf; 2], templates: &[String]) -> Result<[AnyModel; 2], Error> {
+    let shared = match templates {
+        [] | [_] => templates.first().map(String::as_str),
+        [left, right] => {
+            return Ok([read_any_model(&paths[0], Some(left))?, read_any_model(&paths[1], Some(right))?]);
+        }
+        _ => return Err(Error::usage("give --template once, or once for each of the two files")),
+    };
+    let files = [read(&paths[0])?, read(&paths[1])?];
+    let mut models = files.each_ref().map(|bytes| read_template(bytes, shared));
+    match models.each_ref().map(|model| matches!(model, Err(ReadError::Template { wanted: Some(_), .. }))) {
+        [true, false] => models[0] = read_template(&files[0], None),
+        [false, true] => models[1] = read_template(&files[1], None),
+        // Neither file has it, so the names to list are those of a file that has any.
+        [true, true] if matches!(&models[0], Err(ReadError::Template { available, .. }) if available.len() < 2) =>
+        {
+            models[0] = read_template(&files[0], None);
+        }
+        _ => {}
+    }
+    let [left, right] = models;
+    Ok([
+        left.map_err(|error| refusal(&paths[0], &error))?,
+        right.map_err(|error| refusal(&paths[1], &error))?,
+    ])
+}
+
+fn refusal(path: &Path, error: &ReadError) -> Error {
+    let advice = if matches!(error, ReadError::Template { wanted: None, .. }) {
+        "\nChoose one with --template NAME."
+    } else {
+        ""
+    };
+    Error::usage(format!("{}: {error}{advice}", name(path)))
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Error> {

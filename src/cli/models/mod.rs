@@ -6,14 +6,14 @@ pub(super) mod words;
 
 use std::path::PathBuf;
 
-use crate::automata::general::Automaton;
+use crate::automata::general::{AnyModel, Automaton};
 use crate::automata::{AcceptorError, Language, Model, TooLarge};
 use crate::formats::Format;
 use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_acceptor};
 use crate::time::{Alphabet, MAX_CONSTANT};
 
 use super::{Error, Exit, Outcome};
-pub(super) use files::{Output, read_any_model, read_model};
+pub(super) use files::{Output, read_any_model};
 
 /// Other formats than JSON need the whole acceptor in memory.
 const MAX_HELD_TRANSITIONS: usize = 2_000_000;
@@ -50,10 +50,13 @@ pub(super) enum Command {
     /// Check that two models accept the same words, or give the same outputs; exits with 1 if they differ
     #[command(after_help = "Example:\n  ticklearn compare learned.json spec.xml")]
     Compare {
-        /// A model in JSON or UPPAAL's XML, or - for standard input
+        /// A model file (JSON, UPPAAL, TChecker or DOT), or - for standard input
         left: PathBuf,
         /// Another one. A letter that only one model has is rejected or ignored by the other
         right: PathBuf,
+        /// The template or process to read from each file that has it; or give one for each file, in order
+        #[arg(long = "template", value_name = "NAME")]
+        templates: Vec<String>,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -103,8 +106,23 @@ pub(super) enum Command {
 
 #[derive(clap::Args)]
 pub(super) struct Source {
-    /// A model in JSON or UPPAAL's XML, or - for standard input
+    /// A model file (JSON, UPPAAL, TChecker or DOT), or - for standard input
     model: PathBuf,
+    /// The template or process to read, from a UPPAAL or TChecker file that has several
+    #[arg(long, value_name = "NAME")]
+    template: Option<String>,
+}
+
+impl Source {
+    fn model(&self) -> Result<Model, Error> {
+        self.any_model()?
+            .into_model()
+            .map_err(|error| Error::usage(format!("{}: {error}", files::name(&self.model))))
+    }
+
+    fn any_model(&self) -> Result<AnyModel, Error> {
+        read_any_model(&self.model, self.template.as_deref())
+    }
 }
 
 #[derive(clap::Args)]
@@ -117,23 +135,21 @@ pub(super) struct Constant {
 pub(super) fn run(command: Command) -> Outcome {
     match command {
         Command::Export { source, output } => {
-            output.automaton(&read_any_model(&source.model)?.into_automaton(), Format::Table)
+            output.automaton(&source.any_model()?.into_automaton(), Format::Table)
         }
         Command::Run { source, words, file, json } => {
-            run_words(&read_any_model(&source.model)?.into_automaton(), &words, file, json)
+            run_words(&source.any_model()?.into_automaton(), &words, file, json)
         }
-        Command::Compare { left, right, json } => compare([left, right], json),
+        Command::Compare { left, right, templates, json } => compare([left, right], &templates, json),
         Command::Compact { source, output } => {
-            output.automaton(&read_any_model(&source.model)?.compact().map_err(Error::usage)?, Format::Json)
+            output.automaton(&source.any_model()?.compact().map_err(Error::usage)?, Format::Json)
         }
         Command::Strict { source, output } => {
-            output.model(&read_model(&source.model)?.strict().map_err(Error::usage)?, Format::Json)
+            output.model(&source.model()?.strict().map_err(Error::usage)?, Format::Json)
         }
-        Command::Canonical { source, constant, output } => {
-            canonical(&read_model(&source.model)?, constant.k, &output)
-        }
+        Command::Canonical { source, constant, output } => canonical(&source.model()?, constant.k, &output),
         Command::Nerode { source, u, v, constant, json } => {
-            nerode(&read_model(&source.model)?, constant.k, [&u, &v], json)
+            nerode(&source.model()?, constant.k, [&u, &v], json)
         }
     }
 }
@@ -164,8 +180,8 @@ fn run_words(model: &Automaton, given: &[String], file: Option<PathBuf>, json: b
     answer(runs.runs.iter().all(|run| run.accepted != Some(false)))
 }
 
-fn compare(paths: [PathBuf; 2], json: bool) -> Outcome {
-    let (left, right) = (read_any_model(&paths[0])?, read_any_model(&paths[1])?);
+fn compare(paths: [PathBuf; 2], templates: &[String], json: bool) -> Outcome {
+    let [left, right] = files::read_pair(&paths, templates)?;
     let contrast = left.contrast(&right).map_err(|error| match left.side_at_fault(&error) {
         Some(side) => Error::usage(format!("{}: {error}", files::name(&paths[side]))),
         None => Error::usage(error),

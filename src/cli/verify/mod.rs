@@ -32,6 +32,9 @@ pub(super) struct Args {
     /// The model that the system should follow. It gives the letters, and says whether there are outputs
     #[arg(value_name = "MODEL")]
     expected: PathBuf,
+    /// The value of --template, which here is about that model.
+    #[arg(skip)]
+    template: Option<String>,
     /// The system's clock counts whole units, so send only whole delays, even if the model does not say so
     #[arg(long)]
     whole_delays: bool,
@@ -65,7 +68,8 @@ struct Request {
     verify: WireModel,
 }
 
-pub(super) async fn run(args: Args) -> Outcome {
+pub(super) async fn run(mut args: Args) -> Outcome {
+    args.template = args.subject.system.template.take();
     let stop = signals::stop_requested()?;
     if args.json && args.prints_junit() {
         return Err(Error::usage("--json takes standard output, so --junit needs a file"));
@@ -82,7 +86,7 @@ pub(super) async fn run(args: Args) -> Outcome {
 
 /// Leaves the session in `ended` if it came to an end.
 async fn verify(args: &Args, stop: impl Future<Output = ()>, ended: &mut Option<Session>) -> Outcome {
-    let mut model = read_any_model(&args.expected)?;
+    let mut model = read_any_model(&args.expected, args.template.as_deref())?;
     if args.whole_delays {
         model = model.into_automaton().with_whole_delays(true).into();
     }

@@ -1,7 +1,7 @@
 //! An index of the elements of an XML document, with their lines.
 //!
 //! It takes 12 bytes for an element, and texts and attributes are decoded only when they are asked
-//! for. A tree such as `roxmltree`'s takes many times the document's size before a limit can apply.
+//! for. `roxmltree` cannot stand in: it recurses into elements without a limit, and keeps a whole tree.
 
 use std::borrow::Cow;
 
