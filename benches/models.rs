@@ -1,5 +1,9 @@
 //! Times the model computations from JSON text to the finished result: `cargo bench --bench models`.
 
+#[allow(dead_code)]
+#[path = "../tests/general_learning/targets.rs"]
+mod targets;
+
 use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -8,6 +12,8 @@ use serde_json::{Value, json};
 use ticklearn::automata::Language;
 use ticklearn::formats::json::write_acceptor;
 use ticklearn::formats::{Format, export, read_model};
+
+use targets::Shape;
 
 type Outcome = Result<String, Box<dyn Error>>;
 
@@ -25,6 +31,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     measure("`compare`, the watchdog at K = 1000, one guard changed", || compare(&watchdog, &laxer))?;
     measure("`compare`, `random-30-4-10` at K = 1000, with itself", || compare(&random, &random))?;
     measure("`compare`, the same, one guard changed", || compare(&random, &changed))?;
+    for (name, shape) in [
+        ("verdicts and one clock", Shape::verdicts(200, 4, 20)),
+        ("outputs and two clocks", Shape::outputs(200, 4, 20).with_clocks(2)),
+    ] {
+        let target = shape.random(1);
+        let small = target.minimise()?;
+        measure(&format!("`compact`, 200 locations with {name}"), || {
+            Ok(format!("{} transitions", target.minimise()?.edges().len()))
+        })?;
+        measure("`compare`, the same with its compact form", || {
+            Ok(if target.difference(&small)?.is_none() { "equivalent" } else { "different" }.to_owned())
+        })?;
+    }
     let tangle = largest_graph();
     measure("SVG, 40 states and 70 arrows", || {
         Ok(format!("{} kB", export(&read_model(tangle.as_bytes())?, Format::Svg)?.len() / 1000))

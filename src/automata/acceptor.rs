@@ -3,8 +3,7 @@
 //! Its states are the reachable pairs of a [`Language`] state and a region. The language's automaton
 //! is minimal, so no two pairs can be merged. Transitions are computed as they are read.
 
-use rustc_hash::FxHashMap;
-
+use super::graph::Numbering;
 use super::{Language, Model, State, TooLarge, Transition, Witness};
 use crate::time::{Alphabet, Letter, MAX_CONSTANT, Region, Step, Word};
 
@@ -15,7 +14,7 @@ pub struct Acceptor {
     language: Language,
     k: u32,
     nodes: Vec<Node>,
-    numbers: FxHashMap<(u32, u32), u32>,
+    numbers: Numbering<(u32, u32)>,
     transition_count: usize,
 }
 
@@ -79,21 +78,20 @@ impl Language {
         let start = Node { state: 0, clock: 0, reached: None };
         let size = |node: Node| self.alphabet().names().len() * (2 * k + 2 - node.clock) as usize;
         let mut nodes = vec![start];
-        let mut numbers: FxHashMap<_, _> = [((0, 0), 0)].into_iter().collect();
+        let mut numbers = Numbering::from((0, 0));
         let (mut transition_count, mut access_events) = (size(start), 0);
         let mut depths = vec![0];
         let mut at = 0;
         while let Some(&node) = nodes.get(at) {
             for (letter, guard, (state, clock)) in moves(self, k, node) {
                 TooLarge::check(transition_count, Acceptor::MAX_TRANSITIONS, "transitions in the acceptor")?;
-                numbers.entry((state, clock)).or_insert_with(|| {
+                if numbers.number((state, clock)) as usize == nodes.len() {
                     let reached = Some((at as u32, Step::new(guard.index() - node.clock, letter)));
                     nodes.push(Node { state, clock, reached });
                     depths.push(depths[at] + 1);
                     access_events += depths[at] + 1;
                     transition_count += size(nodes[nodes.len() - 1]);
-                    nodes.len() as u32 - 1
-                });
+                }
             }
             TooLarge::check(
                 access_events,
@@ -160,7 +158,7 @@ impl Acceptor {
                 from,
                 letter,
                 guard,
-                to: self.numbers[&target] as usize,
+                to: self.numbers.find(&target).expect("every target was numbered") as usize,
             })
         })
     }

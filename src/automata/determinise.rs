@@ -3,6 +3,7 @@
 //! Resets happen only at integer times, so all clocks share one fractional part and each can be
 //! counted in ticks. A clock is counted only as far as some guard ahead can still tell.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::graph::Numbering;
@@ -68,10 +69,23 @@ impl<'a> Subsets<'a> {
 
     /// The subset after a letter, or without one after a tick.
     pub fn next(&mut self, subset: u32, letter: Option<Letter>) -> Result<u32, TooLarge> {
-        let next = self.stepper.step(&self.numbering.nodes()[subset as usize], letter)?;
-        let number = self.numbering.find(next).unwrap_or_else(|| {
-            self.stored += next.len();
-            self.numbering.number(next.into())
+        self.stepper.step(&self.numbering.nodes()[subset as usize], letter)?;
+        self.number(0..self.stepper.found.len())
+    }
+
+    /// As [`Subsets::next`], but each configuration makes a subset of its own.
+    pub fn next_apart(&mut self, subset: u32, letter: Option<Letter>) -> Result<Vec<u32>, TooLarge> {
+        let length = self.stepper.step(&self.numbering.nodes()[subset as usize], letter)?.len();
+        let stride = self.stepper.stride;
+        (0..length).step_by(stride).map(|start| self.number(start..start + stride)).collect()
+    }
+
+    /// The number of a part of the subset that was found last.
+    fn number(&mut self, part: Range<usize>) -> Result<u32, TooLarge> {
+        let subset = &self.stepper.found[part];
+        let number = self.numbering.find(subset).unwrap_or_else(|| {
+            self.stored += subset.len();
+            self.numbering.number(subset.into())
         });
         TooLarge::check(self.stored, MAX_STORED, "stored clock values to determinise").map(|()| number)
     }

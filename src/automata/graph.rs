@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 /// Numbers nodes breadth first. The caller takes each node from [`Numbering::visit`] and asks for the
 /// numbers of its successors, which adds the new ones to the queue.
+#[derive(Clone, Debug)]
 pub(crate) struct Numbering<Node> {
     order: Vec<Node>,
     numbers: FxHashMap<Node, u32>,

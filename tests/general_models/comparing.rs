@@ -94,6 +94,43 @@ fn a_periodic_timer_beside_a_long_one_is_compared() {
 }
 
 #[test]
+fn a_difference_after_millions_of_silent_periods_is_found() {
+    let later = shown_difference(&two_timers(3, 1_000_000_000), &two_timers(3, 1_000_000_001));
+    assert_eq!(later.as_deref(), Some("(1000000000)"));
+}
+
+/// One clock's constants are made far larger than the periods of the others, whose timeouts are silent.
+#[test]
+fn witnesses_that_leap_over_periods_show_a_difference() {
+    let mut long = 0;
+    for seed in 0..150 {
+        let mut random = Random::new(seed);
+        let mut document = random.model(seed % 2 == 0);
+        let locations = document["states"].as_array().unwrap().len();
+        document["clocks"].as_array_mut().unwrap().push(json!("age"));
+        document["observe"] = json!("outputs");
+        let edges = document["transitions"].as_array_mut().unwrap();
+        edges
+            .iter_mut()
+            .filter(|edge| edge.get("timeout").is_some())
+            .for_each(|edge| edge["output"] = Value::Null);
+        let from = format!("q{}", seed as usize % locations);
+        edges.push(json!({"from": from, "timeout": {"x": 2}, "reset": ["x"], "to": from}));
+        let other = automaton(&document);
+        let late = json!({"from": from, "timeout": {"age": 1_000_003}, "guard": {"x": "[0,1]"}, "output": "late", "reset": ["age"], "to": from});
+        document["transitions"].as_array_mut().unwrap().push(late);
+        let model = automaton(&document);
+        if model.clocks().len() > 2 {
+            continue;
+        }
+        let Some(word) = model.random_difference(&other, seed).unwrap() else { continue };
+        assert_ne!(observed(&model, &word), observed(&other, &word), "seed {seed}: {word:?}");
+        long += 1;
+    }
+    assert!(long > 10, "{long}");
+}
+
+#[test]
 fn what_cannot_be_compared_is_refused_by_name() {
     let refusal = |left: &Value, right: &Value| automaton(left).difference(&automaton(right)).unwrap_err();
     let plain = window("[0,5)");

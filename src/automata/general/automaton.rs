@@ -223,6 +223,19 @@ impl Automaton {
         &self.edges
     }
 
+    /// For each clock, the constants that the chosen edges compare it with, in order.
+    pub(super) fn constants(&self, is_chosen: impl Fn(&Edge) -> bool) -> Vec<Vec<u32>> {
+        let mut constants = vec![Vec::new(); self.clocks.len()];
+        for edge in self.edges.iter().filter(|edge| is_chosen(edge)) {
+            edge.timeout().into_iter().for_each(|(clock, at)| constants[clock].push(at));
+            for (clock, allowed) in &edge.guard {
+                constants[*clock].extend([allowed.low().0, allowed.constant()]);
+            }
+        }
+        constants.iter_mut().for_each(|list| list.sort_unstable());
+        constants
+    }
+
     /// The largest constant in any guard or timeout.
     pub fn constant(&self) -> u32 {
         self.edges.iter().map(Edge::constant).max().unwrap_or(0)

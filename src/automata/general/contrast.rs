@@ -3,6 +3,7 @@
 use super::compare::{Goal, Pair};
 use super::zones::Timing;
 use super::{AnyModel, Automaton, AutomatonError, Observe};
+use crate::automata::inclusion::Runs;
 use crate::automata::{Language, Model, TooLarge};
 use crate::time::{Alphabet, InputWord, Reply, Word, events_of};
 
@@ -66,13 +67,13 @@ impl AnyModel {
 
 fn only_accepted(left: &Automaton, right: &Automaton) -> Result<[Only; 2], AutomatonError> {
     let (Ok(own), Ok(other)) = (left.to_model(), right.to_model()) else { return by_zones(left, right) };
-    let search = |work| [own.word_outside(&other, work), other.word_outside(&own, work)];
-    if let quick @ [Ok(_), Ok(_)] = search(FIRST_SEARCH) {
+    let search = |runs, work| [own.word_outside(&other, runs, work), other.word_outside(&own, runs, work)];
+    if let quick @ [Ok(_), Ok(_)] = search(Runs::Together, FIRST_SEARCH) {
         return Ok(quick);
     }
     Ok(match Language::of(&own).and_then(|own| own.compare(&Language::of(&other)?)) {
         Ok(comparison) => [Ok(comparison.only_left), Ok(comparison.only_right)],
-        Err(_) => by_zones(left, right).unwrap_or_else(|_| search(usize::MAX)),
+        Err(_) => by_zones(left, right).unwrap_or_else(|_| search(Runs::Apart, usize::MAX)),
     })
 }
 

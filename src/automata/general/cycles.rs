@@ -7,22 +7,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Automaton, Edge};
+use super::Edge;
 use crate::time::Delay;
-
-/// For each clock, the constants that any timeout compares it with, in order.
-pub(super) fn timeout_constants(automaton: &Automaton) -> Vec<Vec<u32>> {
-    let mut constants = vec![Vec::new(); automaton.clocks.len()];
-    for edge in &automaton.edges {
-        let Some((clock, at)) = edge.timeout() else { continue };
-        constants[clock].push(at);
-        for (clock, allowed) in &edge.guard {
-            constants[*clock].extend([allowed.low().0, allowed.constant()]);
-        }
-    }
-    constants.iter_mut().for_each(|list| list.sort_unstable());
-    constants
-}
 
 /// Watches an unbroken series of silent timeouts.
 pub(super) struct Cycles<'a> {
@@ -44,6 +30,7 @@ struct Mark {
 }
 
 impl<'a> Cycles<'a> {
+    /// `constants` has, for each clock, all that any timeout compares it with, in order.
     pub fn new(constants: &'a [Vec<u32>]) -> Self {
         Self { constants, firings: 0, reset_by: vec![0; constants.len()], marks: FxHashMap::default() }
     }

@@ -14,7 +14,6 @@ mod guard;
 mod minimise;
 mod outgoing;
 mod run;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod zones;
 
 pub use any::{AnyModel, NotIntegerReset};

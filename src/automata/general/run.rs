@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use super::cycles::{Cycles, timeout_constants};
+use super::cycles::Cycles;
 use super::outgoing::Outgoing;
 use super::{Automaton, AutomatonError, Edge, Observe};
 use crate::automata::{Configuration, TooLarge};
@@ -278,8 +278,10 @@ impl<'a> Run<'a> {
             } else if silent < SILENT_BEFORE_SKIPPING {
                 silent += 1;
             } else {
-                let constants =
-                    self.simulator.timeout_constants.get_or_init(|| timeout_constants(self.automaton));
+                let constants = self
+                    .simulator
+                    .timeout_constants
+                    .get_or_init(|| self.automaton.constants(|edge| edge.timeout().is_some()));
                 let cycles = cycles.get_or_insert_with(|| Cycles::new(constants));
                 let skipped = cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
                 step.skipped_timeouts = step.skipped_timeouts.saturating_add(skipped);

@@ -64,7 +64,10 @@ impl<'a> Exploration<'a> {
         loop {
             for step in steps {
                 match visit(parent.map(|id| (id, self.node(id))), &step) {
-                    Visit::Follow => self.follow(parent, step)?,
+                    Visit::Follow => {
+                        let leap = self.graph.leap(&step, self.steps_back(parent));
+                        [step].into_iter().chain(leap).try_for_each(|step| self.follow(parent, step))?;
+                    }
                     Visit::Skip => {}
                     Visit::Stop => {
                         return Ok(Some(self.path(parent).into_iter().cloned().chain([step]).collect()));
@@ -84,10 +87,13 @@ impl<'a> Exploration<'a> {
 
     /// The steps that lead to a node. There are none before the start.
     pub fn path(&self, end: Option<NodeId>) -> Vec<&Step> {
-        let back = std::iter::successors(end, |id| self.reached[id.0].parent);
-        let mut path: Vec<&Step> = back.map(|id| &self.reached[id.0].step).collect();
+        let mut path: Vec<&Step> = self.steps_back(end).collect();
         path.reverse();
         path
+    }
+
+    fn steps_back(&self, end: Option<NodeId>) -> impl Iterator<Item = &Step> {
+        std::iter::successors(end, |id| self.reached[id.0].parent).map(|id| &self.reached[id.0].step)
     }
 
     fn follow(&mut self, parent: Option<NodeId>, step: Step) -> Result<(), TooLarge> {

@@ -31,6 +31,8 @@ pub(super) struct Side<'a> {
     pub automaton: &'a Automaton,
     /// The row of its clock 0.
     pub first_row: usize,
+    /// For each clock, all constants that it is compared with, in order.
+    pub constants: OnceCell<Vec<Vec<u32>>>,
     outgoing: Outgoing,
     ceilings: Ceilings,
     /// For each location, the letters that have edges, each with the guards under which it has none.
@@ -70,13 +72,14 @@ impl<'a> ZoneGraph<'a> {
             sides.push(Side {
                 automaton,
                 first_row: clocks + 1,
+                constants: OnceCell::new(),
                 outgoing,
                 ceilings: Ceilings::of(automaton),
                 gaps,
             });
             clocks += automaton.clocks.len();
         }
-        TooLarge::check(clocks, u8::MAX.into(), "clocks in one zone")?;
+        TooLarge::check(clocks, u64::BITS as usize, "clocks in one zone")?;
         Ok(Self { sides, whole, clocks, work: Cell::new(0), limit: Cell::new(MAX_WORK) })
     }
 
@@ -146,6 +149,7 @@ impl<'a> ZoneGraph<'a> {
     pub fn replay(&self, step: &Step, mut zone: Zone, mut taken: impl FnMut(usize, &Zone)) {
         for action in &step.trail {
             match *action {
+                Action::Leap { .. } => {}
                 Action::Require(constraint) => _ = zone.constrain(self.rounded(constraint)),
                 Action::Take { side, edge } => {
                     if side == 0 {

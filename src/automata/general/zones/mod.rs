@@ -6,11 +6,13 @@
 //! [`ZoneGraph::word`] finds, and every word takes a path. An [`Exploration`] visits all of it, short
 //! words first.
 //!
-//! A periodic timer beside a long one gives one node for each period. [`over_approximate`] avoids that
-//! cost where it is enough to know what cannot happen.
+//! A periodic timer beside a long one gives one node for each period. An exploration therefore also leaps
+//! ahead to the next constant, and [`over_approximate`] avoids the cost where it is enough to know what
+//! cannot happen.
 
 mod exploration;
 mod graph;
+mod leaps;
 mod set;
 mod step;
 mod timing;

@@ -28,7 +28,15 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Action {
     Require(Constraint),
-    Take { side: usize, edge: usize },
+    Take {
+        side: usize,
+        edge: usize,
+    },
+    /// Whole turns of silent timeouts pass, which leave as they are the clocks that have a bit in `reset`.
+    Leap {
+        reset: u64,
+        time: i64,
+    },
 }
 
 /// One instant of a run, after some wait: an event or a deadline, and then all timeouts that are due.

@@ -8,7 +8,7 @@ use rand::{Rng, RngExt};
 
 use super::graph::ZoneGraph;
 use super::step::{Action, Step};
-use super::zone::{AT_MOST_ZERO, Constraint, UNBOUNDED, Zone};
+use super::zone::{AT_MOST_ZERO, Constraint, UNBOUNDED, Zone, at_most};
 use crate::automata::TooLarge;
 use crate::time::{Delay, Input, InputWord};
 
@@ -47,8 +47,17 @@ impl ZoneGraph<'_> {
             let wait = timing.choose(least, most, per_unit);
             values.iter_mut().for_each(|value| *value = value.saturating_add(wait));
             for action in &step.trail {
-                if let Action::Take { side, edge } = *action {
-                    self.reset_rows(side, edge).for_each(|row| values[row - 1] = 0);
+                match *action {
+                    Action::Require(_) => {}
+                    Action::Take { side, edge } => {
+                        self.reset_rows(side, edge).for_each(|row| values[row - 1] = 0)
+                    }
+                    Action::Leap { reset, time } => {
+                        let growing =
+                            values.iter_mut().enumerate().filter(|(clock, _)| reset & (1 << clock) == 0);
+                        growing.for_each(|(_, value)| *value = value.saturating_add(time * per_unit));
+                        waited = &waited + &Delay::whole(time as u64);
+                    }
                 }
             }
             waited = &waited + &Delay::fraction(wait as u64, per_unit as u64);
@@ -74,6 +83,14 @@ impl ZoneGraph<'_> {
                 match *action {
                     Action::Require(constraint) => {
                         zone.constrain(constraint.on_grid(per_unit)).then_some(())?
+                    }
+                    Action::Leap { reset, time } => {
+                        let (grows, time) = (|row: usize| reset & (1 << (row - 1)) == 0, time * per_unit);
+                        for row in (1..=self.clocks).filter(|&row| grows(row)) {
+                            let has_grown = Constraint { left: 0, right: row as u8, bound: at_most(-time) };
+                            zone.constrain(has_grown).then_some(())?;
+                        }
+                        zone = zone.shifted(grows, -time);
                     }
                     Action::Take { side, edge } => {
                         for row in self.reset_rows(side, edge) {

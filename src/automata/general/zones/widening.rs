@@ -76,13 +76,9 @@ fn shape(node: &Node) -> Shape {
 
 /// The bounds that guards and timeouts can ask about, in order.
 fn thresholds(graph: &ZoneGraph) -> Vec<Bound> {
-    let mut constants = vec![0];
-    for edge in graph.sides.iter().flat_map(|side| &side.automaton.edges) {
-        constants.extend(edge.guard.iter().flat_map(|(_, allowed)| [allowed.low().0, allowed.constant()]));
-        constants.extend(edge.timeout().map(|(_, at)| at));
-    }
-    let closed =
-        constants.into_iter().flat_map(|constant| [1, -1].map(|sign| at_most(sign * i64::from(constant))));
+    let constants =
+        graph.sides.iter().flat_map(|side| side.automaton.constants(|_| true)).flatten().chain([0]);
+    let closed = constants.flat_map(|constant| [1, -1].map(|sign| at_most(sign * i64::from(constant))));
     let strict = if graph.whole { 2 } else { 1 };
     let mut bounds: Vec<Bound> = closed.flat_map(|bound| [bound - strict, bound]).collect();
     bounds.sort_unstable();

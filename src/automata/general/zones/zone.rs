@@ -179,6 +179,16 @@ impl Zone {
         Self { rows: rows().count(), bounds }
     }
 
+    /// The zone in which the chosen rows have `time` more. No clock may fall below 0 by that.
+    pub fn shifted(&self, is_chosen: impl Fn(usize) -> bool, time: i64) -> Self {
+        let gain = |row: usize| if row > 0 && is_chosen(row) { 2 * time } else { 0 };
+        let shifted = self.bounds.iter().enumerate().map(|(at, &bound)| match bound {
+            UNBOUNDED => UNBOUNDED,
+            _ => bound + gain(at / self.rows) - gain(at % self.rows),
+        });
+        Self { rows: self.rows, bounds: shifted.collect() }
+    }
+
     /// Whether two clocks always have the same value.
     pub fn are_equal(&self, row: usize, other: usize) -> bool {
         self.bound(row, other) == AT_MOST_ZERO && self.bound(other, row) == AT_MOST_ZERO
