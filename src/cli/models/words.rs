@@ -109,6 +109,13 @@ fn read_input<'a>(text: &'a str, alphabet: &Alphabet) -> Result<(Input, &'a str)
     if !delay.starts_with(|first: char| first.is_ascii_digit() || "-+.".contains(first)) {
         return Err("expected (DELAY LETTER), as in (0.5 kick), or DELAY LETTER, as in 0.5 kick".to_owned());
     }
+    // Read as it stands, `2,5 kick` would be a wait of 2 and then `5 kick`.
+    if rest.strip_prefix(',').is_some_and(|next| next.starts_with(|first: char| first.is_ascii_digit())) {
+        return Err(
+            "write a delay with a decimal point, as in 2.5, and a space after a comma between events"
+                .to_owned(),
+        );
+    }
     let delay = delay.parse().map_err(|error| format!("{error}"))?;
     let name = rest.trim_start();
     let known = read_letter(name, is_bracketed, alphabet).filter(|_| name.len() < rest.len());
@@ -193,6 +200,7 @@ mod tests {
     fn a_bad_event_is_located() {
         assert_eq!(read("(1 a)(1 b)"), r#"u: event 2: unknown letter "b""#);
         assert_eq!(read("(-1 a)"), "u: event 1: a delay cannot be negative");
+        assert!(read("2,5 a").contains("decimal point"));
         assert!(read("a").starts_with("u: event 1: expected (DELAY LETTER)"));
         assert!(read(r#"[{"delay": 1, "letter": "b"}]"#).starts_with("u: /0/letter: unknown letter"));
     }
