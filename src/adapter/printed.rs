@@ -46,8 +46,8 @@ pub(super) fn verdict(text: &str, word: &WireInputWord) -> Result<WireReply, Str
     let reply = match serde_json::from_str(&text.to_ascii_lowercase()).unwrap_or_default() {
         Value::Array(_) if events == 0 => {
             return Err(
-                "the empty word has no events to give verdicts for; print true for it, or false if a \
-                        run in which nothing happens is not accepted"
+                "the empty word has no events to give verdicts for: print true for it, or false if it is \
+                 not accepted. A program that prints outputs needs --outputs"
                     .to_owned(),
             );
         }
@@ -77,8 +77,13 @@ pub(super) fn outputs(text: &str, word: &WireInputWord) -> Result<WireReply, Str
     let printed: WireReply = serde_json::from_str(text).map_err(|_| {
         format!("{EXPECTED}, as json.dumps or JSON.stringify writes it; anything else belongs on stderr")
     })?;
-    let reply =
-        printed.to_reply(&timing_of(word)?, Observe::Outputs).map_err(|mistake| describe(&mistake))?;
+    let word = timing_of(word)?;
+    let reply = printed.to_reply(&word, Observe::Outputs).map_err(|mistake| {
+        let may_round =
+            mistake.pointer.ends_with("/after") && word.iter().any(|input| !input.delay.is_whole());
+        let advice = if may_round { ". A clock that counts whole units needs --whole-delays" } else { "" };
+        format!("{}{advice}", describe(&mistake))
+    })?;
     Ok(WireReply::new(&reply))
 }
 

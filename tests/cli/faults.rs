@@ -18,10 +18,7 @@ fn a_clock_that_is_not_restarted_is_named_as_a_leak() {
 #[ignore = "needs Python"]
 fn the_advice_of_a_refusal_leads_to_a_model() {
     let (folder, radio) = (Folder::new(), program("whole_units"));
-    folder
-        .run("learn -a send,sync -- python3", &[&radio])
-        .exits(5)
-        .says("the same command with --class general");
+    folder.run("learn -a send,sync -- python3", &[&radio]).exits(5).says("again with --class general");
     let learn = "learn -a send,sync --class general -o learned.json -- python3";
     folder.run(learn, &[&radio]).exits(0).says("Continuing session");
     folder.run("run learned.json", &["1000 sync, 3 send, 7 sync"]).exits(0);

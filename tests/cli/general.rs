@@ -5,6 +5,10 @@ use serde_json::{Value, json};
 use crate::debouncer::{Debouncer, MODEL, mock_debouncer};
 use crate::harness::{Folder, ask, call, mock_system, model, request};
 
+fn propose(url: &str, hypothesis: &Value) -> Value {
+    request(url, &[], Some(&json!({"type": "equivalence", "hypothesis": hypothesis}).to_string())).1
+}
+
 #[test]
 fn a_system_with_outputs_is_learned_in_its_own_unit() {
     let folder = Folder::new();
@@ -32,13 +36,14 @@ fn a_general_model_implies_its_settings() {
 }
 
 #[test]
-fn an_integer_reset_model_checks_general_hypotheses() {
+fn an_integer_reset_model_checks_general_hypotheses_even_if_it_is_nondeterministic() {
     let (folder, system) = (Folder::new(), model("guess-nondeterministic"));
-    folder.run("learn --class general --equivalence -o learned.json --model", &[&system]).exits(0);
-    let fingerprint = |file: &str| {
-        folder.run("learn --class integer_reset --equivalence --json --model", &[file]).json()["result"]["fingerprint"].clone()
-    };
-    assert_eq!(fingerprint("learned.json"), fingerprint(&system));
+    let (_adapter, url) = folder.adapter("--model", &[&system]);
+    let mut hypothesis = folder.run("compact --format json", &[&system]).exits(0).json();
+    hypothesis["whole_delays"] = json!(true);
+    assert_eq!(propose(&url, &hypothesis), json!({"equivalent": true}));
+    hypothesis["transitions"] = json!([]);
+    assert_eq!(propose(&url, &hypothesis)["equivalent"], false);
 }
 
 #[test]
@@ -67,10 +72,7 @@ fn the_adapter_runs_a_model_with_outputs_and_refutes_a_wrong_timeout() {
     let fired = json!({"timeouts": [{"after": 300, "output": "fire"}], "output": null});
     assert_eq!(call(&url, "outputs", words), (200, json!({"answers": [[], [null, fired]]})));
     assert_eq!(ask(&url, "[[]]").0, 422);
-    let propose = |text: &str| {
-        let hypothesis: Value = serde_json::from_str(text).unwrap();
-        request(&url, &[], Some(&json!({"type": "equivalence", "hypothesis": hypothesis}).to_string())).1
-    };
+    let propose = |text: &str| propose(&url, &serde_json::from_str(text).unwrap());
     assert_eq!(propose(MODEL), json!({"equivalent": true}));
     assert_eq!(propose(&MODEL.replace("300", "299"))["counterexample"][0]["letter"], "a");
 }

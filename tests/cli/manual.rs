@@ -62,8 +62,12 @@ fn run_and_compare(path: &str) {
 }
 
 #[test]
-fn the_tutorial_shows_the_program_that_it_learns() {
-    assert_eq!(blocks(&read("docs/tutorial.md"), "python")[0], read("examples/tutorial/radio.py"));
+fn the_manual_shows_the_programs_that_it_learns() {
+    let programs = ["autosave", "radio"].map(|name| read(&format!("examples/tutorial/{name}.py")));
+    assert_eq!(blocks(&read("docs/tutorial.md"), "python"), programs);
+    assert!(
+        read("examples/pybreaker/breaker.py").ends_with(blocks(&read("docs/real-systems.md"), "python")[0])
+    );
 }
 
 #[test]

@@ -134,6 +134,7 @@ fn a_list_for_the_empty_word_gets_what_to_print() {
     let folder = Folder::new();
     let (_adapter, url) = wrap(&folder, "--word-timeout 600", "while read -r w; do echo '[]'; done");
     assert_refused(ask(&url, "[[]]"), "print true for it");
+    assert_refused(ask(&url, "[[]]"), "needs --outputs");
 }
 
 #[test]

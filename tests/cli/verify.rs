@@ -59,7 +59,9 @@ fn whole_delays_let_a_rounding_clock_pass() {
 #[test]
 fn integer_reset_models_are_verified_too() {
     let folder = Folder::new();
-    let verify = |system| folder.run("verify --per-event", &[&model("watchdog"), "--model", &model(system)]);
+    let verify = |system| {
+        folder.run("verify --per-event --test-words 200", &[&model("watchdog"), "--model", &model(system)])
+    };
     verify("watchdog").exits(0);
     verify("watchdog-k20").exits(1).prints("accepted").prints("rejected");
 }

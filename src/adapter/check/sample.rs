@@ -66,7 +66,10 @@ impl<'a> Sample<'a> {
     }
 
     pub async fn empty_word(&self) -> Graded {
-        Ok((Grade::Ok, format!("it is answered {}", self.candidate.ask_one(&[]).await?)))
+        let answer = self.candidate.ask_one(&[]).await?;
+        let detail =
+            answer.verdict().map_or("it gets an empty list".to_owned(), |_| format!("it is {answer}"));
+        Ok((Grade::Ok, detail))
     }
 
     /// A copy that has run many words must answer as new copies do.
@@ -174,8 +177,11 @@ impl<'a> Sample<'a> {
             true => (reacting > 0, format!("{reacting} of {all} short words get an output")),
             false => ((1..all).contains(&reacting), format!("{reacting} of {all} short words are accepted")),
         };
-        if varied || timed {
+        if varied {
             return (Grade::Ok, found);
+        }
+        if timed {
+            return (Grade::Ok, format!("{found}, but a longer delay changes an answer"));
         }
         let advice = "so the checks above say little. Is the alphabet right? If the system only reacts to longer \
                       words, learn it with --examples";

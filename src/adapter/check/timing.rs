@@ -172,7 +172,10 @@ pub(super) async fn fractions(candidate: &Candidate<'_>, boundary: Option<&Bound
     }
     let flags = if candidate.has_outputs() { "--whole-delays" } else { "--class general --whole-delays" };
     let advice = format!("If the system's clock counts whole units, learn it with {flags}");
-    let fault = |what: String| Ok((grade_of_fault(candidate), format!("{what}. {advice}")));
+    let fault = |what: String| {
+        let detail = if what.contains(flags) { what } else { format!("{what}. {advice}") };
+        Ok((grade_of_fault(candidate), detail))
+    };
     let Some(Boundary { probe, at }) = boundary else {
         let probe = Probe {
             stem: candidate.alphabet.letters().take(1).collect(),

@@ -184,17 +184,16 @@ fn readable(answer: &WireReply, word: &WireInputWord, session: &Session) -> Stri
     visible(&reply.map_or_else(|| answer.json().to_owned(), |reply| reply.to_string())).into_owned()
 }
 
-/// The command that takes a refused session on as a general one.
+/// The command that takes a refused session on as a general one. Where the system ran inside a command, the advice
+/// already says to run that again.
 fn way_across(session: &Session, error: &SessionError) -> String {
-    if !error.no_k_fits {
+    if !error.no_k_fits || terms::is_wrapped(&session.membership.url) {
         return String::new();
     }
-    let command = if terms::is_wrapped(&session.membership.url) {
-        "the same command with --class general".to_owned()
-    } else {
-        format!("`ticklearn sessions resume {} --class general`", session.id)
-    };
-    format!("\nTo go on with all the answers so far, run {command}.")
+    format!(
+        "\nTo go on with all the answers so far, run `ticklearn sessions resume {} --class general`.",
+        session.id
+    )
 }
 
 /// What to know before relying on a session's result.

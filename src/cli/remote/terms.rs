@@ -31,10 +31,11 @@ const FLAGS: [(&str, &str); 21] = [
 ];
 
 /// Settings with their values, and settings that messages name in prose.
-const PHRASES: [(&str, &str); 4] = [
+const PHRASES: [(&str, &str); 5] = [
     (r#"`"class": "general"`"#, "--class general"),
     (r#"`"observe": "outputs"`"#, "--outputs"),
     (r#"`"whole_delays": true`"#, "--whole-delays"),
+    ("a larger k, or leave k out", "a larger -k, or leave -k out"),
     ("more votes", "more --votes"),
 ];
 
