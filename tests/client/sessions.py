@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import ticklearn_client as ticklearn
 
 MODELS = Path(__file__).parents[2] / "examples" / "models"
+CALL_AND_WAIT = [{"delay": 0, "letter": "call"}, {"delay": 1000, "letter": None}]
 
 
 class Sessions(unittest.TestCase):
@@ -46,6 +47,9 @@ class Sessions(unittest.TestCase):
         target = ticklearn.Model.from_json((MODELS / "general" / "debounce.json").read_text())
         session = self.run_session("DEBOUNCE_URL", alphabet=target.alphabet, observe=ticklearn.Observe.OUTPUTS)
         self.assert_learned(session, target)
+        word = [ticklearn.Input.from_dict(event) for event in CALL_AND_WAIT]
+        runs = self.models.run_model(ticklearn.RunRequest(model=target, words=[word]))
+        self.assertEqual(runs.answers[0].to_dict()[1]["timeouts"], [{"after": 300, "output": "fire"}])
 
     def test_a_difference_comes_with_both_answers(self) -> None:
         wrong = (MODELS / "general" / "debounce.json").read_text().replace('{"x": 300}', '{"x": 299}')

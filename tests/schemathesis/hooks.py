@@ -9,6 +9,7 @@ import schemathesis
 ADAPTER = os.environ["ADAPTER_URL"]
 CONVERGED = os.environ["CONVERGED_SESSION"]
 FAILED = os.environ["FAILED_SESSION"]
+GENERAL = os.environ["GENERAL_SESSION"]
 NOBODY = "00000000-0000-4000-8000-000000000000"
 
 
@@ -31,10 +32,11 @@ def aim_session(case):
     # The server's own ids are version 7 UUIDs.
     made_up = re.fullmatch(r"[0-9a-f]{8}-[0-9a-f]{4}-[0-6][0-9a-f-]{21}", given)
     if case.method.upper() == "DELETE":
-        if given in (CONVERGED, FAILED):
+        if given in (CONVERGED, FAILED, GENERAL):
             case.path_parameters["id"] = NOBODY
     elif made_up and chosen(given):
-        case.path_parameters["id"] = FAILED if case.method.upper() == "POST" else CONVERGED
+        converged = GENERAL if given[0] in "02468ace" else CONVERGED
+        case.path_parameters["id"] = FAILED if case.method.upper() == "POST" else converged
         if re.fullmatch("[1-9][0-9]{0,17}", str(case.path_parameters.get("round"))):
             case.path_parameters["round"] = 1
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::openapi::RefOr;
-use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, OneOfBuilder, Schema, Type};
+use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, OneOfBuilder, Schema, SchemaType, Type};
 use utoipa::{PartialSchema, ToSchema};
 
 use super::{WireDelay, at_most, parse, string};
@@ -222,12 +222,13 @@ impl ToSchema for WireReaction {
 
 impl PartialSchema for WireReply {
     fn schema() -> RefOr<Schema> {
-        let verdict = || ObjectBuilder::new().schema_type(Type::Boolean);
-        let entry = OneOfBuilder::new().item(verdict()).item(WireReaction::schema());
+        let verdict = ObjectBuilder::new().schema_type(Type::Boolean);
+        // Generated clients cannot read a list whose entries have alternatives, one of them null.
+        let entry = ObjectBuilder::new().schema_type(SchemaType::AnyValue);
         let description = "The answer to one word: whether it is accepted, or a list with one entry for \
-            each event. An entry is the verdict after that event or, with outputs, what was put out.";
+            each event. An entry is the verdict after that event or, with outputs, a `Reaction`.";
         let entries = ArrayBuilder::new().items(entry);
-        OneOfBuilder::new().item(verdict()).item(entries).description(Some(description)).into()
+        OneOfBuilder::new().item(verdict).item(entries).description(Some(description)).into()
     }
 }
 
