@@ -2838,39 +2838,8 @@ components:
       oneOf:
       - type: boolean
       - type: array
-        items:
-          oneOf:
-          - type: boolean
-          - oneOf:
-            - type: string
-            - type: 'null'
-            - type: object
-              properties:
-                output:
-                  oneOf:
-                  - type: string
-                  - type: 'null'
-                timeouts:
-                  type: array
-                  items:
-                    type: object
-                    required:
-                    - after
-                    - output
-                    properties:
-                      after:
-                        oneOf:
-                        - type: number
-                          minimum: 0
-                        - type: string
-                          examples:
-                          - 1/3
-                          - '0.1'
-                        description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
-                      output:
-                        type: string
-            description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay.
-      description: 'The answer to one word: whether it is accepted, or a list with one entry for each event. An entry is the verdict after that event or, with outputs, what was put out.'
+        items: {}
+      description: 'The answer to one word: whether it is accepted, or a list with one entry for each event. An entry is the verdict after that event or, with outputs, a `Reaction`.'
     Resume:
       type: object
       description: |-
