@@ -65,7 +65,7 @@ pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle
 
 fn relearn(model: &Automaton, oracle: &mut Oracle) -> Result<Automaton, Stop> {
     let give_up = |cause: String| Stop::from(Failure::LimitReached(cause));
-    let mut learner = Learner::new(oracle)?;
+    let mut learner = Learner::new(oracle)?.impatient();
     for round in 0..MOST_WORDS_AN_ATTEMPT {
         let hypothesis = learner.hypothesis(oracle)?;
         match model

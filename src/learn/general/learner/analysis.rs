@@ -113,7 +113,9 @@ impl Analysis<'_> {
                 if let Some(other) = Counterexample::of(self.hypothesis, &system.ask(&general)?) {
                     (wrong, switches) = (other, switches + 1);
                     continue;
-                } else if let Some(boundary) = self.cross(&wrong, &general, last, end_root, system)? {
+                } else if let Some(boundary) = self.cross(&wrong, &general, last, end_root, system)?
+                    && wrong.run.moves.get(last).is_none_or(|blamed| boundary.reader <= blamed.inputs)
+                {
                     return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed: last });
                 }
             }
@@ -129,7 +131,10 @@ impl Analysis<'_> {
                         }
                     }
                     // With the sample's clock values, the search may get further than it did.
-                    OtherTiming::Wrong(other) if blamed > first && switches < MOST_SWITCHES => {
+                    OtherTiming::Wrong(other)
+                        if (blamed > first || other.run.moves.len() <= blamed)
+                            && switches < MOST_SWITCHES =>
+                    {
                         (wrong, switches) = (other, switches + 1);
                         continue 'counterexamples;
                     }
@@ -417,8 +422,9 @@ impl Analysis<'_> {
         let routes = self.evidence.routes(moves.last()?.edge, self.hypothesis, system.traces());
         let is_right = |route: &Route| {
             same_edges(&route.moves, moves)
-                && self.hypothesis.runner().agrees(&route.trace)
-                && system.knows(&route.trace.word())
+                && system
+                    .known(&route.trace.word())
+                    .is_some_and(|trace| self.hypothesis.runner().agrees(&trace))
         };
         let delays = |moves: &[Move]| {
             moves.iter().zip(&moves[1..]).map(|(one, next)| next.time - one.time).collect::<Vec<_>>()

@@ -53,9 +53,10 @@ pub(super) struct Knowledge {
 }
 
 impl Knowledge {
-    pub fn new(letters: usize, has_outputs: bool, seed: u64) -> Self {
+    pub fn new(system: &System, restarts: u32) -> Self {
+        let settings = system.oracle.settings;
         Self {
-            hypothesis: Hypothesis::new(letters, has_outputs),
+            hypothesis: Hypothesis::new(settings.alphabet.names().len(), system.has_outputs()),
             evidence: Evidence::default(),
             constants: Constants::default(),
             pending: VecDeque::new(),
@@ -65,7 +66,7 @@ impl Knowledge {
             period: None,
             retracted: Vec::new(),
             witnesses: Vec::new(),
-            rng: ChaCha8Rng::seed_from_u64(seed),
+            rng: ChaCha8Rng::seed_from_u64(settings.seed.wrapping_add(restarts.into())),
         }
     }
 

@@ -1,6 +1,28 @@
-//! The general learner.
+//! The general learner: resets at any moment, several clocks, outputs and timeouts.
+//!
+//! A clock is a *register* that holds an earlier moment. The main loop, in [`refining`], repeats three steps
+//! until the hypothesis agrees with every word that has been asked:
+//!
+//! 1. [`identify`]: for each edge in question, find the location that it enters, or add one.
+//! 2. [`analysis`] and [`refine`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
+//! 3. [`simplify`]: remove the locations, guards and registers that the evidence no longer calls for.
+//!
+//! If analysis often fails to locate a fault, [`annealing`] is tried. If refinements are often guesses, the
+//! loop starts again with the answers so far. `docs/learners.md` walks through an example.
+//!
+//! # What is proved, and what is only bounded
+//!
+//! By construction, each hypothesis is deterministic and agrees with every trace that the learner has seen. So
+//! no counterexample works twice, and a hypothesis that an exact teacher confirms is right. A hypothesis gets
+//! its first register only from two timings of one word that the system treats differently, or from a timeout.
+//!
+//! It is not proved that the learner reaches a right hypothesis for every deterministic timed automaton, nor
+//! that a result is the smallest. Instead its work is bounded. A trace that refutes the hypothesis again and
+//! again makes guesses, guesses make restarts, and restarts are limited. Locations, guards, registers and
+//! constants have the limits in [`diagnosis`]. Each limit ends the run with its likely cause.
 
 mod analysis;
+mod annealing;
 mod candidates;
 mod constants;
 mod crossing;
@@ -13,6 +35,7 @@ mod identify;
 mod knowledge;
 mod periods;
 mod refine;
+mod refining;
 mod retime;
 mod run;
 mod separator;
@@ -24,225 +47,134 @@ mod tuning;
 mod units;
 mod zone;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use self::analysis::{Analysis, Fault};
+use self::annealing::Annealing;
 use self::export::TooLarge;
-use self::hypothesis::{EdgeId, Label};
-use self::knowledge::{Knowledge, Question};
-use self::retime::Counterexample;
+use self::hypothesis::Hypothesis;
+use self::knowledge::Knowledge;
+use self::refining::Refining;
 use self::system::{Halt, Observations, System};
-use self::trace::{TraceId, Word};
-use super::Settings;
 use super::oracle::{Oracle, Stop};
-use crate::automata::general::{Automaton, Observe};
+use crate::automata::general::Automaton;
 use crate::time::InputWord;
 
-/// How often one trace may refute the hypothesis before its path gets locations of its own, and before
-/// the learner gives up.
-const ATTEMPTS_BEFORE_UNROLLING: u32 = 40;
-const MOST_ATTEMPTS: u32 = 400;
-
-/// An adapter that rounds delays makes constants multiply. At this many, that is checked.
-const SUSPICIOUS_CONSTANTS: usize = 6;
+const MOST_RESTARTS: u32 = 5;
 
 pub(super) struct Learner {
     observations: Observations,
-    state: State,
+    methods: Methods,
 }
 
-struct State {
-    knowledge: Knowledge,
-    attempts: FxHashMap<TraceId, u32>,
-    /// Counterexamples whose fault could not be located. They wait until all others are dealt with.
-    postponed: FxHashSet<TraceId>,
-    /// The analyses in a row that have ended so.
-    postponements: usize,
-    /// The refinements since the hypothesis was last generalised.
-    refinements: usize,
-    /// The refinements that were guesses, and how often the learner has started again for having made many.
-    guesses: usize,
+struct Methods {
+    refining: Refining,
+    /// While this is some, it makes the hypotheses.
+    annealing: Option<Box<Annealing>>,
+    has_annealed: bool,
     restarts: u32,
+    /// Whether to end the run rather than anneal or start again.
+    is_impatient: bool,
 }
 
 impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
-        let settings = oracle.settings;
-        let state = State::new(settings, 0);
-        let mut learner = Self { observations: Observations::new(settings), state };
-        learner.with_system(oracle, |state, system| state.start(system))?;
-        Ok(learner)
+        let mut observations = Observations::new(oracle.settings);
+        let refining =
+            observations.with_system(oracle, |system| Refining::new(Knowledge::new(system, 0), system))?;
+        let methods =
+            Methods { refining, annealing: None, has_annealed: false, restarts: 0, is_impatient: false };
+        Ok(Self { observations, methods })
     }
 
-    fn with_system<T>(
-        &mut self,
-        oracle: &mut Oracle,
-        work: impl FnOnce(&mut State, &mut System) -> Result<T, Halt>,
-    ) -> Result<T, Stop> {
-        let mut system = System { observations: &mut self.observations, oracle, deferred: None };
-        work(&mut self.state, &mut system).map_err(|halt| match halt {
-            Halt::Stop(stop) => stop,
-            Halt::Deferred => diagnosis::unanswered().into(),
-        })
+    /// The same learner, but one that gives up as soon as refining goes badly.
+    pub fn impatient(mut self) -> Self {
+        self.methods.is_impatient = true;
+        self
+    }
+
+    /// Whether some step was a guess, which may have left the hypothesis larger than it need be.
+    pub fn has_guessed(&self) -> bool {
+        self.methods.refining.guesses > 0 || self.methods.restarts > 0 || self.methods.has_annealed
     }
 
     /// A hypothesis that agrees with every word that the learner has asked.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Automaton, Stop> {
-        self.with_system(oracle, State::stabilise)?;
-        let hypothesis = &self.state.knowledge.hypothesis;
+        self.observations.with_system(oracle, |system| self.methods.work(system))?;
+        let hypothesis = self.methods.hypothesis();
         export::export(hypothesis, &self.observations, oracle.settings).map_err(|excess| match excess {
             TooLarge::Clocks => diagnosis::too_many_clocks(hypothesis, oracle.settings).into(),
             TooLarge::Constant => diagnosis::too_long().into(),
         })
     }
 
-    /// Whether some refinement was a guess, which may have left the hypothesis larger than it need be.
-    pub fn has_guessed(&self) -> bool {
-        self.state.guesses > 0 || self.state.restarts > 0
-    }
-
     /// Takes in a counterexample. False if the system agrees with the hypothesis on it.
     pub fn refine(&mut self, counterexample: &InputWord, oracle: &mut Oracle) -> Result<bool, Stop> {
-        self.with_system(oracle, |state, system| {
+        let hypothesis = self.methods.hypothesis();
+        self.observations.with_system(oracle, |system| {
             let word = system::word_in_ticks(counterexample, system.has_outputs(), system.grid())?;
-            let knowledge = &mut state.knowledge;
-            for word in [&retime::untied(&knowledge.hypothesis, &word, system.grid()), &word] {
-                system.ask(word)?;
-                knowledge.update(system);
-                if knowledge.evidence.wrong().next().is_some() {
+            for word in [&retime::untied(hypothesis, &word, system.grid()), &word] {
+                if !hypothesis.runner().agrees(&system.ask(word)?) {
                     return Ok(true);
                 }
             }
             // Only the exact delays are left to explain the counterexample.
-            let words = [counterexample.clone(), system.inputs(&word)];
-            units::check_equivalent(words, system.oracle)?;
+            units::check_equivalent([counterexample.clone(), system.inputs(&word)], system.oracle)?;
             Ok(false)
         })
     }
 }
 
-impl State {
-    fn new(settings: &Settings, restarts: u32) -> Self {
-        let (letters, has_outputs) = (settings.alphabet.names().len(), settings.observe == Observe::Outputs);
-        let knowledge = Knowledge::new(letters, has_outputs, settings.seed.wrapping_add(restarts.into()));
-        let (attempts, postponed) = Default::default();
-        Self { knowledge, attempts, postponed, postponements: 0, refinements: 0, guesses: 0, restarts }
+impl Methods {
+    fn hypothesis(&self) -> &Hypothesis {
+        self.annealing.as_ref().map_or(&self.refining.knowledge.hypothesis, |annealing| &annealing.hypothesis)
     }
 
-    fn start(&mut self, system: &mut System) -> Result<(), Halt> {
-        self.knowledge.hypothesis[EdgeId::START].sample = Some(system.ask(&Word::default())?);
-        self.knowledge.promote(EdgeId::START, system).map(drop)
-    }
-
-    fn restart(&mut self, system: &mut System) -> Result<(), Halt> {
-        tracing::debug!("started again with all the answers so far");
-        let constants = std::mem::take(&mut self.knowledge.constants);
-        *self = Self::new(system.oracle.settings, self.restarts + 1);
-        self.knowledge.constants = constants;
-        self.start(system)
-    }
-    fn stabilise(&mut self, system: &mut System) -> Result<(), Halt> {
+    fn work(&mut self, system: &mut System) -> Result<(), Halt> {
         loop {
             system.oracle.learner_bytes = system.observations.bytes();
             system.oracle.heartbeat()?;
-            if self.guesses as f64
-                > tuning::GUESSES_BEFORE_RESTART * tuning::RESTART_GROWTH.powi(self.restarts as i32)
-            {
-                self.restart(system)?;
-            }
-            let knowledge = &mut self.knowledge;
-            knowledge.update(system);
-            if cfg!(debug_assertions) {
-                knowledge.hypothesis.assert_invariants();
-            }
-            let wrong = knowledge
-                .evidence
-                .wrong()
-                .find(|id| !self.postponed.contains(id))
-                .filter(|_| self.postponements < tuning::MOST_POSTPONEMENTS);
-            if !knowledge.pending.is_empty() {
-                knowledge.identify_pending(system)?;
-            } else if knowledge.spread_period(system) {
-                continue;
-            } else if let Some(wrong) = wrong {
-                self.refine(wrong, false, system)?;
-            } else if self.question_unidentified(system) {
-                continue;
-            } else if let Some(wrong) = { self.knowledge.evidence.wrong().next() } {
-                self.refine(wrong, true, system)?;
-            } else if !self.simplify(system)? {
-                self.postponed.clear();
-                self.postponements = 0;
+            if let Some(annealing) = &mut self.annealing {
+                if annealing.fit(system)? {
+                    return Ok(());
+                }
+                self.annealing = None;
+            } else if self.refining.step(system)? {
+                self.review(system)?;
+            } else {
                 return Ok(());
             }
         }
     }
 
-    fn question_unidentified(&mut self, system: &System) -> bool {
-        let hypothesis = &self.knowledge.hypothesis;
-        let unidentified = hypothesis.edges().filter(|&edge| hypothesis[edge].label == Label::UNKNOWN);
-        self.knowledge.pending.extend(unidentified.take(system.concurrency()).map(Question::new));
-        if self.knowledge.pending.is_empty() {
-            std::mem::take(&mut self.knowledge.outdated)
-                .into_iter()
-                .for_each(|edge| self.knowledge.question(edge));
-        }
-        !self.knowledge.pending.is_empty()
-    }
-
-    fn simplify(&mut self, system: &mut System) -> Result<bool, Halt> {
-        self.knowledge.prune(system);
-        if self.refinements * 16 < self.knowledge.hypothesis.locations().count() {
-            return Ok(false);
-        }
-        let has_changed = self.knowledge.generalise(system)?;
-        self.refinements *= usize::from(has_changed);
-        Ok(has_changed)
-    }
-
-    fn refine(&mut self, id: TraceId, may_guess: bool, system: &mut System) -> Result<(), Halt> {
-        let knowledge = &mut self.knowledge;
-        let wrong = Counterexample::of(&knowledge.hypothesis, &system.traces()[id.index()])
-            .ok_or_else(diagnosis::unanswered)?;
-        let attempts = self.attempts.entry(id).or_insert(0);
-        (*attempts, self.refinements) = (*attempts + 1, self.refinements + 1);
-        if *attempts > MOST_ATTEMPTS {
+    /// Changes course if refining goes badly.
+    fn review(&mut self, system: &mut System) -> Result<(), Halt> {
+        let Refining { knowledge, guesses, unlocated, refinements, .. } = &mut self.refining;
+        let is_common = |count: usize| count * tuning::RARE_AMONG_REFINEMENTS > *refinements;
+        let is_guessing =
+            *guesses > tuning::GUESSES_BEFORE_RESTART * (1 + self.restarts as usize) && is_common(*guesses);
+        let is_small =
+            knowledge.hypothesis.letters <= tuning::MOST_ANNEALED_LETTERS && knowledge.period.is_none();
+        let is_tangled = *unlocated > tuning::UNLOCATED_BEFORE_ANNEALING
+            && is_common(*unlocated)
+            && knowledge.hypothesis.most_read() > 1;
+        let should_anneal = !self.has_annealed && is_small && (is_tangled || is_guessing);
+        if (is_guessing && self.restarts == MOST_RESTARTS)
+            || (self.is_impatient && (is_guessing || should_anneal))
+        {
             return Err(diagnosis::no_progress(system.oracle.settings).into());
-        } else if *attempts > ATTEMPTS_BEFORE_UNROLLING && attempts.is_multiple_of(4) {
-            let moves = &wrong.run.moves;
-            let is_merge = |&at: &usize| {
-                !knowledge.evidence.is_access(&moves[..=at], &knowledge.hypothesis, system.traces())
-            };
-            if let Some(merge) = (0..moves.len() - 1).find(is_merge) {
-                let edge = knowledge.refute(&wrong, merge);
-                return knowledge.promote(edge, system).map(drop);
-            }
-        }
-        if *attempts < 4 && knowledge.relabel_by_evidence(&wrong, system) {
-            return Ok(());
-        }
-        let known = system.traces().len();
-        let Knowledge { hypothesis, evidence, constants, .. } = &*knowledge;
-        let refinement = Analysis { hypothesis, evidence, constants }.analyse(wrong, system)?;
-        knowledge.update(system);
-        if !may_guess && matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. }) {
-            tracing::debug!("postponed a counterexample whose fault could not be located");
-            self.postponements += 1;
-            self.postponed.extend((known..system.traces().len()).map(|new| TraceId(new as u32)).chain([id]));
-            return Ok(());
-        }
-
-        self.postponements = 0;
-        self.guesses += usize::from(
-            *attempts > 10 || matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. }),
-        );
-        diagnosis::check_growth(&knowledge.hypothesis, &[], system.oracle.settings)?;
-        let constants = knowledge.constants.known().len();
-        knowledge.apply(refinement, system)?;
-        if constants < SUSPICIOUS_CONSTANTS && knowledge.constants.known().len() >= SUSPICIOUS_CONSTANTS {
-            for word in &knowledge.witnesses {
-                units::check_rounding(&system.inputs(word), system.oracle)?;
-            }
+        } else if should_anneal {
+            tracing::debug!("began annealing, since faults are hard to locate");
+            let constants = knowledge.constants.known().iter().copied().collect();
+            self.annealing = Some(Box::new(Annealing::new(
+                knowledge.hypothesis.clone(),
+                constants,
+                system.oracle.settings.seed,
+            )));
+            self.has_annealed = true;
+        } else if is_guessing {
+            tracing::debug!("started again with all the answers so far");
+            self.restarts += 1;
+            let constants = std::mem::take(&mut knowledge.constants);
+            self.refining =
+                Refining::new(Knowledge { constants, ..Knowledge::new(system, self.restarts) }, system)?;
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ use super::retime::Counterexample;
 use super::run::{Ending, Move, Run, loop_entry, same_edges};
 use super::system::{Halt, System};
 use super::trace::{Trace, Word};
+use crate::time::describe_inputs;
 
 /// A moment of a trace that a later step depends on.
 #[derive(Clone, Copy)]
@@ -53,7 +54,7 @@ impl Knowledge {
     pub fn apply(&mut self, refinement: Refinement, system: &mut System) -> Result<(), Halt> {
         let Refinement { fault, wrong, blamed } = refinement;
         let moves = &wrong.run.moves;
-        tracing::debug!(%fault, blamed, path = ?moves.iter().map(|step| step.edge.index()).collect::<Vec<_>>(), "analysed a counterexample");
+        tracing::debug!(%fault, blamed, word = %describe_inputs(&system.inputs(&wrong.trace.word()), &system.oracle.settings.alphabet), path = ?moves.iter().map(|step| step.edge.index()).collect::<Vec<_>>(), "analysed a counterexample");
         let trusted = moves.get(blamed).map_or(usize::MAX, |step| step.steps);
         let is_applied = match fault {
             Fault::Label | Fault::Unlocated => false,
@@ -144,6 +145,9 @@ impl Knowledge {
                 break;
             };
             let (edge, target) = (moves[dropped].edge, moves[dropped].reached.location);
+            if self.hypothesis[edge].source == LocationId::SINK {
+                break;
+            }
             let may_extend = target.is_real() && !extended.contains(&target);
             if self.hypothesis.is_entry(edge) && may_extend {
                 extended.push(target);

@@ -62,6 +62,18 @@ impl Observations {
         }
     }
 
+    /// Does some work that may ask the system.
+    pub fn with_system<T>(
+        &mut self,
+        oracle: &mut Oracle,
+        work: impl FnOnce(&mut System) -> Result<T, Halt>,
+    ) -> Result<T, Stop> {
+        work(&mut System { observations: self, oracle, deferred: None }).map_err(|halt| match halt {
+            Halt::Stop(stop) => stop,
+            Halt::Deferred => diagnosis::unanswered().into(),
+        })
+    }
+
     pub fn bytes(&self) -> usize {
         self.tree.bytes() + self.steps * (size_of::<Step>() + 8) + self.traces.len() * 128
     }
@@ -186,8 +198,9 @@ impl System<'_, '_> {
         self.oracle.settings.concurrency.max(1) as usize
     }
 
-    pub fn knows(&self, word: &Word) -> bool {
-        self.observations.tree.find(word).is_some()
+    /// What the system does on a word, if that needs no query.
+    pub fn known(&self, word: &Word) -> Option<Trace> {
+        self.observations.tree.find(word)
     }
 
     /// A word as the system is given it.
@@ -206,7 +219,7 @@ impl System<'_, '_> {
         let visible =
             |word: &Word| Word { end: word.end.filter(|_| self.has_outputs()), events: word.events.clone() };
         let words: Vec<Word> = words.iter().map(visible).collect();
-        let new: Vec<&Word> = words.iter().filter(|word| !self.knows(word)).collect();
+        let new: Vec<&Word> = words.iter().filter(|word| self.known(word).is_none()).collect();
         if let Some(deferred) = self.deferred.as_mut().filter(|_| !new.is_empty()) {
             deferred.extend(new.into_iter().cloned());
             return Err(Halt::Deferred);

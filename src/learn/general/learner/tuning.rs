@@ -47,6 +47,10 @@ pub(super) const TURNS_ON_BEAT: usize = 12;
 
 /// How many counterexamples in a row may be put off before the learner guesses at a fault.
 pub(super) const MOST_POSTPONEMENTS: usize = 8;
-/// After this many guesses the learner starts again, and each further start is allowed this factor more.
-pub(super) const GUESSES_BEFORE_RESTART: f64 = 30.0;
-pub(super) const RESTART_GROWTH: f64 = 1.3;
+/// After this many guesses the learner starts again, and each further start is allowed as many more.
+pub(super) const GUESSES_BEFORE_RESTART: usize = 30;
+/// After this many analyses that locate no fault, a system with several clocks and few letters is annealed.
+pub(super) const UNLOCATED_BEFORE_ANNEALING: usize = 25;
+pub(super) const MOST_ANNEALED_LETTERS: usize = 6;
+/// Neither counts while it happens in fewer than one of this many refinements, as in any large system.
+pub(super) const RARE_AMONG_REFINEMENTS: usize = 12;
