@@ -35,7 +35,7 @@ export function drawClock({ name, resets }, { place, end, bottom, unit }) {
     if (fits) free = begin + CHARACTER * text.length + 8;
     return [
       s("path", { d: `M${left} ${bottom}L${right} ${top}V${bottom}Z` }, s("title", {}, text)),
-      fits && s("text", { x: right, y: top - 4 }, text),
+      fits && s("text", { x: begin + CHARACTER * text.length, y: top - 4 }, text),
     ];
   });
   return s("g", { class: "clock" }, drawn);
