@@ -7,8 +7,8 @@ use crate::formats::Fault;
 use crate::formats::code::tokens::Token;
 use crate::formats::notes::Notes;
 
-const MAX_NODES: usize = 1_000_000;
-pub const MAX_ARROWS: usize = 1_000_000;
+const MAX_NODES: usize = 400_000;
+pub const MAX_ARROWS: usize = 400_000;
 const MAX_STRING_BYTES: usize = 32_000_000;
 
 /// A word, a quoted string or an HTML string, as it stands in the file. The default is an empty one.
