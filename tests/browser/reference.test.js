@@ -24,8 +24,8 @@ test("the reference needs no key, and shows every route, callback and schema", a
     page.locator("#schema-Membership"),
     /batch_size\s+integer\s+The most words in one call\. From 1 to 10,000\. By default 256\./,
   );
-  await shows(page.locator("#callback-membership"), /words.*answers/s);
-  await shows(page.locator("#callback-outputs"), /words.*answers/s);
+  await shows(page.locator("#membership_callback"), /words.*answers/s);
+  await shows(page.locator("#outputs_callback"), /words.*answers/s);
 
   const dangling = await page
     .locator('a[href^="#"]')
