@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use num_integer::Integer;
 
-use super::grid::Grid;
+use super::grid::{Grid, Time};
 use super::tuning;
 
 /// The steps of which people's constants are small multiples.
@@ -53,6 +53,12 @@ impl Constants {
 
     pub fn known(&self) -> &BTreeSet<i64> {
         &self.known
+    }
+
+    /// The shortest delay between two events. With whole delays it is one unit, which tells the events apart,
+    /// only if all constants are so large that many such delays do not add up to one.
+    pub fn least_gap(&self) -> Time {
+        Time::from(self.known.first().is_some_and(|&least| least >= 100))
     }
 
     pub fn rate_hint(&mut self, hint: Hint, was_right: bool) {

@@ -144,7 +144,14 @@ impl Knowledge {
         }
         let (hypothesis, evidence, grid) = (&self.hypothesis, &self.evidence, system.grid());
         let shows_each_event = system.shows_each_event();
-        let planner = Planner { hypothesis, evidence, statistics: &statistics, grid, shows_each_event };
+        let planner = Planner {
+            hypothesis,
+            evidence,
+            statistics: &statistics,
+            grid,
+            least_gap: self.constants.least_gap(),
+            shows_each_event,
+        };
         let is_sure = best.is_some_and(|best| best.weight > 1.0 - tuning::WORTH_ASKING);
         let is_untried = !is_seen && (is_hopeless || self.evidence.visitors(edge).is_empty());
         // A word that has hardly moved the odds shows that the hypothesis is too poor to plan with.
@@ -259,12 +266,14 @@ impl Knowledge {
     fn untried_route(&self, edge: EdgeId, system: &System) -> Option<Route> {
         let (hypothesis, letter) = (&self.hypothesis, self.hypothesis[edge].letter()?);
         let access = self.evidence.access(hypothesis[edge].source, hypothesis, system.traces())?;
-        [system.grid().nudge(access.moves.len()).max(1), 0].into_iter().find_map(|delay| {
-            let step =
-                Step { time: access.last().time + delay, letter: Some(letter), output: Output::UNKNOWN };
-            let trace = Trace { steps: [&access.trace.steps[..], &[step]].concat(), quiet: None };
-            Route::to(edge, &trace, hypothesis).filter(|route| route.trace == trace)
-        })
+        [system.grid().nudge(access.moves.len()).max(self.constants.least_gap()), 0].into_iter().find_map(
+            |delay| {
+                let step =
+                    Step { time: access.last().time + delay, letter: Some(letter), output: Output::UNKNOWN };
+                let trace = Trace { steps: [&access.trace.steps[..], &[step]].concat(), quiet: None };
+                Route::to(edge, &trace, hypothesis).filter(|route| route.trace == trace)
+            },
+        )
     }
 
     /// No known route takes the edge, so any label will do until a counterexample does.

@@ -45,6 +45,8 @@ pub(super) struct Knowledge {
     pub retirements: FxHashMap<(EdgeId, Label), usize>,
     /// The period of the system's silent timeouts, once it has shown one.
     pub period: Option<Time>,
+    /// Whether the hypothesis's timeouts have a multiple of the period, and it should be built again.
+    pub has_new_period: bool,
     /// Silent timeouts that have been tried and taken back.
     pub retracted: Vec<(LocationId, usize, Time)>,
     /// The words that showed the latest constant.
@@ -64,6 +66,7 @@ impl Knowledge {
             retired: Vec::new(),
             retirements: FxHashMap::default(),
             period: None,
+            has_new_period: false,
             retracted: Vec::new(),
             witnesses: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(settings.seed.wrapping_add(restarts.into())),

@@ -4,7 +4,7 @@
 //! until the hypothesis agrees with every word that has been asked:
 //!
 //! 1. [`identify`]: for each edge in question, find the location that it enters, or add one.
-//! 2. [`analysis`] and [`refine`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
+//! 2. [`analysis`] and [`refinement`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
 //! 3. [`simplify`]: remove the locations, guards and registers that the evidence no longer calls for.
 //!
 //! If analysis often fails to locate a fault, [`annealing`] is tried. If refinements are often guesses, the
@@ -26,16 +26,19 @@ mod annealing;
 mod candidates;
 mod constants;
 mod crossing;
+mod decomposition;
 mod diagnosis;
 mod evidence;
 mod export;
 mod grid;
+mod guards;
 mod hypothesis;
 mod identify;
 mod knowledge;
 mod periods;
-mod refine;
+mod refinement;
 mod refining;
+mod registers;
 mod retime;
 mod run;
 mod separator;
@@ -157,7 +160,7 @@ impl Methods {
             && knowledge.hypothesis.most_read() > 1;
         let should_anneal = !self.has_annealed && is_small && (is_tangled || is_guessing);
         if (is_guessing && self.restarts == MOST_RESTARTS)
-            || (self.is_impatient && (is_guessing || should_anneal))
+            || (self.is_impatient && (is_guessing || is_tangled))
         {
             return Err(diagnosis::no_progress(system.oracle.settings).into());
         } else if should_anneal {
@@ -169,12 +172,15 @@ impl Methods {
                 system.oracle.settings.seed,
             )));
             self.has_annealed = true;
-        } else if is_guessing {
+        } else if is_guessing || knowledge.has_new_period {
             tracing::debug!("started again with all the answers so far");
-            self.restarts += 1;
+            self.restarts += u32::from(is_guessing);
+            let period = knowledge.period.filter(|_| knowledge.has_new_period);
             let constants = std::mem::take(&mut knowledge.constants);
-            self.refining =
-                Refining::new(Knowledge { constants, ..Knowledge::new(system, self.restarts) }, system)?;
+            self.refining = Refining::new(
+                Knowledge { constants, period, ..Knowledge::new(system, self.restarts) },
+                system,
+            )?;
         }
         Ok(())
     }

@@ -11,8 +11,8 @@ use super::evidence::Route;
 use super::grid::{Grid, Time};
 use super::hypothesis::{Edge, EdgeId, Label, LocationId, Trigger};
 use super::knowledge::Knowledge;
-use super::refine::move_before;
-use super::run::Ending;
+
+use super::run::{Ending, move_before};
 use super::system::{Halt, System};
 use super::trace::{Output, Step, Trace, Word};
 
@@ -26,18 +26,18 @@ const MOST_COUNTED_TURNS: Time = 4;
 /// A location, one of its registers, and the age at which that would time out.
 type Timer = (LocationId, usize, Time);
 
-/// Whether a boundary is there again at twice its distance, even if its letter came late the first time.
+/// Whether a boundary is there again one period later, even if its letter came late the first time.
 /// One word shows it: that letter is repeated just before the second boundary, and once on it.
-pub(super) fn recurs(boundary: &Boundary, system: &mut System) -> Result<bool, Halt> {
-    let (grid, period, later) = (system.grid(), boundary.bound + 1, boundary.later_side().word());
+fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool, Halt> {
+    let (grid, later) = (system.grid(), boundary.later_side().word());
     if !system.has_outputs() || grid.fraction(period) != 0 || period < 2 * grid.unit {
         return Ok(false);
     }
-    let (origin, letter) = (later.times()[boundary.origin], later.events[boundary.reader - 1].1);
+    let (first, letter) = (later.times()[boundary.reader], later.events[boundary.reader - 1].1);
     let mut events = later.events[..boundary.reader - 1].to_vec();
-    events.push((origin + period + period / 2 - grid.nudge(0), letter));
-    events.extend(vec![(origin + 2 * period - 1, letter); later.events.len() + 3]);
-    events.push((origin + 2 * period, letter));
+    events.push((first + period / 2 - grid.nudge(0), letter));
+    events.extend(vec![(first + period - 1, letter); later.events.len() + 3]);
+    events.push((first + period, letter));
     let trace = system.ask(&Word { events, end: None })?;
     let ends = trace.steps.last_chunk().map(|steps: &[Step; 4]| steps.map(|step| (step.letter, step.output)));
     Ok(ends.is_some_and(|[first, second, third, last]| {
@@ -46,6 +46,21 @@ pub(super) fn recurs(boundary: &Boundary, system: &mut System) -> Result<bool, H
 }
 
 impl Knowledge {
+    /// Tries the first constant that is found as a period, and later any constant that divides the period.
+    /// True if that has replaced the period, so that the hypothesis is built on the wrong one.
+    pub fn review_period(
+        &mut self,
+        boundary: &Boundary,
+        distance: Time,
+        system: &mut System,
+    ) -> Result<bool, Halt> {
+        let is_divisor = self.period.is_some_and(|period| distance < period && period % distance == 0);
+        if (self.constants.known().is_empty() || is_divisor) && recurs(boundary, distance, system)? {
+            (self.period, self.has_new_period) = (Some(distance), is_divisor);
+        }
+        Ok(self.has_new_period)
+    }
+
     /// False if no silent timeout explains the boundary.
     pub fn add_silent_timeout(&mut self, boundary: &Boundary, system: &mut System) -> Result<bool, Halt> {
         // A timeout comes before an event at the same instant, so it can only explain `x < c` against `x ≥ c`.
@@ -162,10 +177,12 @@ impl Knowledge {
     /// Whether a boundary at this distance from its origin is put down to the period that is in use.
     pub fn is_periodic(&mut self, distance: Time, is_in_phase: bool, grid: Grid) -> bool {
         let known = self.constants.known();
+        // Small multiples are easily a coincidence.
+        let enough = |least: i64| if least < 5 { 6 } else { 3 };
         let least = known
             .first()
             .copied()
-            .filter(|&least| least > 1 && known.len() >= 3 && !self.has_closed_bound(grid));
+            .filter(|&least| least > 1 && known.len() >= enough(least) && !self.has_closed_bound(grid));
         if let Some(least) =
             least.filter(|least| known.iter().zip(1..).all(|(constant, turns)| *constant == least * turns))
         {

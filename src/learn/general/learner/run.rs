@@ -301,3 +301,13 @@ impl Hypothesis {
         }
     }
 }
+
+/// The position of the last move before a step, if the run gets that far.
+pub(super) fn move_before(run: &Run, step: usize) -> Option<usize> {
+    let position = run.moves.iter().rposition(|earlier| earlier.steps <= step)?;
+    let has_failed =
+        position + 1 == run.moves.len() && matches!(run.ending, Ending::WrongOutput | Ending::MissingTimeout);
+    let before = &run.moves[position];
+    (before.steps == step && !has_failed && before.reached.location != LocationId::UNKNOWN)
+        .then_some(position)
+}

@@ -85,6 +85,7 @@ pub(super) struct Planner<'a> {
     pub evidence: &'a Evidence,
     pub statistics: &'a Statistics,
     pub grid: Grid,
+    pub least_gap: Time,
     /// Whether the system shows something after each event, and not only after the last.
     pub shows_each_event: bool,
 }
@@ -167,7 +168,7 @@ impl Planner<'_> {
 
     /// A short delay that keeps two events in general position.
     fn gap(&self, rng: &mut ChaCha8Rng) -> Time {
-        self.grid.nudge(rng.random_range(0..1 << 20)).max(1)
+        self.grid.nudge(rng.random_range(0..1 << 20)).max(self.least_gap)
     }
 
     /// Of the guide's next edges, the one on which it parts from the most weight.

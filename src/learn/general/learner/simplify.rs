@@ -9,8 +9,9 @@ use super::evidence::Route;
 use super::hypothesis::{EdgeId, Label, LocationId, Source};
 use super::knowledge::Knowledge;
 use super::retime::{Counterexample, splice};
-use super::run::same_edges;
+use super::run::{Ending, same_edges};
 use super::system::{Halt, System};
+use super::trace::TraceId;
 
 impl Knowledge {
     /// Removes what no trace reaches and what changes nothing.
@@ -131,8 +132,7 @@ impl Knowledge {
     /// Whether every trace that takes `other` is predicted as well with the output and label of `kept`.
     fn can_stand_in(&self, kept: EdgeId, other: EdgeId, system: &System) -> bool {
         let (hypothesis, label) = (&self.hypothesis, self.hypothesis[kept].label);
-        let agrees =
-            |id: &super::trace::TraceId| hypothesis.trying(other, label).agrees(&system.traces()[id.index()]);
+        let agrees = |id: &TraceId| hypothesis.trying(other, label).agrees(&system.traces()[id.index()]);
         hypothesis.output(kept, &label) == hypothesis.output(other, &hypothesis[other].label)
             && self.evidence.visitors(other).iter().all(agrees)
     }
@@ -198,8 +198,8 @@ impl Knowledge {
                 continue;
             }
             let wrong = Counterexample { trace, run };
-            let is_immediate = wrong.run.moves.len() == position + 1
-                && wrong.run.ending != super::run::Ending::UnexpectedTimeout;
+            let is_immediate =
+                wrong.run.moves.len() == position + 1 && wrong.run.ending != Ending::UnexpectedTimeout;
             let Some(access) = access.as_ref().filter(|_| !is_immediate && label.target.is_real()) else {
                 return Ok(Comparison::Apart);
             };

@@ -54,3 +54,6 @@ pub(super) const UNLOCATED_BEFORE_ANNEALING: usize = 25;
 pub(super) const MOST_ANNEALED_LETTERS: usize = 6;
 /// Neither counts while it happens in fewer than one of this many refinements, as in any large system.
 pub(super) const RARE_AMONG_REFINEMENTS: usize = 12;
+
+/// How often one analysis may go on with another counterexample that it has come across.
+pub(super) const MOST_SWITCHES: usize = 6;
