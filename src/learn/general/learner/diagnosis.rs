@@ -10,7 +10,7 @@ use crate::learn::general::{Failure, Settings};
 const MOST_LOCATIONS: usize = 2000;
 const MOST_GUARDS_A_LETTER: usize = 64;
 const MOST_TIMEOUTS_A_LOCATION: usize = 16;
-const LONGEST_ACCESS: usize = 256;
+const LONGEST_ACCESS: usize = 128;
 
 const MEASURED: &str = "The system seems to compute with the delays that it measures, as an adaptive timeout does, \
     and no timed automaton can. Configure it with fixed times";

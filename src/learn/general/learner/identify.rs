@@ -128,8 +128,10 @@ impl Knowledge {
         let statistics = Statistics::of(&self.hypothesis);
         let ranking = self.rank(&route, needed, &statistics, system);
         let best = ranking.candidates.first().copied();
-        let is_hopeless =
-            best.is_none_or(|best| !best.fits && best.weight < ranking.new_location * tuning::HOPELESS);
+        let has_patience = self.hypothesis[edge].refuted.len() < tuning::MOST_DOUBTFUL_LABELS;
+        let is_hopeless = best.is_none_or(|best| {
+            !best.fits && (best.weight < ranking.new_location * tuning::HOPELESS || !has_patience)
+        });
         let is_poor = best.is_none_or(|best| !best.fits && best.weight < ranking.new_location);
         if is_poor
             && is_seen

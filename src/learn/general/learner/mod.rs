@@ -158,7 +158,10 @@ impl Methods {
         let is_tangled = *unlocated > tuning::UNLOCATED_BEFORE_ANNEALING
             && is_common(*unlocated)
             && knowledge.hypothesis.most_read() > 1;
-        let should_anneal = !self.has_annealed && is_small && (is_tangled || is_guessing);
+        // Verdicts show too little for annealing to be the first remedy.
+        let is_due =
+            if system.has_outputs() { is_tangled || is_guessing } else { is_guessing && self.restarts > 0 };
+        let should_anneal = !self.has_annealed && is_small && is_due;
         if (is_guessing && self.restarts == MOST_RESTARTS)
             || (self.is_impatient && (is_guessing || is_tangled))
         {

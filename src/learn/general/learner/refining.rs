@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Analysis, Fault, Refinement};
-use super::hypothesis::{EdgeId, Label};
+use super::hypothesis::{EdgeId, Hypothesis, Label};
 use super::knowledge::{Knowledge, Question};
 use super::retime::Counterexample;
 use super::system::{Halt, System};
@@ -18,9 +18,34 @@ const ATTEMPTS_BEFORE_UNROLLING: u32 = 20;
 /// An adapter that rounds delays makes constants multiply. At this many, that is checked.
 const SUSPICIOUS_CONSTANTS: usize = 6;
 
+/// How often a trace has refuted the hypothesis since it last got further: in the steps that are predicted,
+/// or in the moves that enter a location by its entry.
+#[derive(Default)]
+struct Attempts {
+    count: u32,
+    steps: usize,
+    entries: usize,
+}
+
+impl Attempts {
+    fn add(&mut self, wrong: &Counterexample, hypothesis: &Hypothesis) -> u32 {
+        let steps = wrong.trace.steps.len().max(self.steps);
+        let entries = wrong
+            .run
+            .moves
+            .iter()
+            .take_while(|step| hypothesis.is_entry(step.edge))
+            .count()
+            .max(self.entries);
+        let count = if (steps, entries) == (self.steps, self.entries) { self.count + 1 } else { 1 };
+        *self = Self { count, steps, entries };
+        count
+    }
+}
+
 pub(super) struct Refining {
     pub knowledge: Knowledge,
-    attempts: FxHashMap<TraceId, u32>,
+    attempts: FxHashMap<TraceId, Attempts>,
     /// Counterexamples whose fault could not be located. They wait until all others are dealt with.
     postponed: FxHashSet<TraceId>,
     /// The analyses in a row that have ended so.
@@ -150,7 +175,7 @@ impl Refining {
     fn refine(&mut self, id: TraceId, may_guess: bool, system: &mut System) -> Result<(), Halt> {
         let wrong = Counterexample::of(&self.knowledge.hypothesis, &system.traces()[id.index()])
             .ok_or_else(diagnosis::unanswered)?;
-        let attempts = *self.attempts.entry(id).and_modify(|attempts| *attempts += 1).or_insert(1);
+        let attempts = self.attempts.entry(id).or_default().add(&wrong, &self.knowledge.hypothesis);
         self.refinements += 1;
         self.guesses += usize::from(attempts > PLAIN_ATTEMPTS);
         let is_mended = match attempts {
@@ -164,6 +189,15 @@ impl Refining {
         let known = system.traces().len();
         let refinement = self.analyse(wrong, system)?;
         let is_guess = matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. });
+        // To give up a timeout's label that never fitted the traces is a small risk.
+        let blamed = refinement
+            .wrong
+            .run
+            .moves
+            .get(refinement.blamed)
+            .map(|step| &self.knowledge.hypothesis[step.edge]);
+        let never_fitted = blamed.is_some_and(|edge| edge.timer().is_some() && edge.doubt >= 1.0);
+        let is_guess = is_guess && !never_fitted;
         self.unlocated += usize::from(is_guess);
         if is_guess && !may_guess {
             tracing::debug!("postponed a counterexample whose fault could not be located");

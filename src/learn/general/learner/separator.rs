@@ -112,28 +112,37 @@ impl Planner<'_> {
             part(&mut contenders, &verdicts);
         }
         let mut best = Separator { word: route.trace.word(), worth: 0.0, separation: -1.0 };
-        for _ in 0..if contenders.is_empty() { 0 } else { tuning::DRAWS } {
-            let drawn = self.draw(route, contenders.clone(), ranking.new_location, rng);
+        // Locations far down a counter differ only after as many events, all with one letter.
+        let is_deep =
+            route.moves.len() > tuning::SEPARATOR_EVENTS / 2 && self.hypothesis.letters <= MOST_CHOICES;
+        let repeated =
+            (0..self.hypothesis.letters).map(|letter| Some(Letter::at(letter))).filter(|_| is_deep);
+        for letter in
+            std::iter::repeat_n(None, tuning::DRAWS).chain(repeated).filter(|_| !contenders.is_empty())
+        {
+            let drawn = self.draw(route, contenders.clone(), ranking.new_location, letter, rng);
             best = if drawn.separation > best.separation { drawn } else { best };
         }
         best
     }
 
+    /// Draws a word, which may be bound to repeat one letter.
     fn draw(
         &self,
         route: &Route,
         mut contenders: Vec<Contender>,
         new: f64,
+        repeated: Option<Letter>,
         rng: &mut ChaCha8Rng,
     ) -> Separator {
         let mut word = Word { end: None, ..route.trace.word() };
         let mut best = Separator { word: route.trace.word(), worth: 0.0, separation: -1.0 };
         let (mut now, mut blind_events) = (route.last().time, 0);
-        for _ in 0..tuning::SEPARATOR_EVENTS {
-            let choice = match guide(&contenders, new, rng) {
-                Some(guide) => self.best_choice(&contenders, guide, now, new, rng),
-                None => None,
-            };
+        for _ in 0..if repeated.is_some() { route.moves.len() + 2 } else { tuning::SEPARATOR_EVENTS } {
+            let choice = guide(&contenders, new, rng).and_then(|guide| match repeated {
+                Some(_) => Some((now + self.gap(rng), repeated)),
+                None => self.best_choice(&contenders, guide, now, new, rng),
+            });
             let is_unknown = contenders.iter().any(|contender| contender.at.location == LocationId::UNKNOWN);
             let (time, letter) = match choice {
                 Some(choice) => choice,

@@ -22,6 +22,9 @@ pub(super) const NEW_LOCATION: f64 = 0.12;
 /// A new location is added without further checks once the best label is this much less likely.
 pub(super) const HOPELESS: f64 = 0.01;
 
+/// After this many refuted labels, an edge takes none that its traces contradict.
+pub(super) const MOST_DOUBTFUL_LABELS: usize = 6;
+
 /// How many edges on a counterexample's path are tried with other labels before anything is asked.
 pub(super) const RELABELLED_EDGES: usize = 4;
 

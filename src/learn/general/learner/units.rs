@@ -98,7 +98,11 @@ pub(super) fn untied_timeout(word: &InputWord, oracle: &mut Oracle) -> Stop {
         check_rounding(word, oracle)?;
         let rounded_up: Vec<Time> =
             quanta_of(word).iter().map(|time| (time + QUANTA - 1) / QUANTA * QUANTA).collect();
-        let whole = inputs_at(word.iter().map(|input| input.letter), &rounded_up);
+        let mut whole = inputs_at(word.iter().map(|input| input.letter), &rounded_up);
+        whole.extend(
+            (oracle.settings.observe == Observe::Outputs)
+                .then_some(Input { delay: Delay::whole(2), letter: None }),
+        );
         let is_between = |(time, _): &(f64, String)| usual_denominator(*time, 1e-6) != Some(1);
         Ok(match shown(&whole, oracle)?.into_iter().find(is_between) {
             Some((time, output)) => {
@@ -143,13 +147,13 @@ pub(super) fn equivalent_words_differ(words: [InputWord; 2], oracle: &mut Oracle
         };
         let (expected, mut low, mut high) = (outputs(0)?, 0, QUANTA);
         if outputs(high)? == expected {
-            return Ok(diagnosis::measured_delay(oracle.settings).into());
+            return Ok(untied_timeout(first, oracle));
         }
         while high - low > 1 {
             let middle = low.midpoint(high);
             if outputs(middle)? == expected { low = middle } else { high = middle }
         }
-        // Of the distances that changed on the way, the one that is now the simplest fraction is the boundary.
+        // The boundary is a distance that changed on the way and is now a simple fraction.
         let at = times(high);
         let pairs = (0..at.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
         let changed =
@@ -157,7 +161,9 @@ pub(super) fn equivalent_words_differ(words: [InputWord; 2], oracle: &mut Oracle
         let distances = changed.map(|(earlier, later)| (at[later] - at[earlier]) as f64 / QUANTA as f64);
         let simple = distances
             .filter_map(|distance| Some((usual_denominator(distance, 3.0 / QUANTA as f64)?, distance)));
-        let boundary = simple.filter(|(parts, _)| (2..=1000).contains(parts)).min_by_key(|found| found.0);
+        // Other distances are simple by chance, since the other delays are. The finest usual fraction suits them too.
+        let simple = simple.filter(|(parts, _)| (2..=1000).contains(parts));
+        let boundary = simple.max_by_key(|&(parts, _)| if parts <= 10 { parts } else { -parts });
         let finding = boundary.map_or(
             "the system has a boundary between two whole units".to_owned(),
             |(parts, distance)| {
