@@ -20,6 +20,7 @@ pub(super) struct Learner {
     method: Method,
     watch: Watch,
     has_fallen_back: bool,
+    runs_at_last_round: usize,
 }
 
 enum Method {
@@ -39,7 +40,7 @@ impl Learner {
             Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
             Algorithm::Lstar => Method::table(oracle)?,
         };
-        Ok(Self { method, watch: Watch::default(), has_fallen_back: false })
+        Ok(Self { method, watch: Watch::default(), has_fallen_back: false, runs_at_last_round: oracle.runs })
     }
 
     /// Whether the symbolic learner was given up for the table.
@@ -57,7 +58,8 @@ impl Learner {
                     let hypothesis =
                         table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?.timelines()?;
                     if self.watch.is_due(Growth::of(&hypothesis), oracle) {
-                        watch::look_at_answers(oracle)?;
+                        // A table fills in large batches, so many runs without a round say nothing.
+                        watch::look_at_answers(0, oracle)?;
                         watch::look(&hypothesis, oracle)?;
                     }
                     match counterexample::among_answers(&hypothesis, oracle) {
@@ -86,7 +88,7 @@ impl Learner {
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
             if self.watch.is_due(learner.growth(), oracle) {
-                watch::look_at_answers(oracle)?;
+                watch::look_at_answers(oracle.runs - self.runs_at_last_round, oracle)?;
                 if let Some(hypothesis) = learner.hypothesis(oracle)? {
                     watch::look(&hypothesis, oracle)?;
                 }
@@ -109,6 +111,7 @@ impl Learner {
         hypothesis: &Timelines,
         oracle: &mut Oracle,
     ) -> Result<(), Stop> {
+        self.runs_at_last_round = oracle.runs;
         if oracle.settings.checking == Checking::Teacher
             && matches!(self.method, Method::Symbolic(_))
             && self.take_on_trust(word, hypothesis, oracle)?

@@ -17,6 +17,7 @@ const SEARCH_RUNS: usize = 40;
 const RUNS_FOR_A_SEARCH_RUN: usize = 10;
 /// The runs that it may spend when the alternative is to give up.
 const LAST_SEARCH_RUNS: usize = 1000;
+const MOST_RUNS_WITHOUT_A_ROUND: usize = 2000;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Growth {
@@ -60,11 +61,12 @@ impl Watch {
     }
 }
 
-/// Ends the run if the system restarts a timer between whole units, or follows the wall clock. This needs no hypothesis, and comes before
-/// one is built, since such a system's hypotheses soon become too large to build.
-pub(super) fn look_at_answers(oracle: &mut Oracle) -> Result<(), Stop> {
-    // With a teacher and a K, growth soon ends in a hypothesis that needs a larger K.
-    if oracle.settings.checking == Checking::Teacher && oracle.settings.k.is_some() {
+/// Ends the run if the system restarts a timer between whole units, or follows the wall clock. This needs no
+/// hypothesis, and comes before one is built, since such a system's hypotheses soon become too large to build.
+pub(super) fn look_at_answers(runs_without_a_round: usize, oracle: &mut Oracle) -> Result<(), Stop> {
+    // With a teacher and a K, a round soon brings a counterexample that needs a larger K, if it comes to a round.
+    let is_bounded = oracle.settings.checking == Checking::Teacher && oracle.settings.k.is_some();
+    if is_bounded && runs_without_a_round < MOST_RUNS_WITHOUT_A_ROUND {
         return Ok(());
     }
     restarts::search(SEARCH_RUNS + oracle.runs / RUNS_FOR_A_SEARCH_RUN, oracle)?;

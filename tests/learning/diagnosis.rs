@@ -1,7 +1,9 @@
 //! Systems outside the class, and teachers that are wrong.
 
 use ticklearn::automata::Witness;
-use ticklearn::learn::{Answer, Failure, History, Interruption, Query, Round, Settings, Teacher, learn};
+use ticklearn::learn::{
+    Answer, Checking, Failure, History, Interruption, Query, Round, Settings, Teacher, learn,
+};
 use ticklearn::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, half, small};
 
 use crate::restarting::Restarting;
@@ -118,6 +120,41 @@ fn timers_with_only_lower_bounds_are_refused_within_2000_runs_with_either_kind_o
 fn an_idle_timeout_of_a_day_is_refused_with_a_witness_and_not_for_its_size() {
     let stays_awake = |word: &[Event]| word.iter().all(|event| event.delay < Delay::whole(86_400)).into();
     assert!(runs_to_refuse(&Alphabet::new(["hit"]).unwrap(), stays_awake) < 500);
+}
+
+/// Has an equivalence check, which the learner never gets to.
+struct StairLight(usize);
+
+impl Teacher for StairLight {
+    fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
+        self.0 += queries.len();
+        let answer = |word: &Word| {
+            let (mut since_press, mut is_right) = (f64::INFINITY, true);
+            let verdicts = word.iter().map(|event| {
+                since_press += event.delay.to_f64();
+                match ["off", "on", "press"][event.letter.index()] {
+                    "press" => since_press = 0.0,
+                    seen => is_right &= (seen == "on") == (since_press < 7.0),
+                }
+                is_right
+            });
+            if word.is_empty() { true.into() } else { Answer::PerEvent(verdicts.collect()) }
+        };
+        Ok(queries.iter().map(|query| answer(&query.word)).collect())
+    }
+}
+
+#[test]
+fn a_restarting_timer_is_refused_soon_even_with_a_teacher_and_a_k() {
+    let mut settings = Settings::new(Alphabet::new(["off", "on", "press"]).unwrap());
+    (settings.k, settings.checking) = (Some(8), Checking::Teacher);
+    let mut system = StairLight(0);
+    let failure = learn(&settings, History::default(), &mut system).unwrap_err();
+    assert!(
+        matches!(failure, Failure::NotIntegerReset { .. }) && system.0 < 5000,
+        "{} runs: {failure}",
+        system.0
+    );
 }
 
 #[test]

@@ -36,19 +36,22 @@ const MOST_IDLE: u32 = 20_000;
 const LARGEST_BATCH: u64 = 2048;
 /// Spot checks of the least supported transitions, and as many of any answers.
 const SPOT_CHECKS: usize = 10;
+/// The first hypothesis to pass this many tests is spot-checked, so that leaked state need not cost a whole round.
+const TESTS_BEFORE_A_SPOT_CHECK: u64 = 1000;
 
 pub(super) struct Tester {
     settings: Testing,
     rng: ChaCha8Rng,
     /// The most words that any round took to find its counterexample.
     longest_search: u64,
+    has_spot_checked: bool,
 }
 
 impl Tester {
     pub fn new(settings: Testing, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(1);
-        Self { settings, rng, longest_search: 0 }
+        Self { settings, rng, longest_search: 0, has_spot_checked: false }
     }
 
     /// A warning if some fault took so long to find that another like it may well have been missed.
@@ -85,6 +88,11 @@ impl Tester {
             }
             if let Some(word) = self.run(batch, model, &mut coverage, oracle)? {
                 return Ok(Err(word));
+            }
+            if coverage.words >= TESTS_BEFORE_A_SPOT_CHECK
+                && !std::mem::replace(&mut self.has_spot_checked, true)
+            {
+                spot_check(model, oracle)?;
             }
         }
 

@@ -104,7 +104,7 @@ pub(super) fn whole_units(walker: &mut Walker, per_event: bool) -> Vec<Step> {
     let horizon = walker.terrain.far / 2;
     let most = horizon.min(*[2, 4, 8, 8, 16, 16, 16, horizon].choose(walker.rng).unwrap_or(&2));
     // With a verdict for each event, a longer word holds the shorter ones.
-    for _ in 0..if per_event { 7 } else { walker.rng.random_range(2..=5) } {
+    for _ in 0..if per_event { 7 } else { *[2, 2, 2, 3, 3, 4, 5].choose(walker.rng).unwrap_or(&2) } {
         let units = if walker.rng.random_bool(0.2) { 0 } else { walker.rng.random_range(0..=most) };
         word.push(Step::new(2 * units + u32::from(walker.rng.random_bool(0.08)), walker.letter()));
     }
