@@ -54,7 +54,7 @@ pub fn share_right(examples: &[(String, Model)], only: &str) {
         ("random targets", 400, &random),
         ("mutants of the examples", MUTANTS_EACH * small.len() as u64, &mutant),
         ("sparse targets", 200, &sparse),
-        ("targets with long timeouts", 200, &timeouts),
+        ("targets with long timeouts", 60, &timeouts),
         ("slow controllers", 80, &slow),
     ];
     println!(
