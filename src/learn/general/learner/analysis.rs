@@ -13,7 +13,7 @@ use super::crossing::{Boundary, Crossing, timeout_root};
 use super::decomposition::{Decomposition, Suspects};
 use super::evidence::{Evidence, Route};
 use super::grid::Time;
-use super::hypothesis::{EdgeId, Hypothesis};
+use super::hypothesis::{EdgeId, Hypothesis, LocationId};
 use super::retime::{Counterexample, imitate, paced, splice, untied, watching, word_of};
 use super::run::{Ending, Move, loop_entry, same_edges};
 use super::system::{Halt, System};
@@ -185,7 +185,11 @@ impl Analysis<'_> {
         let target =
             wrong.run.moves.get(blamed).map(|step| step.reached.location).filter(|target| target.is_real());
         let most = self.hypothesis.most_read();
-        !is_local && target.is_some_and(|target| self.hypothesis[target].registers < most || most > 1)
+        // With verdicts and one clock, a duplicate that is retired later costs less than these words would.
+        let may_lack = |target: LocationId| {
+            most > 1 || (self.hypothesis.has_outputs && self.hypothesis[target].registers < most)
+        };
+        !is_local && target.is_some_and(may_lack)
     }
 
     /// Tries the rest of a counterexample after slower and faster timings of its own start, and of the access

@@ -86,7 +86,7 @@ impl Decomposition<'_> {
             } else {
                 self.hypothesis[step.edge].doubt + 0.1
             };
-            (0.01 + of_label + if is_new { 0.3 } else { 0.0 }) * if is_last { 2.0 } else { 1.0 }
+            (0.01 + of_label + if is_new { 0.3 } else { 0.0 }) * if is_last { 6.0 } else { 1.0 }
         };
         let sums = (suspects.first..=suspects.last).scan(0.0, |sum, position| {
             *sum += suspicion(position);
