@@ -1,6 +1,6 @@
 //! The learner's fitted constants. They decide what it asks, never whether a result is right.
 //!
-//! `cargo bench --bench general -- queries` measures their effect on seeded families of targets.
+//! `cargo bench --bench general` measures their effect on seeded families of targets.
 
 /// The weights of three kinds of constant, beside the weight 1 of any constant at all.
 pub(super) const KNOWN_CONSTANTS: f64 = 0.6;
