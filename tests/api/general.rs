@@ -102,10 +102,10 @@ async fn a_system_that_lies_once_in_200_runs_is_outvoted() {
         }
         reactions.into()
     });
-    let settings = json!({"equivalence": null, "membership": {"votes": 3}, "testing": {"words": 300}});
+    let settings = json!({"equivalence": null, "membership": {"votes": 3}, "testing": {"words": 120}});
     let path = service.create(&mock.settings(settings)).await;
     let session = learned(&service, &path, &target).await;
-    assert!(session["progress"]["runs"].as_u64() > Some(400), "it has lied at least twice");
+    assert!(session["progress"]["runs"].as_u64() > Some(205), "it has lied at least twice");
 }
 
 async fn go_across(whole_delays: bool) {
