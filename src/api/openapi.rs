@@ -155,7 +155,10 @@ fn describe_documents_as_bytes(operation: &mut Operation) {
         .format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)));
     let bytes = Content::new(Some(bytes));
     let json = response.content.shift_remove("application/json");
-    response.content.values_mut().for_each(|content| *content = bytes.clone().into());
+    // The schema of an event stream would describe each event, and not the stream.
+    for (_, content) in response.content.iter_mut().filter(|(media, _)| *media != "text/event-stream") {
+        *content = bytes.clone().into();
+    }
     response.content.extend(json.map(|content| ("application/json".to_owned(), content)));
 }
 

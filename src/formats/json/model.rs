@@ -28,7 +28,7 @@ pub struct WireModel {
     /// Free text.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     description: Option<String>,
-    /// `verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.
+    // A doc comment here would make the inlined schema an object, which no string fits.
     #[serde(default, skip_serializing_if = "WireObserve::is_verdicts")]
     #[schema(inline)]
     observe: WireObserve,
@@ -56,6 +56,7 @@ pub struct WireModel {
     transitions: Vec<WireTransition>,
 }
 
+/// `verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 enum WireObserve {
