@@ -398,7 +398,7 @@ paths:
     post:
       tags:
       - models
-      summary: Read a UPPAAL file
+      summary: Read a model file
       operationId: import_model
       requestBody:
         content:
@@ -450,7 +450,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields`, with the line of each mistake or unsupported feature; or `too_large`'
+          description: '`invalid_fields`, with the line of each mistake or unsupported feature, or the templates to choose from; or `too_large`'
           content:
             application/problem+json:
               schema:
@@ -1165,10 +1165,7 @@ paths:
         '200':
           description: Server-sent events
           content:
-            text/event-stream:
-              schema:
-                type: string
-                format: binary
+            text/event-stream: {}
         '401':
           description: The server has keys, and the request has none of them
           content:
@@ -1923,6 +1920,15 @@ components:
           $ref: '#/components/schemas/Format'
         model:
           $ref: '#/components/schemas/Model'
+        width:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
+            events instead of beside them, and may still be wider than this.
+          minimum: 0
       additionalProperties: false
     FieldError:
       type: object
@@ -1963,9 +1969,17 @@ components:
       required:
       - text
       properties:
+        template:
+          type:
+          - string
+          - 'null'
+          description: |-
+            The template or process to read, from a file that has several. A template may be given
+            arguments, as in `Train(2)`.
+          maxLength: 4096
         text:
           type: string
-          description: The content of a UPPAAL file with one template, or of a JSON model file.
+          description: The content of a UPPAAL, TChecker, DOT or JSON file.
       additionalProperties: false
     Input:
       type: object
@@ -2221,13 +2235,11 @@ components:
           maximum: 4294967295
           minimum: 0
         observe:
-          allOf:
-          - type: string
-            enum:
-            - verdicts
-            - outputs
-          - type: object
-            description: '`verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.'
+          type: string
+          description: '`verdicts`, the default, if it accepts or rejects words; `outputs` if its transitions put out strings.'
+          enum:
+          - verdicts
+          - outputs
         states:
           type: array
           items:
