@@ -1,10 +1,11 @@
-//! Learns the timing behaviour of a black box, as a timed automaton with one clock and integer resets.
+//! Learns the timing behaviour of a black box, as a timed automaton.
 //!
 //! The `ticklearn` program is an HTTP service and a command line. These modules are its core, and do
 //! no I/O: [`time`] has exact timed words, [`automata`] has models and their languages, [`learn`] has
 //! the learners, and [`formats`] reads and writes files.
 //!
-//! Any closure from a word to a verdict is a system to learn:
+//! [`learn::general`] learns systems with outputs, timeouts and several clocks. [`learn::learn`] learns those
+//! whose timers start on whole units, from any closure that gives a word's verdict:
 //!
 //! ```
 //! use ticklearn::formats::{Format, export};

@@ -11,18 +11,30 @@ use crate::automata::general::{Automaton, Simulator};
 use crate::learn::{Interruption, Query};
 use crate::time::{InputWord, Reply};
 
-/// The words that all attempts together, and one attempt, may run on the model.
-const MOST_WORDS: u64 = 12_000;
-const MOST_WORDS_AN_ATTEMPT: u64 = 4000;
+/// The work that all attempts together, and one attempt, may do. It is counted in heartbeats, of which a
+/// learner makes one for each step and each batch of words.
+const MOST_WORK: u64 = 12_000;
+const MOST_WORK_AN_ATTEMPT: u64 = 5000;
 
 /// The attempts in a row that may bring nothing, for a model with one clock and with several.
 const PATIENCE: [u32; 2] = [1, 4];
 
-struct ModelAsSystem<'a>(Simulator<'a>);
+struct ModelAsSystem<'a, 'o> {
+    model: Simulator<'a>,
+    /// The run's own oracle, which may end the run meanwhile.
+    outer: &'a mut Oracle<'o>,
+    work: u64,
+}
 
-impl Teacher for ModelAsSystem<'_> {
+impl Teacher for ModelAsSystem<'_, '_> {
     fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
-        queries.iter().map(|query| Ok(self.0.run(&query.word)?)).collect()
+        queries.iter().map(|query| Ok(self.model.run(&query.word)?)).collect()
+    }
+
+    fn heartbeat(&mut self, _: u64) -> Result<(), Interruption> {
+        self.work += 1;
+        let may_go_on = self.work <= MOST_WORK_AN_ATTEMPT && self.outer.heartbeat().is_ok();
+        if may_go_on { Ok(()) } else { Err("the attempt is over".into()) }
     }
 }
 
@@ -37,23 +49,23 @@ fn minimised(model: &Automaton) -> Automaton {
 
 /// The smallest model found that behaves as this one does.
 pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle) -> Result<Automaton, Stop> {
-    let (mut best, mut words, mut failures) = (minimised(model), 0, 0);
+    let (mut best, mut work, mut failures) = (minimised(model), 0, 0);
     let mut settings =
         Settings { votes: 1, concurrency: 1, checking: Checking::Teacher, ..oracle.settings.clone() };
-    settings.limits.queries = MOST_WORDS_AN_ATTEMPT;
+    settings.limits.queries = u64::MAX;
     let is_worthwhile =
         |best: &Automaton| (has_guessed || best.clocks().len() > 1) && best.edges().len() < 400;
     while is_worthwhile(&best)
-        && words < MOST_WORDS
+        && work < MOST_WORK
         && failures < PATIENCE[usize::from(best.clocks().len() > 1)]
     {
-        oracle.heartbeat()?;
         settings.seed = settings.seed.wrapping_add(1 << 32);
-        let mut system = ModelAsSystem(best.simulator());
-        let mut inner = Oracle::new(&settings, History::default().0, &mut system);
-        let found = relearn(&best, &mut inner).ok().map(|found| minimised(&found));
-        words += inner.queries;
-        drop(inner);
+        let mut system = ModelAsSystem { model: best.simulator(), outer: oracle, work: 0 };
+        let found = relearn(&best, &mut Oracle::new(&settings, History::default().0, &mut system));
+        let found = found.ok().map(|found| minimised(&found));
+        work += system.work;
+        // If the run's own oracle has ended the attempt, it now ends the run.
+        oracle.heartbeat()?;
         // A clock fewer is no gain if it takes many more locations.
         match found.filter(|found| size(found) < size(&best) && size(found).1 <= size(&best).1 * 3 / 2) {
             Some(found) => (best, failures) = (found, 0),
@@ -66,7 +78,7 @@ pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle
 fn relearn(model: &Automaton, oracle: &mut Oracle) -> Result<Automaton, Stop> {
     let give_up = |cause: String| Stop::from(Failure::LimitReached(cause));
     let mut learner = Learner::new(oracle)?.impatient();
-    for round in 0..MOST_WORDS_AN_ATTEMPT {
+    for round in 0..MOST_WORK_AN_ATTEMPT {
         let hypothesis = learner.hypothesis(oracle)?;
         match model
             .random_difference(&hypothesis, oracle.settings.seed ^ round)
