@@ -1,12 +1,12 @@
 //! What the general learner and its tests cost, and how often they are right, in process.
 //!
 //! ```sh
-//! cargo bench --bench general -- [PART...] [--first N] [--models FOLDER]
+//! cargo bench --bench general -- [PART...] [--first N] [--seconds S] [--models FOLDER]
 //! ```
 //!
 //! Each part prints a Markdown table, and a line for each target that was not learned right; with none
-//! named, all run. `--first` takes only the first N targets of each family. `--models` makes `examples`
-//! and `verify` take the models of another folder.
+//! named, all run. `--first` takes only the first N targets of each family, and `--seconds` gives up on a
+//! target after S seconds instead of 60. `--models` makes `examples` and `verify` take the models of another folder.
 
 mod blind;
 mod exact;
@@ -54,6 +54,9 @@ fn main() {
         first: value("--first").map_or(u64::MAX, |count| count.parse().expect("a number after --first")),
         models: value("--models").map_or_else(targets::examples, |folder| targets::models_in(folder)),
     };
+    if let Some(seconds) = value("--seconds") {
+        measure::MOST_SECONDS.get_or_init(|| seconds.parse().expect("a number after --seconds"));
+    }
     let is_named = |name: &str| arguments.iter().any(|argument| argument == name);
     let runs_all = !PARTS.iter().any(|(name, _)| is_named(name));
     for (name, part) in PARTS.iter().filter(|(name, _)| runs_all || is_named(name)) {

@@ -1,5 +1,6 @@
 //! Learning one target, and summing up many.
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use ticklearn::automata::general::Automaton;
@@ -7,6 +8,9 @@ use ticklearn::learn::general::{History, Settings, learn};
 use ticklearn::time::describe_inputs;
 
 use crate::teacher::{ExactTeacher, Style, difference};
+
+/// A target that takes longer counts as failed.
+pub static MOST_SECONDS: OnceLock<f64> = OnceLock::new();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -33,10 +37,14 @@ pub struct Measurement {
 /// Learns a target, and says what went wrong if it is not learned right.
 pub fn measure(name: &str, target: &Automaton, settings: &Settings) -> Measurement {
     let mut teacher = ExactTeacher::new(target, Style::Shortest, settings.seed);
-    let (start, used) = (Instant::now(), processor_seconds());
+    let (stopwatch, most_seconds, mut beats) =
+        (Stopwatch::start(), *MOST_SECONDS.get_or_init(|| 60.0), 0_u64);
+    teacher.is_overdue = Box::new(move || {
+        beats += 1;
+        beats.is_multiple_of(64) && stopwatch.seconds() > most_seconds
+    });
     let result = learn(settings, History::default(), &mut teacher);
-    let seconds =
-        processor_seconds().zip(used).map_or(start.elapsed().as_secs_f64(), |(now, before)| now - before);
+    let seconds = stopwatch.seconds();
     let outcome = match result.as_ref().map(|learned| difference(target, &learned.model)) {
         Ok(None) => Outcome::Right,
         Ok(Some(word)) => {
@@ -61,6 +69,19 @@ pub fn measure(name: &str, target: &Automaton, settings: &Settings) -> Measureme
         locations,
         clocks,
         seconds,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Stopwatch(Instant, Option<f64>);
+
+impl Stopwatch {
+    fn start() -> Self {
+        Self(Instant::now(), processor_seconds())
+    }
+
+    fn seconds(self) -> f64 {
+        processor_seconds().zip(self.1).map_or(self.0.elapsed().as_secs_f64(), |(now, before)| now - before)
     }
 }
 

@@ -49,6 +49,8 @@ pub struct ExactTeacher {
     pub per_event: bool,
     /// The run is interrupted rather than go past this many runs.
     pub most_runs: usize,
+    /// Called at each heartbeat. The run is interrupted once it holds.
+    pub is_overdue: Box<dyn FnMut() -> bool>,
     /// Every run, in order.
     pub runs: Vec<(InputWord, Reply)>,
     /// Each round's number, digest and counterexample.
@@ -73,6 +75,7 @@ impl ExactTeacher {
             seed,
             per_event: false,
             most_runs: usize::MAX,
+            is_overdue: Box::new(|| false),
             runs: Vec::new(),
             rounds: Vec::new(),
             batches: Vec::new(),
@@ -205,6 +208,10 @@ impl Teacher for ExactTeacher {
                 .unwrap_or(shortest),
             Style::Awkward => self.awkward(&hypothesis, shortest, random),
         }))
+    }
+
+    fn heartbeat(&mut self, _: u64) -> Result<(), Interruption> {
+        if (self.is_overdue)() { Err("it took too long".into()) } else { Ok(()) }
     }
 
     fn proposed(&mut self, round: &Round<Automaton>) -> Result<(), Interruption> {

@@ -216,8 +216,8 @@ impl<'a, C: Class> Oracle<'a, C> {
     }
 
     /// Ends the run if the system has ever been caught giving a wrong answer.
-    pub fn refuse_if_slipped(&self) -> Step<(), C> {
-        self.last_slip.as_ref().map_or(Ok(()), |slip| Err(self.nondeterministic(slip, Conflict::TooOften)))
+    pub fn refuse_if_slipped(&self, conflict: Conflict) -> Step<(), C> {
+        self.last_slip.as_ref().map_or(Ok(()), |slip| Err(self.nondeterministic(slip, conflict)))
     }
 
     fn nondeterministic(&self, dispute: &Dispute<C::Seen>, conflict: Conflict) -> Stop<C::Failure> {

@@ -3,13 +3,17 @@
 use super::Failure;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
-use crate::learn::driver::{Node, PrefixTree};
+use crate::learn::driver::{Conflict, Node, PrefixTree};
+use crate::time::{Delay, Input};
 
 /// The words of a spot check that rare transitions rest on, and those spread over the whole run.
 const RARE_WORDS: usize = 12;
 const SPREAD_WORDS: usize = 6;
 /// The most words that are asked again before the learner's failure is believed.
 const RECENT_WORDS: usize = 400;
+const PROBING_EVENTS: usize = 400;
+/// Leaked state has usually settled after this many words.
+const EARLY_WORDS: usize = 30;
 
 /// Asks some earlier words again, and gives their number. A wrong answer shows as a transition that
 /// hardly any other word takes, so such transitions' words are among them.
@@ -37,6 +41,28 @@ pub(super) fn spot_check(hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result
     Ok(nodes.len() as u64)
 }
 
+/// If many outputs differ only in their numbers, sends a word's letters over and over. A running count
+/// then passes the limit on such outputs, before the learner has made a location for each number.
+pub(super) fn probe_running_count(word: &[Input], oracle: &mut Oracle) -> Result<(), Stop> {
+    if oracle.class.reactions.suspicion().is_some() {
+        let at_once = word.iter().map(|input| Input { delay: Delay::ZERO, letter: input.letter });
+        oracle.ask_nodes(&[at_once.cycle().take(PROBING_EVENTS).collect()])?;
+    }
+    Ok(())
+}
+
+/// Leaked state often settles, and from then on the system is consistent. So a run in which only early
+/// answers were overturned is not believed.
+pub(super) fn rule_out_leaks(oracle: &Oracle) -> Result<(), Stop> {
+    let (asked, overturned) = (oracle.answers.asked(), oracle.answers.overturned());
+    // Words are numbered in the order in which they first came up.
+    let latest_early = asked.iter().take(EARLY_WORDS).max();
+    if !overturned.is_empty() && overturned.iter().max() <= latest_early {
+        return oracle.refuse_if_slipped(Conflict::Drifted);
+    }
+    Ok(())
+}
+
 /// What to make of the learner's giving up. A wrong answer looks like a boundary off the whole units,
 /// or like a system without end, so the latest words are asked again first.
 pub(super) fn second_opinion(failure: Failure, oracle: &mut Oracle) -> Stop {
@@ -49,7 +75,7 @@ pub(super) fn second_opinion(failure: Failure, oracle: &mut Oracle) -> Stop {
         && let Err(stop) = recent
             .chunks(32)
             .try_for_each(|nodes| oracle.ask_again(nodes, false))
-            .and_then(|()| oracle.refuse_if_slipped())
+            .and_then(|()| oracle.refuse_if_slipped(Conflict::TooOften))
     {
         return stop;
     }

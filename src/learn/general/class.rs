@@ -1,5 +1,7 @@
 //! General systems, as the shared driver sees them.
 
+use std::ops::Range;
+
 use super::outputs::{LEAVE_OUT, Reactions, reaction_bytes};
 use super::words::InputTree;
 use super::{Failure, Settings, Teacher, replies};
@@ -19,6 +21,32 @@ pub(crate) enum Seen {
 #[derive(Default)]
 pub(crate) struct General {
     pub(super) reactions: Reactions,
+    pub(super) stretch: Stretch,
+}
+
+/// The words that the learner asks on its way to one hypothesis. One wrong answer can keep it from ever
+/// getting there, so the early words of a long stretch are asked again.
+#[derive(Default)]
+pub(super) struct Stretch {
+    /// The number of words that had been run before.
+    start: usize,
+    was_doubted: bool,
+}
+
+impl Stretch {
+    const LONG: usize = 1000;
+    /// How many words are doubted: of those before the stretch, and of its own.
+    const DOUBTED: [usize; 2] = [100, 300];
+
+    pub fn beginning_at(start: usize) -> Self {
+        Self { start, was_doubted: false }
+    }
+
+    /// The positions of the words to ask again, given how many have been run. They are given once.
+    pub fn doubted(&mut self, asked: usize) -> Option<Range<usize>> {
+        let is_due = asked >= self.start + Self::LONG && !std::mem::replace(&mut self.was_doubted, true);
+        is_due.then(|| self.start.saturating_sub(Self::DOUBTED[0])..self.start + Self::DOUBTED[1])
+    }
 }
 
 impl Class for General {

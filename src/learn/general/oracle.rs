@@ -1,7 +1,7 @@
 //! The general learner's way to the system.
 
-use super::Failure;
 use super::class::{General, Seen};
+use super::{Checking, Failure};
 use crate::automata::general::Observe;
 use crate::learn::Interruption;
 use crate::learn::driver::{self, Node, PrefixTree, ROOT};
@@ -32,6 +32,12 @@ impl Oracle<'_> {
     /// With verdicts, a wait is added to the next event's delay, and a reply is
     /// [`Reply::PerEvent`] if the verdicts on the word's prefixes came with it.
     pub(super) fn ask(&mut self, words: &[InputWord]) -> Result<Vec<Reply>, Stop> {
+        let is_unchecked = self.settings.votes == 1 && self.settings.checking != Checking::Teacher;
+        if let Some(doubted) = self.class.stretch.doubted(self.answers.asked().len()).filter(|_| is_unchecked)
+        {
+            let nodes = self.answers.asked()[doubted].to_vec();
+            self.ask_again(&nodes, false)?;
+        }
         let nodes = self.ask_nodes(words)?;
         Ok(nodes.into_iter().map(|node| self.reply(node)).collect())
     }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::class::Stretch;
 use super::hypothesis::Hypothesis;
 use super::known::{KnownAnswers, stored_counterexample};
 use super::learner::Learner;
@@ -63,18 +64,25 @@ impl Run {
             }
             match self.check(&hypothesis, &mut known, oracle)? {
                 Finding::Passed(coverage) => {
+                    audit::rule_out_leaks(oracle)?;
                     let model = relearn::smallest(hypothesis.model(), learner.has_guessed(), oracle)?;
                     return Ok(self.result(model, coverage, oracle));
                 }
                 Finding::Known(node) => {
                     let word = oracle.answers.words().word(node);
                     if !with_second_opinion(oracle, |oracle| learner.refine(&word, oracle))? {
+                        if hypothesis.simulator().run(&word).is_ok() {
+                            return Err(unexplained(&word, oracle));
+                        }
                         known.excuse(node);
                     }
                 }
                 Finding::Refuted { round, word } => {
                     let askable = askable(&word, round, oracle)?;
                     if !with_second_opinion(oracle, |oracle| learner.refine(&askable, oracle))? {
+                        if hypothesis.difference_on(&askable, oracle)?.is_some() {
+                            return Err(unexplained(&askable, oracle));
+                        }
                         oracle.confirm(&[askable])?;
                         return Err(false_counterexample(round, word, AGREES, oracle.settings));
                     }
@@ -125,10 +133,22 @@ fn with_second_opinion<T>(
     oracle: &mut Oracle,
     step: impl FnOnce(&mut Oracle) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
+    oracle.class.stretch = Stretch::beginning_at(oracle.answers.asked().len());
     step(oracle).map_err(|stop| match stop {
         Stop::Failed(failure) => audit::second_opinion(failure, oracle),
         Stop::Restart => Stop::Restart,
     })
+}
+
+/// The learner sees no fault in a word on which its hypothesis is wrong. It must have had another answer
+/// to a word that no model can tell from this one.
+fn unexplained(word: &[Input], oracle: &mut Oracle) -> Stop {
+    let detail = format!(
+        "no model was found that agrees with the system's answer to {}. Check that each word starts from a fresh \
+         system on a controlled clock",
+        describe_inputs(word, &oracle.settings.alphabet)
+    );
+    audit::second_opinion(Failure::LimitReached(detail), oracle)
 }
 
 /// A counterexample as the system is given it.

@@ -39,7 +39,8 @@ impl Delays {
         constants.sort_unstable();
         constants.dedup();
         let largest = constants.last().copied().unwrap_or(0);
-        let far = settings.horizon.map_or(FARTHEST, u64::from).max(largest + 2);
+        // Back-off that doubles for ever must not pass for one that ends at the longest wait.
+        let far = settings.horizon.map_or(FARTHEST.max(4 * largest), u64::from).max(largest + 2);
         let near = (largest + largest / 2 + 2).max(LEAST_CLOSE).min(far);
         let close = match settings.horizon {
             Some(_) => far.min(MOST_MULTIPLES_TO_HORIZON),

@@ -98,6 +98,7 @@ impl Tester {
         if let Err(node) = outcome {
             // A slip would otherwise become part of the model.
             oracle.ask_again(&[node], false)?;
+            audit::probe_running_count(&oracle.answers.words().word(node), oracle)?;
             self.counterexamples
                 .extend(Some(oracle.answers.words().word(node)).filter(|word| word.len() <= LONGEST_KEPT));
             if self.counterexamples.len() > KEPT_COUNTEREXAMPLES {

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::machine::{Ticks, UNIT};
-use super::sources::{Far, Points, Repeats, Source, Sweep, Variations, Wander};
+use super::sources::{Far, Points, Repeats, Source, Sweep, Triples, Variations, Wander};
 use super::walk::{Ground, Walk};
 use crate::learn::general::Coverage;
 use crate::time::InputWord;
@@ -37,19 +37,31 @@ impl<'a> Suite<'a> {
         seeds: impl Iterator<Item = &'w InputWord>,
         mut random: ChaCha8Rng,
     ) -> Self {
-        let (points, sweep) = (Points::of(ground), Sweep::of(ground, random.random()));
+        let points = Points::of(ground);
+        let words_with_outputs = 200 + 4 * points.count() as u64;
+        let sweep = Sweep::of(ground, words_with_outputs / 2, random.random());
         let (far, repeats) = (Far::of(ground, random.random()), Repeats::of(ground, &mut random));
         let variations = Variations::of(seeds);
         let (has_outputs, is_timed) = (ground.machine.has_outputs, ground.delays.is_timed());
         let usual_words = match has_outputs {
-            true => 200 + 4 * points.count() as u64,
+            true => words_with_outputs,
             false => 2000 + 20 * points.count() as u64 + 4 * sweep.count(),
         };
         let varied = u32::from(!variations.is_empty());
-        let kinds: [(Box<dyn Source>, [u32; 2]); 6] = [
+        let kinds: [(Box<dyn Source>, [u32; 2]); 7] = [
             (Box::new(points), [8, if is_timed { 4 } else { 2 }]),
-            (Box::new(Wander), [if has_outputs && !is_timed { 12 } else { 6 }; 2]),
-            (Box::new(far), [if has_outputs { 6 } else { 2 }, 1]),
+            (
+                Box::new(Triples::of(ground, random.random())),
+                if !has_outputs {
+                    [0; 2]
+                } else if is_timed {
+                    [4, 2]
+                } else {
+                    [12, 6]
+                },
+            ),
+            (Box::new(Wander), [if has_outputs { 4 } else { 6 }; 2]),
+            (Box::new(far), if has_outputs { [6, 3] } else { [2, 1] }),
             (Box::new(sweep), if has_outputs { [6, 1] } else { [12, 12] }),
             (Box::new(repeats), [if has_outputs { 3 } else { 1 }, 1]),
             (Box::new(variations), [varied; 2]),

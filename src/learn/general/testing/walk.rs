@@ -11,7 +11,7 @@ use super::separation::separate;
 use crate::time::{Delay, Input, InputWord, Letter, MAX_EVENTS};
 
 /// A word with outputs is ended once it has this many events, or has taken this many timeouts.
-const USUAL_EVENTS: usize = 30;
+const USUAL_EVENTS: usize = 26;
 const USUAL_TIMEOUTS: u32 = 1500;
 /// A wait that is chosen at random ends after this many timeouts.
 const TIMEOUTS_IN_A_WAIT: u32 = 12;

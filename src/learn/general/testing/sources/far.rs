@@ -22,6 +22,8 @@ const GROWTH: Ticks = 16;
 const TIMEOUTS_IN_A_WAIT: u32 = 8;
 /// The words that grow together. The next ones begin again with short waits.
 const WORDS_TOGETHER: usize = 4;
+/// A small hypothesis has its goals repeated, so that they fill a word.
+const FEWEST_GOALS: usize = 8;
 
 pub(in crate::learn::general::testing) struct Far {
     random: ChaCha8Rng,
@@ -45,6 +47,9 @@ impl Far {
         let at =
             |location| (0..machine.letters).map(move |letter| Goal::any_time(location, Letter::at(letter)));
         let mut goals: Vec<Goal> = (0..machine.locations()).flat_map(at).collect();
+        while machine.has_outputs && goals.len() < FEWEST_GOALS {
+            goals.extend_from_within(..);
+        }
         goals.shuffle(&mut random);
         let (farthest, words) = (ground.delays.far, Vec::new());
         Self {

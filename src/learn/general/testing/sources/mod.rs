@@ -2,9 +2,11 @@
 //! other random choices, when it has reached the end.
 
 mod far;
+mod order;
 mod points;
 mod repeats;
 mod sweep;
+mod triples;
 mod variations;
 mod wander;
 
@@ -12,6 +14,7 @@ pub(super) use far::Far;
 pub(super) use points::Points;
 pub(super) use repeats::Repeats;
 pub(super) use sweep::Sweep;
+pub(super) use triples::Triples;
 pub(super) use variations::Variations;
 pub(super) use wander::Wander;
 

@@ -4,6 +4,7 @@ use num_integer::Integer;
 use rand::RngExt;
 
 use super::Source;
+use super::order::Order;
 use crate::learn::general::Coverage;
 use crate::learn::general::testing::routes::{Effort, Goal};
 use crate::learn::general::testing::walk::{Ground, Pace, Walk};
@@ -15,21 +16,18 @@ const MISSES: usize = 4;
 pub(in crate::learn::general::testing) struct Sweep {
     /// Each location with each clock that it reads, or else with the time since the last event.
     clocks: Vec<(usize, usize)>,
-    /// The number of goals. They are too many to list, so they are numbered and taken at a stride.
-    count: u64,
-    taken: u64,
-    next: u64,
-    stride: u64,
+    order: Order,
     /// Goals that have to wait for the start of a word.
     missed: Vec<Goal>,
     is_complete: bool,
-    is_duty: bool,
+    /// The words that are still to be spent on completing it.
+    duties: u64,
     close: u32,
 }
 
 impl Sweep {
-    /// If time has not mattered so far and every event is seen, the tests are better spent elsewhere.
-    pub fn of(ground: &Ground, seed: u64) -> Self {
+    /// With outputs, it is a duty only for `most_words`, and not at all if time has not mattered so far.
+    pub fn of(ground: &Ground, most_words: u64, seed: u64) -> Self {
         let machine = ground.machine;
         let mut clocks = Vec::new();
         for location in 0..machine.locations() {
@@ -40,20 +38,21 @@ impl Sweep {
             }
         }
         let count = (clocks.len() * machine.letters * ground.delays.values.len()) as u64;
-        // The golden section spreads the goals evenly at every stage.
-        let stride = (count * 618 / 1000..).find(|stride| stride.gcd(&count) == 1).unwrap_or(1);
-        let is_duty = !machine.has_outputs || ground.delays.is_timed();
-        let (next, close) = (seed % count, ground.delays.close);
-        Self { clocks, count, taken: 0, next, stride, missed: Vec::new(), is_complete: false, is_duty, close }
+        let duties = match machine.has_outputs {
+            true if ground.delays.is_timed() => most_words,
+            true => 0,
+            false => u64::MAX,
+        };
+        let (order, close) = (Order::new(count, seed), ground.delays.close);
+        Self { clocks, order, missed: Vec::new(), is_complete: false, duties, close }
     }
 
     pub fn count(&self) -> u64 {
-        self.count
+        self.order.count()
     }
 
     fn next_goal(&mut self, ground: &Ground) -> Goal {
-        (self.next, self.taken) = ((self.next + self.stride) % self.count, self.taken + 1);
-        let (rest, letter) = (self.next as usize).div_rem(&ground.machine.letters);
+        let (rest, letter) = self.order.take().div_rem(&ground.machine.letters);
         let (value, clock) = rest.div_rem(&self.clocks.len());
         let (location, clock) = self.clocks[clock];
         Goal {
@@ -70,8 +69,8 @@ impl Source for Sweep {
             walk.pace = Pace::Early;
         }
         let mut waiting = std::mem::take(&mut self.missed);
-        let last = self.taken + self.count;
-        while walk.has_room() && self.missed.len() < MISSES && self.taken < last {
+        let last = self.order.taken() + self.order.count();
+        while walk.has_room() && self.missed.len() < MISSES && self.order.taken() < last {
             let goal = waiting.pop().unwrap_or_else(|| self.next_goal(walk.ground));
             if !walk.ground.routes.is_reachable(&goal, Effort::Quick) {
                 continue;
@@ -86,11 +85,12 @@ impl Source for Sweep {
             }
         }
         self.missed.append(&mut waiting);
-        self.is_complete |= self.taken >= self.count + 2 * MISSES as u64;
+        self.duties = self.duties.saturating_sub(1);
+        self.is_complete |= self.order.taken() >= self.order.count() + 2 * MISSES as u64;
     }
 
     fn has_duties(&self) -> bool {
-        self.is_duty && !self.is_complete
+        self.duties > 0 && !self.is_complete
     }
 
     fn report(&self, coverage: &mut Coverage) {
