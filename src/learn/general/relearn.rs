@@ -17,7 +17,7 @@ const MOST_WORK: u64 = 12_000;
 const MOST_WORK_AN_ATTEMPT: u64 = 5000;
 
 /// The attempts in a row that may bring nothing, for a model with one clock and with several.
-const PATIENCE: [u32; 2] = [1, 4];
+const PATIENCE: [u32; 2] = [1, 6];
 
 struct ModelAsSystem<'a, 'o> {
     model: Simulator<'a>,
@@ -60,9 +60,13 @@ pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle
         && failures < PATIENCE[usize::from(best.clocks().len() > 1)]
     {
         settings.seed = settings.seed.wrapping_add(1 << 32);
-        let mut system = ModelAsSystem { model: best.simulator(), outer: oracle, work: 0 };
-        let found = relearn(&best, &mut Oracle::new(&settings, History::default().0, &mut system));
-        let found = found.ok().map(|found| minimised(&found));
+        // Whole delays tie all events together, which hides which of them a guard reads. A model also has a
+        // meaning for the other delays, and what agrees with it on all delays agrees on the whole ones.
+        settings.whole_delays = model.whole_delays() && failures % 2 == 1;
+        let source = best.clone().with_whole_delays(settings.whole_delays);
+        let mut system = ModelAsSystem { model: source.simulator(), outer: oracle, work: 0 };
+        let found = relearn(&source, &mut Oracle::new(&settings, History::default().0, &mut system));
+        let found = found.ok().map(|found| minimised(&found.with_whole_delays(model.whole_delays())));
         work += system.work;
         // If the run's own oracle has ended the attempt, it now ends the run.
         oracle.heartbeat()?;
