@@ -76,7 +76,8 @@ impl Sources {
         let is_untimed = terrain.model.ceiling() == 0 && !blind;
         let given = |clocks: &[u32], share| if clocks.is_empty() { 0 } else { share };
         let shares = [
-            (Kind::Sweep(Clocks::Edges), 14),
+            // Each edge is to be tried against every other location, so that work grows faster than the rest.
+            (Kind::Sweep(Clocks::Edges), 4 * terrain.entrances.len().clamp(3, 20) as i32),
             (Kind::Transition, 18),
             (Kind::Sweep(Clocks::Near), 24),
             (Kind::Sweep(Clocks::Far), 20),
@@ -127,7 +128,8 @@ impl Sources {
         let share = match (clocks, self.sweeps[clocks as usize].pass) {
             // The other kinds have had their chance, and the coverage depends on these first passes.
             (Clocks::Far | Clocks::Likely, 0) if self.drawn > DRAWS_BEFORE_COVERING => 60,
-            (Clocks::Far, 1..) => 20,
+            (Clocks::Far, 1) => 20,
+            (Clocks::Far, 2..) => 10,
             (Clocks::Likely, 1..) => 3,
             (Clocks::Coarse, 4..) => 2,
             // Very long delays can be slow to simulate.
