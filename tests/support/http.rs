@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use reqwest::header::HeaderMap;
 use reqwest::{Method, RequestBuilder, Response};
 use serde_json::Value;
+use ticklearn::formats::json::WireInputWord;
 
 use super::{PATIENCE, eventually};
 
@@ -124,7 +125,14 @@ impl Api {
 
     /// The words whose answers are stored, as JSON.
     pub async fn stored_words(&self, path: &str) -> HashSet<String> {
-        self.queries(path).await.iter().map(|query| query["word"].to_string()).collect()
+        // A `Value` would round long delays.
+        #[derive(serde::Deserialize)]
+        struct Stored {
+            word: WireInputWord,
+        }
+        let lines = self.get(&format!("{path}/queries")).await.expect(200).text();
+        let words = lines.lines().map(|line| serde_json::from_str::<Stored>(line).unwrap().word);
+        words.map(|word| serde_json::to_string(&word).unwrap()).collect()
     }
 
     pub async fn open(&self, path: &str) -> Response {
