@@ -68,10 +68,7 @@ paths:
         '200':
           description: OpenAPI 3.1
           content:
-            application/yaml:
-              schema:
-                type: string
-                format: binary
+            application/yaml: {}
   /readyz:
     get:
       tags:
@@ -1924,10 +1921,11 @@ components:
           type:
           - integer
           - 'null'
-          format: int32
+          format: int64
           description: |-
             For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
             events instead of beside them, and may still be wider than this.
+          maximum: 4294967295
           minimum: 0
       additionalProperties: false
     FieldError:

@@ -227,6 +227,7 @@ struct ExportRequest {
     format: Format,
     /// For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
     /// events instead of beside them, and may still be wider than this.
+    #[schema(format = Int64, maximum = 4294967295u32)]
     width: Option<u32>,
 }
 

@@ -155,8 +155,9 @@ fn describe_documents_as_bytes(operation: &mut Operation) {
         .format(Some(SchemaFormat::KnownFormat(KnownFormat::Binary)));
     let bytes = Content::new(Some(bytes));
     let json = response.content.shift_remove("application/json");
-    // The schema of an event stream would describe each event, and not the stream.
-    for (_, content) in response.content.iter_mut().filter(|(media, _)| *media != "text/event-stream") {
+    // For these two, a schema would describe the events or the parsed document, and not the bytes.
+    let parsed = ["text/event-stream", "application/yaml"];
+    for (_, content) in response.content.iter_mut().filter(|(media, _)| !parsed.contains(&media.as_str())) {
         *content = bytes.clone().into();
     }
     response.content.extend(json.map(|content| ("application/json".to_owned(), content)));
