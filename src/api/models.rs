@@ -171,16 +171,21 @@ async fn compare_models(
 ) -> Result<Response, Problem> {
     let compare = move || {
         let (left, right) = both(model("/left", &request.left), model("/right", &request.right))?;
-        let too_many = |error| mistake("/right/alphabet", format!("together with the left one: {error}"));
-        left.alphabet().union(right.alphabet()).map_err(too_many)?;
-        let contrast = left.contrast(&right).map_err(|error| match left.side_at_fault(&error) {
-            Some(side) => Problem::from(mistake(["/left", "/right"][side], error.to_string()))
-                .with_code("nondeterministic"),
-            None => error.into(),
-        })?;
+        let contrast = left.contrast(&right).map_err(|error| refused_comparison(&left, error))?;
         Ok(Json(Difference::new(&contrast)?).into_response())
     };
     state.compute(compare).await?
+}
+
+/// Points at the field of the request that is the cause, where one is.
+fn refused_comparison(left: &AnyModel, error: AutomatonError) -> Problem {
+    match (left.side_at_fault(&error), &error) {
+        (Some(side), _) => {
+            Problem::from(mistake(["/left", "/right"][side], error.to_string())).with_code("nondeterministic")
+        }
+        (_, AutomatonError::TooManyLetters(_)) => mistake("/right/alphabet", error.to_string()).into(),
+        _ => error.into(),
+    }
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -315,7 +320,7 @@ impl From<AutomatonError> for Problem {
             AutomatonError::TooLarge(_) => "too_large",
             AutomatonError::EndlessTimeouts { .. } => "endless_timeouts",
             AutomatonError::Nondeterministic { .. } => "nondeterministic",
-            AutomatonError::Incomparable(_) => "incomparable",
+            AutomatonError::Incomparable(_) | AutomatonError::TooManyLetters(_) => "incomparable",
         };
         Self::unprocessable(code, error)
     }

@@ -1,7 +1,6 @@
 //! Short words on which two languages, or two states of one, differ.
 
-use rustc_hash::FxHashSet;
-
+use super::graph::Numbering;
 use super::{Language, TooLarge};
 use crate::time::{Letter, Step, Word, word_of};
 
@@ -101,44 +100,44 @@ impl Language {
 
 /// A breadth-first search over letters and ticks that remembers how it got everywhere.
 pub(crate) struct Search<Node> {
-    /// Each node, its parent's position, and the letter from there or none for a tick.
-    visits: Vec<(Node, u32, Option<Letter>)>,
-    seen: FxHashSet<Node>,
+    numbering: Numbering<Node>,
+    /// For each node, its parent's number, and the letter from there or none for a tick.
+    arrivals: Vec<(u32, Option<Letter>)>,
 }
 
 impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
     pub fn from(start: Node) -> Self {
-        Self { visits: vec![(start, 0, None)], seen: [start].into_iter().collect() }
+        Self { numbering: Numbering::from(start), arrivals: vec![(0, None)] }
     }
 
     pub fn len(&self) -> usize {
-        self.visits.len()
+        self.arrivals.len()
     }
 
     pub fn get(&self, at: usize) -> Option<Node> {
-        self.visits.get(at).map(|visit| visit.0)
+        self.numbering.nodes().get(at).copied()
     }
 
     /// Whether the node is new.
     pub fn reach(&mut self, node: Node, parent: usize, by: Option<Letter>) -> bool {
-        let new = self.seen.insert(node);
+        let new = self.numbering.number(node) as usize == self.len();
         if new {
-            self.visits.push((node, parent as u32, by));
+            self.arrivals.push((parent as u32, by));
         }
         new
     }
 
     /// The ticks after the last event on the way to a node.
     pub fn wait_before(&self, at: usize) -> u32 {
-        let back = std::iter::successors(Some(at), |&at| Some(self.visits[at].1 as usize));
-        back.take_while(|&at| at > 0 && self.visits[at].2.is_none()).count() as u32
+        let back = std::iter::successors(Some(at), |&at| Some(self.arrivals[at].0 as usize));
+        back.take_while(|&at| at > 0 && self.arrivals[at].1.is_none()).count() as u32
     }
 
     /// The events on the way to a node. Ticks after the last one are left out.
     pub fn steps_to(&self, mut at: usize) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();
         while at > 0 {
-            let (_, parent, by) = self.visits[at];
+            let (parent, by) = self.arrivals[at];
             match (by, steps.last_mut()) {
                 (Some(letter), _) => steps.push(Step::new(0, letter)),
                 (None, Some(step)) => step.ticks += 1,

@@ -9,10 +9,10 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::determinise::ceilings;
-use super::graph::live;
+use super::graph::{Numbering, live};
 use super::{Language, Model, State, TooLarge, Transition};
 use crate::time::Region;
 
@@ -72,7 +72,7 @@ impl<'a> Unfolding<'a> {
     fn of(source: &'a Model, k: u32) -> Result<Self, TooLarge> {
         let (ceilings, regions) = (ceilings(source), 2 * k + 2);
         let mut nodes = vec![Node { location: source.initial(), offset: 0, unfolded_from: regions }];
-        let mut numbers: FxHashMap<_, _> = [((source.initial(), 0), 0)].into_iter().collect();
+        let mut numbering = Numbering::from((source.initial(), 0));
         let (mut transitions, mut work) = (Vec::new(), 0);
         // Each entry is a node, and a region that the clock can be in on arrival there.
         let mut arrivals = VecDeque::from([(0, 0)]);
@@ -95,10 +95,10 @@ impl<'a> Unfolding<'a> {
                     // Offsets that no guard ahead tells apart are one.
                     let ceiling = ceilings[original.to].next_multiple_of(2);
                     let offset = if original.reset.is_empty() { ahead.min(ceiling) } else { 0 };
-                    let to = *numbers.entry((original.to, offset)).or_insert_with(|| {
+                    let to = numbering.number((original.to, offset)) as usize;
+                    if to == nodes.len() {
                         nodes.push(Node { location: original.to, offset, unfolded_from: regions });
-                        nodes.len() - 1
-                    });
+                    }
                     arrivals.push_back((to, clock));
                     let reset = if region.is_point() { vec![0] } else { Vec::new() };
                     let guard = vec![(0, region.into())];

@@ -8,9 +8,9 @@ use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use tokio::sync::OnceCell;
 use url::{Host, Url};
 
+use super::error::CallbackError;
 use super::policy::{AddressPolicy, Refusal};
-use super::target::{SetupError, Target, check_url};
-use super::{CallbackError, Endpoint};
+use super::target::{SetupError, check_url};
 
 /// Below the five seconds after which common servers close an idle connection, so that a call does not race with that.
 const IDLE_CONNECTION: Duration = Duration::from_secs(4);
@@ -31,11 +31,6 @@ impl Client {
     pub fn new(policy: AddressPolicy, proxy: Option<&str>) -> Result<Self, SetupError> {
         let proxy = proxy.map(check_url).transpose()?;
         Ok(Self(Arc::new(Shared { policy: Arc::new(policy), proxy, pools: Default::default() })))
-    }
-
-    /// Prepares calls to one URL, without connecting.
-    pub fn endpoint(&self, target: Target<'_>) -> Result<Endpoint, SetupError> {
-        Endpoint::new(self.clone(), target)
     }
 
     /// The pool through which `url` may be called. This is the only way to a connection, so no call skips the policy.

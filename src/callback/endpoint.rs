@@ -53,7 +53,8 @@ enum Setback {
 }
 
 impl Endpoint {
-    pub(super) fn new(client: Client, target: Target<'_>) -> Result<Self, SetupError> {
+    /// Prepares calls to one URL, without connecting.
+    pub fn new(client: Client, target: Target<'_>) -> Result<Self, SetupError> {
         let url = check_url(target.url)?;
         let headers = target.headers.iter().map(|(name, value)| check_header(name, value));
         let mut headers = headers.collect::<Result<HeaderMap, _>>()?;

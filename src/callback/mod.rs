@@ -8,6 +8,7 @@ mod body;
 mod calls;
 mod client;
 mod endpoint;
+mod error;
 mod policy;
 mod reply;
 mod retry;
@@ -20,16 +21,6 @@ pub mod wire;
 
 pub use client::{Client, http_builder, root_cause};
 pub use endpoint::Endpoint;
+pub use error::CallbackError;
 pub use policy::{AddressPolicy, Allowed, Refusal};
 pub use target::{SetupError, Target, check_header, check_secret, check_url};
-
-/// Why a call gave no answer. The text is fit to show to the session's owner.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum CallbackError {
-    /// The retries ran out, or the address may not be called.
-    #[error("{0}")]
-    Unreachable(String),
-    /// A reply broke the protocol, or had a status that is not retried.
-    #[error("{0}")]
-    Invalid(String),
-}

@@ -64,7 +64,7 @@ fn target(url: &str) -> Target<'_> {
 }
 
 fn local(target: Target<'_>) -> Endpoint {
-    Client::new(AddressPolicy::new(true, vec![]), None).unwrap().endpoint(target).unwrap()
+    Endpoint::new(Client::new(AddressPolicy::new(true, vec![]), None).unwrap(), target).unwrap()
 }
 
 async fn ask(endpoint: &Endpoint) -> Result<Vec<Answer>, CallbackError> {
@@ -260,7 +260,7 @@ async fn the_policy_holds_for_literals_and_for_resolved_names() {
     let by_name = format!("http://localhost:{}/", mock.address.port());
     let under = |entries: &[String], url: &str| {
         let policy = AddressPolicy::new(false, entries.iter().map(|entry| entry.parse().unwrap()).collect());
-        Client::new(policy, None).unwrap().endpoint(target(url)).unwrap()
+        Endpoint::new(Client::new(policy, None).unwrap(), target(url)).unwrap()
     };
     unreachable(ask(&under(&[], &mock.url)).await, "it is a loopback address");
     unreachable(ask(&under(&[], &by_name)).await, "it resolves to a loopback address");
@@ -274,10 +274,8 @@ async fn the_policy_holds_for_literals_and_for_resolved_names() {
 async fn a_configured_proxy_carries_the_call_but_not_past_the_policy() {
     let (proxy, mock) = (Mock::start(|_, _| YES).await, Mock::start(|_, _| YES).await);
     let through = |private: bool, url: &str| {
-        Client::new(AddressPolicy::new(private, vec![]), Some(&proxy.url))
-            .unwrap()
-            .endpoint(target(url))
-            .unwrap()
+        let client = Client::new(AddressPolicy::new(private, vec![]), Some(&proxy.url)).unwrap();
+        Endpoint::new(client, target(url)).unwrap()
     };
     unreachable(ask(&through(false, &mock.url)).await, "loopback");
     unreachable(

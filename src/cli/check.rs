@@ -12,7 +12,7 @@ use super::{Error, Exit, Outcome, print, signals, subject, warning};
 use crate::adapter::check::{Candidate, Finding, Grade, check};
 use crate::adapter::{Pool, System};
 use crate::automata::general::Observe;
-use crate::callback::{self, AddressPolicy, Client, Target};
+use crate::callback::{self, AddressPolicy, Client, Endpoint, Target};
 use crate::time::Alphabet;
 
 const EXAMPLES: &str = "\
@@ -104,7 +104,7 @@ impl Args {
         let client =
             Client::new(AddressPolicy::new(true, named.into_iter().collect()), None).map_err(Error::usage)?;
         let candidate = Candidate {
-            endpoint: &client.endpoint(target).map_err(Error::usage)?,
+            endpoint: &Endpoint::new(client, target).map_err(Error::usage)?,
             alphabet,
             observe: if self.outputs { Observe::Outputs } else { Observe::Verdicts },
             whole_delays: self.whole_delays,

@@ -8,8 +8,8 @@ use std::fmt;
 use super::escape::Xml;
 use super::notation::{self, Notation};
 use super::picture::{
-    ARROWHEAD, Arrow, Bundle, ENTRY, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Labels, Layout, Line, Path,
-    Point, Rect, Scene, point,
+    ARROWHEAD, Arrow, Bundle, ENTRY, FONT_SIZE, LABEL_PADDING, LINE_HEIGHT, Labels, Line, Path, Point, Rect,
+    Scene, lay_out, point,
 };
 use super::visible;
 use crate::automata::general::Automaton;
@@ -35,7 +35,7 @@ const OUTPUT: &str = "#1d4ed8";
 pub fn write(model: &Automaton, room: Option<u32>, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let arrange = |labels| {
         let scene = Scene::of(model, labels);
-        let layout = Layout::of(&scene);
+        let layout = lay_out(&scene);
         (layout.bounds(&scene).grown(MARGIN), scene, layout)
     };
     let (mut page, mut scene, mut layout) = arrange(Labels::Wide);

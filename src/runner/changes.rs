@@ -4,13 +4,16 @@
 //! second. A wake-up only says "look again".
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tokio::sync::watch;
 use uuid::Uuid;
 
-use super::{POLL, Shared};
-use crate::store::Pulse;
+use crate::store::{Pulse, Store};
+
+/// How often the database is asked what other servers have done.
+pub(super) const POLL: Duration = Duration::from_millis(200);
 
 /// The last pulse seen of each watched session; none if it is gone or known to be out of date.
 #[derive(Default)]
@@ -38,6 +41,29 @@ impl Changes {
         }
     }
 
+    /// Wakes watchers for the changes that the database shows, for as long as it is awaited.
+    pub(super) async fn poll(&self, store: &Store) {
+        loop {
+            tokio::time::sleep(POLL).await;
+            let sessions: Vec<Uuid> = {
+                let mut watched = self.watched();
+                watched.retain(|_, sender| !sender.is_closed());
+                watched.keys().copied().collect()
+            };
+            // The supervisor reports a lost database.
+            let Ok(pulses) = store.pulses(&sessions).await else { continue };
+            let pulses: HashMap<_, _> = pulses.into_iter().collect();
+            let watched = self.watched();
+            for session in sessions {
+                let pulse = pulses.get(&session).copied();
+                if let Some(sender) = watched.get(&session) {
+                    sender
+                        .send_if_modified(|seen| std::mem::replace(seen, pulse) != pulse || pulse.is_none());
+                }
+            }
+        }
+    }
+
     fn watched(&self) -> MutexGuard<'_, HashMap<Uuid, watch::Sender<Option<Pulse>>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -50,27 +76,6 @@ impl Watcher {
         while self.0.changed().await.is_ok() {
             if interest == Interest::Any || self.0.borrow().is_none_or(|pulse| pulse.status.has_ended()) {
                 return;
-            }
-        }
-    }
-}
-
-pub(super) async fn poll(shared: Arc<Shared>) {
-    loop {
-        tokio::time::sleep(POLL).await;
-        let sessions: Vec<Uuid> = {
-            let mut watched = shared.changes.watched();
-            watched.retain(|_, sender| !sender.is_closed());
-            watched.keys().copied().collect()
-        };
-        // The supervisor reports a lost database.
-        let Ok(pulses) = shared.store.pulses(&sessions).await else { continue };
-        let pulses: HashMap<_, _> = pulses.into_iter().collect();
-        let watched = shared.changes.watched();
-        for session in sessions {
-            let pulse = pulses.get(&session).copied();
-            if let Some(sender) = watched.get(&session) {
-                sender.send_if_modified(|seen| std::mem::replace(seen, pulse) != pulse || pulse.is_none());
             }
         }
     }

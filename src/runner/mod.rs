@@ -15,6 +15,7 @@ mod ledger;
 mod metrics;
 mod notifier;
 mod replay;
+mod shared;
 mod supervisor;
 mod teacher;
 mod worker;
@@ -30,50 +31,13 @@ use uuid::Uuid;
 
 pub use changes::{Changes, Interest, Watcher};
 pub use metrics::Metrics;
+pub use shared::Config;
+
+use changes::POLL;
+use shared::Shared;
 
 use crate::callback;
 use crate::store::{ReplicaId, Store};
-
-/// How often the database is asked what other servers have done.
-const POLL: Duration = Duration::from_millis(200);
-
-/// What the operator decides about running sessions.
-#[derive(Clone, Debug)]
-pub struct Config {
-    /// Further sessions wait in the queue.
-    pub max_running: usize,
-    /// How long a silent server keeps its sessions.
-    pub lease: Duration,
-    /// What one session's answers and tables may take, in bytes.
-    pub session_memory: u64,
-    /// How long an ended session is kept, if not for good.
-    pub expire_after: Option<Duration>,
-    /// Run only the sessions that were created or resumed through this server.
-    pub only_own: bool,
-}
-
-/// What all of the runner's tasks and threads share.
-struct Shared {
-    config: Config,
-    replica: ReplicaId,
-    store: Store,
-    client: callback::Client,
-    metrics: Metrics,
-    changes: Changes,
-    background: background::Background,
-    /// Until when this server can be sure that no other has its sessions.
-    leased_until: watch::Sender<Instant>,
-    /// With [`Config::only_own`], the sessions that may be claimed.
-    own: Mutex<Vec<Uuid>>,
-    /// Something may have been queued.
-    work: Notify,
-    /// Something that runs here may have been stopped.
-    review: Notify,
-    /// A notification may be due.
-    mail: Notify,
-    /// The server is stopping: start nothing new.
-    draining: CancellationToken,
-}
 
 /// The handle through which the routes tell the runner what they have done. That only saves time:
 /// it would find out from the database.
@@ -108,7 +72,7 @@ impl Runner {
         let draining = || shared.draining.clone();
         tasks.spawn(supervisor::run(shared.clone()));
         tasks.spawn(draining().run_until_cancelled_owned(notifier::run(shared.clone())));
-        tasks.spawn(draining().run_until_cancelled_owned(changes::poll(shared.clone())));
+        tasks.spawn(draining().run_until_cancelled_owned(poll_changes(shared.clone())));
         tasks.spawn(draining().run_until_cancelled_owned(expire(shared.clone())));
         tasks.close();
         Ok(Self { shared, tasks })
@@ -144,6 +108,10 @@ impl Runner {
         self.shared.draining.cancel();
         self.tasks.wait().await;
     }
+}
+
+async fn poll_changes(shared: Arc<Shared>) {
+    shared.changes.poll(&shared.store).await;
 }
 
 async fn expire(shared: Arc<Shared>) {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 
-use super::Shared;
+use super::shared::Shared;
 use super::teacher::endpoint;
 use crate::store::{self, Delivery};
 

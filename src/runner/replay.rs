@@ -2,9 +2,9 @@
 
 use tokio::runtime::Handle;
 
-use super::Shared;
 use super::control::{Control, Halt};
 use super::ledger::Ledger;
+use super::shared::Shared;
 use super::teacher::RemoteTeacher;
 use crate::store::{PackedModel, PastRound, Record, Run};
 

@@ -8,8 +8,10 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, MissedTickBehavior, timeout};
 use tokio_util::sync::CancellationToken;
 
+use super::changes::POLL;
 use super::control::Control;
-use super::{POLL, Shared, worker};
+use super::shared::Shared;
+use super::worker;
 use crate::store::{self, Claim, StoreError};
 
 /// How long a stopping server waits for replies that are on their way.

@@ -9,9 +9,9 @@ use tokio::runtime::Handle;
 use tokio::sync::Mutex;
 use tokio::time::Instant;
 
-use super::Shared;
 use super::control::{Control, Halt};
 use super::ledger::Ledger;
+use super::shared::Shared;
 use crate::automata::general::Automaton;
 use crate::callback::{CallbackError, Client, Endpoint, SetupError, Target};
 use crate::formats::json::WireInputWord;
@@ -46,7 +46,7 @@ pub(super) fn endpoint(
     let headers =
         callbacks.headers.iter().map(|(name, value)| (name.clone(), value.expose().to_owned())).collect();
     let secret = callbacks.secret.as_ref().map(Secret::expose);
-    client.endpoint(Target { url: url.expose(), headers: &headers, secret, timeout, retries })
+    Endpoint::new(client.clone(), Target { url: url.expose(), headers: &headers, secret, timeout, retries })
 }
 
 impl<'a> RemoteTeacher<'a> {

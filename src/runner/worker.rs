@@ -8,7 +8,8 @@ use super::control::{Control, Halt};
 use super::ending::{Ending, Success};
 use super::ledger::Ledger;
 use super::replay::Job;
-use super::{Shared, general, integer_reset};
+use super::shared::Shared;
+use super::{general, integer_reset};
 use crate::session::{Class, ErrorCode, SessionError, Task};
 use crate::store::{Change, Claim, PackedEntry, PackedModel, Record};
 

@@ -10,11 +10,12 @@ use sqlx::ConnectOptions;
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::sqlite::SqliteConnectOptions;
 
+use super::database::{Backend, Database};
 use super::driver::{Deadlines, Driver, Target};
 use super::location::{Location, LocationError};
 use super::pool::{Pool, Source};
 use super::statement::query;
-use super::{Backend, Database, Store, journal};
+use super::{Store, journal};
 use crate::callback::tls;
 
 static SQLITE_MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");

@@ -8,8 +8,8 @@ use uuid::Uuid;
 
 use super::packing::{unpack_runs, unpack_words};
 use super::record::{corrupt, count, optional_json, timestamp};
-use super::statement::query;
-use super::{PackedModel, Result, Store, signed};
+use super::statement::{query, signed};
+use super::{PackedModel, Result, Store};
 use crate::formats::json::WireInputWord;
 use crate::session::{Round, respelled};
 use crate::time::{Alphabet, InputWord, Reply};

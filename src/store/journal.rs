@@ -7,55 +7,14 @@ use std::sync::Arc;
 
 use tokio::sync::{mpsc, oneshot};
 
+use super::change::{Change, Claim, Pending, Written};
+use super::database::{Database, Transaction};
 use super::record::{COLUMNS, error_stand_in, parsed, to_json};
-use super::statement::{composed, query};
-use super::{Claim, Database, PackedEntry, PackedModel, Record, Result, Store, StoreError, Transaction};
-use super::{now, outbox, signed};
-use crate::formats::json::WireInputWord;
+use super::statement::{composed, now, query, signed};
+use super::{Record, Result, Store, StoreError, outbox};
 use crate::session::{Progress, SessionError, SessionResult, Status};
 
 const LARGEST_GROUP: usize = 128;
-
-/// What a holder can write, beside its progress.
-pub enum Change {
-    Nothing,
-    /// Entries are numbered from 0 by the holder.
-    Entry {
-        number: u64,
-        entry: PackedEntry,
-    },
-    Proposed {
-        round: u64,
-        queries: u64,
-        locations: u64,
-        digest: String,
-        hypothesis: PackedModel,
-    },
-    Refuted {
-        round: u64,
-        counterexample: WireInputWord,
-    },
-    Converged {
-        result: SessionResult,
-        model: PackedModel,
-    },
-    Failed(SessionError),
-}
-
-/// What became of a write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Written {
-    Stored,
-    /// The session was cancelled or deleted, or has changed hands. The holder must stop.
-    Dismissed,
-}
-
-pub(super) struct Pending {
-    claim: Claim,
-    progress: String,
-    change: Arc<Change>,
-    done: oneshot::Sender<Result<Written>>,
-}
 
 impl Store {
     /// Returns once the change is durable. Dropping the future does not take the change back.

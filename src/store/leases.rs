@@ -8,8 +8,8 @@ use sqlx::any::AnyRow;
 use uuid::Uuid;
 
 use super::record::{COLUMNS, parsed};
-use super::statement::{composed, query};
-use super::{Record, Result, Store, millis, now, signed};
+use super::statement::{composed, millis, now, query, signed};
+use super::{Claim, Record, Result, Store};
 
 /// One life of one server. A restart gets a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,13 +25,6 @@ impl fmt::Display for ReplicaId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
-}
-
-/// The right to write to a session, good until it changes hands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Claim {
-    pub session: Uuid,
-    pub(super) epoch: i64,
 }
 
 impl Claim {

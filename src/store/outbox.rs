@@ -5,9 +5,10 @@ use std::time::Duration;
 use sqlx::Row;
 use uuid::Uuid;
 
+use super::database::Transaction;
 use super::record::{count, from_json, parsed, to_json};
-use super::statement::query;
-use super::{Record, ReplicaId, Result, Store, Transaction, millis, now, signed};
+use super::statement::{millis, now, query, signed};
+use super::{Record, ReplicaId, Result, Store};
 use crate::session::{Callbacks, Notification, Settings};
 
 /// A notification that a replica has taken on.

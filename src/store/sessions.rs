@@ -5,9 +5,10 @@ use std::time::Duration;
 use sqlx::Row;
 use uuid::Uuid;
 
+use super::database::{Backend, Transaction};
 use super::record::{COLUMNS, count, parsed, settings_columns, to_json};
-use super::statement::{composed, query};
-use super::{Backend, PackedModel, Record, Result, Store, Transaction, millis, now, outbox, signed};
+use super::statement::{composed, millis, now, query, signed};
+use super::{PackedModel, Record, Result, Store, outbox};
 use crate::session::{Progress, Settings, Status};
 
 /// Makes a create safe to repeat.

@@ -1,5 +1,7 @@
 //! A statement with its values, in a form that suits both databases.
 
+use std::time::Duration;
+
 use sqlx::query::Query;
 use sqlx::{AssertSqlSafe, Database, Encode, SqlSafeStr, SqlStr, Type};
 
@@ -22,6 +24,20 @@ pub(super) fn query(text: &'static str) -> Statement {
 /// A statement put together from the store's constants. What users give is always bound.
 pub(super) fn composed(text: String) -> Statement {
     Statement { text: AssertSqlSafe(text).into_sql_str(), values: Vec::new() }
+}
+
+/// This server's time, in the milliseconds that the tables hold.
+pub(super) fn now() -> i64 {
+    jiff::Timestamp::now().as_millisecond()
+}
+
+pub(super) fn millis(duration: Duration) -> i64 {
+    signed(duration.as_millis())
+}
+
+/// A count as an integer of SQL, which has a sign. One that is too large becomes the largest.
+pub(super) fn signed(count: impl TryInto<i64>) -> i64 {
+    count.try_into().unwrap_or(i64::MAX)
 }
 
 impl Statement {

@@ -83,6 +83,19 @@ async fn compare_gives_a_word_for_each_side() {
 }
 
 #[tokio::test]
+async fn compare_refuses_two_alphabets_that_are_too_large_together() {
+    let service = Service::start(&[]).await;
+    let [left, right] = ["left", "right"].map(|side| {
+        let alphabet: Vec<String> = (0..600).map(|number| format!("{side}{number}")).collect();
+        json!({"alphabet": alphabet, "initial": "s", "states": [{"name": "s"}], "transitions": []})
+    });
+    let reply = service.post("/v1/models/compare", &json!({"left": left, "right": right})).await;
+    let problem = reply.expect(422).json();
+    assert_eq!(problem["code"], "invalid_fields");
+    assert_eq!(problem["errors"][0]["pointer"], "/right/alphabet");
+}
+
+#[tokio::test]
 async fn nerode_gives_regions_or_rescaled_suffixes() {
     let service = Service::start(&[]).await;
     let against = async |delay: &str, letter: &str| {

@@ -62,10 +62,8 @@ impl Automaton {
         if self.alphabet == other.alphabet {
             return Ok([self, other].map(Cow::Borrowed));
         }
-        match self.widened(&other.alphabet).and_then(|left| Ok([left, other.widened(&self.alphabet)?])) {
-            Ok(both) => Ok(both.map(Cow::Owned)),
-            Err(error) => refuse(format!("together they have too many letters: {error}")),
-        }
+        let widen = |one: &Self, by: &Self| one.widened(&by.alphabet).map_err(AutomatonError::TooManyLetters);
+        Ok([widen(self, other)?, widen(other, self)?].map(Cow::Owned))
     }
 
     /// For each location, whether some word may still be accepted from it, as far as the edges alone tell.

@@ -1,6 +1,7 @@
 //! Why work on a general automaton can fail.
 
 use crate::automata::{TooLarge, quoted};
+use crate::time::AlphabetError;
 
 /// Why an automaton cannot be run, compared or minimised.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,4 +35,7 @@ pub enum AutomatonError {
     /// The two automata speak of different things, such as outputs and verdicts.
     #[error("the models cannot be compared: {0}")]
     Incomparable(String),
+    /// The letters of the two automata together do not fit in one alphabet.
+    #[error("the models cannot be compared, because they have too many letters together: {0}")]
+    TooManyLetters(AlphabetError),
 }

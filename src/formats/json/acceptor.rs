@@ -2,7 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::{WordWriter, string};
+use super::WordWriter;
+use super::syntax::string;
 use crate::automata::Acceptor;
 use crate::time::Region;
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::string;
+use super::syntax::string;
 use crate::automata::Model;
 use crate::automata::general::{Automaton, Observe, Trigger};
 

@@ -8,7 +8,8 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ArrayBuilder, ObjectBuilder, OneOfBuilder, Schema, SchemaType, Type};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::{WireDelay, at_most, parse, string};
+use super::syntax::{parse, string};
+use super::{WireDelay, at_most};
 use crate::automata::Mistake;
 use crate::automata::general::{Automaton, Observe};
 use crate::time::{Delay, DelayError, Input, MAX_EVENTS, Moments, Reaction, Reply, TimedOutput};

@@ -12,6 +12,7 @@ use utoipa::openapi::RefOr;
 use utoipa::openapi::schema::{ObjectBuilder, OneOfBuilder, Schema, Type};
 use utoipa::{PartialSchema, ToSchema};
 
+use super::syntax;
 use crate::automata::{Mistake, Witness};
 use crate::formats::visible;
 use crate::time::{
@@ -35,7 +36,7 @@ impl WireDelay {
     pub fn as_given(delay: &Delay) -> Self {
         match delay.spelling() {
             Some(text) if !delay.is_quoted() && is_json(text) => Self::from_json(text.to_owned()),
-            Some(text) => Self::from_json(super::string(text)),
+            Some(text) => Self::from_json(syntax::string(text)),
             None => Self::new(delay),
         }
     }
@@ -224,7 +225,7 @@ pub(super) fn check_events<'a>(
     let mut mistakes = Vec::new();
     for (at, (delay, letter, extra)) in events.enumerate() {
         let mut report = |field: &str, detail: String| {
-            mistakes.push(Mistake { pointer: format!("/{at}{}", super::step(field)), detail });
+            mistakes.push(Mistake { pointer: format!("/{at}{}", syntax::step(field)), detail });
         };
         let delay = delay.to_delay().map_err(|error| report("delay", error.to_string()));
         let letter = letter.map(|name| {
@@ -290,7 +291,7 @@ pub struct WordWriter {
 impl WordWriter {
     /// A writer for words over this alphabet.
     pub fn new(alphabet: &Alphabet) -> Self {
-        let ending = |name: &String| format!(",\"letter\":{}}}", super::string(name));
+        let ending = |name: &String| format!(",\"letter\":{}}}", syntax::string(name));
         Self { endings: alphabet.names().iter().map(ending).collect() }
     }
 

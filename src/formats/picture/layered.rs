@@ -10,8 +10,8 @@ use dagre::layout::types::LabelPos;
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
 use super::geometry::{Path, Point, Rect, Size, point};
+use super::layout::{ARROWHEAD, Arrow, ENTRY, Layout};
 use super::scene::{Bundle, Scene};
-use super::{ARROWHEAD, Arrow, ENTRY, Layout};
 
 /// dagre's time grows with arrows × layers, and so does the tangle.
 const MAX_STATES: usize = 40;

@@ -2,8 +2,8 @@
 //! copies of their targets. Past a few dozen states this is also easier to read than a graph.
 
 use super::geometry::{Path, Rect, Size, point};
+use super::layout::{ARROWHEAD, Arrow, ENTRY, Layout};
 use super::scene::{Bundle, STATE_HEIGHT, Scene};
-use super::{ARROWHEAD, Arrow, ENTRY, Layout};
 
 const FAN_WIDTH: f64 = 56.0;
 const SHAFT_LENGTH: f64 = 30.0;

@@ -4,6 +4,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::geometry::Size;
 use crate::automata::general::Automaton;
+use crate::automata::graph::Numbering;
 use crate::formats::notation::{self, Notation};
 use crate::formats::visible;
 
@@ -158,17 +159,15 @@ fn shortened(name: &str) -> String {
 
 /// `bundles` are sorted by source.
 fn reading_order(states: usize, initial: usize, bundles: &[Bundle]) -> Vec<usize> {
-    let mut seen = vec![false; states];
-    let mut is_new = |state: usize| !std::mem::replace(&mut seen[state], true);
-    let (mut order, mut next) = (Vec::new(), 0);
+    let mut numbering = Numbering::from(initial);
     for start in std::iter::once(initial).chain(0..states) {
-        order.extend(is_new(start).then_some(start));
-        while let Some(&state) = order.get(next) {
+        numbering.number(start);
+        while let Some(state) = numbering.visit() {
             let leaving = bundles[bundles.partition_point(|bundle| bundle.from < state)..].iter();
-            let targets = leaving.take_while(|bundle| bundle.from == state).map(|bundle| bundle.to);
-            order.extend(targets.filter(|&target| is_new(target)));
-            next += 1;
+            for bundle in leaving.take_while(|bundle| bundle.from == state) {
+                numbering.number(bundle.to);
+            }
         }
     }
-    order
+    numbering.nodes().to_vec()
 }

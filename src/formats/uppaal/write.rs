@@ -8,7 +8,7 @@ use std::fmt;
 
 use crate::automata::general::{Automaton, Observe};
 use crate::formats::escape::Xml;
-use crate::formats::picture::{LINE_HEIGHT, Labels, Layout, Line, Point, Scene, point};
+use crate::formats::picture::{LINE_HEIGHT, Labels, Line, Point, Scene, lay_out, point};
 use crate::formats::process::{ENVIRONMENT, Edge, Naming, PROCESS, Process, Urgency};
 
 /// `x >= 2 && x < 4` needs more room than the `2 ≤ x < 4` that the layout was made for.
@@ -90,7 +90,7 @@ impl Writer<'_> {
 
     fn graph(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scene = self.scene();
-        let layout = Layout::of(&scene);
+        let layout = lay_out(&scene);
         for (at, (location, name)) in self.process.locations.iter().zip(&self.naming.locations).enumerate() {
             let centre = layout.states[at].centre();
             let corner = |text: &str, rise| {

@@ -1,0 +1,12 @@
+//! The two ways in which a call can fail for good.
+
+/// Why a call gave no answer. The text is fit to show to the session's owner.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum CallbackError {
+    /// The retries ran out, or the address may not be called.
+    #[error("{0}")]
+    Unreachable(String),
+    /// A reply broke the protocol, or had a status that is not retried.
+    #[error("{0}")]
+    Invalid(String),
+}
