@@ -9,11 +9,11 @@ paths:
       tags:
       - operations
       summary: Check that the server is alive
-      description: Does not touch the database.
+      description: This check does not use the database.
       operationId: healthz
       responses:
         '200':
-          description: It is
+          description: The server is alive
           content:
             application/json:
               schema:
@@ -26,20 +26,20 @@ paths:
       operationId: metrics
       responses:
         '200':
-          description: For Prometheus
+          description: The metrics, in the text format of Prometheus
           content:
             application/openmetrics-text:
               schema:
                 type: string
                 format: binary
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -55,7 +55,7 @@ paths:
       operationId: specification_as_json
       responses:
         '200':
-          description: OpenAPI 3.1
+          description: The description, in OpenAPI 3.1
           content:
             application/json: {}
   /openapi.yaml:
@@ -66,7 +66,7 @@ paths:
       operationId: specification
       responses:
         '200':
-          description: OpenAPI 3.1
+          description: The description, in OpenAPI 3.1
           content:
             application/yaml: {}
   /readyz:
@@ -83,7 +83,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Health'
         '503':
-          description: It cannot, or the server is stopping
+          description: The database cannot be used, the lease has run out, or the server is stopping
           content:
             application/problem+json:
               schema:
@@ -92,8 +92,10 @@ paths:
     post:
       tags:
       - models
-      summary: The canonical K-acceptor
-      description: One language and one K give one document. It is streamed.
+      summary: Compute the canonical K-acceptor
+      description: |-
+        The acceptor is the normal form of an integer-reset model, and K is the largest constant that its guards may
+        use. The same language and the same K always give the same document, which is streamed.
       operationId: canonical_model
       requestBody:
         content:
@@ -115,13 +117,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -163,10 +165,11 @@ paths:
     post:
       tags:
       - models
-      summary: An equivalent small model
+      summary: Compute an equivalent small model
       description: |-
-        It is deterministic, and has no dead locations and no split guards. An integer-reset model gets one
-        clock. Any other must be deterministic, and loses the clocks, resets and bounds that it does not need.
+        The result is deterministic. Its neighbouring guards are merged, and locations from which nothing is
+        accepted are left out. An integer-reset model gets one clock. Any other model must already be deterministic,
+        and loses the clocks, resets and bounds that it does not need.
       operationId: compact_model
       requestBody:
         content:
@@ -188,13 +191,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -238,8 +241,8 @@ paths:
       - models
       summary: Compare two models
       description: |-
-        A letter that only one model has is rejected by the other, or with outputs ignored. If either has
-        `whole_delays`, only whole delays count.
+        If only one model has a letter, the other model rejects that letter or, if it has outputs, ignores it. If
+        either model has `whole_delays`, only words with whole delays are compared.
       operationId: compare_models
       requestBody:
         content:
@@ -261,13 +264,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -347,13 +350,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -417,13 +420,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -466,7 +469,7 @@ paths:
       tags:
       - models
       summary: Are two words Nerode-equivalent?
-      description: They are when they reach the same state of the canonical K-acceptor.
+      description: Two words are equivalent if they reach the same state of the canonical K-acceptor.
       operationId: nerode_equivalence
       requestBody:
         content:
@@ -476,7 +479,7 @@ paths:
         required: true
       responses:
         '200':
-          description: The verdict, and for a negative one its reason
+          description: Whether the words are equivalent, and if they are not, why
           content:
             application/json:
               schema:
@@ -488,13 +491,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -558,13 +561,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -606,8 +609,11 @@ paths:
     post:
       tags:
       - models
-      summary: An equivalent strict model
-      description: Deterministic, with one clock. Each guard is one region, and exactly the point guards reset.
+      summary: Compute an equivalent strict model
+      description: |-
+        A strict model is deterministic and has one clock. Each guard is one region: a whole number, the interval
+        between two neighbouring whole numbers, or everything above the largest constant. The clock is reset exactly
+        when the guard is a whole number.
       operationId: strict_model
       requestBody:
         content:
@@ -629,13 +635,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -678,19 +684,19 @@ paths:
       tags:
       - sessions
       summary: List sessions
-      description: Newest first. A key sees only its own.
+      description: The newest session comes first. An API key sees only its own sessions.
       operationId: list_sessions
       parameters:
       - name: status
         in: query
-        description: Only sessions with this status.
+        description: List only sessions with this status.
         required: false
         schema:
           $ref: '#/components/schemas/Status'
         allowEmptyValue: true
       - name: search
         in: query
-        description: Only sessions whose name contains this, in any case.
+        description: List only sessions whose name contains this text, in upper or lower case.
         required: false
         schema:
           type: string
@@ -726,13 +732,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -755,7 +761,7 @@ paths:
       parameters:
       - name: Idempotency-Key
         in: header
-        description: Repeating a request with the same key gives the session that it made, for as long as that exists
+        description: Repeating a request with the same key gives the session that the first request made, for as long as that session exists
         required: false
         schema:
           type: string
@@ -773,7 +779,7 @@ paths:
             Location:
               schema:
                 type: string
-              description: Its path
+              description: The session's path
           content:
             application/json:
               schema:
@@ -785,13 +791,13 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
@@ -836,8 +842,8 @@ paths:
         ended:
           '{$request.body#/notify_url}':
             post:
-              summary: Hear that the session has ended
-              description: Repeated for three days until it is answered with 2xx. Repeats have the same `webhook-id` header.
+              summary: Be told that the session has ended
+              description: The notification is repeated for up to three days, until it is answered with 2xx. Repeats have the same `webhook-id` header.
               operationId: ended_callback
               requestBody:
                 content:
@@ -847,7 +853,7 @@ paths:
                 required: true
               responses:
                 2XX:
-                  description: Heard
+                  description: The notification was received
         equivalence:
           '{$request.body#/equivalence/url}':
             post:
@@ -946,19 +952,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -976,7 +982,7 @@ paths:
       tags:
       - sessions
       summary: Delete a session
-      description: Stops it, and removes its answers, rounds and result.
+      description: This stops the session, and removes its answers, rounds and result.
       operationId: delete_session
       parameters:
       - name: id
@@ -988,21 +994,21 @@ paths:
           format: uuid
       responses:
         '204':
-          description: It is gone
+          description: The session has been deleted
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1022,8 +1028,9 @@ paths:
       - results
       summary: Get the canonical K-acceptor
       description: |-
-        One language and one K give one document, whichever algorithm learned it. It is streamed, and
-        compressed if the request has `Accept-Encoding: gzip`.
+        The acceptor is the normal form of an integer-reset model. The same language and the same K give the same
+        document, whichever algorithm learned it. It is streamed, and compressed if the request has
+        `Accept-Encoding: gzip`.
       operationId: get_acceptor
       parameters:
       - name: id
@@ -1047,19 +1054,19 @@ paths:
         '304':
           description: '`If-None-Match` names this document'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1090,7 +1097,7 @@ paths:
       tags:
       - sessions
       summary: Cancel a session
-      description: It stops at once, also in mid-call. Its answers are kept, and it can be resumed.
+      description: The session stops at once, even in the middle of a call. Its answers are kept, and it can be resumed.
       operationId: cancel_session
       parameters:
       - name: id
@@ -1108,25 +1115,25 @@ paths:
               schema:
                 $ref: '#/components/schemas/Session'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '409':
-          description: It has converged or failed
+          description: The session has already converged or failed
           content:
             application/problem+json:
               schema:
@@ -1164,19 +1171,19 @@ paths:
           content:
             text/event-stream: {}
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1249,19 +1256,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1293,7 +1300,7 @@ paths:
       - results
       summary: List every word asked, with its answer
       description: |-
-        One `AnsweredQuery` a line, in the order in which they were stored. A word that was run several
+        Each line is one `AnsweredQuery`, in the order in which the answers were stored. A word that was run several
         times, as with `votes`, has a line for each run.
       operationId: list_queries
       parameters:
@@ -1313,19 +1320,19 @@ paths:
                 type: string
                 format: binary
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1377,19 +1384,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1401,7 +1408,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '409':
-          description: It is neither failed nor cancelled
+          description: The session has neither failed nor been cancelled
           content:
             application/problem+json:
               schema:
@@ -1444,7 +1451,9 @@ paths:
       tags:
       - results
       summary: List a session's rounds
-      description: Oldest first. A round appears when its hypothesis is proposed.
+      description: |-
+        In each round, the learner proposes a model, called a hypothesis, and has it checked. The oldest round comes
+        first, and a round appears as soon as its hypothesis is proposed.
       operationId: list_rounds
       parameters:
       - name: id
@@ -1484,19 +1493,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1571,19 +1580,19 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '401':
-          description: The server has keys, and the request has none of them
+          description: The server requires an API key, and the request has no valid one
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '403':
-          description: The server has no keys, and the request may come from a foreign web page
+          description: The server has no API keys, and the request may come from a web page of another origin
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
         '404':
-          description: There is no such thing, or it belongs to another key
+          description: The session or round does not exist, or it belongs to another API key
           content:
             application/problem+json:
               schema:
@@ -1608,8 +1617,9 @@ components:
     Algorithm:
       type: string
       description: |-
-        `symbolic` learns locations, guards and resets directly; `lstar` fills the paper's observation
-        table, and asks far more. Both give the same result. General sessions have a learner of their own.
+        The learner for integer resets. `symbolic` learns locations, guards and resets directly. `lstar` is
+        Angluin's algorithm L*, and asks far more queries. Both give the same result. General sessions have a
+        learner of their own.
       enum:
       - symbolic
       - lstar
@@ -1622,7 +1632,7 @@ components:
       properties:
         answer:
           $ref: '#/components/schemas/Reply'
-          description: Whether the whole word was accepted; or with outputs, one entry for each event.
+          description: Whether the whole word was accepted. With outputs, it is a list with one entry for each event.
         discarded:
           type:
           - boolean
@@ -1647,7 +1657,7 @@ components:
           - integer
           - 'null'
           format: int32
-          description: The acceptor's largest constant. By default, the least that fits.
+          description: The largest constant that the acceptor's guards may use. The default is the least that fits the model.
           maximum: 100000
           minimum: 0
         model:
@@ -1679,7 +1689,9 @@ components:
           type:
           - string
           - 'null'
-          description: Present if the models differ, but the search for the word that is `null` passed a limit. It names the limit.
+          description: |-
+            Names the limit that ended the search for `only_left` or `only_right`. It is present only if one of
+            those words was found and the search for the other could not be finished.
         left:
           oneOf:
           - $ref: '#/components/schemas/Reply'
@@ -1703,7 +1715,7 @@ components:
         word:
           oneOf:
           - $ref: '#/components/schemas/InputWord'
-            description: 'With outputs only: a short word that they answer differently, or `null`.'
+            description: For models with outputs, a short word that they answer differently, or `null` if there is none.
           - type: 'null'
     Coverage:
       type: object
@@ -1721,36 +1733,39 @@ components:
           - integer
           - 'null'
           format: int32
-          description: The extra states that the complete mode ruled out, where it ran.
+          description: |-
+            The value of `testing.extra_states`, if the complete mode ran. No system with at most that many more
+            states than the model can differ from it.
           minimum: 0
         horizon:
           type: integer
           format: int32
-          description: How far guards were looked for closely, at every clock value, in units.
+          description: The tests tried every clock value up to this many time units.
           minimum: 0
         off_grid:
           type: integer
           format: int64
-          description: With integer resets, test words with delays off the half-unit grid.
+          description: With integer resets, the number of test words that had a delay which is not a multiple of half a unit.
           minimum: 0
         points:
           type: integer
           format: int64
           description: |-
-            The combinations of a location, a letter and a clock region up to the horizon. In a general
-            session: the transitions, the ignored letters and each side of each boundary.
+            The number of cases that the tests aim to try. With integer resets, a case is a location, a letter and a
+            clock value up to the horizon. In a general session, it is a transition, a letter that a location
+            ignores, or one side of a guard's boundary.
           minimum: 0
         points_tried:
           type: integer
           format: int64
-          description: How many of those were tried.
+          description: How many of the `points` were tried.
           minimum: 0
         sparse_horizon:
           type:
           - integer
           - 'null'
           format: int32
-          description: How far guards were looked for sparsely, at growing delays, in units.
+          description: Beyond the horizon, the tests tried a few growing delays, up to this many time units.
           minimum: 0
         sparse_points:
           type: integer
@@ -1760,12 +1775,12 @@ components:
         sparse_points_tried:
           type: integer
           format: int64
-          description: How many of those were tried.
+          description: How many of the `sparse_points` were tried.
           minimum: 0
         spot_checks:
           type: integer
           format: int64
-          description: Earlier answers that were asked again, and stood.
+          description: The number of earlier words that were asked again, and got the same answer.
           minimum: 0
         summary:
           type:
@@ -1775,7 +1790,7 @@ components:
         words:
           type: integer
           format: int64
-          description: Test words that the model passed.
+          description: The number of test words that the model passed.
           minimum: 0
     Delay:
       oneOf:
@@ -1785,7 +1800,7 @@ components:
         examples:
         - 1/3
         - '0.1'
-      description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
+      description: The time since the previous event, in time units. It is read exactly from the text, so 0.1 is one tenth. A reply gives it as a number if a binary float holds it exactly, and otherwise as a fraction such as "1/3".
     Equivalence:
       type: object
       description: The callback that confirms a hypothesis or gives a counterexample.
@@ -1795,7 +1810,7 @@ components:
         retries:
           type: integer
           format: int32
-          description: Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+          description: How often a call is tried again after a connection error, a timeout, or the status 408, 429 or 5xx.
           default: 8
           maximum: 100
           minimum: 0
@@ -1808,7 +1823,7 @@ components:
           minimum: 0.001
         url:
           type: string
-          description: Shown without its credentials.
+          description: The callback's URL. Replies show it without its credentials.
           example: http://127.0.0.1:9000/
       additionalProperties: false
     EquivalenceChange:
@@ -1833,7 +1848,7 @@ components:
       additionalProperties: false
     EquivalenceReply:
       type: object
-      description: The verdict on a hypothesis.
+      description: Whether a hypothesis is right.
       required:
       - equivalent
       properties:
@@ -1863,13 +1878,13 @@ components:
         round:
           type: integer
           format: int64
-          description: From 1.
+          description: The number of the round, counted from 1.
           minimum: 1
         session_id:
           type: string
         type:
           type: string
-          description: Which callback a request is for, so that one URL can serve both.
+          description: Which callback a request is for, so that one URL can serve them all.
           enum:
           - membership
           - equivalence
@@ -1923,8 +1938,8 @@ components:
           - 'null'
           format: int64
           description: |-
-            For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
-            events instead of beside them, and may still be wider than this.
+            For `svg`, the available width in pixels. If the picture would be wider, guards and resets are put below
+            their events instead of beside them. The picture may still be wider than this.
           maximum: 4294967295
           minimum: 0
       additionalProperties: false
@@ -1939,7 +1954,7 @@ components:
           type: string
         pointer:
           type: string
-          description: Where, as a JSON pointer.
+          description: The place of the mistake, as a JSON pointer.
           example: /membership/url
     Format:
       type: string
@@ -2001,35 +2016,37 @@ components:
       description: A timed word in which an event without a letter only lets time pass.
     Limits:
       type: object
-      description: When a session ends in `limit_reached`. Each counts over the session's whole life.
+      description: |-
+        The limits at which a session ends in `limit_reached`. Each counts over the session's whole life, also when
+        it is resumed.
       properties:
         clocks:
           type:
           - integer
           - 'null'
           format: int32
-          description: 'The most clocks that a model may have: 6 by default. Only in general sessions.'
+          description: The most clocks that a model may have, 6 by default. This applies only to general sessions.
           default: null
           maximum: 16
           minimum: 1
         queries:
           type: integer
           format: int64
-          description: Distinct words answered.
+          description: The most distinct words that the system may be asked.
           default: 2000000
           maximum: 1000000000
           minimum: 1
         rounds:
           type: integer
           format: int64
-          description: Hypotheses checked.
+          description: The most hypotheses that may be checked.
           default: 20000
           maximum: 1000000000
           minimum: 1
         seconds:
           type: number
           format: double
-          description: Time spent running. Time in the queue does not count.
+          description: The most seconds that the session may run. Time in the queue does not count.
           default: 604800.0
           maximum: 1000000000
           minimum: 0.001
@@ -2085,7 +2102,7 @@ components:
         retries:
           type: integer
           format: int32
-          description: Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+          description: How often a call is tried again after a connection error, a timeout, or the status 408, 429 or 5xx.
           default: 8
           maximum: 100
           minimum: 0
@@ -2098,14 +2115,14 @@ components:
           minimum: 0.001
         url:
           type: string
-          description: Shown without its credentials.
+          description: The callback's URL. Replies show it without its credentials.
           example: http://127.0.0.1:9000/
         votes:
           type: integer
           format: int32
           description: |-
-            Runs of each word to take a majority over. Voting stops once it is decided, and an even
-            number counts as the next odd one.
+            Each word is run up to this many times, and the majority's answer is used. Voting stops once the
+            majority is certain. An even number counts as the next odd one.
           default: 1
           maximum: 99
           minimum: 1
@@ -2158,7 +2175,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Verdict'
-          description: One per word, in order.
+          description: One answer for each word, in the order of the words.
       example:
         answers:
         - true
@@ -2175,7 +2192,7 @@ components:
           type: string
         type:
           type: string
-          description: Which callback a request is for, so that one URL can serve both.
+          description: Which callback a request is for, so that one URL can serve them all.
           enum:
           - membership
           - equivalence
@@ -2196,8 +2213,9 @@ components:
     Model:
       type: object
       description: |-
-        A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model
-        if it has verdicts and no timeouts, and each transition that resets pins some clock to a point.
+        A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model if it has
+        verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one value
+        of some clock.
       required:
       - alphabet
       - initial
@@ -2223,13 +2241,13 @@ components:
           description: Free text.
         initial:
           type: string
-          description: The name of the state that runs start in, with every clock at 0.
+          description: The name of the location in which every run starts, with every clock at 0.
         k:
           type:
           - integer
           - 'null'
           format: int64
-          description: In a canonical acceptor, its K. Ignored on input.
+          description: In a canonical acceptor, the largest constant that a guard may use, called K. It is ignored on input.
           maximum: 4294967295
           minimum: 0
         observe:
@@ -2246,7 +2264,9 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Transition'
-          description: Where none is enabled, a model with verdicts rejects the word, and one with outputs ignores the event.
+          description: |-
+            The transitions. If none is enabled for an event, a model with verdicts rejects the word, and a model
+            with outputs ignores the event.
         unit:
           type:
           - string
@@ -2254,7 +2274,7 @@ components:
           description: A label for the time unit, such as `ms`.
         whole_delays:
           type: boolean
-          description: Whether the model speaks only of words whose delays are whole units.
+          description: Whether the model describes only words whose delays are whole units.
       additionalProperties: false
       examples:
       - alphabet:
@@ -2309,7 +2329,7 @@ components:
           - integer
           - 'null'
           format: int32
-          description: By default, the least that fits.
+          description: The largest constant that the acceptor's guards may use. The default is the least that fits the model.
           maximum: 100000
           minimum: 0
         model:
@@ -2365,12 +2385,16 @@ components:
         class:
           oneOf:
           - $ref: '#/components/schemas/ModelClass'
-            description: '`integer_reset` by default, and `general` with `"observe": "outputs"` or `verify`.'
+            description: |-
+              The kind of model to look for. The default is `integer_reset`, but `general` with `"observe": "outputs"`
+              or `verify`.
           - type: 'null'
         equivalence:
           oneOf:
           - $ref: '#/components/schemas/Equivalence'
-            description: Without it, the service tests each hypothesis itself.
+            description: |-
+              The callback that checks each hypothesis, which is a model that the learner proposes. Without it, the
+              service tests each hypothesis itself.
           - type: 'null'
         examples:
           type:
@@ -2386,7 +2410,7 @@ components:
           type:
           - object
           - 'null'
-          description: Sent with every call, and never shown again.
+          description: HTTP headers to send with every call. They are never shown again.
           additionalProperties:
             type: string
           propertyNames:
@@ -2397,8 +2421,8 @@ components:
           - 'null'
           format: int32
           description: |-
-            The largest constant that a guard may have. Without it, the least that fits is found. Only for
-            integer resets.
+            The largest constant that a guard may have, called K. Without it, the least that fits the system is
+            found. This applies only to integer resets.
           minimum: 0
         limits:
           oneOf:
@@ -2415,7 +2439,7 @@ components:
           type:
           - string
           - 'null'
-          description: Told when the session ends, at least once.
+          description: A URL that gets a notification when the session ends. It may get the same one more than once.
         observe:
           oneOf:
           - $ref: '#/components/schemas/Observe'
@@ -2424,19 +2448,23 @@ components:
           type:
           - string
           - 'null'
-          description: 'Signs every call as a Standard Webhook: `whsec_` and then base64. Never shown again.'
+          description: |-
+            A secret with which every call is signed, as the Standard Webhooks specification describes. It is
+            `whsec_` followed by base64, and is never shown again.
         seed:
           type:
           - integer
           - 'null'
           format: uint64
-          description: Seeds the tests; 0 by default.
+          description: The seed from which the random tests are made, 0 by default.
           minimum: 0
         temporary_adapter:
           type:
           - boolean
           - 'null'
-          description: The adapter ends with the command that started the session, so the dashboard offers no resume.
+          description: |-
+            Set this if the adapter ends with the command that started the session. The dashboard then does not
+            offer to resume the session.
         testing:
           oneOf:
           - $ref: '#/components/schemas/Testing'
@@ -2459,7 +2487,9 @@ components:
           type:
           - boolean
           - 'null'
-          description: The system's clock counts whole units, so only whole delays are sent. Only in general sessions.
+          description: |-
+            Set this if the system's clock counts whole units. Only whole delays are then sent. This applies only to
+            general sessions.
       additionalProperties: false
       example:
         alphabet:
@@ -2481,7 +2511,7 @@ components:
       properties:
         session:
           $ref: '#/components/schemas/Session'
-          description: As it was when it ended.
+          description: The session as it was when it ended.
         session_id:
           type: string
           format: uuid
@@ -2510,7 +2540,7 @@ components:
             type: array
             items:
               $ref: '#/components/schemas/Reaction'
-          description: One per word, in order, with one entry for each event.
+          description: One answer for each word, in the order of the words. Each answer has one entry for each event.
       example:
         answers:
         - - null
@@ -2529,7 +2559,7 @@ components:
           type: string
         type:
           type: string
-          description: Which callback a request is for, so that one URL can serve both.
+          description: Which callback a request is for, so that one URL can serve them all.
           enum:
           - membership
           - equivalence
@@ -2566,7 +2596,9 @@ components:
               counterexample:
                 oneOf:
                 - $ref: '#/components/schemas/InputWord'
-                  description: Null if the hypothesis passed, or its check has not finished.
+                  description: |-
+                    A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
+                    has not finished.
                 - type: 'null'
               locations:
                 type: integer
@@ -2578,18 +2610,18 @@ components:
               queries:
                 type: integer
                 format: int64
-                description: The distinct words answered when the hypothesis was proposed.
+                description: How many distinct words the system had answered when the hypothesis was proposed.
                 minimum: 0
               round:
                 type: integer
                 format: int64
-                description: From 1.
+                description: The number of the round, counted from 1.
                 minimum: 0
         next_cursor:
           type:
           - string
           - 'null'
-          description: The `cursor` of the next page; null on the last.
+          description: The `cursor` that gives the next page. It is null on the last page.
     Page_Session:
       type: object
       description: Part of a list.
@@ -2626,7 +2658,7 @@ components:
                 type: array
                 items:
                   type: string
-                description: Sorted by code point.
+                description: The system's letters, sorted by code point.
               class:
                 $ref: '#/components/schemas/ModelClass'
               created_at:
@@ -2644,7 +2676,7 @@ components:
               error:
                 oneOf:
                 - $ref: '#/components/schemas/SessionError'
-                  description: Once failed.
+                  description: Why the session failed, if it has failed.
                 - type: 'null'
               examples:
                 type: array
@@ -2678,7 +2710,7 @@ components:
               result:
                 oneOf:
                 - $ref: '#/components/schemas/SessionResult'
-                  description: Once converged.
+                  description: What the session found, if it has converged.
                 - type: 'null'
               seed:
                 type: integer
@@ -2689,7 +2721,7 @@ components:
                 - string
                 - 'null'
                 format: date-time
-                description: When it first ran.
+                description: When the session first started to run.
               status:
                 $ref: '#/components/schemas/Status'
               task:
@@ -2712,7 +2744,7 @@ components:
           type:
           - string
           - 'null'
-          description: The `cursor` of the next page; null on the last.
+          description: The `cursor` that gives the next page. It is null on the last page.
     Problem:
       type: object
       description: Why a request was refused (RFC 9457).
@@ -2724,11 +2756,11 @@ components:
       properties:
         code:
           type: string
-          description: The cause, for programs.
+          description: The cause, as a fixed code for programs.
           example: invalid_fields
         detail:
           type: string
-          description: The cause, for people.
+          description: The cause, in plain words.
         errors:
           type: array
           items:
@@ -2740,11 +2772,11 @@ components:
           minimum: 0
         title:
           type: string
-          description: The status's name.
+          description: The name of the HTTP status.
         witness:
           oneOf:
           - $ref: '#/components/schemas/Witness'
-            description: With `k_too_small`.
+            description: With `k_too_small`, two words that show that a larger `k` is needed.
           - type: 'null'
     Progress:
       type: object
@@ -2762,46 +2794,46 @@ components:
         cache_hits:
           type: integer
           format: int64
-          description: Words that earlier answers settled, so that they were not asked.
+          description: The number of words that were not asked, because earlier answers already settled them.
           minimum: 0
         calls:
           type: integer
           format: int64
-          description: Membership calls answered.
+          description: The number of calls to `membership.url` that were answered.
           minimum: 0
         locations:
           type: integer
           format: int64
-          description: Of the latest hypothesis.
+          description: The number of locations in the latest hypothesis.
           minimum: 0
         queries:
           type: integer
           format: int64
-          description: Distinct words answered by the system, tests included.
+          description: The number of distinct words that the system has answered, tests included.
           minimum: 0
         retries:
           type: integer
           format: int64
-          description: Attempts at a call that failed and were followed by another.
+          description: How often a call failed and was tried again.
           minimum: 0
         rounds:
           type: integer
           format: int64
-          description: Hypotheses checked, counting the one under way.
+          description: The number of hypotheses that have been proposed, including the one that is being checked.
           minimum: 0
         runs:
           type: integer
           format: int64
-          description: Words answered, counting votes and other repeats.
+          description: The number of words that the system has answered, counting votes and other repeats.
           minimum: 0
         seconds:
           type: number
           format: double
-          description: Time spent running, which `limits.seconds` bounds.
+          description: The seconds for which the session has run. `limits.seconds` bounds this.
         testing:
           oneOf:
           - $ref: '#/components/schemas/TestProgress'
-            description: While the latest hypothesis is being tested, how far that has got.
+            description: How far the tests of the latest hypothesis have got, while they run.
           - type: 'null'
     Reaction:
       oneOf:
@@ -2829,7 +2861,7 @@ components:
                     examples:
                     - 1/3
                     - '0.1'
-                  description: 'Time units since the previous event, read exactly from the text: 0.1 is one tenth. Replies write a number where a binary float holds it exactly, else "p/q".'
+                  description: The time since the previous event, in time units. It is read exactly from the text, so 0.1 is one tenth. A reply gives it as a number if a binary float holds it exactly, and otherwise as a fraction such as "1/3".
                 output:
                   type: string
       description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay.
@@ -2853,7 +2885,7 @@ components:
     Resume:
       type: object
       description: |-
-        Settings to change. What is left out stays as it is; null removes `k`, `unit`, `equivalence`,
+        The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
         `secret`, `notify_url` or a field of `testing`.
       properties:
         algorithm:
@@ -2864,8 +2896,9 @@ components:
           oneOf:
           - $ref: '#/components/schemas/ModelClass'
             description: |-
-              `general` takes an integer-reset session across with all its answers. That drops `k`,
-              `algorithm`, `testing.extra_states`, and `testing.words` if it is the default.
+              With `general`, an integer-reset session goes on in the general class, and keeps all its answers. It
+              loses `k`, `algorithm` and `testing.extra_states`, and also `testing.words` if that has the default
+              value.
           - type: 'null'
         equivalence:
           oneOf:
@@ -2913,7 +2946,9 @@ components:
           type:
           - boolean
           - 'null'
-          description: A new `membership.url` makes it false, unless it is given.
+          description: |-
+            Whether the adapter ends with the command that resumed the session. If this is left out, a new
+            `membership.url` makes it false.
         testing:
           oneOf:
           - $ref: '#/components/schemas/TestingChange'
@@ -2945,7 +2980,9 @@ components:
         counterexample:
           oneOf:
           - $ref: '#/components/schemas/InputWord'
-            description: Null if the hypothesis passed, or its check has not finished.
+            description: |-
+              A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
+              has not finished.
           - type: 'null'
         locations:
           type: integer
@@ -2957,18 +2994,18 @@ components:
         queries:
           type: integer
           format: int64
-          description: The distinct words answered when the hypothesis was proposed.
+          description: How many distinct words the system had answered when the hypothesis was proposed.
           minimum: 0
         round:
           type: integer
           format: int64
-          description: From 1.
+          description: The number of the round, counted from 1.
           minimum: 0
     RoundOrHypothesis:
       oneOf:
       - $ref: '#/components/schemas/RoundWithHypothesis'
       - $ref: '#/components/schemas/Model'
-      description: A round; or with `format=json`, its hypothesis alone.
+      description: A round or, with `format=json`, only its hypothesis.
     RoundWithHypothesis:
       allOf:
       - $ref: '#/components/schemas/Round'
@@ -2989,7 +3026,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/RunStep'
-          description: One for each event.
+          description: The steps of the run, one for each event.
     RunConfiguration:
       type: object
       description: A location, with the value of each clock after any reset.
@@ -3036,14 +3073,16 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/RunConfiguration'
-          description: At most one in a deterministic model; none once a model with verdicts had no enabled transition.
+          description: |-
+            The locations and clock values that the model can have after the event. A deterministic model has at
+            most one. There are none once a model with verdicts has met an event that no transition allows.
         delay:
           $ref: '#/components/schemas/Delay'
         letter:
           type:
           - string
           - 'null'
-          description: '`null` if the event only lets time pass.'
+          description: The event's letter, or `null` if the event only lets time pass.
         output:
           type:
           - string
@@ -3066,7 +3105,7 @@ components:
           items:
             type: integer
             minimum: 0
-          description: The positions, in the model's `transitions`, of those that the letter took.
+          description: The transitions that the letter took, as positions in the model's `transitions`.
     RunTimeout:
       allOf:
       - $ref: '#/components/schemas/RunConfiguration'
@@ -3083,7 +3122,7 @@ components:
             type:
             - string
             - 'null'
-            description: '`null` if it is silent.'
+            description: What the timeout put out, or `null` if it put out nothing.
           transition:
             type: integer
             description: Its position in the model's `transitions`.
@@ -3105,7 +3144,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Run'
-          description: For each word, how it is read.
+          description: For each word, the steps that the model takes on it.
     Session:
       type: object
       description: One attempt to learn or verify one system. `headers`, `secret` and credentials in URLs are never shown.
@@ -3134,7 +3173,7 @@ components:
           type: array
           items:
             type: string
-          description: Sorted by code point.
+          description: The system's letters, sorted by code point.
         class:
           $ref: '#/components/schemas/ModelClass'
         created_at:
@@ -3152,7 +3191,7 @@ components:
         error:
           oneOf:
           - $ref: '#/components/schemas/SessionError'
-            description: Once failed.
+            description: Why the session failed, if it has failed.
           - type: 'null'
         examples:
           type: array
@@ -3186,7 +3225,7 @@ components:
         result:
           oneOf:
           - $ref: '#/components/schemas/SessionResult'
-            description: Once converged.
+            description: What the session found, if it has converged.
           - type: 'null'
         seed:
           type: integer
@@ -3197,7 +3236,7 @@ components:
           - string
           - 'null'
           format: date-time
-          description: When it first ran.
+          description: When the session first started to run.
         status:
           $ref: '#/components/schemas/Status'
         task:
@@ -3246,12 +3285,12 @@ components:
           - integer
           - 'null'
           format: int64
-          description: With `false_counterexample` and `model_differs`, the round whose counterexample `word` is.
+          description: With `false_counterexample` and `model_differs`, the round in which `word` was the counterexample.
           minimum: 0
         witness:
           oneOf:
           - $ref: '#/components/schemas/Witness'
-            description: With `k_too_small` and `not_integer_reset`.
+            description: With `k_too_small` and `not_integer_reset`, two words that show why no such model fits the system.
           - type: 'null'
         word:
           oneOf:
@@ -3279,18 +3318,20 @@ components:
         clocks:
           type: integer
           format: int32
-          description: Of the compact model.
+          description: The number of clocks in the model.
           minimum: 0
         coverage:
           oneOf:
           - $ref: '#/components/schemas/Coverage'
-            description: Where the evidence is `tested`, what the tests covered.
+            description: What the tests covered, if the evidence is `tested`.
           - type: 'null'
         evidence:
           $ref: '#/components/schemas/Evidence'
         fingerprint:
           type: string
-          description: Equal fingerprints mean equal behaviour. With integer resets, the converse holds too.
+          description: |-
+            A hash of the model. Models with equal fingerprints behave alike. With integer resets, models that
+            behave alike also have equal fingerprints.
         k:
           type: integer
           format: int32
@@ -3299,12 +3340,12 @@ components:
         locations:
           type: integer
           format: int64
-          description: Of the compact model.
+          description: The number of locations in the model.
           minimum: 0
         transitions:
           type: integer
           format: int64
-          description: Of the compact model.
+          description: The number of transitions in the model.
           minimum: 0
         warnings:
           type: array
@@ -3328,7 +3369,7 @@ components:
         access:
           oneOf:
           - $ref: '#/components/schemas/Word'
-            description: In a canonical acceptor, a word that ends here. Ignored on input.
+            description: In a canonical acceptor, a word that ends here. It is ignored on input.
           - type: 'null'
         name:
           type: string
@@ -3336,7 +3377,7 @@ components:
           type:
           - string
           - 'null'
-          description: In a canonical acceptor, where the clock is on arrival. Ignored on input.
+          description: In a canonical acceptor, the interval in which the clock lies on arrival here. It is ignored on input.
       additionalProperties: false
     Status:
       type: string
@@ -3349,7 +3390,9 @@ components:
       - cancelled
     Suffixes:
       type: object
-      description: A suffix for `u`, and its rescaling for `v`. With its suffix, exactly one word is accepted.
+      description: |-
+        A continuation of `u`, and the same continuation rescaled for `v`. Exactly one of the two continued words is
+        accepted.
       required:
       - u
       - v
@@ -3394,8 +3437,8 @@ components:
           - 'null'
           format: int32
           description: |-
-            Turns on the complete mode: the Wp suite for this many extra states, however many words it takes.
-            Only for integer resets.
+            Turns on the complete mode, whose tests find every fault of a system that has at most this many more
+            states than the hypothesis. It asks as many words as that takes. This applies only to integer resets.
           default: null
           maximum: 8
           minimum: 0
@@ -3415,8 +3458,8 @@ components:
           - 'null'
           format: int64
           description: |-
-            The most test words in one round: 20,000 by default with integer resets. In a general session,
-            the default is null, a number that follows the hypothesis's size.
+            The most test words in one round. The default is 20,000 with integer resets. In a general session the
+            default is null, which means that the number grows with the hypothesis.
           default: null
           maximum: 1000000000
           minimum: 1
@@ -3499,7 +3542,7 @@ components:
       description: Whether a word is accepted; or, for a non-empty word, the verdict after each event.
     Witness:
       type: object
-      description: Two words that should be treated alike, and are not.
+      description: Two words with different verdicts, although every model of the kind in question treats them alike.
       required:
       - accepted
       - rejected

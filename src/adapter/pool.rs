@@ -187,7 +187,8 @@ impl From<Silence> for Fault {
                 Self::Protocol(format!("printed more than {} MiB for one word", LONGEST_ANSWER >> 20))
             }
             Silence::Surplus(text) => Self::Protocol(format!(
-                "printed `{}` unasked (it must print one answer per word, and anything else on stderr)",
+                "printed `{}` although no word was waiting (it must print one answer per word, and \
+                 anything else on stderr)",
                 shortened(&text)
             )),
         }

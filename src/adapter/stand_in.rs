@@ -63,7 +63,10 @@ impl StandIn {
     /// A short word on which the hypothesis is wrong.
     pub(super) fn counterexample(&self, hypothesis: &AnyModel) -> Result<Option<InputWord>, String> {
         if hypothesis.alphabet() != self.alphabet() {
-            return Err(format!("the alphabet must be the model's: {:?}", self.alphabet().names()));
+            return Err(format!(
+                "the alphabet must be the same as the model's: {:?}",
+                self.alphabet().names()
+            ));
         }
         let by_zones =
             |model: &Automaton| model.difference(&hypothesis.automaton()).map_err(|error| error.to_string());

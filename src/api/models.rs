@@ -47,14 +47,15 @@ struct ModelRequest {
 #[serde(deny_unknown_fields)]
 struct CanonicalRequest {
     model: WireModel,
-    /// The acceptor's largest constant. By default, the least that fits.
+    /// The largest constant that the acceptor's guards may use. The default is the least that fits the model.
     #[schema(maximum = 100_000)]
     k: Option<u32>,
 }
 
-/// The canonical K-acceptor
+/// Compute the canonical K-acceptor
 ///
-/// One language and one K give one document. It is streamed.
+/// The acceptor is the normal form of an integer-reset model, and K is the largest constant that its guards may
+/// use. The same language and the same K always give the same document, which is streamed.
 #[utoipa::path(post, path = "/v1/models/canonical", tag = "models", request_body = CanonicalRequest, responses(
     (status = 200, description = "A model with `k`, and `region` and `access` on each state", body = WireModel),
     (status = 422, description = "`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`"),
@@ -74,9 +75,11 @@ async fn canonical_model(
     acceptor_body(&state, &headers, state.compute(expand).await??).await
 }
 
-/// An equivalent strict model
+/// Compute an equivalent strict model
 ///
-/// Deterministic, with one clock. Each guard is one region, and exactly the point guards reset.
+/// A strict model is deterministic and has one clock. Each guard is one region: a whole number, the interval
+/// between two neighbouring whole numbers, or everything above the largest constant. The clock is reset exactly
+/// when the guard is a whole number.
 #[utoipa::path(post, path = "/v1/models/strict", tag = "models", request_body = ModelRequest, responses(
     (status = 200, description = "The strict model", body = WireModel),
     (status = 422, description = "`invalid_fields`, `not_integer_reset` or `too_large`"),
@@ -89,10 +92,11 @@ async fn strict_model(
     state.compute(strict).await?
 }
 
-/// An equivalent small model
+/// Compute an equivalent small model
 ///
-/// It is deterministic, and has no dead locations and no split guards. An integer-reset model gets one
-/// clock. Any other must be deterministic, and loses the clocks, resets and bounds that it does not need.
+/// The result is deterministic. Its neighbouring guards are merged, and locations from which nothing is
+/// accepted are left out. An integer-reset model gets one clock. Any other model must already be deterministic,
+/// and loses the clocks, resets and bounds that it does not need.
 #[utoipa::path(post, path = "/v1/models/compact", tag = "models", request_body = ModelRequest, responses(
     (status = 200, description = "The compact model", body = WireModel),
     (status = 422, description = "`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`"),
@@ -159,8 +163,8 @@ struct CompareRequest {
 
 /// Compare two models
 ///
-/// A letter that only one model has is rejected by the other, or with outputs ignored. If either has
-/// `whole_delays`, only whole delays count.
+/// If only one model has a letter, the other model rejects that letter or, if it has outputs, ignores it. If
+/// either model has `whole_delays`, only words with whole delays are compared.
 #[utoipa::path(post, path = "/v1/models/compare", tag = "models", request_body = CompareRequest, responses(
     (status = 200, description = "Whether they are equivalent, and if not, short words that show it", body = Difference),
     (status = 422, description = "`invalid_fields`, `incomparable`, `nondeterministic`, `endless_timeouts` or `too_large`"),
@@ -192,7 +196,7 @@ fn refused_comparison(left: &AnyModel, error: AutomatonError) -> Problem {
 #[serde(deny_unknown_fields)]
 struct NerodeRequest {
     model: WireModel,
-    /// By default, the least that fits.
+    /// The largest constant that the acceptor's guards may use. The default is the least that fits the model.
     #[schema(maximum = 100_000)]
     k: Option<u32>,
     #[serde(deserialize_with = "bounded_word")]
@@ -203,9 +207,9 @@ struct NerodeRequest {
 
 /// Are two words Nerode-equivalent?
 ///
-/// They are when they reach the same state of the canonical K-acceptor.
+/// Two words are equivalent if they reach the same state of the canonical K-acceptor.
 #[utoipa::path(post, path = "/v1/models/nerode", tag = "models", request_body = NerodeRequest, responses(
-    (status = 200, description = "The verdict, and for a negative one its reason", body = NerodeVerdict),
+    (status = 200, description = "Whether the words are equivalent, and if they are not, why", body = NerodeVerdict),
     (status = 422, description = "`invalid_fields`, `not_integer_reset`, `too_large`, or `k_too_small` with a `witness`"),
 ))]
 async fn nerode_equivalence(
@@ -230,8 +234,8 @@ async fn nerode_equivalence(
 struct ExportRequest {
     model: WireModel,
     format: Format,
-    /// For `svg`, the room in pixels. A picture that would be wider gets guards and resets below their
-    /// events instead of beside them, and may still be wider than this.
+    /// For `svg`, the available width in pixels. If the picture would be wider, guards and resets are put below
+    /// their events instead of beside them. The picture may still be wider than this.
     #[schema(format = Int64, maximum = 4294967295u32)]
     width: Option<u32>,
 }

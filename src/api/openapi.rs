@@ -49,7 +49,7 @@ pub fn open_routes() -> OpenApiRouter<AppState> {
 
 /// Get this description of the API
 #[utoipa::path(get, path = "/openapi.yaml", tag = "operations", responses(
-    (status = 200, description = "OpenAPI 3.1", content_type = "application/yaml"),
+    (status = 200, description = "The description, in OpenAPI 3.1", content_type = "application/yaml"),
 ))]
 async fn specification() -> impl IntoResponse {
     static TEXT: LazyLock<String> =
@@ -59,7 +59,7 @@ async fn specification() -> impl IntoResponse {
 
 /// Get this description as JSON
 #[utoipa::path(get, path = "/openapi.json", tag = "operations", responses(
-    (status = 200, description = "OpenAPI 3.1", content_type = "application/json"),
+    (status = 200, description = "The description, in OpenAPI 3.1", content_type = "application/json"),
 ))]
 async fn specification_as_json() -> impl IntoResponse {
     static TEXT: LazyLock<String> =
@@ -109,9 +109,13 @@ fn add_common_refusals(path: &str, operation: &mut Operation) {
     );
     let refusals = [
         ("400", has_body || has_query, "The request cannot be read"),
-        ("401", true, "The server has keys, and the request has none of them"),
-        ("403", true, "The server has no keys, and the request may come from a foreign web page"),
-        ("404", path.contains('{'), "There is no such thing, or it belongs to another key"),
+        ("401", true, "The server requires an API key, and the request has no valid one"),
+        (
+            "403",
+            true,
+            "The server has no API keys, and the request may come from a web page of another origin",
+        ),
+        ("404", path.contains('{'), "The session or round does not exist, or it belongs to another API key"),
         ("408", has_body, "The body came too slowly"),
         ("413", has_body, "The body is too large"),
         ("415", has_body, "The body is not sent as `application/json`"),
@@ -173,8 +177,8 @@ fn callbacks() -> [(&'static str, Callback); 4] {
     };
     let retried = "A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is \
         honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.";
-    let repeated =
-        "Repeated for three days until it is answered with 2xx. Repeats have the same `webhook-id` header.";
+    let repeated = "The notification is repeated for up to three days, until it is answered with 2xx. \
+        Repeats have the same `webhook-id` header.";
     [
         (
             "membership",
@@ -203,10 +207,10 @@ fn callbacks() -> [(&'static str, Callback); 4] {
         (
             "ended",
             "notify_url",
-            "Hear that the session has ended",
+            "Be told that the session has ended",
             repeated,
             content::<Notification>(),
-            Response::new("Heard"),
+            Response::new("The notification was received"),
         ),
     ]
     .map(|(name, pointer, summary, description, request, reply)| {

@@ -36,8 +36,10 @@ const HEALTHY: Json<Health> = Json(Health { status: "ok", version: env!("CARGO_P
 
 /// Check that the server is alive
 ///
-/// Does not touch the database.
-#[utoipa::path(get, path = "/healthz", tag = "operations", responses((status = 200, description = "It is", body = Health)))]
+/// This check does not use the database.
+#[utoipa::path(get, path = "/healthz", tag = "operations", responses(
+    (status = 200, description = "The server is alive", body = Health),
+))]
 async fn healthz() -> Json<Health> {
     HEALTHY
 }
@@ -45,7 +47,7 @@ async fn healthz() -> Json<Health> {
 /// Check that the server can work
 #[utoipa::path(get, path = "/readyz", tag = "operations", responses(
     (status = 200, description = "The database can be read and written, and the server has its lease", body = Health),
-    (status = 503, description = "It cannot, or the server is stopping"),
+    (status = 503, description = "The database cannot be used, the lease has run out, or the server is stopping"),
 ))]
 async fn readyz(State(state): State<AppState>) -> Result<Json<Health>, Problem> {
     if state.stopping.is_cancelled() {
@@ -68,7 +70,8 @@ async fn readyz(State(state): State<AppState>) -> Result<Json<Health>, Problem> 
 
 /// Get this server's metrics
 #[utoipa::path(get, path = "/metrics", tag = "operations", responses(
-    (status = 200, description = "For Prometheus", body = String, content_type = "application/openmetrics-text"),
+    (status = 200, description = "The metrics, in the text format of Prometheus", body = String,
+        content_type = "application/openmetrics-text"),
 ))]
 async fn metrics(State(state): State<AppState>) -> Result<impl IntoResponse, Problem> {
     let (up, queued) = tokio::join!(probe(state.store.check()), probe(state.store.count(Status::Queued)));

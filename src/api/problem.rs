@@ -19,18 +19,18 @@ const MOST_ERRORS: usize = 200;
 /// Why a request was refused (RFC 9457).
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Problem {
-    /// The status's name.
+    /// The name of the HTTP status.
     title: &'static str,
     status: u16,
-    /// The cause, for programs.
+    /// The cause, as a fixed code for programs.
     #[schema(example = "invalid_fields")]
     code: &'static str,
-    /// The cause, for people.
+    /// The cause, in plain words.
     detail: String,
     /// The fields at fault.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     errors: Vec<FieldError>,
-    /// With `k_too_small`.
+    /// With `k_too_small`, two words that show that a larger `k` is needed.
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Box<WireWitness>>,
 }
@@ -38,7 +38,7 @@ pub struct Problem {
 /// One mistake in a request's body.
 #[derive(Debug, Serialize, ToSchema)]
 struct FieldError {
-    /// Where, as a JSON pointer.
+    /// The place of the mistake, as a JSON pointer.
     #[schema(example = "/membership/url")]
     pointer: String,
     detail: String,

@@ -25,7 +25,7 @@ pub fn routes() -> OpenApiRouter<AppState> {
 #[derive(Serialize, ToSchema)]
 pub struct AnsweredQuery {
     word: WireInputWord,
-    /// Whether the whole word was accepted; or with outputs, one entry for each event.
+    /// Whether the whole word was accepted. With outputs, it is a list with one entry for each event.
     answer: WireReply,
     /// The verdict after each event, where the system gave them.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -37,7 +37,7 @@ pub struct AnsweredQuery {
 
 /// List every word asked, with its answer
 ///
-/// One `AnsweredQuery` a line, in the order in which they were stored. A word that was run several
+/// Each line is one `AnsweredQuery`, in the order in which the answers were stored. A word that was run several
 /// times, as with `votes`, has a line for each run.
 #[utoipa::path(get, path = "/v1/sessions/{id}/queries", tag = "results", params(SessionId),
     responses((status = 200, description = "Newline-delimited JSON", content_type = "application/x-ndjson")),

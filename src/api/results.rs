@@ -103,8 +103,9 @@ async fn get_model(
 
 /// Get the canonical K-acceptor
 ///
-/// One language and one K give one document, whichever algorithm learned it. It is streamed, and
-/// compressed if the request has `Accept-Encoding: gzip`.
+/// The acceptor is the normal form of an integer-reset model. The same language and the same K give the same
+/// document, whichever algorithm learned it. It is streamed, and compressed if the request has
+/// `Accept-Encoding: gzip`.
 #[utoipa::path(get, path = "/v1/sessions/{id}/acceptor", tag = "results", params(SessionId), responses(
     (status = 200, description = "The acceptor", body = WireModel, headers(("ETag" = String))),
     (status = 304, description = "`If-None-Match` names this document"),
@@ -131,7 +132,7 @@ async fn get_acceptor(
             language.and_then(|language| language.acceptor(k.max(language.least_k()))).map_err(|error| match error {
                 AcceptorError::TooLarge(error) => {
                     let detail = format!(
-                        "the acceptor is {error}. The same language, compactly, is at /v1/sessions/{id}/model"
+                        "the acceptor is {error}. A smaller model of the same language is at /v1/sessions/{id}/model"
                     );
                     Problem::unprocessable("too_large", detail)
                 }
@@ -159,7 +160,8 @@ struct RoundsQuery {
 
 /// List a session's rounds
 ///
-/// Oldest first. A round appears when its hypothesis is proposed.
+/// In each round, the learner proposes a model, called a hypothesis, and has it checked. The oldest round comes
+/// first, and a round appears as soon as its hypothesis is proposed.
 #[utoipa::path(get, path = "/v1/sessions/{id}/rounds", tag = "results", params(SessionId, RoundsQuery),
     responses((status = 200, description = "One page", body = Page<Round>)),
 )]
@@ -183,7 +185,7 @@ struct RoundWithHypothesis {
     hypothesis: WireModel,
 }
 
-/// A round; or with `format=json`, its hypothesis alone.
+/// A round or, with `format=json`, only its hypothesis.
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
 #[expect(dead_code, reason = "it only describes the route's JSON")]

@@ -15,7 +15,7 @@ pub fn router(state: AppState) -> Router {
         .merge(openapi::open_routes())
         .route_layer(from_fn(query::report_ignored))
         .merge(crate::web::routes())
-        .fallback(async || Problem::not_found("there is no such route; /openapi.yaml lists them"))
+        .fallback(async || Problem::not_found("there is no such route; /openapi.yaml lists all routes"))
         .method_not_allowed_fallback(async || Problem::method_not_allowed())
         .layer(CatchPanicLayer::custom(problem::from_panic))
         .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))

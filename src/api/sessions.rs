@@ -39,9 +39,10 @@ pub fn routes() -> OpenApiRouter<AppState> {
 /// The session is queued, and runs in the background.
 #[utoipa::path(post, path = "/v1/sessions", tag = "sessions", request_body = NewSession,
     params(("Idempotency-Key" = Option<String>, Header, nullable = false, pattern = "^[ -~]{1,255}$",
-        description = "Repeating a request with the same key gives the session that it made, for as long as that exists")),
+        description = "Repeating a request with the same key gives the session that the first request made, for \
+            as long as that session exists")),
     responses(
-        (status = 201, description = "The session", body = Session, headers(("Location" = String, description = "Its path"))),
+        (status = 201, description = "The session", body = Session, headers(("Location" = String, description = "The session's path"))),
         (status = 422, description = "A setting is wrong, a URL may not be called, or the `Idempotency-Key` was used for another request"),
         (status = 429, description = "The key has too many unfinished sessions"),
     ),
@@ -120,10 +121,10 @@ fn admitted(state: &AppState, created: Created) -> Result<Record, Problem> {
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ListQuery {
-    /// Only sessions with this status.
+    /// List only sessions with this status.
     #[serde(default, deserialize_with = "unless_empty")]
     status: Option<Status>,
-    /// Only sessions whose name contains this, in any case.
+    /// List only sessions whose name contains this text, in upper or lower case.
     #[param(max_length = 200)]
     search: Option<String>,
     #[serde(default, deserialize_with = "unless_empty")]
@@ -137,7 +138,7 @@ struct ListQuery {
 
 /// List sessions
 ///
-/// Newest first. A key sees only its own.
+/// The newest session comes first. An API key sees only its own sessions.
 #[utoipa::path(get, path = "/v1/sessions", tag = "sessions", params(ListQuery),
     responses((status = 200, description = "One page", body = Page<Session>)),
 )]
@@ -201,10 +202,10 @@ async fn await_end(state: &AppState, owner: &Owner, id: Uuid) -> Result<Record, 
 
 /// Cancel a session
 ///
-/// It stops at once, also in mid-call. Its answers are kept, and it can be resumed.
+/// The session stops at once, even in the middle of a call. Its answers are kept, and it can be resumed.
 #[utoipa::path(post, path = "/v1/sessions/{id}/cancel", tag = "sessions", params(SessionId), responses(
     (status = 200, description = "The session, cancelled now or earlier", body = Session),
-    (status = 409, description = "It has converged or failed"),
+    (status = 409, description = "The session has already converged or failed"),
 ))]
 async fn cancel_session(
     State(state): State<AppState>,
@@ -236,7 +237,7 @@ async fn cancel_session(
 #[utoipa::path(post, path = "/v1/sessions/{id}/resume", tag = "sessions", params(SessionId), request_body = Option<Resume>,
     responses(
         (status = 200, description = "The session, queued again", body = Session),
-        (status = 409, description = "It is neither failed nor cancelled"),
+        (status = 409, description = "The session has neither failed nor been cancelled"),
         (status = 422, description = "A setting is wrong, or a URL may not be called"),
         (status = 429, description = "The key has too many unfinished sessions"),
     ),
@@ -269,9 +270,9 @@ async fn resume_session(
 
 /// Delete a session
 ///
-/// Stops it, and removes its answers, rounds and result.
+/// This stops the session, and removes its answers, rounds and result.
 #[utoipa::path(delete, path = "/v1/sessions/{id}", tag = "sessions", params(SessionId),
-    responses((status = 204, description = "It is gone")),
+    responses((status = 204, description = "The session has been deleted")),
 )]
 async fn delete_session(
     State(state): State<AppState>,

@@ -76,7 +76,11 @@ impl Language {
         other_start: u32,
         wanted: impl Fn(bool, bool) -> bool,
     ) -> Result<Option<Vec<Step>>, TooLarge> {
-        assert_eq!(self.alphabet(), other.alphabet(), "compared languages need one alphabet");
+        assert_eq!(
+            self.alphabet(),
+            other.alphabet(),
+            "two languages can be compared only if they have the same alphabet"
+        );
         let is_wanted = |(left, right)| wanted(self.is_accepting(left), other.is_accepting(right));
         let mut search = Search::from((start, other_start));
         if is_wanted((start, other_start)) {

@@ -13,9 +13,9 @@ pub struct Draft {
     pub alphabet: Vec<String>,
     /// The clocks' names.
     pub clocks: Vec<String>,
-    /// The name of the first state.
+    /// The name of the initial location.
     pub initial: String,
-    /// The states.
+    /// The locations.
     pub states: Vec<State>,
     /// The transitions.
     pub transitions: Vec<DraftTransition>,
@@ -24,7 +24,7 @@ pub struct Draft {
 /// A transition of a [`Draft`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DraftTransition {
-    /// The name of the state that it leaves.
+    /// The name of the location that it leaves.
     pub from: String,
     /// The letter that it reads.
     pub letter: String,
@@ -32,7 +32,7 @@ pub struct DraftTransition {
     pub guard: Vec<(String, String)>,
     /// The names of the clocks that it resets.
     pub reset: Vec<String>,
-    /// The name of the state that it enters.
+    /// The name of the location that it enters.
     pub to: String,
 }
 
@@ -53,7 +53,7 @@ impl Model {
                     [&transition.from, &transition.letter, &transition.to].map(|name| quoted(name));
                 let detail = format!(
                     "the transition from {from} on {letter} to {to} resets a clock, \
-                     so its guard must pin some clock to a point such as [2,2]"
+                     so its guard must allow only one value of some clock, as [2,2] does"
                 );
                 review.report(field("reset"), detail);
             }

@@ -23,7 +23,9 @@ pub enum IntervalError {
     #[error("an interval is written like [2,4), [5,5] or (3,inf)")]
     Malformed,
     /// An end is not a natural number.
-    #[error("an interval's ends are whole numbers from 0; for finer ones choose a smaller time unit")]
+    #[error(
+        "an interval's ends must be whole numbers, 0 or more; if you need fractions, choose a smaller time unit"
+    )]
     NotWhole,
     /// An end is past [`MAX_CONSTANT`].
     #[error("an interval's ends are at most {MAX_CONSTANT}")]

@@ -4,9 +4,9 @@ use super::Interval;
 use crate::time::{Alphabet, AlphabetError, Letter};
 
 /// A timed automaton: any number of clocks, deterministic or not. A word is accepted when some run
-/// on it ends in an accepting state; where no transition is enabled, that run ends in rejection.
+/// on it ends in an accepting location; where no transition is enabled, that run ends in rejection.
 ///
-/// Build one with [`Model::from_draft`]. States and clocks are referred to by position.
+/// Build one with [`Model::from_draft`]. Locations and clocks are referred to by position.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Model {
     alphabet: Alphabet,
@@ -17,7 +17,7 @@ pub struct Model {
     description: Option<String>,
     /// Positions in `transitions`, sorted by source and letter.
     by_source: Vec<usize>,
-    /// Where each state's part of `by_source` starts, and where the last ends.
+    /// Where each location's part of `by_source` starts, and where the last ends.
     first_of_state: Vec<usize>,
 }
 
@@ -34,7 +34,7 @@ pub struct State {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transition {
-    /// The state that it leaves.
+    /// The location that it leaves.
     pub from: usize,
     /// The letter that it reads.
     pub letter: Letter,
@@ -42,7 +42,7 @@ pub struct Transition {
     pub guard: Vec<(usize, Interval)>,
     /// The clocks that it sets to 0.
     pub reset: Vec<usize>,
-    /// The state that it enters.
+    /// The location that it enters.
     pub to: usize,
 }
 
@@ -91,12 +91,12 @@ impl Model {
         &self.clocks
     }
 
-    /// The states.
+    /// The locations.
     pub fn states(&self) -> &[State] {
         &self.states
     }
 
-    /// The state that every run starts in, with all clocks at 0.
+    /// The location that every run starts in, with all clocks at 0.
     pub fn initial(&self) -> usize {
         self.initial
     }

@@ -54,7 +54,7 @@ impl<'a> Review<'a> {
         }
         review.clocks = review.declare("clock", clocks, |at| format!("/clocks/{at}"));
         let names = locations.iter().map(|location| &location.name);
-        review.locations = review.declare("state", names, |at| format!("/states/{at}/name"));
+        review.locations = review.declare("location", names, |at| format!("/states/{at}/name"));
         review
     }
 
@@ -100,7 +100,7 @@ impl<'a> Review<'a> {
     }
 
     pub fn location(&mut self, name: &str, pointer: impl Fn() -> String) -> usize {
-        self.or_unknown(self.locations.get(name).copied(), "state", name, pointer)
+        self.or_unknown(self.locations.get(name).copied(), "location", name, pointer)
     }
 
     pub fn letter(&mut self, name: &str, pointer: impl Fn() -> String) -> Letter {

@@ -13,11 +13,11 @@ struct Work {
     guards_tried: usize,
 }
 
-/// A state together with the value of each clock.
+/// A location together with the value of each clock.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Configuration {
-    /// The state's position in the model.
+    /// The location's position in the model.
     pub state: usize,
     /// The clocks' values, in the model's order.
     pub clocks: Vec<Delay>,

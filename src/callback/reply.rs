@@ -45,7 +45,7 @@ fn each<Wire, W, T>(
 ) -> Result<Vec<T>, String> {
     if answers.len() != words.len() {
         let (expected, got) = (words.len(), answers.len());
-        return Err(format!("/answers: one per word is needed: expected {expected}, got {got}"));
+        return Err(format!("/answers: each word needs exactly one answer: expected {expected}, got {got}"));
     }
     let pairs = answers.into_iter().zip(words).enumerate();
     pairs

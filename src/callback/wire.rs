@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use crate::formats::json::{WireInputWord, WireModel, WireReaction, WireWord};
 use crate::learn::Answer;
 
-/// Which callback a request is for, so that one URL can serve both.
+/// Which callback a request is for, so that one URL can serve them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum CallbackType {
@@ -38,7 +38,7 @@ pub struct MembershipRequest {
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(example = json!({"answers": [true, false]}))]
 pub struct MembershipReply {
-    /// One per word, in order.
+    /// One answer for each word, in the order of the words.
     pub answers: Vec<WireAnswer>,
 }
 
@@ -69,7 +69,7 @@ pub struct OutputsRequest {
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(example = json!({"answers": [[null, {"timeouts": [{"after": 300, "output": "fire"}]}]]}))]
 pub struct OutputsReply {
-    /// One per word, in order, with one entry for each event.
+    /// One answer for each word, in the order of the words. Each answer has one entry for each event.
     answers: Vec<Vec<WireReaction>>,
 }
 
@@ -81,14 +81,14 @@ pub struct EquivalenceRequest {
     #[serde(default)]
     #[schema(required)]
     pub session_id: String,
-    /// From 1.
+    /// The number of the round, counted from 1.
     #[serde(default)]
     #[schema(required, minimum = 1)]
     pub round: u64,
     pub hypothesis: WireModel,
 }
 
-/// The verdict on a hypothesis.
+/// Whether a hypothesis is right.
 #[derive(Debug, Serialize, Deserialize, ToSchema)]
 #[schema(example = json!({"equivalent": false, "counterexample": [{"delay": 5, "letter": "tick"}]}))]
 pub struct EquivalenceReply {

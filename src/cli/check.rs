@@ -44,16 +44,17 @@ pub(super) struct Args {
     equivalence: bool,
     #[command(flatten)]
     credentials: Credentials,
-    /// Seconds that one call to URL may take
+    /// How many seconds one call to URL may take
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, conflicts_with = "command")]
     timeout: Duration,
-    /// Seconds that COMMAND may take over one word
+    /// How many seconds COMMAND may take to answer one word
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, conflicts_with = "url")]
     word_timeout: Duration,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
-    /// A program that reads one word per line as JSON, and prints its answer to each
+    /// A program that reads one word, which is a JSON list of timed events, from each line, and prints its
+    /// answer to each
     #[arg(last = true, group = "candidate", value_hint = ValueHint::CommandName)]
     command: Vec<OsString>,
 }

@@ -24,13 +24,13 @@ const LATENCY: Duration = Duration::from_millis(30);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Exit once the examples are done, with 0 if each ended as it should
+    /// Exit once the examples are done. The exit code is 0 if each ended as it should
     #[arg(long)]
     once: bool,
     /// The service's address [default: 127.0.0.1:8080, or a free port if that is taken or with --once]
     #[arg(long, value_name = "ADDRESS")]
     listen: Option<SocketAddr>,
-    /// Keep the sessions here [default: a temporary file]
+    /// The database in which to keep the sessions [default: a temporary file]
     #[arg(long, value_name = "URL")]
     database: Option<String>,
 }
@@ -204,7 +204,10 @@ fn acceptor_table(learned: &Automaton, k: u32) -> Result<String, Error> {
     let language = Language::of(&learned.to_model().map_err(Error::other)?).map_err(Error::other)?;
     let acceptor = language.acceptor(k).map_err(Error::other)?;
     let table = export(&acceptor.to_model(), Format::Table).map_err(Error::other)?;
-    Ok(format!("\nThe paper's canonical acceptor of the same language, for K = {k}:\n\n{table}"))
+    Ok(format!(
+        "\nThis is the canonical acceptor, the normal form of the same language, with constants up to K = \
+         {k}:\n\n{table}"
+    ))
 }
 
 fn further_steps(address: SocketAddr, first: &Session, paper: &Session) -> String {

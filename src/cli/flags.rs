@@ -23,16 +23,17 @@ pub(super) struct LocalSystem {
     /// The template or process to read, from a UPPAAL or TChecker model that has several
     #[arg(long, value_name = "NAME")]
     pub template: Option<String>,
-    /// With --model: give the verdict after each event
+    /// With --model, say after each event whether the word so far is accepted
     #[arg(long, conflicts_with = "command")]
     pub per_event: bool,
-    /// Copies of COMMAND to run at once; each gets its number in TICKLEARN_JOB
+    /// How many copies of COMMAND to run at once. Each gets its number in the variable TICKLEARN_JOB
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
     pub jobs: u16,
-    /// Seconds that COMMAND may take over one word before it is restarted
+    /// How many seconds COMMAND may take to answer one word before it is restarted
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     pub word_timeout: Duration,
-    /// A program that reads one word per line as JSON, and prints its answer to each
+    /// A program that reads one word, which is a JSON list of timed events, from each line, and prints its
+    /// answer to each
     #[arg(last = true, group = "system", value_hint = ValueHint::CommandName)]
     pub command: Vec<OsString>,
 }
@@ -69,7 +70,7 @@ pub(super) fn start_program(
 /// The system's letters.
 #[derive(clap::Args)]
 pub(super) struct Letters {
-    /// The system's letters, separated by commas
+    /// The names of the events that the system takes, called letters, separated by commas
     #[arg(short, long, value_name = "A,B,…", value_delimiter = ',')]
     alphabet: Vec<String>,
     /// One more letter, taken exactly as it is, commas and spaces included; may be repeated

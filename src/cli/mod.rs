@@ -44,7 +44,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Watch some bundled systems being learned
+    /// Learn some bundled example systems, and show them on the dashboard
     Demo(demo::Args),
     /// Learn a program, an HTTP adapter or a model file, and print its model
     Learn(Box<learn::Args>),
@@ -54,7 +54,7 @@ enum Command {
     Sessions(sessions::Args),
     /// Run the service
     Serve(Box<serve::Args>),
-    /// Answer a service's callbacks for a model or a program, or check an adapter
+    /// Serve a program or a model over HTTP, so that a service can learn it, or check an adapter
     Adapter(adapter::Args),
     #[command(flatten)]
     Model(models::Command),

@@ -26,7 +26,8 @@ pub struct Args {
     /// The address to listen on; port 0 takes a free one
     #[arg(long, env = "TICKLEARN_LISTEN", default_value = "127.0.0.1:8080", value_name = "HOST:PORT", value_parser = address)]
     listen: SocketAddr,
-    /// sqlite://FILE, which is created if missing, or postgres://…, which replicas can share
+    /// The database: sqlite://FILE, which is created if it is missing, or postgres://…, which several servers
+    /// can share
     #[arg(
         long,
         env = "TICKLEARN_DATABASE",
@@ -36,7 +37,8 @@ pub struct Args {
     )]
     database: String,
 
-    /// Require one of these keys. Use the variable: other users can read a command line
+    /// Require one of these API keys. Prefer the variable to the flag, because other users of the machine can
+    /// read a command line
     #[arg(
         long,
         env = "TICKLEARN_API_KEYS",
@@ -48,7 +50,7 @@ pub struct Args {
     /// Listen beyond loopback although there are no keys
     #[arg(long, env = "TICKLEARN_ALLOW_UNAUTHENTICATED", value_parser = BoolishValueParser::new(), help_heading = "Who gets in")]
     allow_unauthenticated: bool,
-    /// Without keys, also answer to these host names
+    /// If there are no keys, also answer requests for these host names
     #[arg(
         long,
         env = "TICKLEARN_ALLOW_HOST",
@@ -89,14 +91,14 @@ pub struct Args {
     )]
     callback_proxy: Option<String>,
 
-    /// Sessions that this server runs at once; the others wait. With 0 it only serves the API
+    /// How many sessions this server runs at once, while the others wait. With 0 it only serves the API
     #[arg(long, env = "TICKLEARN_MAX_RUNNING", default_value_t = Config::MAX_RUNNING, value_name = "N", help_heading = "Limits")]
     max_running: u32,
-    /// Sessions that one key may have queued or running
+    /// How many sessions one key may have queued or running
     #[arg(long, env = "TICKLEARN_MAX_SESSIONS_PER_KEY", default_value_t = Config::MAX_SESSIONS_PER_KEY, value_name = "N")]
     #[arg(value_parser = value_parser!(u64).range(1..), help_heading = "Limits")]
     max_sessions_per_key: u64,
-    /// Memory for one session's answers and tables
+    /// How much memory one session may use for its answers and its learner
     #[arg(long, env = "TICKLEARN_SESSION_MEMORY_MIB", default_value_t = Config::SESSION_MEMORY_MIB, value_name = "MIB")]
     #[arg(value_parser = value_parser!(u32).range(1..), help_heading = "Limits")]
     session_memory_mib: u32,
@@ -105,7 +107,7 @@ pub struct Args {
     #[arg(value_parser = value_parser!(u32).range(1..=2047), help_heading = "Limits")]
     max_body_mib: u32,
 
-    /// How long a server that has gone silent keeps its sessions
+    /// How long a server that has stopped responding keeps its sessions before another server may take them
     #[arg(long, env = "TICKLEARN_LEASE_SECONDS", default_value_t = Config::LEASE_SECONDS, value_name = "SECONDS")]
     #[arg(value_parser = value_parser!(u32).range(1..=3600), help_heading = "Operation")]
     lease_seconds: u32,
@@ -214,7 +216,9 @@ fn entries<T: std::str::FromStr<Err: std::fmt::Display>>(
 fn address(text: &str) -> Result<SocketAddr, String> {
     let found =
         text.to_socket_addrs().map_err(|error| format!("{error}; expected one such as 127.0.0.1:8080"))?;
-    found.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| "the name has no address".to_owned())
+    found
+        .min_by_key(SocketAddr::is_ipv6)
+        .ok_or_else(|| "the host name does not resolve to an address".to_owned())
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
@@ -225,7 +229,7 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds
         .filter(|&seconds| seconds > 0)
         .map(Duration::from_secs)
-        .ok_or("expected a whole number and s, m, h or d, such as 30d")
+        .ok_or("expected a whole number followed by s, m, h or d, such as 30d")
 }
 
 fn start_logging(filter: &str, format: LogFormat) -> Result<(), Error> {

@@ -30,7 +30,7 @@ const LISTED: usize = 20;
 pub(super) struct Args {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Without a command: list as JSON
+    /// Print the list as JSON, if no subcommand is given
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -50,10 +50,10 @@ enum Command {
 enum Brief {
     /// List sessions, newest first (the default)
     List {
-        /// Only those that are queued, running, converged, failed or cancelled
+        /// List only sessions with this status: queued, running, converged, failed or cancelled
         #[arg(long)]
         status: Option<Status>,
-        /// The most to list
+        /// The most sessions to list
         #[arg(long, value_name = "N", default_value_t = LISTED)]
         limit: usize,
         /// Print a JSON list
@@ -84,7 +84,7 @@ enum Brief {
 
 #[derive(clap::Args)]
 struct Which {
-    /// An id, or a name for the newest session that has it
+    /// A session's id, or a name, which stands for the newest session with that name
     session: String,
 }
 
@@ -92,10 +92,10 @@ struct Which {
 struct Resume {
     #[command(flatten)]
     which: Which,
-    /// The adapter's new URL; an equivalence callback at the old one moves too
+    /// The adapter's new URL. If the equivalence callback had the old URL, it gets the new one too
     #[arg(long)]
     url: Option<String>,
-    /// Print the session's id and leave it to the server
+    /// Print the session's id and exit, while the server goes on with the session
     #[arg(long, conflicts_with_all = ["output", "format"])]
     detach: bool,
     #[command(flatten)]

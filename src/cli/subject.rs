@@ -26,16 +26,16 @@ const NAME_CHARACTERS: usize = 200;
 pub(super) struct SubjectFlags {
     #[command(flatten)]
     pub system: LocalSystem,
-    /// The system's HTTP adapter
+    /// The URL of the system's adapter, which is an HTTP server that runs words on the system
     #[arg(long, group = "system", conflicts_with_all = ["per_event", "jobs", "word_timeout"])]
     pub url: Option<String>,
     #[command(flatten)]
     credentials: Credentials,
-    /// The address on which COMMAND or --model answers the service
+    /// The address on which this command takes the service's calls for COMMAND or --model
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:0", conflicts_with = "url")]
     #[arg(help_heading = "Service")]
     adapter_listen: SocketAddr,
-    /// That address as a server on another machine must call it
+    /// The URL by which a server on another machine reaches --adapter-listen
     #[arg(long, value_name = "URL", conflicts_with = "url", help_heading = "Service")]
     adapter_url: Option<String>,
 }
@@ -153,7 +153,7 @@ pub(super) fn host(
 pub(super) fn session_name(given: Option<&str>, default: &str) -> Result<String, Error> {
     match given {
         Some(name) if name.contains(char::is_control) || name.chars().count() > NAME_CHARACTERS => {
-            Err(Error::usage(format!("--name: at most {NAME_CHARACTERS} characters, on one line")))
+            Err(Error::usage(format!("--name may have at most {NAME_CHARACTERS} characters, on one line")))
         }
         Some(name) => Ok(name.to_owned()),
         None => Ok(format!("{:.NAME_CHARACTERS$}", visible(default))),

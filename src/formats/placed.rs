@@ -49,7 +49,7 @@ pub fn check(
     if draft.alphabet.is_empty() {
         return Err(Fault::new(
             lines.model,
-            "there is no channel or event to be a letter, and a model needs one",
+            "the file has no channel or event that could be a letter, and a model needs at least one letter",
         )
         .into());
     }

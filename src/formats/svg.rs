@@ -54,14 +54,14 @@ pub fn write(model: &Automaton, room: Option<u32>, out: &mut fmt::Formatter<'_>)
     writeln!(out, r#"<rect class="page" x="{x}" y="{y}" width="{width}" height="{height}" fill="{PAGE}"/>"#)?;
     let whole_names = Notation::new(model, str::to_owned);
     let mut painter = Painter { model, whole_names, scene: &scene, out };
-    painter.entry(layout.states[scene.initial])?;
+    painter.entry(layout.locations[scene.initial])?;
     for (bundle, arrow) in scene.bundles.iter().zip(&layout.arrows) {
         painter.arrow(bundle, arrow)?;
         if let Some(place) = arrow.stand_in {
             painter.state("stand-in", bundle.to, place)?;
         }
     }
-    for (state, &place) in layout.states.iter().enumerate() {
+    for (state, &place) in layout.locations.iter().enumerate() {
         painter.state(if state == scene.initial { "state initial" } else { "state" }, state, place)?;
     }
     writeln!(out, "</svg>")
@@ -97,7 +97,7 @@ impl Painter<'_, '_> {
     }
 
     fn state(&mut self, class: &str, at: usize, place: Rect) -> fmt::Result {
-        let (state, text) = (&self.model.locations()[at], &self.scene.states[at].text);
+        let (state, text) = (&self.model.locations()[at], &self.scene.locations[at].text);
         let accepting = notation::is_accepting(self.model, at);
         let (kind, fill, edge) = match accepting {
             true => (" accepting", ACCEPTING_FILL, ACCEPTING_EDGE),

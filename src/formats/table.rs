@@ -98,7 +98,7 @@ fn legend(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     }
     if model.whole_delays() {
         let unit = model.unit().map_or("units".into(), visible);
-        writeln!(out, "The model speaks only of delays in whole {unit}.")?;
+        writeln!(out, "The model describes only delays that are a whole number of {unit}.")?;
     }
     Ok(())
 }

@@ -44,7 +44,7 @@ pub(super) async fn run(shared: Arc<Shared>) {
     };
     let mut ticks = tokio::time::interval(POLL);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-    tracing::info!(replica = %shared.replica, "taking sessions");
+    tracing::info!(replica = %shared.replica, "this server is ready to run sessions");
     loop {
         let review = tokio::select! {
             () = shared.draining.cancelled() => break,
@@ -144,7 +144,9 @@ impl Supervisor {
 
     fn report(&mut self, outcome: store::Result<()>) {
         match &outcome {
-            Err(error) if !self.failing => tracing::error!(%error, "sessions are paused"),
+            Err(error) if !self.failing => {
+                tracing::error!(%error, "sessions are paused until the database is back")
+            }
             Ok(()) if self.failing => tracing::info!("the database is back"),
             _ => {}
         }
@@ -161,8 +163,11 @@ impl Supervisor {
         self.workers.values().for_each(CancellationToken::cancel);
         let _ = timeout(STEP, self.await_workers(exited)).await;
         match timeout(3 * STEP, self.shared.store.retire(self.shared.replica)).await {
-            Ok(Ok(sessions)) => tracing::info!(sessions, "handed the running sessions back"),
-            _ => tracing::warn!("cannot hand the sessions back; they are free once the lease has run out"),
+            Ok(Ok(sessions)) => tracing::info!(sessions, "put the running sessions back in the queue"),
+            _ => tracing::warn!(
+                "cannot put the sessions back in the queue; another server can take them once the lease \
+                 has run out"
+            ),
         }
     }
 

@@ -36,7 +36,7 @@ pub(super) fn run(shared: &Shared, control: &Control, claim: Claim) {
         (Task::Verify, _) => general::verify(job),
     });
     if runtime.block_on(finish(shared, &record, &mut ledger, ending)).is_err() {
-        tracing::info!("no longer running here");
+        tracing::info!("this server no longer runs the session");
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Callbacks {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Membership {
-    /// Shown without its credentials.
+    /// The callback's URL. Replies show it without its credentials.
     #[schema(value_type = String, example = "http://127.0.0.1:9000/")]
     pub url: CallbackUrl,
     /// The most words in one call.
@@ -39,12 +39,12 @@ pub struct Membership {
     #[serde(default = "default_timeout")]
     #[schema(default = default_timeout, minimum = 0.001, maximum = 86400)]
     pub timeout_seconds: f64,
-    /// Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+    /// How often a call is tried again after a connection error, a timeout, or the status 408, 429 or 5xx.
     #[serde(default = "default_retries")]
     #[schema(default = default_retries, maximum = 100)]
     pub retries: u32,
-    /// Runs of each word to take a majority over. Voting stops once it is decided, and an even
-    /// number counts as the next odd one.
+    /// Each word is run up to this many times, and the majority's answer is used. Voting stops once the
+    /// majority is certain. An even number counts as the next odd one.
     #[serde(default = "one")]
     #[schema(default = 1, minimum = 1, maximum = 99)]
     pub votes: u32,
@@ -54,14 +54,14 @@ pub struct Membership {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Equivalence {
-    /// Shown without its credentials.
+    /// The callback's URL. Replies show it without its credentials.
     #[schema(value_type = String, example = "http://127.0.0.1:9000/")]
     pub url: CallbackUrl,
     /// How long one attempt at a call may take.
     #[serde(default = "default_equivalence_timeout")]
     #[schema(default = default_equivalence_timeout, minimum = 0.001, maximum = 86400)]
     pub timeout_seconds: f64,
-    /// Further attempts after a connection error, a timeout, 408, 429 or 5xx.
+    /// How often a call is tried again after a connection error, a timeout, or the status 408, 429 or 5xx.
     #[serde(default = "default_retries")]
     #[schema(default = default_retries, maximum = 100)]
     pub retries: u32,

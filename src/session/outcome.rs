@@ -12,14 +12,15 @@ pub struct SessionResult {
     /// The `k` that was given, or else the least that fits. In a general session, the largest constant.
     pub k: u32,
     pub evidence: Evidence,
-    /// Equal fingerprints mean equal behaviour. With integer resets, the converse holds too.
+    /// A hash of the model. Models with equal fingerprints behave alike. With integer resets, models that
+    /// behave alike also have equal fingerprints.
     pub fingerprint: String,
-    /// Of the compact model.
+    /// The number of locations in the model.
     pub locations: u64,
-    /// Of the compact model.
+    /// The number of transitions in the model.
     pub transitions: u64,
     // The defaults are for the results of the first release.
-    /// Of the compact model.
+    /// The number of clocks in the model.
     #[serde(default = "one_clock")]
     #[schema(required)]
     pub clocks: u32,
@@ -27,7 +28,7 @@ pub struct SessionResult {
     #[serde(default = "has_acceptor")]
     #[schema(required)]
     pub acceptor: bool,
-    /// Where the evidence is `tested`, what the tests covered.
+    /// What the tests covered, if the evidence is `tested`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
     /// What to know before relying on the model.
@@ -55,28 +56,30 @@ pub enum Evidence {
 pub struct Coverage {
     /// What was searched and why testing stopped, in plain words.
     pub summary: Option<String>,
-    /// Test words that the model passed.
+    /// The number of test words that the model passed.
     pub words: u64,
-    /// How far guards were looked for closely, at every clock value, in units.
+    /// The tests tried every clock value up to this many time units.
     pub horizon: u32,
-    /// The combinations of a location, a letter and a clock region up to the horizon. In a general
-    /// session: the transitions, the ignored letters and each side of each boundary.
+    /// The number of cases that the tests aim to try. With integer resets, a case is a location, a letter and a
+    /// clock value up to the horizon. In a general session, it is a transition, a letter that a location
+    /// ignores, or one side of a guard's boundary.
     pub points: u64,
-    /// How many of those were tried.
+    /// How many of the `points` were tried.
     pub points_tried: u64,
-    /// How far guards were looked for sparsely, at growing delays, in units.
+    /// Beyond the horizon, the tests tried a few growing delays, up to this many time units.
     pub sparse_horizon: Option<u32>,
     /// With integer resets, the combinations of a location, a letter and one of those delays.
     #[serde(default)]
     pub sparse_points: u64,
-    /// How many of those were tried.
+    /// How many of the `sparse_points` were tried.
     #[serde(default)]
     pub sparse_points_tried: u64,
-    /// With integer resets, test words with delays off the half-unit grid.
+    /// With integer resets, the number of test words that had a delay which is not a multiple of half a unit.
     pub off_grid: u64,
-    /// Earlier answers that were asked again, and stood.
+    /// The number of earlier words that were asked again, and got the same answer.
     pub spot_checks: u64,
-    /// The extra states that the complete mode ruled out, where it ran.
+    /// The value of `testing.extra_states`, if the complete mode ran. No system with at most that many more
+    /// states than the model can differ from it.
     pub extra_states: Option<u32>,
 }
 
@@ -119,14 +122,14 @@ pub struct SessionError {
     pub code: ErrorCode,
     /// What happened and what can be done, in plain words.
     pub detail: String,
-    /// With `k_too_small` and `not_integer_reset`.
+    /// With `k_too_small` and `not_integer_reset`, two words that show why no such model fits the system.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<WireWitness>,
     /// With `nondeterministic`, `false_counterexample`, `unit_too_large` and `model_differs`, the word
     /// in question.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub word: Option<WireInputWord>,
-    /// With `false_counterexample` and `model_differs`, the round whose counterexample `word` is.
+    /// With `false_counterexample` and `model_differs`, the round in which `word` was the counterexample.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub round: Option<u64>,
     /// With `model_differs`, the model's answer to `word`, in the form of a callback's answer.

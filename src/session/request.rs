@@ -31,16 +31,17 @@ pub struct NewSession {
     #[serde(default, deserialize_with = "letters")]
     #[schema(min_items = 1, max_items = 1024, nullable = false)]
     pub alphabet: Option<Vec<String>>,
-    /// The largest constant that a guard may have. Without it, the least that fits is found. Only for
-    /// integer resets.
+    /// The largest constant that a guard may have, called K. Without it, the least that fits the system is
+    /// found. This applies only to integer resets.
     pub k: Option<u32>,
     pub algorithm: Option<Algorithm>,
-    /// Seeds the tests; 0 by default.
+    /// The seed from which the random tests are made, 0 by default.
     #[schema(format = "uint64")]
     pub seed: Option<u64>,
     #[serde(deserialize_with = "object")]
     pub membership: Membership,
-    /// Without it, the service tests each hypothesis itself.
+    /// The callback that checks each hypothesis, which is a model that the learner proposes. Without it, the
+    /// service tests each hypothesis itself.
     #[serde(default, deserialize_with = "optional_object")]
     pub equivalence: Option<Equivalence>,
     #[serde(default, deserialize_with = "optional_object")]
@@ -52,30 +53,34 @@ pub struct NewSession {
     pub examples: Option<Vec<WireInputWord>>,
     #[serde(default, deserialize_with = "optional_object")]
     pub limits: Option<Limits>,
-    /// Sent with every call, and never shown again.
+    /// HTTP headers to send with every call. They are never shown again.
     #[serde(default, deserialize_with = "headers")]
     #[schema(value_type = Option<BTreeMap<String, String>>)]
     pub headers: Option<BTreeMap<String, Secret>>,
-    /// Signs every call as a Standard Webhook: `whsec_` and then base64. Never shown again.
+    /// A secret with which every call is signed, as the Standard Webhooks specification describes. It is
+    /// `whsec_` followed by base64, and is never shown again.
     #[schema(value_type = Option<String>)]
     pub secret: Option<Secret>,
-    /// Told when the session ends, at least once.
+    /// A URL that gets a notification when the session ends. It may get the same one more than once.
     #[schema(value_type = Option<String>)]
     pub notify_url: Option<CallbackUrl>,
     // The fields below are left out when absent, so that a request keeps its digest across upgrades.
-    /// `integer_reset` by default, and `general` with `"observe": "outputs"` or `verify`.
+    /// The kind of model to look for. The default is `integer_reset`, but `general` with `"observe": "outputs"`
+    /// or `verify`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub class: Option<Class>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub observe: Option<Observe>,
-    /// The system's clock counts whole units, so only whole delays are sent. Only in general sessions.
+    /// Set this if the system's clock counts whole units. Only whole delays are then sent. This applies only to
+    /// general sessions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub whole_delays: Option<bool>,
     /// A label for the time unit, such as `ms`, which the model keeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 64)]
     pub unit: Option<String>,
-    /// The adapter ends with the command that started the session, so the dashboard offers no resume.
+    /// Set this if the adapter ends with the command that started the session. The dashboard then does not
+    /// offer to resume the session.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub temporary_adapter: Option<bool>,
     /// Test the system against this model, and learn nothing. The session converges if the system

@@ -10,20 +10,22 @@ use super::{Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Secret, Setti
 use crate::automata::Mistake;
 use crate::formats::json::WireInputWord;
 
-/// Settings to change. What is left out stays as it is; null removes `k`, `unit`, `equivalence`,
+/// The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
 /// `secret`, `notify_url` or a field of `testing`.
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"k": 20, "membership": {"votes": 3}, "limits": {"queries": 5000000}}))]
 pub struct Resume {
-    /// `general` takes an integer-reset session across with all its answers. That drops `k`,
-    /// `algorithm`, `testing.extra_states`, and `testing.words` if it is the default.
+    /// With `general`, an integer-reset session goes on in the general class, and keeps all its answers. It
+    /// loses `k`, `algorithm` and `testing.extra_states`, and also `testing.words` if that has the default
+    /// value.
     class: Option<Class>,
     whole_delays: Option<bool>,
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<String>)]
     unit: Option<Option<String>>,
-    /// A new `membership.url` makes it false, unless it is given.
+    /// Whether the adapter ends with the command that resumed the session. If this is left out, a new
+    /// `membership.url` makes it false.
     temporary_adapter: Option<bool>,
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<u32>)]

@@ -67,8 +67,9 @@ pub enum Observe {
     Outputs,
 }
 
-/// `symbolic` learns locations, guards and resets directly; `lstar` fills the paper's observation
-/// table, and asks far more. Both give the same result. General sessions have a learner of their own.
+/// The learner for integer resets. `symbolic` learns locations, guards and resets directly. `lstar` is
+/// Angluin's algorithm L*, and asks far more queries. Both give the same result. General sessions have a
+/// learner of their own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Algorithm {
@@ -81,15 +82,15 @@ pub enum Algorithm {
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Testing {
-    /// The most test words in one round: 20,000 by default with integer resets. In a general session,
-    /// the default is null, a number that follows the hypothesis's size.
+    /// The most test words in one round. The default is 20,000 with integer resets. In a general session the
+    /// default is null, which means that the number grows with the hypothesis.
     #[schema(minimum = 1, maximum = 1000000000)]
     pub words: Option<u64>,
     /// How far to look for guards and timeouts, in units. Tests always look past the largest constant
     /// seen. Without it, they also try long delays, up to the largest constant that a model can have.
     pub horizon: Option<u32>,
-    /// Turns on the complete mode: the Wp suite for this many extra states, however many words it takes.
-    /// Only for integer resets.
+    /// Turns on the complete mode, whose tests find every fault of a system that has at most this many more
+    /// states than the hypothesis. It asks as many words as that takes. This applies only to integer resets.
     #[schema(maximum = 8)]
     pub extra_states: Option<u32>,
 }
@@ -101,20 +102,21 @@ impl Testing {
     }
 }
 
-/// When a session ends in `limit_reached`. Each counts over the session's whole life.
+/// The limits at which a session ends in `limit_reached`. Each counts over the session's whole life, also when
+/// it is resumed.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
-    /// Distinct words answered.
+    /// The most distinct words that the system may be asked.
     #[schema(minimum = 1, maximum = 1000000000)]
     pub queries: u64,
-    /// Hypotheses checked.
+    /// The most hypotheses that may be checked.
     #[schema(minimum = 1, maximum = 1000000000)]
     pub rounds: u64,
-    /// Time spent running. Time in the queue does not count.
+    /// The most seconds that the session may run. Time in the queue does not count.
     #[schema(minimum = 0.001, maximum = 1000000000)]
     pub seconds: f64,
-    /// The most clocks that a model may have: 6 by default. Only in general sessions.
+    /// The most clocks that a model may have, 6 by default. This applies only to general sessions.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 16)]
     pub clocks: Option<u32>,

@@ -15,18 +15,19 @@ impl NewSession {
         // Further letters are tested too: the system must reject or ignore them, as the model does.
         if let Some(alphabet) = self.alphabet.as_ref().and_then(|letters| Alphabet::new(letters).ok()) {
             let widened = model.widened(&alphabet).ok().filter(|widened| *widened.alphabet() == alphabet);
-            model = widened.ok_or_else(|| mistake("/alphabet", "it must have every letter of the model"))?;
+            model = widened
+                .ok_or_else(|| mistake("/alphabet", "the alphabet must have every letter of the model"))?;
         }
         if self.class == Some(Class::IntegerReset) {
-            return Err(mistake("/class", "a session that verifies a model is general, whatever the model"));
+            return Err(mistake("/class", "a session that verifies a model always has the class `general`"));
         }
         let has_outputs = model.observe() == general::Observe::Outputs;
         let observe = if has_outputs { Observe::Outputs } else { Observe::Verdicts };
         if *self.observe.get_or_insert(observe) != observe {
-            return Err(mistake("/observe", "it differs from the model's; leave it out"));
+            return Err(mistake("/observe", "this setting differs from the model's; leave it out"));
         }
         if model.unit().zip(self.unit.as_deref()).is_some_and(|(its, given)| its != given) {
-            return Err(mistake("/unit", "it differs from the model's; leave it out"));
+            return Err(mistake("/unit", "this setting differs from the model's; leave it out"));
         }
         self.unit = self.unit.take().or_else(|| model.unit().map(str::to_owned));
         self.whole_delays = Some(model.whole_delays() || self.whole_delays == Some(true));
@@ -42,7 +43,7 @@ fn deterministic(model: Automaton) -> Result<Automaton, String> {
     let compact = Language::of(&model).and_then(|language| language.compact());
     compact
         .map(|model| Automaton::from(&model))
-        .map_err(|error| format!("made deterministic, the model is {error}"))
+        .map_err(|error| format!("the model must be made deterministic first, and that is {error}"))
 }
 
 fn mistake(pointer: &str, detail: &str) -> Vec<Mistake> {

@@ -61,23 +61,23 @@ impl FromStr for Status {
 /// What a session has cost and found so far. Only what is stored is counted.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, ToSchema)]
 pub struct Progress {
-    /// Distinct words answered by the system, tests included.
+    /// The number of distinct words that the system has answered, tests included.
     pub queries: u64,
-    /// Hypotheses checked, counting the one under way.
+    /// The number of hypotheses that have been proposed, including the one that is being checked.
     pub rounds: u64,
-    /// Of the latest hypothesis.
+    /// The number of locations in the latest hypothesis.
     pub locations: u64,
-    /// Words that earlier answers settled, so that they were not asked.
+    /// The number of words that were not asked, because earlier answers already settled them.
     pub cache_hits: u64,
-    /// Words answered, counting votes and other repeats.
+    /// The number of words that the system has answered, counting votes and other repeats.
     pub runs: u64,
-    /// Membership calls answered.
+    /// The number of calls to `membership.url` that were answered.
     pub calls: u64,
-    /// Attempts at a call that failed and were followed by another.
+    /// How often a call failed and was tried again.
     pub retries: u64,
-    /// Time spent running, which `limits.seconds` bounds.
+    /// The seconds for which the session has run. `limits.seconds` bounds this.
     pub seconds: f64,
-    /// While the latest hypothesis is being tested, how far that has got.
+    /// How far the tests of the latest hypothesis have got, while they run.
     pub testing: Option<TestProgress>,
 }
 
@@ -110,20 +110,20 @@ pub struct Session {
     pub name: Option<String>,
     pub status: Status,
     pub progress: Progress,
-    /// Once converged.
+    /// What the session found, if it has converged.
     pub result: Option<SessionResult>,
-    /// Once failed.
+    /// Why the session failed, if it has failed.
     pub error: Option<SessionError>,
     #[schema(value_type = String, format = DateTime)]
     pub created_at: Timestamp,
     #[schema(value_type = String, format = DateTime)]
     pub updated_at: Timestamp,
-    /// When it first ran.
+    /// When the session first started to run.
     #[schema(value_type = Option<String>, format = DateTime)]
     pub started_at: Option<Timestamp>,
     #[schema(value_type = Option<String>, format = DateTime)]
     pub ended_at: Option<Timestamp>,
-    /// Sorted by code point.
+    /// The system's letters, sorted by code point.
     pub alphabet: Vec<String>,
     // The defaults are for reading the replies of a server of the first release.
     #[serde(default)]
@@ -209,14 +209,15 @@ pub fn respelled(mut word: WireInputWord) -> WireInputWord {
 /// One hypothesis and its check.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Round {
-    /// From 1.
+    /// The number of the round, counted from 1.
     pub round: u64,
-    /// The distinct words answered when the hypothesis was proposed.
+    /// How many distinct words the system had answered when the hypothesis was proposed.
     pub queries: u64,
     pub locations: u64,
     #[schema(value_type = String, format = DateTime)]
     pub proposed_at: Timestamp,
-    /// Null if the hypothesis passed, or its check has not finished.
+    /// A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
+    /// has not finished.
     pub counterexample: Option<WireInputWord>,
 }
 
@@ -224,7 +225,7 @@ pub struct Round {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Page<T> {
     pub items: Vec<T>,
-    /// The `cursor` of the next page; null on the last.
+    /// The `cursor` that gives the next page. It is null on the last page.
     pub next_cursor: Option<String>,
 }
 
@@ -245,7 +246,7 @@ pub struct Notification {
     kind: &'static str,
     session_id: Uuid,
     status: Status,
-    /// As it was when it ended.
+    /// The session as it was when it ended.
     session: Session,
 }
 

@@ -82,7 +82,7 @@ impl Pool {
 
     async fn acquire(&self) -> Result<Connection> {
         let slot = timeout(CONNECTION_WAIT, self.slots.clone().acquire_owned()).await;
-        let slot = slot.map_err(|_| unavailable("no connection could be had in time"))?;
+        let slot = slot.map_err(|_| unavailable("no connection became free in time"))?;
         let slot = Arc::new(slot.map_err(|_| unavailable("it has been closed"))?);
         let deadline = self.source.target.deadlines().map(|deadlines| deadlines.silence);
         let connection = |driver, generation| Connection {

@@ -65,7 +65,7 @@ async fn a_replica_frozen_in_mid_transaction_does_not_keep_its_session_locked() 
 
     successor.converged(&path).await;
     sleeper.process.wake();
-    eventually("it lets go", async || sleeper.process.log().contains("no longer running here")).await;
+    eventually("it lets go", async || sleeper.process.log().contains("no longer runs the session")).await;
     assert_door_learned(&sleeper, &path, &mock, &[6]).await;
 }
 

@@ -82,7 +82,7 @@ async fn a_server_that_wakes_after_its_lease_neither_writes_nor_asks() {
     mock.await_calls("membership", 7).await;
     let before = successor.queries(&path).await;
     sleeper.process.wake();
-    eventually("it lets go", async || sleeper.process.log().contains("no longer running here")).await;
+    eventually("it lets go", async || sleeper.process.log().contains("no longer runs the session")).await;
     assert_eq!((successor.queries(&path).await, mock.count("membership")), (before, 7));
 
     mock.release();

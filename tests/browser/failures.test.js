@@ -161,7 +161,7 @@ test("an adapter that is down is replaced on resuming", async (t) => {
   await button(page, "Resume, or change the URL").click();
   await field(page, "Adapter URL").fill(up.url);
   await field(page, "Adapter URL").press("Enter");
-  await shows(page.locator(".outcome"), "Tested, not proved.");
+  await shows(page.locator(".outcome"), "Tested, not proven.");
 });
 
 test("a false counterexample is drawn, and not blamed on the hypothesis", async (t) => {

@@ -42,7 +42,7 @@ fn the_built_in_adapter_passes_every_check() {
     for check in ["shape", "empty word", "determinism", "order", "per event", "variety", "equivalence"] {
         assert!(report.stdout.contains(&format!("ok       {check}")), "{}", report.stdout);
     }
-    report.prints("ms a call");
+    report.prints("a call takes");
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn the_built_in_adapter_passes_with_outputs_too() {
     {
         let (_adapter, url) = folder.adapter("--model", &[&model(&format!("general/{name}"))]);
         let check = format!("adapter check {url} -a {letters}");
-        folder.run(&check, &["--outputs", "--equivalence"]).exits(0).prints("fractions of a unit are kept");
+        folder.run(&check, &["--outputs", "--equivalence"]).exits(0).prints("delays are not rounded");
         folder.run(&check, &[]).exits(1).prints("--outputs");
     }
 }

@@ -106,7 +106,7 @@ fn output_that_is_no_verdict_is_never_taken_for_one() {
         ("echo 2", "printed `2` as its answer"),
         (r#"echo '["ok"]'"#, "needs --outputs"),
         ("echo '[true, true]'", "expected 1, got 2"),
-        ("printf 'true\\nfalse\\n'", "printed `false` unasked"),
+        ("printf 'true\\nfalse\\n'", "printed `false` although no word was waiting"),
     ] {
         let (_adapter, url) =
             wrap(&folder, "--word-timeout 600", &format!("while read -r w; do {output}; done"));

@@ -36,7 +36,7 @@ fn the_table_shows_outputs_timeouts_and_the_unit_and_no_ignored_event() {
     let table = export_general(&samples::debouncer(), Format::Table).unwrap();
     assert_eq!(table.lines().take(7).collect::<Vec<_>>(), expected);
     assert!(
-        table.contains("the first one listed is taken") && table.contains("delays in whole ms"),
+        table.contains("the first one listed is taken") && table.contains("a whole number of ms"),
         "{table}"
     );
 }

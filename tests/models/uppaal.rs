@@ -94,7 +94,7 @@ fn what_is_not_supported_is_named_with_its_line() {
             "chan kick; // @outputs bight",
             "line 7: this note names `bight`, which is not a channel",
         ),
-        ("fed</name>", "armed</name>", "line 17: the state \"armed\" is listed twice"),
+        ("fed</name>", "armed</name>", "line 17: the location \"armed\" is listed twice"),
         ("<init ref=\"id0\"/>", "<init ref=\"id9\"/>", "line 26: no location has the id `id9`"),
         ("<init ref=\"id0\"/>", "<init ref=\"id0\"/><branchpoint/>", "line 26: branch points"),
         ("x&lt;=PERIOD", "x != 1", "line 19: an invariant with several cases"),

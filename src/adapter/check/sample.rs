@@ -68,7 +68,9 @@ impl<'a> Sample<'a> {
     pub async fn empty_word(&self) -> Graded {
         let answer = self.candidate.ask_one(&[]).await?;
         let detail =
-            answer.verdict().map_or("it gets an empty list".to_owned(), |_| format!("it is {answer}"));
+            answer.verdict().map_or("the empty word is answered with an empty list".to_owned(), |_| {
+                format!("the empty word is {answer}")
+            });
         Ok((Grade::Ok, detail))
     }
 
@@ -101,7 +103,10 @@ impl<'a> Sample<'a> {
                 ),
             ));
         }
-        Ok((Grade::Ok, "a copy that has run other words answers as a new one does".to_owned()))
+        Ok((
+            Grade::Ok,
+            "a copy of the program that has run other words answers as a new copy does".to_owned(),
+        ))
     }
 
     pub async fn determinism(&self) -> Graded {
@@ -139,7 +144,10 @@ impl<'a> Sample<'a> {
             }
         };
         Ok(match self.first_change(again.iter().map(|(at, answer)| (*at, answer))) {
-            None => (Grade::Ok, "answers are the same alone and in another order".to_owned()),
+            None => (
+                Grade::Ok,
+                "words get the same answers when they are asked alone or in another order".to_owned(),
+            ),
             Some(word) => (Grade::Failed, format!("the answer to {word} depends on {advice}")),
         })
     }
@@ -154,7 +162,10 @@ impl<'a> Sample<'a> {
             }
         }
         if claimed.is_empty() {
-            return Ok((Grade::Ok, "not given; a verdict after each event would save queries".to_owned()));
+            return Ok((
+                Grade::Ok,
+                "each word gets only one verdict; a verdict after each event would save queries".to_owned(),
+            ));
         }
         let prefixes: Vec<InputWord> = claimed.keys().cloned().collect();
         for (prefix, answer) in prefixes.iter().zip(self.candidate.ask(&prefixes).await?) {
@@ -205,7 +216,10 @@ impl<'a> Sample<'a> {
                     let (word, answer) = (self.candidate.show(&self.words[at]), &self.answers[at]);
                     (Grade::Failed, format!("{subject} was confirmed, yet {word} is answered {answer}"))
                 }
-                None => (Grade::Warning, format!("{subject} was confirmed")),
+                None => (
+                    Grade::Warning,
+                    format!("{subject} was confirmed, which is right only if the system does nothing"),
+                ),
             });
         };
         let shown = self.candidate.show(&word);
@@ -226,7 +240,7 @@ impl<'a> Sample<'a> {
             per_call = per_call.min(began.elapsed());
         }
         if self.candidate.program.is_some() {
-            return Ok((Grade::Ok, format!("{:.1} ms for one word", per_call.as_secs_f64() * 1000.0)));
+            return Ok((Grade::Ok, format!("one word takes {:.1} ms", per_call.as_secs_f64() * 1000.0)));
         }
         let per_word = self.spent.saturating_sub(3 * per_call) / self.words.len() as u32;
         Ok(grade_latency(per_call, per_word))
@@ -262,7 +276,7 @@ fn differ(first: &Reply, second: &Reply) -> bool {
 fn grade_latency(per_call: Duration, per_word: Duration) -> (Grade, String) {
     let milliseconds = |time: Duration| time.as_secs_f64() * 1000.0;
     let measured = format!(
-        "{:.1} ms a call and {:.2} ms a further word",
+        "a call takes {:.1} ms, and each further word in it {:.2} ms",
         milliseconds(per_call),
         milliseconds(per_word)
     );
@@ -272,13 +286,19 @@ fn grade_latency(per_call: Duration, per_word: Duration) -> (Grade, String) {
         let limit = BATCH_TIMEOUT.as_secs();
         return (
             Grade::Warning,
-            format!("{measured}: a call of {BATCH_WORDS} words may pass the {limit} s timeout. {advice}"),
+            format!(
+                "{measured}: a call of {BATCH_WORDS} words may take longer than the timeout of {limit} s. \
+                 {advice}"
+            ),
         );
     }
     if (40..48).contains(&per_call.as_millis()) {
         return (
             Grade::Warning,
-            format!("{measured}: 40 ms is typical of Nagle's algorithm, which TCP_NODELAY turns off"),
+            format!(
+                "{measured}: a stall of 40 ms is typical of Nagle's algorithm; set TCP_NODELAY on the \
+                 adapter's sockets to turn it off"
+            ),
         );
     }
     (Grade::Ok, measured)

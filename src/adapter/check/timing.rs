@@ -124,7 +124,7 @@ pub(super) fn long_delay_failed(candidate: &Candidate<'_>, error: &CallbackError
 /// A timeout must be reported by the first wait that reaches it, and at the same moment however the wait is split.
 pub(super) async fn timeouts(candidate: &Candidate<'_>, boundary: Option<&Boundary>) -> Graded {
     let Some(Boundary { probe, at }) = boundary.filter(|boundary| boundary.probe.last.is_none()) else {
-        return Ok((Grade::Ok, "none was seen".to_owned()));
+        return Ok((Grade::Ok, "no timeout was seen".to_owned()));
     };
     let words = [probe.after(*at), probe.word(0, &[4 * (at - 1), 4 * (at + 1)]), probe.after(2 * at)];
     let replies = candidate.ask(&words).await?;
@@ -182,13 +182,16 @@ pub(super) async fn fractions(candidate: &Candidate<'_>, boundary: Option<&Bound
             last: candidate.alphabet.letters().last(),
         };
         return match candidate.ask_one(&probe.word(1, &[2])).await {
-            Ok(_) => Ok((Grade::Ok, "no answer depended on time, so rounding would not show".to_owned())),
+            Ok(_) => Ok((
+                Grade::Ok,
+                "no moment was found at which an answer changes, so rounding could not be checked".to_owned(),
+            )),
             Err(error) => fault(format!("a word with fractions of a unit got no usable answer: {error}")),
         };
     };
     let pairs = pairs_with_fractions(candidate, probe, 4 * at).await?;
     match probe.first_unlike(candidate, &pairs).await {
-        Ok(None) => Ok((Grade::Ok, format!("fractions of a unit are kept around the boundary at {at}"))),
+        Ok(None) => Ok((Grade::Ok, format!("delays are not rounded near {at}, where an answer changes"))),
         Ok(Some(contrast)) => {
             fault(format!("delays seem to be rounded, or the unit is too large: {contrast}"))
         }

@@ -121,7 +121,11 @@ impl Automaton {
             let (field, fault) = if edge.timeout().is_some() {
                 ("timeout", "is a timeout".to_owned())
             } else if !is_integer_reset(&edge.guard, &edge.reset) {
-                ("reset", "resets a clock, and its guard pins no clock to a point such as [2,2]".to_owned())
+                (
+                    "reset",
+                    "resets a clock, and its guard does not limit any clock to one value, as [2,2] would"
+                        .to_owned(),
+                )
             } else if edge.output.is_some() {
                 ("output", "has an output".to_owned())
             } else if edge.constant() > MAX_CONSTANT {
@@ -134,7 +138,7 @@ impl Automaton {
         }
         let (pointer, reason) = match (self.observe, self.whole_delays) {
             (Observe::Outputs, _) => ("/observe", "it has outputs in place of verdicts"),
-            (Observe::Verdicts, true) => ("/whole_delays", "it speaks only of whole delays"),
+            (Observe::Verdicts, true) => ("/whole_delays", "it describes only words with whole delays"),
             (Observe::Verdicts, false) => return Ok(()),
         };
         Err(NotIntegerReset { pointer: pointer.to_owned(), reason: reason.to_owned() })

@@ -150,7 +150,7 @@ impl Automaton {
     /// The position of the first input whose delay the automaton does not speak of, and why.
     pub(crate) fn unknown_delay(&self, word: &[Input]) -> Option<(usize, &'static str)> {
         let at = word.iter().position(|input| self.whole_delays && !input.delay.is_whole())?;
-        Some((at, "the model has `whole_delays`, so it speaks only of delays that are whole units"))
+        Some((at, "the model has `whole_delays`, so every delay must be a whole number of units"))
     }
 
     /// The same automaton with other clocks and edges.
@@ -188,7 +188,7 @@ impl Automaton {
         self.observe
     }
 
-    /// Whether it speaks only of words whose delays are whole units.
+    /// Whether it describes only words whose delays are whole units.
     pub fn whole_delays(&self) -> bool {
         self.whole_delays
     }

@@ -98,7 +98,8 @@ impl DraftEdge {
                     return Some(Trigger::Timeout { clock, at });
                 }
                 let detail = format!(
-                    "{}: a timeout's constant is a whole number from 0 to {}; for a finer one choose a smaller time unit",
+                    "{}: a timeout's constant must be a whole number from 0 to {}; if you need a fraction, \
+                     choose a smaller time unit",
                     quoted(text),
                     Automaton::MAX_CONSTANT
                 );

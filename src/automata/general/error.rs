@@ -19,7 +19,7 @@ pub enum AutomatonError {
     /// Two edges can be enabled by the same event.
     #[error(
         "the model is not deterministic: the guards of transitions {first} and {second}, which leave {} on {}, \
-         overlap. Only an integer-reset model may be nondeterministic here",
+         overlap. A nondeterministic model can be used here only if it has integer resets",
         quoted(.location), quoted(.letter)
     )]
     Nondeterministic {

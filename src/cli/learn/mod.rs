@@ -31,15 +31,16 @@ After Ctrl-C, the same command goes on where it stopped.";
 pub(super) struct Args {
     #[command(flatten)]
     identity: Identity,
-    /// Start a new session even if an unfinished one fits, as after a change to the system
+    /// Start a new session even if an unfinished one could be continued. Use this after the system has changed
     #[arg(long)]
     fresh: bool,
-    /// Print the session's id and leave it to the server
+    /// Print the session's id and exit, while the server goes on with the session
     #[arg(long, conflicts_with_all = ["model", "command", "output", "format"])]
     detach: bool,
     #[command(flatten)]
     subject: SubjectFlags,
-    /// Have the adapter check hypotheses, in place of built-in testing; at another URL if one is given
+    /// Ask the adapter whether each proposed model is right, in place of the built-in tests. Give a URL if that
+    /// question goes to another address
     #[arg(long, value_name = "URL", require_equals = true)]
     equivalence: Option<Option<String>>,
     #[command(flatten)]
@@ -119,10 +120,13 @@ async fn begin(
         return Ok(session);
     };
     let kept = counted(earlier.progress.queries, "answer", "answers");
-    progress.inform(format_args!("Continuing session {} with its {kept}; --fresh starts anew.", earlier.id));
+    progress.inform(format_args!(
+        "Continuing session {} with its {kept}. To start a new one, add --fresh.",
+        earlier.id
+    ));
     if !earlier.status.has_ended() {
         if !service.is_local() && subject.system().is_none() && earlier.class == plan.class {
-            progress.inform("It is still running, and keeps the settings that it has.");
+            progress.inform("The session is still running, so its settings are not changed.");
             return Ok(earlier);
         }
         // It has to be told its new class, or its last run was killed and the adapter has moved.

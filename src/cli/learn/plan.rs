@@ -15,13 +15,14 @@ use crate::time::Alphabet;
 pub(super) struct Identity {
     #[command(flatten)]
     letters: Letters,
-    /// The system gives outputs and timeouts, not verdicts; implies --class general
+    /// The system gives outputs and timeouts, rather than accept or reject each word. This implies --class
+    /// general
     #[arg(long)]
     outputs: bool,
     /// The session's name [default: the command, file or host]
     #[arg(long)]
     name: Option<String>,
-    /// Seeds the tests
+    /// The seed from which the random tests are made
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }

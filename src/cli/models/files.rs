@@ -84,7 +84,8 @@ pub(in crate::cli) struct Output {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// [default: by the file's extension; else JSON, but a table where a model is only shown]
+    /// The format in which to write the model [default: chosen by the file's extension; otherwise a table for
+    /// commands that only show a model, and JSON for the others]
     #[arg(short, long)]
     format: Option<Format>,
 }

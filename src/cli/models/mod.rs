@@ -36,11 +36,11 @@ pub(super) enum Command {
     Run {
         #[command(flatten)]
         source: Source,
-        /// Each as (DELAY LETTER)(DELAY LETTER)…, as DELAY LETTER, DELAY LETTER, … or in JSON. A delay
-        /// without a letter only lets time pass
+        /// The words to run. Write each as '(2 kick)(3 tick)', as '2 kick, 3 tick' or in JSON. A delay without
+        /// a letter only lets time pass
         #[arg(value_name = "WORD", required_unless_present = "file")]
         words: Vec<String>,
-        /// Also run the words in this file, one a line; # starts a comment
+        /// Also run the words in this file, which has one on each line. A # starts a comment
         #[arg(long = "words", value_name = "FILE")]
         file: Option<PathBuf>,
         /// Print JSON
@@ -52,9 +52,10 @@ pub(super) enum Command {
     Compare {
         /// A model file (JSON, UPPAAL, TChecker or DOT), or - for standard input
         left: PathBuf,
-        /// Another one. A letter that only one model has is rejected or ignored by the other
+        /// The model to compare it with. A letter that only one model has is rejected or ignored by the other
         right: PathBuf,
-        /// The template or process to read from each file that has it; or give one for each file, in order
+        /// The template or process to read from each file that has it. Give the flag twice to name one for each
+        /// file
         #[arg(long = "template", value_name = "NAME")]
         templates: Vec<String>,
         /// Print JSON
@@ -69,7 +70,7 @@ pub(super) enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Write an equivalent model whose guards are regions and which resets on every integer
+    /// Write an equivalent model that resets its one clock at every event that falls on a whole time unit
     #[command(after_help = "Example:\n  ticklearn strict watchdog.json -o strict.json")]
     Strict {
         #[command(flatten)]
@@ -77,7 +78,7 @@ pub(super) enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Write the canonical K-acceptor of a model's language
+    /// Write the canonical K-acceptor, which is the normal form of an integer-reset model
     #[command(after_help = "Example:\n  ticklearn canonical watchdog.json -k 5 -o acceptor.json")]
     Canonical {
         #[command(flatten)]
@@ -87,14 +88,14 @@ pub(super) enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Check that two words reach one state of the canonical acceptor; exits with 1 if not
+    /// Check that two words reach the same state of the canonical acceptor; exits with 1 if they do not
     #[command(after_help = "Example:\n  ticklearn nerode watchdog.json '(2.2 kick)' '(2.1 kick)(0.5 kick)'")]
     Nerode {
         #[command(flatten)]
         source: Source,
-        /// A word, as (DELAY LETTER)(DELAY LETTER)… or in JSON
+        /// A word, written as '(2 kick)(3 tick)', as '2 kick, 3 tick' or in JSON
         u: String,
-        /// Another word
+        /// The word to compare it with
         v: String,
         #[command(flatten)]
         constant: Constant,

@@ -46,9 +46,10 @@ impl Detach {
     pub fn new(place: &Place, json: bool) -> Result<Self, Error> {
         match place.server()? {
             Some(_) => Ok(Self { json }),
-            None => {
-                Err(Error::usage("--detach needs --server: without one, learning ends with this command"))
-            }
+            None => Err(Error::usage(
+                "--detach needs --server, because without a server the learning stops when this command \
+                 exits",
+            )),
         }
     }
 
@@ -80,14 +81,17 @@ async fn attend(
             service.cancel_and_close(id).await?;
             note(match task {
                 Task::Learn => {
-                    "Interrupted. The answers so far are kept, and the same command goes on from here."
+                    "Interrupted. The answers so far are kept, and running the same command again \
+                     continues the session."
                 }
                 Task::Verify => "Interrupted before the system was verified.",
             });
             return Ok(Exit::Interrupted);
         }
         None => {
-            note(format_args!("The session goes on without you. To stop it: ticklearn sessions cancel {id}"));
+            note(format_args!(
+                "The session goes on running on the server. To stop it, run: ticklearn sessions cancel {id}"
+            ));
             Ok(Exit::Interrupted)
         }
     };

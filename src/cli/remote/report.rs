@@ -39,9 +39,10 @@ impl Presentation {
     pub fn check(&self) -> Result<(), Error> {
         match self.output.file() {
             Some(file) => check_output("--output", file),
-            None if self.json && self.output.format(Format::Json) != Format::Json => {
-                Err(Error::usage("--json takes standard output, so another --format needs --output"))
-            }
+            None if self.json && self.output.format(Format::Json) != Format::Json => Err(Error::usage(
+                "--json writes to standard output, so a model in another --format needs a file; give \
+                 --output",
+            )),
             None => Ok(()),
         }
     }
@@ -147,7 +148,7 @@ fn success(session: &Session, result: &SessionResult, cost: &str) -> String {
         return format!("The system agreed with the model in {cost}{doubt}.{coverage}");
     }
     let size = match session.class {
-        Class::IntegerReset => format!("K = {}", result.k),
+        Class::IntegerReset => format!("largest constant K = {}", result.k),
         Class::General => {
             let clocks = counted(result.clocks.into(), "clock", "clocks");
             format!("{}, {clocks}", counted(result.transitions, "transition", "transitions"))

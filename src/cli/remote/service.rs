@@ -20,10 +20,11 @@ pub(in crate::cli) struct Place {
     /// Use the service at this address [env: TICKLEARN_SERVER]
     #[arg(long, global = true, value_name = "URL", conflicts_with = "database")]
     server: Option<String>,
-    /// The key for --server
+    /// The API key for --server
     #[arg(long, global = true, value_name = "KEY", env = "TICKLEARN_API_KEY", hide_env_values = true)]
     api_key: Option<String>,
-    /// Without a server, keep sessions here [env: TICKLEARN_DATABASE] [default: sqlite://ticklearn.db]
+    /// The database in which sessions are kept if there is no --server [env: TICKLEARN_DATABASE] [default:
+    /// sqlite://ticklearn.db]
     #[arg(long, global = true, value_name = "URL")]
     database: Option<String>,
 }

@@ -21,27 +21,27 @@ pub(in crate::cli) struct Tuning {
     /// The kind of model to learn [default: integer_reset, unless --outputs or --model needs general]
     #[arg(long, value_parser = class_parser())]
     pub class: Option<Class>,
-    /// The system's clock counts whole units, so send only whole delays (class general)
+    /// Send only whole delays, because the system's clock counts whole units (only in the class general)
     #[arg(long)]
     pub whole_delays: bool,
     /// What the model calls one unit of time, such as ms
     #[arg(long, value_name = "LABEL")]
     pub unit: Option<String>,
-    /// The largest constant that a guard may have (class integer_reset) [default: the least that fits]
+    /// The largest constant that a guard may have (only in the class integer_reset) [default: the least that fits]
     #[arg(short, long)]
     pub k: Option<u32>,
-    /// The learner (class integer_reset) [default: symbolic]
+    /// The learner (only in the class integer_reset) [default: symbolic]
     #[arg(long, value_parser = ["symbolic", "lstar"])]
     algorithm: Option<String>,
     #[command(flatten)]
     pub effort: Effort,
-    /// Test completely for systems with up to this many more states than the model (class integer_reset)
+    /// Test completely for systems with up to this many more states than the model (only in the class integer_reset)
     #[arg(long, value_name = "N")]
     extra_states: Option<u32>,
-    /// Stop after this many hypotheses
+    /// Stop after this many models have been proposed
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_rounds: Option<u64>,
-    /// Stop if the model needs more clocks than this (class general)
+    /// Stop if the model needs more clocks than this (only in the class general)
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_clocks: Option<u32>,
 }
@@ -53,13 +53,13 @@ pub(in crate::cli) struct Effort {
     /// A typical run of the system, such as '2 kick, 3 tick'; may be repeated
     #[arg(long, value_name = "WORD")]
     example: Vec<String>,
-    /// A file of such words, one a line
+    /// A file of typical runs, with one on each line
     #[arg(long, value_name = "FILE")]
     examples: Option<PathBuf>,
-    /// For a flaky system: take the majority of up to this many runs of each word
+    /// Run each word up to this many times, and use the majority's answer. This helps with a flaky system
     #[arg(long, value_name = "N")]
     pub votes: Option<u32>,
-    /// The most test words in one round
+    /// The most words with which one proposed model is tested
     #[arg(long, value_name = "N")]
     test_words: Option<u64>,
     /// How far tests look for guards and timeouts, in time units
@@ -71,13 +71,13 @@ pub(in crate::cli) struct Effort {
     /// The most calls in flight at once
     #[arg(long, value_name = "N", help_heading = "Calls")]
     concurrency: Option<u32>,
-    /// Seconds that one call may take
+    /// How many seconds one call may take
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Calls")]
     timeout: Option<Duration>,
-    /// Further attempts at a call that fails
+    /// How often to try a failed call again
     #[arg(long, value_name = "N", help_heading = "Calls")]
     retries: Option<u32>,
-    /// Stop after this many distinct words
+    /// Stop after the system has answered this many distinct words
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_queries: Option<u64>,
     /// Stop after running for this long

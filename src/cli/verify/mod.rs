@@ -21,8 +21,8 @@ Examples:
   ticklearn verify autosave.json -- python3 autosave.py
   ticklearn verify watchdog.json --url http://127.0.0.1:9000/ --junit report.xml
 
-It exits with 0 if the system passes every test, and with 1 if it differs from the model. Any other code means that
-the question is still open.";
+It exits with 0 if the system passes every test, and with 1 if it differs from the model.
+Any other code means that the tests could not be finished.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("system").required(true))]
@@ -41,7 +41,7 @@ pub(super) struct Args {
     /// The session's name [default: the model, and the command, file or host]
     #[arg(long)]
     name: Option<String>,
-    /// Seeds the tests
+    /// The seed from which the random tests are made
     #[arg(long, default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub(super) struct Args {
     /// Print the session as JSON
     #[arg(long, help_heading = "Output")]
     json: bool,
-    /// Leave out the progress, and the summary of a pass
+    /// Leave out the progress, and leave out the summary if the system passes
     #[arg(short, long, help_heading = "Output")]
     quiet: bool,
     #[command(flatten)]
@@ -72,7 +72,7 @@ pub(super) async fn run(mut args: Args) -> Outcome {
     args.template = args.subject.system.template.take();
     let stop = signals::stop_requested()?;
     if args.json && args.prints_junit() {
-        return Err(Error::usage("--json takes standard output, so --junit needs a file"));
+        return Err(Error::usage("--json writes to standard output, so --junit needs a file"));
     }
     if let Some(file) = args.junit.as_deref().filter(|_| !args.prints_junit()) {
         check_output("--junit", file)?;

@@ -89,9 +89,9 @@ impl Value {
             Self::Condition(cases) => Ok(cases),
             Self::Integer(value) => Ok(constant(value != 0)),
             _ if self.clock().is_some() => {
-                Err(near.fault("a clock alone is no condition; compare it with a number"))
+                Err(near.fault("a clock alone is not a condition; compare it with a number"))
             }
-            Self::Object(_) => Err(near.fault("a channel or an array is no condition")),
+            Self::Object(_) => Err(near.fault("a channel or an array is not a condition")),
         }
     }
 
@@ -248,7 +248,7 @@ fn compare(left: Value, sign: Token<'_>, right: Value) -> Result<Value, Fault> {
             _ => left == right,
         }))),
         (.., Value::Condition(_), _) | (.., Value::Condition(_)) => {
-            Err(sign.fault("comparisons do not chain; join them with `&&`"))
+            Err(sign.fault("comparisons cannot be chained; join them with `&&`"))
         }
         (Some(_), Some(_), ..) => {
             Err(sign.fault("comparing two clocks (a diagonal constraint) is not supported"))
@@ -338,7 +338,7 @@ mod tests {
             ("x < 1\n| x > 2", "2: `|` is supported on integer constants only"),
             ("x - y < 1", "1: a difference of clocks"),
             ("x < y", "1: comparing two clocks"),
-            ("1 < x < 2", "1: comparisons do not chain"),
+            ("1 < x < 2", "1: comparisons cannot be chained"),
             ("x < 1.5", "1: `1.5` is not a 32-bit integer"),
             ("x < 1 / 0", "1: 1 / 0 is not"),
             ("/*\n\n*/ z < 1", "3: `z` is not declared"),

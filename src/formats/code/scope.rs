@@ -141,7 +141,7 @@ impl Scope {
         Fault::check(name.line, ranges.len(), MAX_DIMENSIONS, "dimensions in an array")?;
         Fault::check(name.line, elements(ranges), MAX_ELEMENTS, "elements in an array")?;
         if elements(ranges) == 0 {
-            Err(name.fault("an array needs an element"))
+            Err(name.fault("an array needs at least one element"))
         } else {
             Ok(elements(ranges))
         }

@@ -12,8 +12,9 @@ use crate::automata::general::{AnyModel, Automaton, AutomatonDraft, DraftEdge, O
 use crate::automata::{Draft, DraftTransition, Mistake, Model, State};
 use crate::time::Alphabet;
 
-/// A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model
-/// if it has verdicts and no timeouts, and each transition that resets pins some clock to a point.
+/// A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model if it has
+/// verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one value
+/// of some clock.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields, expecting = "a model")]
 #[schema(as = Model, examples(json!({
@@ -35,7 +36,7 @@ pub struct WireModel {
     /// A label for the time unit, such as `ms`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     unit: Option<String>,
-    /// Whether the model speaks only of words whose delays are whole units.
+    /// Whether the model describes only words whose delays are whole units.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     whole_delays: bool,
     /// The letters: distinct, non-empty strings.
@@ -45,14 +46,15 @@ pub struct WireModel {
     #[serde(default = "one_clock", deserialize_with = "clocks")]
     #[schema(default = json!(["x"]))]
     clocks: Vec<String>,
-    /// In a canonical acceptor, its K. Ignored on input.
+    /// In a canonical acceptor, the largest constant that a guard may use, called K. It is ignored on input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = Int64, maximum = 4294967295u32)]
     k: Option<u32>,
-    /// The name of the state that runs start in, with every clock at 0.
+    /// The name of the location in which every run starts, with every clock at 0.
     initial: String,
     states: Vec<WireState>,
-    /// Where none is enabled, a model with verdicts rejects the word, and one with outputs ignores the event.
+    /// The transitions. If none is enabled for an event, a model with verdicts rejects the word, and a model
+    /// with outputs ignores the event.
     transitions: Vec<WireTransition>,
 }
 
@@ -76,17 +78,17 @@ fn one_clock() -> Vec<String> {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields, expecting = r#"a state such as {"name": "idle", "accepting": true}"#)]
+#[serde(deny_unknown_fields, expecting = r#"a location such as {"name": "idle", "accepting": true}"#)]
 #[schema(as = State)]
 struct WireState {
     name: String,
     /// Whether a word that ends here is accepted.
     #[serde(default)]
     accepting: bool,
-    /// In a canonical acceptor, where the clock is on arrival. Ignored on input.
+    /// In a canonical acceptor, the interval in which the clock lies on arrival here. It is ignored on input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     region: Option<String>,
-    /// In a canonical acceptor, a word that ends here. Ignored on input.
+    /// In a canonical acceptor, a word that ends here. It is ignored on input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     access: Option<WireWord>,
 }

@@ -32,10 +32,11 @@ pub struct Difference {
     /// A short word that only the right model accepts.
     #[schema(required)]
     pub only_right: Option<WireWord>,
-    /// Present if the models differ, but the search for the word that is `null` passed a limit. It names the limit.
+    /// Names the limit that ended the search for `only_left` or `only_right`. It is present only if one of
+    /// those words was found and the search for the other could not be finished.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub incomplete: Option<String>,
-    /// With outputs only: a short word that they answer differently, or `null`.
+    /// For models with outputs, a short word that they answer differently, or `null` if there is none.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<WireInputWord>)]
     pub word: Option<Option<WireInputWord>>,
@@ -107,7 +108,8 @@ pub struct Regions {
     pub v: String,
 }
 
-/// A suffix for `u`, and its rescaling for `v`. With its suffix, exactly one word is accepted.
+/// A continuation of `u`, and the same continuation rescaled for `v`. Exactly one of the two continued words is
+/// accepted.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Suffixes {
     pub u: WireWord,

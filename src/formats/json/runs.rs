@@ -19,14 +19,14 @@ const MAX_LISTED_TIMEOUTS: usize = 1000;
 pub struct Runs {
     /// For each word, whether it is accepted or, with outputs, what the `outputs` callback would answer.
     pub answers: Vec<WireReply>,
-    /// For each word, how it is read.
+    /// For each word, the steps that the model takes on it.
     pub runs: Vec<Run>,
 }
 
 /// How a model reads one word.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Run {
-    /// One for each event.
+    /// The steps of the run, one for each event.
     pub steps: Vec<Step>,
     /// With verdicts, whether the word is accepted. Replies give it in `answers`.
     #[serde(skip)]
@@ -38,7 +38,7 @@ pub struct Run {
 #[schema(as = RunStep)]
 pub struct Step {
     pub delay: WireDelay,
-    /// `null` if the event only lets time pass.
+    /// The event's letter, or `null` if the event only lets time pass.
     #[schema(required)]
     pub letter: Option<String>,
     /// The first 1,000 timeouts that were taken during the delay, silent ones too. Left out if there were none.
@@ -47,13 +47,14 @@ pub struct Step {
     /// How many more timeouts were taken than are listed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timeouts_omitted: Option<u64>,
-    /// The positions, in the model's `transitions`, of those that the letter took.
+    /// The transitions that the letter took, as positions in the model's `transitions`.
     pub transitions: Vec<usize>,
     /// In a model with outputs, what the letter put out, or `null`.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<String>)]
     pub output: Option<Option<String>>,
-    /// At most one in a deterministic model; none once a model with verdicts had no enabled transition.
+    /// The locations and clock values that the model can have after the event. A deterministic model has at
+    /// most one. There are none once a model with verdicts has met an event that no transition allows.
     pub configurations: Vec<Place>,
     /// Whether the word up to here is accepted. Always false in a model with outputs.
     pub accepting: bool,
@@ -67,7 +68,7 @@ pub struct Timeout {
     pub after: WireDelay,
     /// Its position in the model's `transitions`.
     pub transition: usize,
-    /// `null` if it is silent.
+    /// What the timeout put out, or `null` if it put out nothing.
     #[schema(required)]
     pub output: Option<String>,
     #[serde(flatten)]

@@ -87,8 +87,9 @@ impl PartialSchema for WireDelay {
     fn schema() -> RefOr<Schema> {
         let number = ObjectBuilder::new().schema_type(Type::Number).minimum(Some(0));
         let text = ObjectBuilder::new().schema_type(Type::String).examples(["1/3", "0.1"]);
-        let description = "Time units since the previous event, read exactly from the text: 0.1 is \
-            one tenth. Replies write a number where a binary float holds it exactly, else \"p/q\".";
+        let description = "The time since the previous event, in time units. It is read exactly from \
+            the text, so 0.1 is one tenth. A reply gives it as a number if a binary float holds it \
+            exactly, and otherwise as a fraction such as \"1/3\".";
         OneOfBuilder::new().item(number).item(text).description(Some(description)).into()
     }
 }
@@ -261,7 +262,7 @@ impl fmt::Display for WireWord {
     }
 }
 
-/// Two words that should be treated alike, and are not.
+/// Two words with different verdicts, although every model of the kind in question treats them alike.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[schema(as = Witness)]
 pub struct WireWitness {

@@ -1,7 +1,7 @@
-//! The layout for small models: dagre places states and labels in layers, top to bottom.
+//! The layout for small models: dagre places locations and labels in layers, top to bottom.
 //!
 //! Arrows are routed here. They cross each layer vertically, in the slot that dagre kept for them,
-//! and bend only in the empty gaps between layers, so they cannot run through a state or a label.
+//! and bend only in the empty gaps between layers, so they cannot run through a location or a label.
 
 use std::collections::BTreeMap;
 
@@ -14,8 +14,8 @@ use super::layout::{ARROWHEAD, Arrow, ENTRY, Layout};
 use super::scene::{Bundle, Scene};
 
 /// dagre's time grows with arrows × layers, and so does the tangle.
-const MAX_STATES: usize = 40;
-/// Arrows between different states, beyond one for each state.
+const MAX_LOCATIONS: usize = 40;
+/// Arrows between different locations, beyond one for each location.
 const MAX_EXTRA_ARROWS: usize = 30;
 
 const LAYER_GAP: f64 = 28.0;
@@ -23,25 +23,25 @@ const LAYER_GAP: f64 = 28.0;
 const GAP_PER_SIDESTEP: f64 = 0.13;
 const MAX_EXTRA_GAP: f64 = 120.0;
 const PORT_GAP: f64 = 15.0;
-/// The part of a state's width that its round corners take.
+/// The part of a location's width that its round corners take.
 const CORNERS: f64 = 22.0;
-/// How far a loop reaches out of its state, on the right.
+/// How far a loop reaches out of its location, on the right.
 const LOOP_REACH: f64 = 34.0;
 
 /// `None` if the scene is too large for this layout.
 pub fn layout(scene: &Scene) -> Option<Layout> {
-    let between_states = scene.bundles.iter().filter(|bundle| !bundle.is_loop()).count();
-    if scene.states.len() > MAX_STATES || between_states > scene.states.len() + MAX_EXTRA_ARROWS {
+    let between_locations = scene.bundles.iter().filter(|bundle| !bundle.is_loop()).count();
+    if scene.locations.len() > MAX_LOCATIONS || between_locations > scene.locations.len() + MAX_EXTRA_ARROWS {
         return None;
     }
     let mut placed = place(scene)?;
     placed.widen_gaps(scene);
     let ports = Ports::spread(scene, &placed);
     let arrows = scene.bundles.iter().enumerate().map(|(index, bundle)| match &placed.routes[index] {
-        Some(route) => arrow(bundle, route, ports.ends[index], &ports.states, &placed.layers),
-        None => loop_arrow(bundle, ports.states[bundle.from]),
+        Some(route) => arrow(bundle, route, ports.ends[index], &ports.locations, &placed.layers),
+        None => loop_arrow(bundle, ports.locations[bundle.from]),
     });
-    Some(Layout { arrows: arrows.collect(), states: ports.states })
+    Some(Layout { arrows: arrows.collect(), locations: ports.locations })
 }
 
 struct Placement {
@@ -103,18 +103,18 @@ fn layer_at(y: f64) -> i64 {
     y.round() as i64
 }
 
-/// The width of a state that has `ports` arrows on one side.
+/// The width of a location that has `ports` arrows on one side.
 fn width_for(ports: usize, natural: f64) -> f64 {
     natural.max(CORNERS + PORT_GAP * ports as f64)
 }
 
-/// The room that a state needs with its loop and entry arrow. It is the same on both sides, which
-/// keeps a chain of states in one line.
-fn footprint(scene: &Scene, state: usize) -> Size {
-    let mut size = scene.states[state].size;
-    let mut beside = if state == scene.initial { ENTRY } else { 0.0 };
+/// The room that a location needs with its loop and entry arrow. It is the same on both sides, which
+/// keeps a chain of locations in one line.
+fn footprint(scene: &Scene, location: usize) -> Size {
+    let mut size = scene.locations[location].size;
+    let mut beside = if location == scene.initial { ENTRY } else { 0.0 };
     let mut ports = 0;
-    for bundle in scene.bundles.iter().filter(|b| b.from == state || b.to == state) {
+    for bundle in scene.bundles.iter().filter(|b| b.from == location || b.to == location) {
         if bundle.is_loop() {
             beside = LOOP_REACH + bundle.size.width;
             size.height = size.height.max(bundle.size.height);
@@ -127,10 +127,10 @@ fn footprint(scene: &Scene, state: usize) -> Size {
 
 fn place(scene: &Scene) -> Option<Placement> {
     let mut graph = Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: false });
-    // dagre breaks cycles by a search from the first node, which puts the initial state on top.
-    for &state in &scene.order {
-        let Size { width, height } = footprint(scene, state);
-        graph.set_node(state.to_string(), Some(NodeLabel { width, height, ..Default::default() }));
+    // dagre breaks cycles by a search from the first node, which puts the initial location on top.
+    for &location in &scene.order {
+        let Size { width, height } = footprint(scene, location);
+        graph.set_node(location.to_string(), Some(NodeLabel { width, height, ..Default::default() }));
     }
     for bundle in scene.bundles.iter().filter(|bundle| !bundle.is_loop()) {
         let Size { width, height } = bundle.size;
@@ -140,7 +140,7 @@ fn place(scene: &Scene) -> Option<Placement> {
     let options = LayoutOptions {
         nodesep: 28.0,
         edgesep: 20.0,
-        // dagre halves it, to put a layer of labels between two of states.
+        // dagre halves it, to put a layer of labels between two of locations.
         ranksep: 2.0 * LAYER_GAP,
         ..Default::default()
     };
@@ -148,8 +148,8 @@ fn place(scene: &Scene) -> Option<Placement> {
 
     let mut layers = Layers::default();
     let mut centres = Vec::new();
-    for state in 0..scene.states.len() {
-        let node = graph.node(&state.to_string())?;
+    for location in 0..scene.locations.len() {
+        let node = graph.node(&location.to_string())?;
         layers.hold(node.y?, node.height);
         centres.push(point(node.x?, node.y?));
     }
@@ -169,29 +169,29 @@ fn place(scene: &Scene) -> Option<Placement> {
     Some(Placement { centres, routes, layers })
 }
 
-/// Where arrows meet states.
+/// Where arrows meet locations.
 struct Ports {
-    states: Vec<Rect>,
+    locations: Vec<Rect>,
     /// For each bundle, the x at which it leaves and the x at which it arrives.
     ends: Vec<[f64; 2]>,
 }
 
 impl Ports {
-    /// Spreads the arrows along each state's top and bottom, in the order of their next slots.
+    /// Spreads the arrows along each location's top and bottom, in the order of their next slots.
     fn spread(scene: &Scene, placed: &Placement) -> Self {
-        let mut sides = vec![[Vec::new(), Vec::new()]; scene.states.len()];
+        let mut sides = vec![[Vec::new(), Vec::new()]; scene.locations.len()];
         for (index, (bundle, route)) in scene.bundles.iter().zip(&placed.routes).enumerate() {
             let Some(Route { slots, .. }) = route else { continue };
             let ends = [(bundle.from, slots[0]), (bundle.to, slots[slots.len() - 1])];
-            for (end, (state, slot)) in ends.into_iter().enumerate() {
-                let below = slot.y > placed.centres[state].y;
-                sides[state][usize::from(below)].push((slot.x, index, end));
+            for (end, (location, slot)) in ends.into_iter().enumerate() {
+                let below = slot.y > placed.centres[location].y;
+                sides[location][usize::from(below)].push((slot.x, index, end));
             }
         }
-        let mut ports = Self { states: Vec::new(), ends: vec![[0.0; 2]; scene.bundles.len()] };
-        for ((state, &centre), sides) in scene.states.iter().zip(&placed.centres).zip(sides) {
-            let width = width_for(sides[0].len().max(sides[1].len()), state.size.width);
-            ports.states.push(Rect::around(centre, Size { width, ..state.size }));
+        let mut ports = Self { locations: Vec::new(), ends: vec![[0.0; 2]; scene.bundles.len()] };
+        for ((location, &centre), sides) in scene.locations.iter().zip(&placed.centres).zip(sides) {
+            let width = width_for(sides[0].len().max(sides[1].len()), location.size.width);
+            ports.locations.push(Rect::around(centre, Size { width, ..location.size }));
             for mut side in sides {
                 side.sort_by(|a, b| a.0.total_cmp(&b.0));
                 let step = (width - CORNERS) / side.len() as f64;
@@ -205,8 +205,8 @@ impl Ports {
     }
 }
 
-fn arrow(bundle: &Bundle, route: &Route, ends: [f64; 2], states: &[Rect], layers: &Layers) -> Arrow {
-    let (source, target) = (states[bundle.from], states[bundle.to]);
+fn arrow(bundle: &Bundle, route: &Route, ends: [f64; 2], locations: &[Rect], layers: &Layers) -> Arrow {
+    let (source, target) = (locations[bundle.from], locations[bundle.to]);
     let (from_y, to_y) = (source.centre().y, target.centre().y);
     let onward = (to_y - from_y).signum();
     let entering = |y: f64| y - onward * layers.half_height(y);
@@ -224,10 +224,10 @@ fn arrow(bundle: &Bundle, route: &Route, ends: [f64; 2], states: &[Rect], layers
     Arrow { path, tip, label: Rect::around(route.label, bundle.size), stand_in: None }
 }
 
-fn loop_arrow(bundle: &Bundle, state: Rect) -> Arrow {
-    let middle = state.centre().y;
+fn loop_arrow(bundle: &Bundle, location: Rect) -> Arrow {
+    let middle = location.centre().y;
     let (upper, lower) = (middle - 8.0, middle + 8.0);
-    let (near, far) = (state.right, state.right + LOOP_REACH + 4.0);
+    let (near, far) = (location.right, location.right + LOOP_REACH + 4.0);
     let mut path = Path::new(point(near, upper));
     path.curves.push([
         point(far, upper - 12.0),

@@ -1,6 +1,6 @@
-//! Where a model's states, arrows and labels go on a page.
+//! Where a model's locations, arrows and labels go on a page.
 //!
-//! In both layouts no label or state overlaps another, and no arrow runs through a label but its
+//! In both layouts no label or location overlaps another, and no arrow runs through a label but its
 //! own. Text is measured as a fixed-width font, the only kind whose widths are known without it.
 
 mod geometry;

@@ -11,7 +11,7 @@ use crate::formats::visible;
 pub const FONT_SIZE: f64 = 13.0;
 pub const LINE_HEIGHT: f64 = 18.0;
 pub const LABEL_PADDING: Size = Size { width: 7.0, height: 3.0 };
-pub const STATE_HEIGHT: f64 = 38.0;
+pub const LOCATION_HEIGHT: f64 = 38.0;
 
 /// Common fixed-width fonts advance by 0.55 to 0.61 of their size.
 const CELL: f64 = 0.61 * FONT_SIZE;
@@ -20,10 +20,10 @@ const COLUMN_GAP: f64 = 13.0;
 const MAX_CELLS: usize = 40;
 
 pub struct Scene {
-    pub states: Vec<Node>,
+    pub locations: Vec<Node>,
     pub bundles: Vec<Bundle>,
     pub initial: usize,
-    /// The states breadth first from the initial one, then those that it does not reach.
+    /// The locations breadth first from the initial one, then those that it does not reach.
     pub order: Vec<usize>,
 }
 
@@ -32,7 +32,7 @@ pub struct Node {
     pub size: Size,
 }
 
-/// All transitions from one state to another: one arrow, with a line of its label for each.
+/// All transitions from one location to another: one arrow, with a line of its label for each.
 pub struct Bundle {
     pub from: usize,
     pub to: usize,
@@ -74,7 +74,7 @@ impl Scene {
         Self::new(names, model.initial(), lines, labels)
     }
 
-    /// Each line comes with the states that it leaves and enters.
+    /// Each line comes with the locations that it leaves and enters.
     pub fn new<'a>(
         names: impl Iterator<Item = &'a str>,
         initial: usize,
@@ -83,15 +83,15 @@ impl Scene {
     ) -> Self {
         let bundles = notation::bundles(lines).into_iter();
         let bundles: Vec<Bundle> = bundles.map(|(ends, lines)| Bundle::new(ends, lines, labels)).collect();
-        let states: Vec<Node> = names
+        let locations: Vec<Node> = names
             .map(shortened)
             .map(|text| Node {
-                size: Size { width: (width(&text) + 32.0).max(52.0), height: STATE_HEIGHT },
+                size: Size { width: (width(&text) + 32.0).max(52.0), height: LOCATION_HEIGHT },
                 text,
             })
             .collect();
-        let order = reading_order(states.len(), initial, &bundles);
-        Self { states, bundles, initial, order }
+        let order = reading_order(locations.len(), initial, &bundles);
+        Self { locations, bundles, initial, order }
     }
 }
 
@@ -158,13 +158,13 @@ fn shortened(name: &str) -> String {
 }
 
 /// `bundles` are sorted by source.
-fn reading_order(states: usize, initial: usize, bundles: &[Bundle]) -> Vec<usize> {
+fn reading_order(locations: usize, initial: usize, bundles: &[Bundle]) -> Vec<usize> {
     let mut numbering = Numbering::from(initial);
-    for start in std::iter::once(initial).chain(0..states) {
+    for start in std::iter::once(initial).chain(0..locations) {
         numbering.number(start);
-        while let Some(state) = numbering.visit() {
-            let leaving = bundles[bundles.partition_point(|bundle| bundle.from < state)..].iter();
-            for bundle in leaving.take_while(|bundle| bundle.from == state) {
+        while let Some(location) = numbering.visit() {
+            let leaving = bundles[bundles.partition_point(|bundle| bundle.from < location)..].iter();
+            for bundle in leaving.take_while(|bundle| bundle.from == location) {
                 numbering.number(bundle.to);
             }
         }

@@ -108,7 +108,8 @@ impl Search<'_> {
                 kept.push((clock, at));
             } else if self.has_outputs {
                 let detail = format!(
-                    "time can stop in `{}`, when `{}` reaches {at} and no timeout is enabled; in a model with outputs it cannot",
+                    "time can stop in `{}`, when `{}` reaches {at} and no timeout is enabled; in a model \
+                     with outputs, time must always be able to pass",
                     location.name, self.process.clocks[clock]
                 );
                 return Err(Fault::new(location.line, detail));

@@ -46,7 +46,7 @@ impl Process {
                 Some(unknown) => {
                     faults.add(Fault::new(
                         list.line,
-                        format!("@accepting names `{unknown}`, which is no location"),
+                        format!("@accepting names `{unknown}`, which is not a location"),
                     ));
                 }
                 None if own.peek().is_some() || says_none => {

@@ -92,7 +92,7 @@ impl Writer<'_> {
         let scene = self.scene();
         let layout = lay_out(&scene);
         for (at, (location, name)) in self.process.locations.iter().zip(&self.naming.locations).enumerate() {
-            let centre = layout.states[at].centre();
+            let centre = layout.locations[at].centre();
             let corner = |text: &str, rise| {
                 At(point(centre.x - CHARACTER * text.len() as f64 - 10.0, centre.y - rise))
             };

@@ -25,17 +25,19 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
  * Only what the model has is explained.
  * @param {Model} model
  */
-function legendFor({ observe, transitions }) {
+function legendFor({ observe, states, transitions }) {
   const parts = /** @type {const} */ (["output", "timeout", "guard", "reset"]).filter((part) =>
     transitions.some((transition) => Object.keys(transition[part] ?? {}).length > 0),
   );
+  const verdicts = [true, false].filter(
+    (accepting) => observe !== "outputs" && states.some((state) => Boolean(state.accepting) === accepting),
+  );
   return [
-    ...(observe === "outputs"
-      ? []
-      : [
-          h("li", {}, h("span", { class: "sample accepting" }), "accepting"),
-          h("li", {}, h("span", { class: "sample" }), "rejecting"),
-        ]),
+    ...verdicts.map((accepting) =>
+      accepting
+        ? h("li", {}, h("span", { class: "sample accepting" }), "accepting")
+        : h("li", {}, h("span", { class: "sample" }), "rejecting"),
+    ),
     ...parts.map((part) => h("li", { class: part }, part)),
   ];
 }

@@ -30,7 +30,8 @@ const KINDS = {
   },
   integer_reset: {
     title: "It accepts or rejects, with integer resets",
-    about: "Its timers restart only on whole time units. The result then includes the canonical K-acceptor.",
+    about:
+      "Its timers restart only on whole time units. Systems that behave alike then always get the same model.",
     settings: {},
   },
 };

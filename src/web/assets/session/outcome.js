@@ -76,7 +76,7 @@ function findings({ task }, { coverage, warnings }) {
         "The equivalence callback found no difference between the learned model and the system.",
       )
     : titled(
-        task === "verify" ? "The tests found no difference from the model." : "Tested, not proved.",
+        task === "verify" ? "The tests found no difference from the model." : "Tested, not proven.",
         // A result that an earlier release stored has no summary.
         sentence(
           coverage.summary ??

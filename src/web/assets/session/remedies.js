@@ -23,11 +23,14 @@ const BY_SETTINGS = {
     first: ["/membership/url", "/equivalence/url", "/membership/timeout_seconds", "/membership/retries"],
   },
   callback_invalid: {
-    label: "Resume once it is fixed",
+    label: "Resume once the adapter is fixed",
     first: ["/membership/url", "/equivalence/url", "/headers", "/secret"],
   },
   nondeterministic: { label: "Resume with more votes", first: ["/membership/votes"] },
-  false_counterexample: { label: "Resume once they agree", first: ["/membership/url", "/equivalence/url"] },
+  false_counterexample: {
+    label: "Resume once the callbacks agree",
+    first: ["/membership/url", "/equivalence/url"],
+  },
   k_too_small: { label: "Resume with another K", first: ["/k"] },
   limit_reached: {
     label: "Resume with a higher limit",

@@ -61,7 +61,7 @@ export const FIELDS = {
     kind: "count",
     only: "integer_reset",
     placeholder: "The least that fits",
-    hint: "No guard may compare the clock with a larger constant than K.",
+    hint: "K is the largest constant with which the model may compare its clock.",
   },
   "/algorithm": {
     label: "Algorithm",
@@ -71,7 +71,7 @@ export const FIELDS = {
       ["symbolic", "Symbolic"],
       ["lstar", "L*"],
     ],
-    hint: "L* asks far more queries.",
+    hint: "Both give the same model, but L* asks far more queries.",
   },
   "/seed": { label: "Seed", kind: "count", placeholder: "0", hint: "The same seed gives the same tests." },
   "/examples": {
@@ -97,7 +97,7 @@ export const FIELDS = {
     kind: "count",
     only: "integer_reset",
     placeholder: "Off",
-    hint: "The tests then find every fault, unless the system has more extra states than this.",
+    hint: "The tests then find every fault of a system that has at most this many more states than the model.",
   },
   "/membership/batch_size": { label: "Words per call", kind: "count" },
   "/membership/concurrency": { label: "Calls at once", kind: "count" },
@@ -147,7 +147,7 @@ export const GROUPS = [
   { title: "Limits", about: "When the session gives up", pointers: under("/limits/") },
   {
     title: "Credentials and notification",
-    about: "What is sent along, and who is told at the end",
+    about: "How calls are authenticated, and who is told when the session ends",
     pointers: ["/headers", "/secret", "/notify_url"],
   },
 ];
