@@ -42,7 +42,9 @@ fn run_page(page: &str) -> Finished {
         };
     }
     let folder = Folder::new();
-    std::os::unix::fs::symlink(in_project("examples"), folder.path("examples")).unwrap();
+    for name in ["examples", "tests"] {
+        std::os::unix::fs::symlink(in_project(name), folder.path(name)).unwrap();
+    }
     let path =
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let mut shell = folder.command("bash");
@@ -68,6 +70,13 @@ fn the_manual_shows_the_programs_that_it_learns() {
     assert!(
         read("examples/pybreaker/breaker.py").ends_with(blocks(&read("docs/real-systems.md"), "python")[0])
     );
+}
+
+#[test]
+fn the_pages_on_model_files_run_as_written() {
+    for path in ["docs/models.md", "docs/formats.md"] {
+        assert!(run_page(&read(path)).stdout.contains("after x = 300"), "{path}");
+    }
 }
 
 #[test]
