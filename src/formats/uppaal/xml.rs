@@ -1,7 +1,8 @@
 //! An index of the elements of an XML document, with their lines.
 //!
 //! It takes 12 bytes for an element, and texts and attributes are decoded only when they are asked
-//! for. `roxmltree` cannot stand in: it recurses into elements without a limit, and keeps a whole tree.
+//! for. The tree of `roxmltree` 0.21 takes about 72 bytes for an element, which is 430 MB at the limit on
+//! elements, and the limits on depth, attributes and text could be checked only after it was built.
 
 use std::borrow::Cow;
 
