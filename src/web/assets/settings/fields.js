@@ -147,7 +147,7 @@ export const GROUPS = [
   { title: "Limits", about: "When the session gives up", pointers: under("/limits/") },
   {
     title: "Credentials and notification",
-    about: "How calls are authenticated, and who is told when the session ends",
+    about: "What the adapter needs to trust the server, and who is told when the session ends",
     pointers: ["/headers", "/secret", "/notify_url"],
   },
 ];
