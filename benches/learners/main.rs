@@ -1,11 +1,12 @@
 //! What the learners cost, in process, against an exact teacher or the built-in tests.
 //!
 //! ```sh
-//! cargo bench --bench learners -- [models] [growth] [speed] [scale] [blind] [right] [refusals]
+//! cargo bench --bench learners -- [models] [growth] [speed] [scale] [blind] [right] [refusals] [refit]
 //! ```
 //!
-//! Each part prints a Markdown table; with none named, all run. `--aalpy PYTHON` takes a Python that has
-//! AALpy, and `--only TEXT` picks the families of `right` by name.
+//! Each part prints a Markdown table. If none is named, all but `refit` run. `--aalpy PYTHON` takes a Python that
+//! has AALpy. `--only TEXT` picks the families of `right`, or the constants of `refit`, by name. `--targets N` sets the
+//! number of targets that `refit` learns for each value.
 
 mod blind;
 #[path = "../../tests/learning/distant.rs"]
@@ -13,6 +14,7 @@ mod distant;
 mod exact;
 mod measure;
 mod mutants;
+mod refit;
 #[path = "../../tests/learning/restarting.rs"]
 mod restarting;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
@@ -26,7 +28,7 @@ use measure::{Learner, Measurement};
 use targets::Shape;
 use ticklearn::automata::Model;
 
-const PARTS: [&str; 7] = ["models", "growth", "speed", "scale", "blind", "right", "refusals"];
+const PARTS: [&str; 8] = ["models", "growth", "speed", "scale", "blind", "right", "refusals", "refit"];
 const TIMED_RUNS: usize = 5;
 
 fn main() {
@@ -37,6 +39,7 @@ fn main() {
         return measure::run_as_child(learner);
     }
     let value_of = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
+    let only = value_of("--only").map_or("", String::as_str);
     let python = value_of("--aalpy");
     let mut learners = vec![Learner::Ours("symbolic"), Learner::Ours("lstar")];
     learners.extend(
@@ -45,7 +48,7 @@ fn main() {
             .flat_map(|python| ["ticks", "sigma"].map(|encoding| Learner::Aalpy { python, encoding })),
     );
     let wanted = |part: &&str| arguments.iter().any(|argument| argument == part);
-    for part in PARTS.iter().filter(|part| wanted(part) || !PARTS.iter().any(wanted)) {
+    for part in PARTS.iter().filter(|part| wanted(part) || (**part != "refit" && !PARTS.iter().any(wanted))) {
         println!("\n## {part}\n");
         match *part {
             "models" => table(&examples(), &learners),
@@ -58,8 +61,12 @@ fn main() {
                 table(&[watchdog(1000)].into_iter().chain(large).collect::<Vec<_>>(), &learners[..1]);
             }
             "blind" => blind::words_until_right(&examples()),
-            "right" => blind::share_right(&examples(), value_of("--only").map_or("", String::as_str)),
-            _ => blind::refusals(),
+            "right" => blind::share_right(&examples(), only),
+            "refusals" => blind::refusals(),
+            _ => {
+                let count = value_of("--targets").map(|count| count.parse().expect("a number of targets"));
+                refit::refit(only, count.unwrap_or(refit::DEFAULT_TARGETS));
+            }
         }
     }
 }

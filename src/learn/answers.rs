@@ -1,8 +1,7 @@
-//! Everything that is known about the system: a verdict, where there is one, for each word in a trie.
+//! The driver's store of answers as the learners of integer resets use it, with verdicts for answers.
 
 use super::class::IntegerReset;
-use super::driver;
-use super::trie::Node;
+use super::driver::{self, Node};
 use crate::time::Step;
 
 pub(super) type Answers = driver::Answers<IntegerReset>;

@@ -1,10 +1,10 @@
 //! Answered words whose verdict changes when one event comes a tick later.
 //!
-//! Such a *borderline* word shows an edge of a guard with no hypothesis to go by, so the searches for a system
-//! outside the class start from these.
+//! Such a *borderline* word shows the boundary of a guard without the help of a hypothesis, so the searches for a
+//! system outside the class start from these words.
 
 use super::answers::Answers;
-use super::trie::Node;
+use super::driver::{Node, PrefixTree};
 use crate::time::Step;
 
 /// The latest answers that are searched, and the most borderline words that are kept.
@@ -21,7 +21,7 @@ pub(super) struct Borderline {
     pub is_first_accepted: bool,
 }
 
-/// Shortest first, since those cost least and make the clearest witnesses.
+/// The borderline words among the latest answers. The shortest come first, since they cost least and make the clearest witnesses.
 pub(super) fn borderlines(answers: &Answers) -> Vec<Borderline> {
     let latest = answers.decided().iter().rev().take(SEARCHED_ANSWERS);
     let mut found: Vec<Borderline> =
@@ -39,13 +39,14 @@ fn borderline(node: Node, answers: &Answers) -> Option<Borderline> {
         // The events after it either keep their times or move along with it.
         let mut kept_times = rest.clone();
         kept_times.iter_mut().take(1).for_each(|next| next.ticks = next.ticks.saturating_sub(1));
-        let twins = [&kept_times, &rest].map(|rest| words.find(later?, rest.iter().copied()));
-        if let Some(twin) = twins.into_iter().flatten().find(|&twin| answers.verdict(twin) == opposite)
+        let partners = [&kept_times, &rest].map(|rest| words.find(later?, rest.iter().copied()));
+        if let Some(partner) =
+            partners.into_iter().flatten().find(|&partner| answers.verdict(partner) == opposite)
             && words.lineage(node).all(|prefix| words.last_step(prefix).is_some())
         {
             let reader = words.lineage(parent).count();
             return Some(Borderline {
-                words: [node, twin].map(|word| words.steps(word)),
+                words: [node, partner].map(|word| words.steps(word)),
                 reader,
                 is_first_accepted: opposite == Some(false),
             });

@@ -67,7 +67,9 @@ impl Class for IntegerReset {
     fn nondeterministic(&self, settings: &Settings, found: Contradiction<Self>) -> Failure {
         let Contradiction { word, suspects, conflict, .. } = found;
         let how = match conflict {
-            Conflict::Stood => "as the start of two words, and did so again when asked a second time",
+            Conflict::Stood => {
+                "as the beginning of two different words, and gave the same answers when both were asked again"
+            }
             Conflict::Drifted => {
                 "and has kept to the later answer, so it may have changed since learning began"
             }

@@ -1,16 +1,20 @@
-//! From any word on which a hypothesis is said to be wrong, to one that a learner can use.
+//! Turns any word on which a hypothesis is said to be wrong into one that a learner can use.
+//!
+//! A word's *half form* has each event that falls between two whole units in the middle of them. Its *small form*
+//! also stops the time once the clock has passed K. A system in the class gives all three the same verdict.
 
+use super::configurations::after_each_word;
+use super::driver::{Node, PrefixTree};
 use super::oracle::{Oracle, Stop};
-use super::separation::{Configuration, accepts};
-use super::trie::Node;
+use super::separation::Separable;
 use super::{Checking, Failure, diagnosis};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, Word, describe, half, small, steps_of, word_of};
 
 /// A word on the grid of ticks on which the system has been seen to disagree with the hypothesis.
 ///
-/// The simplest form is asked first, and most often does. The word itself is asked only to find out
-/// why its forms do not: then the system is outside the class, or the counterexample is false.
+/// The small form is asked first, and is usually such a word. The word itself is asked only if its forms are not, to
+/// find out whether the system is outside the class or the counterexample is false.
 pub(super) fn usable(
     word: &[Event],
     round: u64,
@@ -28,7 +32,7 @@ pub(super) fn usable(
         return Ok(steps);
     }
     let node = oracle.answers.insert(word);
-    oracle.confirm(&[node], false)?;
+    oracle.ask_again(&[node], false)?;
     Err(false_counterexample(word.to_vec(), round, verdict, oracle).into())
 }
 
@@ -56,14 +60,9 @@ pub(super) fn refutes(word: &[Event], hypothesis: &Timelines, oracle: &mut Oracl
 /// The earliest word that the system has answered otherwise than this hypothesis does.
 pub(super) fn among_answers(hypothesis: &Timelines, oracle: &Oracle) -> Option<Word> {
     let words = oracle.answers.words();
-    // None for a word off the grid.
-    let mut reached: Vec<Option<Configuration>> = vec![Some(Some((0, 0)))];
-    for node in 1..words.len() as Node {
-        let from = words.parent(node).and_then(|parent| reached[parent as usize]);
-        reached.push(from.zip(words.last_step(node)).map(|(from, step)| hypothesis.step(from?, step)));
-    }
+    let reached = after_each_word(hypothesis, words);
     let expected = |node: Node| match reached[node as usize] {
-        Some(configuration) => accepts(hypothesis, configuration),
+        Some(configuration) => hypothesis.is_accepting(configuration),
         None => hypothesis.accepts(&nearest_steps(&words.word(node))),
     };
     let wrong =
@@ -71,7 +70,7 @@ pub(super) fn among_answers(hypothesis: &Timelines, oracle: &Oracle) -> Option<W
     wrong.map(|&node| words.word(node))
 }
 
-/// A word's half form, in ticks. A delay that is too long for them is past every guard either way.
+/// A word's half form, in ticks. A delay that is too long to count is cut, since it is past every guard anyway.
 pub(super) fn nearest_steps(word: &[Event]) -> Vec<Step> {
     let step =
         |event: &Event| Step::new(event.delay.nearest_ticks().try_into().unwrap_or(u32::MAX), event.letter);
@@ -80,9 +79,9 @@ pub(super) fn nearest_steps(word: &[Event]) -> Vec<Step> {
 
 /// Simpler forms of an answered word, which a learner should try to explain before the word itself.
 ///
-/// Under testing, the first has no delays. If it is misjudged too, the fault lies in the order of the letters,
-/// and an explanation by a guard would be invented. The other stops the time at the largest K, and ends the run
-/// if that changes the verdict.
+/// Under testing, the first form has no delays. If the hypothesis gets that wrong too, the fault lies in the order of
+/// the letters, and explaining it by a guard would invent one. The other form stops the time at the largest K. The
+/// run ends if that changes the verdict.
 pub(super) fn simpler_forms(steps: &[Step], oracle: &mut Oracle) -> Result<Vec<Vec<Step>>, Stop> {
     let mut forms = Vec::new();
     if oracle.settings.checking != Checking::Teacher {
@@ -99,9 +98,9 @@ pub(super) fn simpler_forms(steps: &[Step], oracle: &mut Oracle) -> Result<Vec<V
 
 fn false_counterexample(word: Word, round: u64, accepted: bool, oracle: &Oracle) -> Failure {
     let detail = format!(
-        "the counterexample of round {round}, {}, is none: the system and the hypothesis both {} it. \
-         Check that equivalence and membership queries are answered for the same system, and that no state \
-         leaks from one word to the next",
+        "the word that was given as the counterexample of round {round}, {}, is not one: the system and the \
+         hypothesis both {} it. Check that equivalence and membership queries are answered for the same system, \
+         and that no state leaks from one word to the next",
         describe(&word, &oracle.settings.alphabet),
         if accepted { "accept" } else { "reject" },
     );

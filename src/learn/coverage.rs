@@ -72,7 +72,7 @@ fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
-/// With commas between the thousands.
+/// Writes a number with commas between the thousands.
 pub(super) fn grouped(number: u64) -> String {
     if number < 1000 {
         number.to_string()

@@ -1,4 +1,4 @@
-//! Showing that a system is outside the class: finding a witness, shrinking it, and explaining it.
+//! Shows that a system is outside the class. It finds a witness, shrinks it, and explains it.
 //!
 //! A witness is a word and its normal form, with opposite verdicts. Every word made up here has
 //! delays that a float holds exactly.
@@ -24,10 +24,10 @@ pub(super) fn k_too_small(word: Word, k: u32, oracle: &mut Oracle) -> Stop {
 }
 
 fn explain_reset(mut word: Word, oracle: &mut Oracle) -> Result<Failure, Stop> {
-    if let Some(twin) = binary_twin(&word)
-        && oracle.ask_word(&twin)? == oracle.ask_word(&word)?
+    if let Some(binary) = binary_equivalent(&word)
+        && oracle.ask_word(&binary)? == oracle.ask_word(&word)?
     {
-        word = shrink(twin, half, oracle)?;
+        word = shrink(binary, half, oracle)?;
     }
     let witness = witness(word.clone(), half(&word), true, oracle)?;
     let alphabet = &oracle.settings.alphabet;
@@ -42,7 +42,8 @@ fn explain_reset(mut word: Word, oracle: &mut Oracle) -> Result<Failure, Stop> {
         )
     };
     let detail = format!(
-        "{}, although their events fall into the same unit intervals, so no automaton with integer resets fits. {cause}",
+        "{}, although each event falls on the same whole unit, or between the same two, in both words. So no \
+         automaton with integer resets fits. {cause}",
         contrast(&witness, alphabet)
     );
     Ok(Failure::NotIntegerReset { witness, detail })
@@ -52,34 +53,34 @@ fn explain_k(word: Word, k: u32, oracle: &mut Oracle) -> Result<Failure, Stop> {
     let word = shrink(word, |word| small(word, k), oracle)?;
     // A timer that restarts between integers also defeats every K, and no larger one would help.
     probe_off_grid(&[word.clone(), small(&word, k)], oracle)?;
-    // Under a teacher the verdicts have its word and the hypothesis's behind them.
-    let doubted = oracle.settings.checking != Checking::Teacher;
-    let witness = witness(word.clone(), small(&word, k), doubted, oracle)?;
+    // With a teacher the witness is not asked again, because the teacher and the hypothesis confirm its verdicts.
+    let is_repeated = oracle.settings.checking != Checking::Teacher;
+    let witness = witness(word.clone(), small(&word, k), is_repeated, oracle)?;
     let advice = if k < MAX_CONSTANT {
-        "Resume with a larger k, or leave k out to have it found"
+        "Resume with a larger k, or leave k out so that the learner finds it"
     } else {
         &format!(
-            "That is the largest K there is, so none fits: the system has a longer timeout, or follows the wall \
+            "No larger K is supported, so none fits. The system has a longer timeout, or follows the wall \
              clock with no event that marks the start of a period. {RESUME_AS_GENERAL}, which has no such limit, \
              and keeps the answers so far. To stay with integer resets, choose a coarser time unit for a long \
              timeout, or add a letter for the start of a period and require it in every period"
         )
     };
     let detail = format!(
-        "{}, although they differ only after more than {k} units without an event on a whole unit, where an \
-         acceptor with K = {k} no longer watches the time. {advice}",
+        "{}, although they differ only after more than {k} units without an event on a whole unit. A model \
+         whose largest constant is K = {k} cannot tell such words apart. {advice}",
         contrast(&witness, &oracle.settings.alphabet)
     );
     Ok(Failure::KTooSmall { k, witness, detail })
 }
 
-fn witness(word: Word, form: Word, doubted: bool, oracle: &mut Oracle) -> Result<Witness, Stop> {
+fn witness(word: Word, form: Word, is_repeated: bool, oracle: &mut Oracle) -> Result<Witness, Stop> {
     let nodes = [&word, &form].map(|word| oracle.answers.insert(word));
     let verdicts = oracle.ask_nodes(&nodes)?;
-    // Shrinking tries many words, and so seeks out a flaky system's slips: once more is not enough.
-    for turn in 0..if doubted { 2 + oracle.slips } else { 0 } {
+    // Shrinking tries many words, and so tends to end on a flaky system's wrong answer. One more run is not enough.
+    for turn in 0..if is_repeated { 2 + oracle.slips } else { 0 } {
         // State that leaks from one word to the next could repeat its verdicts if the order never changed.
-        oracle.confirm(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes }, false)?;
+        oracle.ask_again(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes }, false)?;
     }
     Ok(Witness::of(word, verdicts[0], form))
 }
@@ -129,7 +130,7 @@ fn retimed(word: &[Event], times: &[Delay]) -> Option<Word> {
 
 /// A word with binary delays that no timed automaton tells from this one: the same whole parts, and
 /// the fractional parts in the same order.
-fn binary_twin(word: &[Event]) -> Option<Word> {
+fn binary_equivalent(word: &[Event]) -> Option<Word> {
     if word.iter().all(|event| event.delay.is_binary()) {
         return Some(word.to_vec());
     }
@@ -145,7 +146,7 @@ fn binary_twin(word: &[Event]) -> Option<Word> {
         Some(&floor(time) + &Delay::fraction(rank as u64, per_unit))
     });
     retimed(word, &moved.collect::<Option<Vec<_>>>()?)
-        .filter(|twin| twin.iter().all(|event| event.delay.is_binary()))
+        .filter(|binary| binary.iter().all(|event| event.delay.is_binary()))
 }
 
 /// A simpler word that the system still tells from its normal form.
@@ -171,7 +172,7 @@ fn shrink(mut word: Word, form: impl Fn(&[Event]) -> Word, oracle: &mut Oracle) 
     }
 }
 
-/// The word with events left out, with an event moved onto the grid, or with a delay cut.
+/// Variants of the word: with events left out, with an event moved onto the grid, or with a delay cut.
 fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
     let sizes = std::iter::successors(Some(word.len().div_ceil(2)), |size| Some(size / 2))
         .take_while(|&size| size > 0);
@@ -202,7 +203,7 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
 
 /// The word with each event between two integers moved to `eighths(position)` eighths past the lower
 /// one, or as near as the order of events allows. Its half form is the word's.
-pub(super) fn scatter(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
+pub(super) fn move_off_grid(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
     let mut times = times(word);
     let mut last = Delay::ZERO;
     for (at, time) in times.iter_mut().enumerate() {
@@ -214,8 +215,8 @@ pub(super) fn scatter(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> 
     retimed(word, &times).unwrap_or_default()
 }
 
-/// Asks each word, and those a tick away, with the events between integers drawn apart and pressed
-/// together, and ends the run if that changes a verdict.
+/// Asks each word, and the words that differ from it by one tick, with the events between whole units moved further
+/// apart and closer together. The run ends if that changes a verdict.
 fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
     let tick = &Delay::halves(1);
     let nearby = words.iter().flat_map(|word| {
@@ -234,7 +235,7 @@ fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
     for word in nearby {
         let between = times(&word).iter().rposition(|time| !time.is_whole());
         for [others, last] in [[2, 6], [6, 2]].into_iter().filter(|_| between.is_some()) {
-            variants.push(scatter(&word, |at| if Some(at) == between { last } else { others }));
+            variants.push(move_off_grid(&word, |at| if Some(at) == between { last } else { others }));
         }
     }
     compare_with_half_forms(variants, oracle)

@@ -1,18 +1,19 @@
-//! Telling state that leaks between words from a rare wrong answer.
+//! Tells state that leaks between words from a rare wrong answer.
 //!
 //! Leaked state often settles: a clock that is never restarted soon passes every guard, and a flag stays
-//! set. From then on the system is consistent, so its first few answers look like slips, and outvoting
-//! them would give a model of the used-up system.
+//! set. From then on the system is consistent, so its first few answers look like rare mistakes, and outvoting
+//! them would give a model of the system as it is after it has settled.
 
+use super::driver::{PrefixTree, ROOT};
 use super::oracle::{Oracle, Stop};
-use super::trie::ROOT;
 use super::{Checking, Failure};
 use crate::automata::Language;
 use crate::time::{MAX_CONSTANT, Step, describe};
 
-/// A slip is as likely in one answer as in another, so it seldom falls into the first of this many parts.
+/// The answers are divided into this many parts. A rare mistake is as likely in one part as in another, so mistakes
+/// that all lie in the first part suggest leaked state.
 const PARTS: usize = 100;
-/// Keeps the opening words a small part of the cost, however wide the alphabet is.
+/// There is at most one opening word for this many test words, so that a wide alphabet does not make them costly.
 const TESTS_FOR_AN_OPENING_WORD: u64 = 50;
 
 /// Opens a tested run with each letter alone, after delays that double. A clock that is never restarted then

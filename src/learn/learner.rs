@@ -1,15 +1,15 @@
-//! The two learners behind one face, and the step from the quick one to the sure one.
+//! One interface for the two learners, and the fallback from `symbolic` to `lstar`, which is proved to terminate.
 
+use super::class_checks::{self, CheckSchedule, Growth};
 use super::lstar::Table;
 use super::oracle::{Oracle, Stop};
-use super::symbolic::Symbolic;
-use super::watch::{self, Growth, Watch};
+use super::symbolic::{Progress, Symbolic};
 use super::{Algorithm, Checking, counterexample, diagnosis, testing};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
 
-/// Checking a larger hypothesis against `k` in every round would cost as much as learning it. It is checked
-/// as it grows, and when it has passed.
+/// A hypothesis with up to this many locations is checked against `k` in every round. For a larger one that would
+/// cost as much as learning it, so it is checked only when it has doubled and when it has passed its round.
 const CHECKED_LOCATIONS: usize = 64;
 
 /// Compacting a hypothesis takes time in proportion to its locations times its largest clock value. Past this
@@ -18,7 +18,7 @@ const MOST_COMPACTED: usize = 40_000;
 
 pub(super) struct Learner {
     method: Method,
-    watch: Watch,
+    checks: CheckSchedule,
     has_fallen_back: bool,
     runs_at_last_round: usize,
 }
@@ -40,7 +40,12 @@ impl Learner {
             Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
             Algorithm::Lstar => Method::table(oracle)?,
         };
-        Ok(Self { method, watch: Watch::default(), has_fallen_back: false, runs_at_last_round: oracle.runs })
+        Ok(Self {
+            method,
+            checks: CheckSchedule::default(),
+            has_fallen_back: false,
+            runs_at_last_round: oracle.runs,
+        })
     }
 
     /// Whether the symbolic learner was given up for the table.
@@ -48,7 +53,8 @@ impl Learner {
         self.has_fallen_back
     }
 
-    /// A compact hypothesis that fits every answer on the grid. Under testing, its guards have witnesses.
+    /// A hypothesis that agrees with every answer on the grid. If it is to be tested, the system has also confirmed
+    /// each boundary of its guards.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Timelines, Stop> {
         loop {
             self.work(oracle)?;
@@ -57,10 +63,11 @@ impl Learner {
                 Method::Table(table) => {
                     let hypothesis =
                         table.hypothesis(oracle)?.language(&oracle.settings.alphabet)?.timelines()?;
-                    if self.watch.is_due(Growth::of(&hypothesis), oracle) {
-                        // A table fills in large batches, so many runs without a round say nothing.
-                        watch::look_at_answers(0, oracle)?;
-                        watch::look(&hypothesis, oracle)?;
+                    if self.checks.is_due(Growth::of(&hypothesis), oracle) {
+                        self.checks.record(Growth::of(&hypothesis), oracle);
+                        // A table fills in large batches, so many runs without a round are no sign of trouble.
+                        class_checks::check_answers(0, oracle)?;
+                        class_checks::check_hypothesis(&hypothesis, oracle)?;
                     }
                     match counterexample::among_answers(&hypothesis, oracle) {
                         Some(word) => self.refine(&word, 0, &hypothesis, oracle).map(|()| None)?,
@@ -69,7 +76,8 @@ impl Learner {
                 }
             };
             let Some(mut hypothesis) = hypothesis else { continue };
-            if hypothesis.accepting.len() <= CHECKED_LOCATIONS && !watch::fits_k(&hypothesis, oracle)? {
+            if hypothesis.accepting.len() <= CHECKED_LOCATIONS && !class_checks::fits_k(&hypothesis, oracle)?
+            {
                 continue;
             } else if oracle.settings.checking == Checking::Teacher {
                 return Ok(hypothesis);
@@ -87,16 +95,18 @@ impl Learner {
     /// Lets the symbolic learner do all that it can without a counterexample, or gives it up.
     fn work(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         while let Method::Symbolic(learner) = &mut self.method {
-            if self.watch.is_due(learner.growth(), oracle) {
-                watch::look_at_answers(oracle.runs - self.runs_at_last_round, oracle)?;
+            if self.checks.is_due(learner.growth(), oracle) {
+                self.checks.record(learner.growth(), oracle);
+                class_checks::check_answers(oracle.runs - self.runs_at_last_round, oracle)?;
                 if let Some(hypothesis) = learner.hypothesis(oracle)? {
-                    watch::look(&hypothesis, oracle)?;
+                    class_checks::check_hypothesis(&hypothesis, oracle)?;
                 }
             }
-            if learner.is_wandering(oracle)? {
-                watch::look_thoroughly(oracle)?;
+            if let Some(reason) = learner.exceeded_bound(oracle)? {
+                tracing::debug!("the observation table takes over from the symbolic learner, since {reason}");
+                class_checks::check_answers_thoroughly(oracle)?;
                 (self.method, self.has_fallen_back) = (Method::table(oracle)?, true);
-            } else if !learner.work(oracle)? {
+            } else if learner.step(oracle)? == Progress::Ready {
                 break;
             }
         }
@@ -112,13 +122,13 @@ impl Learner {
         oracle: &mut Oracle,
     ) -> Result<(), Stop> {
         self.runs_at_last_round = oracle.runs;
-        if oracle.settings.checking == Checking::Teacher
-            && matches!(self.method, Method::Symbolic(_))
-            && self.take_on_trust(word, hypothesis, oracle)?
-        {
-            return Ok(());
+        if oracle.settings.checking == Checking::Teacher && matches!(self.method, Method::Symbolic(_)) {
+            let is_mended = self.refine_without_asking(word, hypothesis, oracle)?;
+            if is_mended {
+                return Ok(());
+            }
         }
-        // The symbolic learner finds the word among the answers by itself.
+        // This asks the word, which is all that the symbolic learner needs, since it checks every answer.
         let steps = counterexample::usable(word, round, hypothesis, oracle)?;
         if let Method::Table(table) = &mut self.method {
             let word = word_of(&steps);
@@ -126,6 +136,9 @@ impl Learner {
             if k > table.k() && oracle.settings.k.is_some() {
                 return Err(diagnosis::k_too_small(word, table.k(), oracle));
             } else if k > table.k() {
+                tracing::debug!(
+                    "started a new table with K = {k}, since the counterexample fits no smaller K"
+                );
                 *table = Table::new(k, oracle)?;
             }
             table.refine(&steps, oracle)?;
@@ -133,9 +146,10 @@ impl Learner {
         Ok(())
     }
 
-    /// The symbolic learner looks for the fault without first asking the word itself. Whatever it
-    /// finds rests on the system's own answers; if it finds nothing, the word needs a closer look.
-    fn take_on_trust(
+    /// Lets the symbolic learner analyse a counterexample without first asking the word itself, which saves a query.
+    /// Any fault that it finds rests on the system's own answers. The result says whether the hypothesis now gives
+    /// the word the other verdict. If it does not, the word may be no counterexample, or lie outside the class.
+    fn refine_without_asking(
         &mut self,
         word: &[Event],
         hypothesis: &Timelines,
@@ -144,12 +158,14 @@ impl Learner {
         let form = |k| steps_of(&small(word, k)).unwrap_or_default();
         let (simplest, full): (Vec<Step>, _) =
             (form(oracle.settings.k.unwrap_or(MAX_CONSTANT)), form(MAX_CONSTANT));
-        let wrong = hypothesis.accepts(&full);
-        let steps = if hypothesis.accepts(&simplest) == wrong { simplest } else { full };
+        let refuted_verdict = hypothesis.accepts(&full);
+        let steps = if hypothesis.accepts(&simplest) == refuted_verdict { simplest } else { full };
         while let Method::Symbolic(learner) = &mut self.method {
-            if learner.accepts(&steps) != wrong {
+            if learner.accepts(&steps) != refuted_verdict {
                 return Ok(true);
-            } else if !learner.refine(&steps, oracle)? {
+            }
+            let has_found_fault = learner.refine(&steps, oracle)?;
+            if !has_found_fault {
                 break;
             }
             self.work(oracle)?;

@@ -1,46 +1,92 @@
 //! The paper's learner: Angluin's observation table over letters paired with half-unit delays.
 //!
-//! A row is a word's region together with its verdicts on the columns. The *short* rows are closed
-//! under prefixes and each has all its one-event extensions. A counterexample's prefixes become short
-//! rows, after which the table is not closed or not consistent, so every round adds a state; and
-//! there are never more states than the canonical acceptor has.
+//! A row stands for a word. Its *content* is the word's clock region together with its verdicts on the columns, which
+//! are suffixes. The *short* rows are the candidates for states, and each has a row for every extension by one event.
+//! The table is *closed* if every row has the content of some short row, and *consistent* if short rows with equal
+//! contents have extensions with equal contents. `docs/learners.md` gives the main loop as pseudocode.
+//!
+//! # Invariants
+//!
+//! Debug builds check these whenever the table has been filled.
+//!
+//! 1. Every row has a verdict for every column, and the first column is the empty suffix.
+//! 2. The short rows are closed under prefixes, and exactly they have extensions.
+//! 3. A row's clock is 0, or lies between two whole units or past K. An event on a whole unit up to K resets it.
+//!
+//! # Termination
+//!
+//! The prefixes of a counterexample become short rows, after which the table is not closed or not consistent. So
+//! every round adds a state, and there are never more states than the canonical acceptor has.
 
-use rustc_hash::FxHashMap;
+use std::ops::Index;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::driver::{Node, PrefixTree, ROOT};
 use super::oracle::{Oracle, Stop};
-use super::trie::{Node, ROOT};
+use super::trie::Trie;
 use crate::automata::{Move, Timelines};
-use crate::time::{Letter, Region, Step};
+use crate::time::{Event, Letter, Region, Step, describe, word_of};
 
-/// The cells that are asked together.
+/// The number of cells that are asked together.
 const BATCH: usize = 8192;
 
 pub(super) struct Table {
     k: u32,
     letters: usize,
     rows: Vec<Row>,
-    short: Vec<usize>,
+    short: Vec<RowId>,
     columns: Vec<Vec<Step>>,
 }
 
-struct Row {
+pub(super) struct Row {
     word: Node,
-    /// The strict clock after the word, in ticks, at most 2K + 1.
+    /// The time since the last event on a whole unit, in ticks of half a unit. It stops at 2K + 1.
     clock: u32,
     cells: Vec<bool>,
-    /// For a short row: where its extensions start in `rows`, by letter and then by delay.
+    /// The position in `rows` of a short row's first extension. They are sorted by letter and then by delay.
     extensions: Option<usize>,
 }
 
-/// The short rows' distinct contents, each with its number as a state and its first row.
-type States<'a> = FxHashMap<(u32, &'a [bool]), (u32, usize)>;
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct RowId(usize);
+
+impl RowId {
+    const EMPTY_WORD: Self = Self(0);
+}
+
+impl Index<RowId> for Table {
+    type Output = Row;
+
+    fn index(&self, row: RowId) -> &Row {
+        &self.rows[row.0]
+    }
+}
+
+/// A row's clock and its verdicts.
+type Content<'a> = (u32, &'a [bool]);
+
+/// A state of the acceptor, which stands for all the short rows with one content.
+#[derive(Clone, Copy)]
+struct State {
+    number: u32,
+    first_row: RowId,
+}
+
+/// Why the table describes no acceptor yet.
+enum Defect {
+    /// These rows have distinct contents that no short row has.
+    NotClosed(Vec<RowId>),
+    /// This suffix separates two short rows with equal contents.
+    NotConsistent(Vec<Step>),
+}
 
 impl Table {
     pub fn new(k: u32, oracle: &mut Oracle) -> Result<Self, Stop> {
         let rows = vec![Row { word: ROOT, clock: 0, cells: Vec::new(), extensions: None }];
         let letters = oracle.settings.alphabet.names().len();
         let mut table = Self { k, letters, rows, short: Vec::new(), columns: vec![Vec::new()] };
-        table.shorten(0, oracle)?;
+        table.make_short(RowId::EMPTY_WORD, oracle)?;
         Ok(table)
     }
 
@@ -48,29 +94,44 @@ impl Table {
         self.k
     }
 
-    /// Makes the table closed and consistent, and reads its acceptor off.
+    /// The main loop. It makes the table closed and consistent, and gives the acceptor that the table then describes.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Timelines, Stop> {
         loop {
             self.fill(oracle)?;
-            let unmatched = self.unmatched_rows();
-            if !unmatched.is_empty() {
-                unmatched.into_iter().try_for_each(|row| self.shorten(row, oracle))?;
-            } else if let Some(column) = self.missing_column() {
-                self.columns.push(column);
-            } else {
-                return Ok(self.acceptor());
+            if cfg!(debug_assertions) {
+                self.assert_invariants(oracle.answers.words());
+            }
+            let describe = |word: &[Event]| describe(word, &oracle.settings.alphabet);
+            match self.defect() {
+                Some(Defect::NotClosed(rows)) => {
+                    for row in rows {
+                        tracing::debug!(
+                            "the row of {} becomes short, since no short row has its content",
+                            describe(&oracle.answers.words().word(self[row].word))
+                        );
+                        self.make_short(row, oracle)?;
+                    }
+                }
+                Some(Defect::NotConsistent(column)) => {
+                    tracing::debug!(
+                        "added the column {}, since it separates two equal short rows",
+                        describe(&word_of(&column))
+                    );
+                    self.columns.push(column);
+                }
+                None => return Ok(self.acceptor()),
             }
         }
     }
 
     /// Makes every prefix of a counterexample a short row.
     pub fn refine(&mut self, counterexample: &[Step], oracle: &mut Oracle) -> Result<(), Stop> {
-        let mut row = 0;
+        let mut row = RowId::EMPTY_WORD;
         for &step in counterexample {
-            let (step, _) = self.advance(self.rows[row].clock, step);
+            let (step, _) = self.advance(self[row].clock, step);
             let offset = step.letter.index() * self.delays(row) + step.ticks as usize;
-            row = self.extensions(row).start + offset;
-            self.shorten(row, oracle)?;
+            row = RowId(self.first_extension(row) + offset);
+            self.make_short(row, oracle)?;
         }
         Ok(())
     }
@@ -81,37 +142,46 @@ impl Table {
         (Step::new(region.index() - clock, step.letter), if region.is_point() { 0 } else { region.index() })
     }
 
-    /// Longer delays than these all end past K, where they are alike.
-    fn delays(&self, row: usize) -> usize {
-        (2 * self.k + 2 - self.rows[row].clock) as usize
+    /// The number of delays by which a row is extended. Longer ones all end past K, where they are alike.
+    fn delays(&self, row: RowId) -> usize {
+        (2 * self.k + 2 - self[row].clock) as usize
     }
 
-    fn extensions(&self, row: usize) -> std::ops::Range<usize> {
-        self.rows[row].extensions.map_or(0..0, |start| start..start + self.letters * self.delays(row))
+    fn extensions(&self, row: RowId) -> impl Iterator<Item = RowId> {
+        (self.first_extension(row)..).take(self.letters * self.delays(row)).map(RowId)
     }
 
-    fn extension_step(&self, row: usize, offset: usize) -> Step {
+    fn first_extension(&self, row: RowId) -> usize {
+        debug_assert!(self[row].extensions.is_some(), "only short rows have extensions");
+        self[row].extensions.unwrap_or_default()
+    }
+
+    fn all_rows(&self) -> impl Iterator<Item = RowId> {
+        (0..self.rows.len()).map(RowId)
+    }
+
+    fn extension_step(&self, row: RowId, offset: usize) -> Step {
         Step::new((offset % self.delays(row)) as u32, Letter::at(offset / self.delays(row)))
     }
 
-    fn shorten(&mut self, row: usize, oracle: &mut Oracle) -> Result<(), Stop> {
-        if self.rows[row].extensions.is_some() {
+    fn make_short(&mut self, row: RowId, oracle: &mut Oracle) -> Result<(), Stop> {
+        if self[row].extensions.is_some() {
             return Ok(());
         }
-        self.rows[row].extensions = Some(self.rows.len());
+        self.rows[row.0].extensions = Some(self.rows.len());
         self.short.push(row);
         for offset in 0..self.letters * self.delays(row) {
-            let (step, clock) = self.advance(self.rows[row].clock, self.extension_step(row, offset));
-            let word = oracle.answers.extend(self.rows[row].word, [step]);
+            let (step, clock) = self.advance(self[row].clock, self.extension_step(row, offset));
+            let word = oracle.answers.extend(self[row].word, [step]);
             self.rows.push(Row { word, clock, cells: Vec::new(), extensions: None });
             if self.rows.len().is_multiple_of(BATCH) {
-                self.account(oracle)?;
+                self.check_limits(oracle)?;
             }
         }
         Ok(())
     }
 
-    fn account(&self, oracle: &mut Oracle) -> Result<(), Stop> {
+    fn check_limits(&self, oracle: &mut Oracle) -> Result<(), Stop> {
         oracle.learner_bytes = self.rows.len() * (size_of::<Row>() + 16 + 2 * self.columns.len());
         oracle.heartbeat()
     }
@@ -130,7 +200,7 @@ impl Table {
                 owners.push(at);
             }
             if words.len() >= BATCH || at + 1 == self.rows.len() {
-                self.account(oracle)?;
+                self.check_limits(oracle)?;
                 for (owner, verdict) in owners.drain(..).zip(oracle.ask_nodes(&words)?) {
                     self.rows[owner].cells.push(verdict);
                 }
@@ -140,53 +210,78 @@ impl Table {
         Ok(())
     }
 
-    fn content(&self, row: usize) -> (u32, &[bool]) {
-        (self.rows[row].clock, &self.rows[row].cells)
+    fn content(&self, row: RowId) -> Content<'_> {
+        (self[row].clock, &self[row].cells)
     }
 
-    fn states(&self) -> States<'_> {
-        let mut states = States::default();
+    fn states(&self) -> FxHashMap<Content<'_>, State> {
+        let mut states = FxHashMap::default();
         for &row in &self.short {
             let number = states.len() as u32;
-            states.entry(self.content(row)).or_insert((number, row));
+            states.entry(self.content(row)).or_insert(State { number, first_row: row });
         }
         states
     }
 
-    /// One row for each content that no short row has. The table is closed when there are none.
-    fn unmatched_rows(&self) -> Vec<usize> {
-        let mut states = self.states();
-        (0..self.rows.len()).filter(|&row| states.insert(self.content(row), (0, row)).is_none()).collect()
+    fn defect(&self) -> Option<Defect> {
+        let mut contents: FxHashSet<Content> = self.short.iter().map(|&row| self.content(row)).collect();
+        let unmatched: Vec<RowId> =
+            self.all_rows().filter(|&row| contents.insert(self.content(row))).collect();
+        if unmatched.is_empty() {
+            self.missing_column().map(Defect::NotConsistent)
+        } else {
+            Some(Defect::NotClosed(unmatched))
+        }
     }
 
-    /// A column that parts two equal short rows whose extensions differ. The table is consistent
-    /// when there is none.
+    /// A column that separates two equal short rows whose extensions differ, if there are such rows.
     fn missing_column(&self) -> Option<Vec<Step>> {
         let states = self.states();
         self.short.iter().find_map(|&row| {
-            let (_, twin) = states[&self.content(row)];
+            let equal = states[&self.content(row)].first_row;
             let mut pairs =
-                self.extensions(row).zip(self.extensions(twin)).enumerate().filter(|_| twin != row);
+                self.extensions(row).zip(self.extensions(equal)).enumerate().filter(|_| equal != row);
             pairs.find_map(|(offset, (left, right))| {
-                let column =
-                    self.rows[left].cells.iter().zip(&self.rows[right].cells).position(|(a, b)| a != b)?;
+                let column = self[left].cells.iter().zip(&self[right].cells).position(|(a, b)| a != b)?;
                 Some([&[self.extension_step(row, offset)], &self.columns[column][..]].concat())
             })
         })
     }
 
+    fn assert_invariants(&self, words: &Trie) {
+        assert!(self.columns[0].is_empty(), "the first column is not the empty suffix");
+        let short: FxHashSet<Node> = self.short.iter().map(|&row| self[row].word).collect();
+        for row in &self.rows {
+            assert_eq!(row.cells.len(), self.columns.len(), "a row has not been filled");
+            assert_eq!(
+                row.extensions.is_some(),
+                short.contains(&row.word),
+                "only short rows have extensions"
+            );
+            assert!(
+                words.parent(row.word).is_none_or(|prefix| short.contains(&prefix)),
+                "a prefix is not short"
+            );
+            assert!(
+                row.clock == 0 || (row.clock % 2 == 1 && row.clock <= 2 * self.k + 1),
+                "a clock was not reset"
+            );
+        }
+    }
+
     fn acceptor(&self) -> Timelines {
         let states = self.states();
         let mut acceptor = Timelines::default();
-        for &row in self.short.iter().filter(|&&row| states[&self.content(row)].1 == row) {
+        for &row in self.short.iter().filter(|&&row| states[&self.content(row)].first_row == row) {
             let mut lines = vec![Vec::new(); self.letters];
             for (offset, extension) in self.extensions(row).enumerate() {
                 let step = self.extension_step(row, offset);
-                let clock = self.rows[row].clock + step.ticks;
-                let found = Move { to: states[&self.content(extension)].0, reset: clock.is_multiple_of(2) };
+                let clock = self[row].clock + step.ticks;
+                let found =
+                    Move { to: states[&self.content(extension)].number, reset: clock.is_multiple_of(2) };
                 lines[step.letter.index()].push((clock, Some(found)));
             }
-            acceptor.accepting.push(self.rows[row].cells[0]);
+            acceptor.accepting.push(self[row].cells[0]);
             acceptor.lines.push(lines);
         }
         acceptor

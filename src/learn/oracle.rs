@@ -1,12 +1,11 @@
-//! The way to the system for the learners of integer resets.
+//! The driver's oracle as the learners of integer resets use it, with verdicts for answers.
 
 use super::Failure;
 use super::class::IntegerReset;
-use super::driver;
-use super::trie::{Node, ROOT};
+use super::driver::{self, Node, ROOT};
 use crate::time::{Event, Step};
 
-/// The cache, replay, votes and limits.
+/// The only way to the system. It caches and replays answers, takes votes and enforces the limits.
 pub(super) type Oracle<'a> = driver::Oracle<'a, IntegerReset>;
 
 /// Why a step of learning did not finish: `Stop::Failed(failure)` or `Stop::Restart`.
@@ -37,11 +36,5 @@ impl Oracle<'_> {
     pub fn ask_nodes(&mut self, nodes: &[Node]) -> Result<Vec<bool>, Stop> {
         self.settle(nodes)?;
         Ok(nodes.iter().map(|&node| self.answers.verdict(node) == Some(true)).collect())
-    }
-
-    /// Asks known words again. If an answer has changed and stays so, `drift` says whether that ends
-    /// the run or only overturns the answer.
-    pub fn confirm(&mut self, nodes: &[Node], drift: bool) -> Result<(), Stop> {
-        self.ask_again(nodes, drift)
     }
 }

@@ -1,4 +1,4 @@
-//! Having a hypothesis checked: by the history, the teacher or the tests.
+//! Connects the hypotheses and tests of integer resets to the driver's rounds.
 
 use sha2::{Digest, Sha256};
 
@@ -6,17 +6,15 @@ use super::class::IntegerReset;
 use super::driver::{self, Check};
 use super::oracle::{Oracle, Stop};
 use super::testing::Tester;
-use super::{Checking, Coverage, Evidence, History, Settings, counterexample};
+use super::{Checking, Coverage, History, Settings, counterexample};
 use crate::automata::{Model, Timelines};
 use crate::time::{Event, Word};
 
-pub(super) enum Verdict {
-    Passed { evidence: Evidence, round: u64 },
-    Refuted { counterexample: Word, round: u64 },
-}
+/// The number of a round, with either a counterexample or the coverage of the tests. The teacher gives no coverage.
+type Verdict = driver::Verdict<Coverage, IntegerReset>;
 
 pub(super) struct Rounds {
-    log: driver::Rounds,
+    numbers: driver::Rounds,
     tester: Option<Tester>,
 }
 
@@ -26,22 +24,16 @@ impl Rounds {
             Checking::Teacher => None,
             Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings.seed)),
         };
-        Self { log: driver::Rounds::after(&history.0), tester }
+        Self { numbers: driver::Rounds::after(&history.0), tester }
     }
 
-    pub fn doubt(&self) -> Option<String> {
-        self.tester.as_ref()?.doubt()
+    /// A warning if the tests may well have missed a fault.
+    pub fn warning(&self) -> Option<String> {
+        self.tester.as_ref()?.warning()
     }
 
     pub fn check(&mut self, hypothesis: &Timelines, oracle: &mut Oracle) -> Result<Verdict, Stop> {
-        let verdict = self.log.check(&mut Trial { hypothesis, tester: self.tester.as_mut() }, oracle)?;
-        let round = verdict.round;
-        Ok(match verdict.outcome {
-            Ok(coverage) => {
-                Verdict::Passed { evidence: coverage.map_or(Evidence::Confirmed, Evidence::Tested), round }
-            }
-            Err(counterexample) => Verdict::Refuted { counterexample, round },
-        })
+        self.numbers.check(&mut Trial { hypothesis, tester: self.tester.as_mut() }, oracle)
     }
 }
 
@@ -76,6 +68,7 @@ impl Check<IntegerReset> for Trial<'_> {
     }
 }
 
+/// Stored rounds are recognised by this hash, so it must stay the same from one release to the next.
 fn digest(hypothesis: &Timelines) -> String {
     let mut hash = Sha256::new();
     for (lines, &accepting) in hypothesis.lines.iter().zip(&hypothesis.accepting) {

@@ -1,59 +1,66 @@
-//! The main loop: propose a hypothesis, have it checked, refine it.
+//! The loop that both learners of integer resets share: it proposes a hypothesis, has it checked, and refines it.
 
+use super::driver::Verdict;
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
-use super::rounds::{Rounds, Verdict};
-use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample, leaks, warnings, watch};
+use super::rounds::Rounds;
+use super::{
+    Evidence, Failure, History, Learned, Settings, Teacher, class_checks, counterexample, leaks, warnings,
+};
 use crate::time::{MAX_CONSTANT, describe};
 
 /// Learns the language of the teacher's system. Blocks until there is a model or a reason why not.
 pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
     if settings.k > Some(MAX_CONSTANT) {
-        return Err(Failure::LimitReached(format!("k is at most {MAX_CONSTANT}")));
+        return Err(Failure::LimitReached(format!("k must be at most {MAX_CONSTANT}")));
     }
     let mut rounds = Rounds::after(&history, settings);
     let mut oracle = Oracle::new(settings, history, teacher);
-    loop {
-        match attempt(&mut rounds, &mut oracle) {
-            Ok(learned) => return Ok(learned),
-            Err(Stop::Failed(limit @ Failure::LimitReached(_))) => {
-                return Err(watch::cause_of_growth(&mut oracle).unwrap_or(limit));
-            }
-            Err(Stop::Failed(failure)) => return Err(failure),
-            Err(Stop::Restart) => {}
+    match oracle.with_restarts(|oracle| attempt(&mut rounds, oracle)) {
+        Err(limit @ Failure::LimitReached(_)) => {
+            Err(class_checks::cause_of_growth(&mut oracle).unwrap_or(limit))
         }
+        result => result,
     }
 }
 
+/// Learns from the answers so far, until a hypothesis passes its check or one of those answers is overturned.
 fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
     let settings = oracle.settings;
     let mut warnings = ask_examples(oracle)?;
     leaks::ask_growing_delays(oracle)?;
     let mut learner = Learner::new(oracle)?;
-    loop {
+    let (hypothesis, coverage) = loop {
         let hypothesis = learner.hypothesis(oracle)?;
-        let (word, round) = match rounds.check(&hypothesis, oracle)? {
-            Verdict::Refuted { counterexample, round } => (counterexample, round),
-            Verdict::Passed { .. } if !watch::fits_k(&hypothesis, oracle)? => continue,
-            Verdict::Passed { evidence, round } => match counterexample::among_answers(&hypothesis, oracle) {
-                Some(word) => (word, round),
-                None => {
-                    let language = hypothesis.language(&settings.alphabet)?;
-                    if evidence != Evidence::Confirmed {
-                        leaks::rule_out(&language, oracle)?;
-                    }
-                    warnings.extend(warnings::about_language(&language));
-                    warnings.extend(warnings::about_evidence(&evidence));
-                    warnings.extend(warnings::about_slips(oracle.slips));
-                    warnings.extend(rounds.doubt());
-                    warnings.extend(learner.has_fallen_back().then(|| warnings::FELL_BACK.to_owned()));
-                    let (model, k) = (language.compact()?, settings.k.unwrap_or_else(|| language.least_k()));
-                    return Ok(Learned { model, language, k, evidence, warnings });
+        let Verdict { round, outcome } = rounds.check(&hypothesis, oracle)?;
+        let word = match outcome {
+            Err(counterexample) => counterexample,
+            Ok(coverage) => {
+                if !class_checks::fits_k(&hypothesis, oracle)? {
+                    continue;
                 }
-            },
+                let Some(word) = counterexample::among_answers(&hypothesis, oracle) else {
+                    break (hypothesis, coverage);
+                };
+                word
+            }
         };
+        tracing::debug!("the counterexample of round {round} is {}", describe(&word, &settings.alphabet));
         learner.refine(&word, round, &hypothesis, oracle)?;
+    };
+
+    let language = hypothesis.language(&settings.alphabet)?;
+    let evidence = coverage.map_or(Evidence::Confirmed, Evidence::Tested);
+    if evidence != Evidence::Confirmed {
+        leaks::rule_out(&language, oracle)?;
     }
+    warnings.extend(warnings::about_language(&language));
+    warnings.extend(warnings::about_evidence(&evidence));
+    warnings.extend(warnings::about_slips(oracle.slips));
+    warnings.extend(rounds.warning());
+    warnings.extend(learner.has_fallen_back().then(|| warnings::FELL_BACK.to_owned()));
+    let (model, k) = (language.compact()?, settings.k.unwrap_or_else(|| language.least_k()));
+    Ok(Learned { model, language, k, evidence, warnings })
 }
 
 /// Asks each example and its normal form, and gives a warning for each that the system rejects.

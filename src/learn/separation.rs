@@ -1,52 +1,67 @@
-//! Suffixes on which a hypothesis tells two of its configurations apart.
+//! Finds suffixes on which a hypothesis tells two of its configurations apart.
 //!
-//! The search goes from one guard's edge to the next, so its cost does not depend on the constants.
+//! The search goes from one boundary of a guard to the next, so its cost does not depend on the constants.
+
+use std::hash::Hash;
 
 use rustc_hash::FxHashSet;
 
+use super::configurations::Configuration;
 use crate::automata::Timelines;
 use crate::time::{Letter, Step};
 
-/// A location and its clock in ticks, or none once a word is rejected for good.
-pub(super) type Configuration = Option<(u32, u32)>;
+/// The pairs of configurations that a search may visit if its caller can do without a suffix.
+pub(super) const FEW_PAIRS: usize = 400;
 
-pub(super) fn accepts(hypothesis: &Timelines, configuration: Configuration) -> bool {
-    configuration.is_some_and(|(location, _)| hypothesis.accepting[location as usize])
+/// A deterministic automaton with one clock. Where a configuration is optional, `None` is the sink, which rejects
+/// a word and all its extensions.
+pub(super) trait Separable {
+    type Configuration: Copy + Eq + Hash;
+
+    fn letters(&self) -> usize;
+
+    /// The delay 0, and each delay in ticks after which a letter may do something new.
+    fn delays(&self, from: Self::Configuration, letter: Letter) -> Vec<u32>;
+
+    /// Whether a suffix may take this step.
+    fn allows(&self, _from: Self::Configuration, _step: Step) -> bool {
+        true
+    }
+
+    fn successor(&self, from: Self::Configuration, step: Step) -> Option<Self::Configuration>;
+
+    fn is_accepting(&self, configuration: Option<Self::Configuration>) -> bool;
 }
 
-pub(super) fn wait(configuration: Configuration, ticks: u32) -> Configuration {
-    configuration.map(|(location, clock)| (location, clock.saturating_add(ticks)))
-}
-
-/// A suffix with the fewest events that is accepted from exactly one of the two configurations. None if
-/// there is none, or if `most_pairs` pairs of configurations were visited without finding one.
-pub(super) fn separating_suffix(
-    hypothesis: &Timelines,
-    pair: [Configuration; 2],
+/// A non-empty suffix with the fewest events that is accepted from exactly one of two configurations. The result is
+/// `None` if there is no such suffix, or if none was found among the first `most_pairs` pairs of configurations.
+pub(super) fn shortest_suffix<Automaton: Separable>(
+    automaton: &Automaton,
+    pair: [Option<Automaton::Configuration>; 2],
     most_pairs: usize,
 ) -> Option<Vec<Step>> {
-    let differ = |[left, right]: [Configuration; 2]| accepts(hypothesis, left) != accepts(hypothesis, right);
-    if pair[0] == pair[1] {
-        return None;
-    } else if differ(pair) {
-        return Some(Vec::new());
-    }
-    let mut visits = vec![(pair, None::<(usize, Step)>)];
+    // Each pair is listed with the position of the pair that it was reached from, and the step from there.
+    let mut queue = vec![(pair, None::<(usize, Step)>)];
     let mut seen = FxHashSet::default();
     for at in 0..most_pairs {
-        let (pair, _) = *visits.get(at)?;
-        for letter in (0..hypothesis.lines[0].len()).map(Letter::at) {
-            for step in
-                waits_for_edges(hypothesis, pair, letter).into_iter().map(|ticks| Step::new(ticks, letter))
+        let (pair, _) = *queue.get(at)?;
+        for letter in (0..automaton.letters()).map(Letter::at) {
+            let [mut delays, others] =
+                pair.map(|from| from.map_or(Vec::new(), |from| automaton.delays(from, letter)));
+            delays.extend(others);
+            delays.sort_unstable();
+            delays.dedup();
+            let steps = delays.into_iter().map(|delay| Step::new(delay, letter));
+            for step in steps.filter(|&step| pair.iter().flatten().all(|&from| automaton.allows(from, step)))
             {
-                let next = pair.map(|configuration| hypothesis.step(configuration?, step));
-                if differ(next) {
-                    let backwards = std::iter::successors(Some((at, step)), |&(parent, _)| visits[parent].1);
+                let next = pair.map(|from| automaton.successor(from?, step));
+                if automaton.is_accepting(next[0]) != automaton.is_accepting(next[1]) {
+                    let backwards = std::iter::successors(Some((at, step)), |&(parent, _)| queue[parent].1);
                     let mut suffix: Vec<Step> = backwards.map(|(_, step)| step).collect();
                     suffix.reverse();
                     return Some(suffix);
                 } else if next[0] != next[1] && seen.insert(next) {
-                    visits.push((next, Some((at, step))));
+                    queue.push((next, Some((at, step))));
                 }
             }
         }
@@ -54,16 +69,40 @@ pub(super) fn separating_suffix(
     None
 }
 
-/// No wait, and each wait after which a letter does something new in either configuration, ascending.
-fn waits_for_edges(hypothesis: &Timelines, pair: [Configuration; 2], letter: Letter) -> Vec<u32> {
-    let edges = pair.into_iter().flatten().flat_map(|(location, clock)| {
-        let line = &hypothesis.lines[location as usize][letter.index()];
-        line.iter().filter_map(move |(from, _)| from.checked_sub(clock))
-    });
-    let mut waits: Vec<u32> = edges.chain([0]).collect();
-    waits.sort_unstable();
-    waits.dedup();
-    waits
+impl Separable for Timelines {
+    type Configuration = Configuration;
+
+    fn letters(&self) -> usize {
+        self.lines[0].len()
+    }
+
+    fn delays(&self, (location, clock): Configuration, letter: Letter) -> Vec<u32> {
+        let boundaries = self.lines[location as usize][letter.index()].iter();
+        boundaries.filter_map(|(boundary, _)| boundary.checked_sub(clock)).chain([0]).collect()
+    }
+
+    fn successor(&self, from: Configuration, step: Step) -> Option<Configuration> {
+        self.step(from, step)
+    }
+
+    fn is_accepting(&self, configuration: Option<Configuration>) -> bool {
+        configuration.is_some_and(|(location, _)| self.accepting[location as usize])
+    }
+}
+
+/// The same as [`shortest_suffix`], except that the suffix is empty if the two verdicts differ already.
+pub(super) fn separating_suffix(
+    hypothesis: &Timelines,
+    pair: [Option<Configuration>; 2],
+    most_pairs: usize,
+) -> Option<Vec<Step>> {
+    if pair[0] == pair[1] {
+        None
+    } else if hypothesis.is_accepting(pair[0]) != hypothesis.is_accepting(pair[1]) {
+        Some(Vec::new())
+    } else {
+        shortest_suffix(hypothesis, pair, most_pairs)
+    }
 }
 
 #[cfg(test)]
@@ -72,7 +111,7 @@ mod tests {
     use crate::automata::Move;
 
     #[test]
-    fn a_clock_that_is_one_tick_ahead_shows_at_a_distant_edge() {
+    fn a_clock_that_is_one_tick_ahead_shows_at_a_distant_boundary() {
         let stay = Some(Move { to: 0, reset: false });
         let token = Timelines { accepting: vec![true], lines: vec![vec![vec![(10, stay), (172_800, None)]]] };
         let suffix = |clocks: [u32; 2]| separating_suffix(&token, clocks.map(|clock| Some((0, clock))), 10);

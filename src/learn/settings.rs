@@ -1,5 +1,6 @@
 //! What to learn, how, and within which limits.
 
+use super::symbolic::tuning::Tuning;
 use crate::time::{Alphabet, Word};
 
 /// The settings of one run. With the same answers, the same settings ask the same words.
@@ -8,7 +9,7 @@ use crate::time::{Alphabet, Word};
 pub struct Settings {
     /// The system's letters.
     pub alphabet: Alphabet,
-    /// The constant that the result must fit. Without it, the least that fits is found.
+    /// K, the largest constant that the canonical acceptor may use. Without it, the least that fits is found.
     pub k: Option<u32>,
     /// The learner.
     pub algorithm: Algorithm,
@@ -22,6 +23,8 @@ pub struct Settings {
     pub examples: Vec<Word>,
     /// When to give up.
     pub limits: Limits,
+    /// The fitted constants of the symbolic learner.
+    pub(crate) tuning: Tuning,
 }
 
 impl Settings {
@@ -36,7 +39,21 @@ impl Settings {
             checking: Checking::Testing(Testing::default()),
             examples: Vec::new(),
             limits: Limits::default(),
+            tuning: Tuning::default(),
         }
+    }
+
+    /// The names and values of the symbolic learner's fitted constants. This serves the benchmark that refits
+    /// them, and is no part of the stable interface.
+    #[doc(hidden)]
+    pub fn fitted_constants(&self) -> Vec<(&'static str, f64)> {
+        self.tuning.values()
+    }
+
+    /// Multiplies one of those constants by a positive factor. This is no part of the stable interface either.
+    #[doc(hidden)]
+    pub fn scale_fitted_constant(&mut self, name: &str, factor: f64) {
+        self.tuning.scale(name, factor);
     }
 }
 
@@ -67,11 +84,11 @@ pub enum Checking {
 pub struct Testing {
     /// The most test words in one round.
     pub words: u64,
-    /// How far to look for guards, in units. By default a little past `k` where that is given, else
-    /// 32; and always past the largest constant seen.
+    /// How far to look for guards, in units. The default is 2k + 2 if `k` is given, and otherwise at least 32.
+    /// The tests always look past the largest constant that has been seen.
     pub horizon: Option<u32>,
-    /// Turns on the complete mode: after the other tests, and however many words it takes, the Wp
-    /// suite for this many extra states.
+    /// Turns on the complete mode. After the other tests, a hypothesis must then pass the Wp suite for this many
+    /// extra states, however many words that takes.
     pub extra_states: Option<u32>,
 }
 

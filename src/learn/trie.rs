@@ -1,23 +1,25 @@
-//! Words as the nodes of a prefix tree.
+//! The prefix tree that holds the words of a system with integer resets.
+//!
+//! Almost all of those words lie on the *grid*, which means that their delays are whole numbers of *ticks* of half a
+//! unit. Such a delay is stored as its number, and any other as its position in a list.
 
 use rustc_hash::FxHashMap;
 
-use super::driver::PrefixTree;
-pub(super) use super::driver::{Node, ROOT};
+use super::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Delay, Event, Step, Word};
 
-/// A step with at least this many ticks stands for an entry of `unusual`.
+/// A step with at least this many ticks stands for an entry in the list of unusual delays.
 const UNUSUAL: u32 = 1 << 30;
 
 pub(crate) struct Trie {
     links: Vec<Link>,
     children: FxHashMap<(Node, Step), Node>,
-    /// Delays off the grid of ticks, or too long for it.
+    /// The delays that are off the grid, or too long for it.
     unusual: Vec<Delay>,
     unusual_numbers: FxHashMap<Delay, u32>,
 }
 
-/// `ROOT` is nobody's child or sibling, so it stands for none.
+/// `ROOT` is no node's child or sibling, so in those fields it stands for none.
 #[derive(Clone, Copy)]
 struct Link {
     parent: Node,
@@ -40,27 +42,12 @@ impl Default for Trie {
 }
 
 impl Trie {
-    pub fn len(&self) -> usize {
-        self.links.len()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.links.len() * size_of::<Link>() + self.children.capacity() * 17 + self.unusual.len() * 200
-    }
-
     pub fn child(&self, node: Node, step: Step) -> Option<Node> {
         self.children.get(&(node, step)).copied()
     }
 
     pub fn find(&self, node: Node, steps: impl IntoIterator<Item = Step>) -> Option<Node> {
         steps.into_iter().try_fold(node, |node, step| self.child(node, step))
-    }
-
-    pub fn find_word(&self, word: &[Event]) -> Option<Node> {
-        word.iter().try_fold(ROOT, |node, event| {
-            let unusual = || Some(Step::new(UNUSUAL + self.unusual_numbers.get(&event.delay)?, event.letter));
-            self.child(node, usual(event).or_else(unusual)?)
-        })
     }
 
     pub fn extend(&mut self, node: Node, steps: impl IntoIterator<Item = Step>) -> Node {
@@ -74,15 +61,8 @@ impl Trie {
         })
     }
 
-    pub fn insert(&mut self, word: &[Event]) -> Node {
-        word.iter().fold(ROOT, |node, event| {
-            let step =
-                usual(event).unwrap_or_else(|| Step::new(UNUSUAL + self.number(&event.delay), event.letter));
-            self.extend(node, [step])
-        })
-    }
-
-    /// The latest spelling is kept, as a word is asked right after it is inserted.
+    /// The position of an unusual delay. Of equal delays such as 0.25 and 1/4, the latest spelling is kept, because a
+    /// word is asked right after it is inserted.
     fn number(&mut self, delay: &Delay) -> u32 {
         let number = *self.unusual_numbers.entry(delay.clone()).or_insert(self.unusual.len() as u32);
         match self.unusual.get_mut(number as usize) {
@@ -90,10 +70,6 @@ impl Trie {
             None => self.unusual.push(delay.clone()),
         }
         number
-    }
-
-    pub fn parent(&self, node: Node) -> Option<Node> {
-        (node != ROOT).then(|| self.links[node as usize].parent)
     }
 
     /// The last step of a word, if it has one and that lies on the grid.
@@ -109,24 +85,11 @@ impl Trie {
             .filter_map(|child| Some((self.last_step(child)?, child)))
     }
 
-    /// The non-empty prefixes of a word, longest first.
-    pub fn lineage(&self, node: Node) -> impl Iterator<Item = Node> {
-        PrefixTree::lineage(self, node)
-    }
-
     /// A word that lies on the grid, in ticks.
     pub fn steps(&self, node: Node) -> Vec<Step> {
         let mut steps: Vec<Step> = self.lineage(node).map(|node| self.links[node as usize].step).collect();
         steps.reverse();
         steps
-    }
-
-    pub fn word(&self, node: Node) -> Word {
-        let event = |step: Step| match step.ticks.checked_sub(UNUSUAL) {
-            Some(number) => Event { delay: self.unusual[number as usize].clone(), letter: step.letter },
-            None => step.event(),
-        };
-        self.steps(node).into_iter().map(event).collect()
     }
 }
 
@@ -134,27 +97,38 @@ impl PrefixTree for Trie {
     type Event = Event;
 
     fn len(&self) -> usize {
-        self.len()
+        self.links.len()
     }
 
     fn bytes(&self) -> usize {
-        self.bytes()
-    }
-
-    fn insert(&mut self, word: &[Event]) -> Node {
-        self.insert(word)
+        self.links.len() * size_of::<Link>() + self.children.capacity() * 17 + self.unusual.len() * 200
     }
 
     fn find_word(&self, word: &[Event]) -> Option<Node> {
-        self.find_word(word)
+        word.iter().try_fold(ROOT, |node, event| {
+            let unusual = || Some(Step::new(UNUSUAL + self.unusual_numbers.get(&event.delay)?, event.letter));
+            self.child(node, usual(event).or_else(unusual)?)
+        })
+    }
+
+    fn insert(&mut self, word: &[Event]) -> Node {
+        word.iter().fold(ROOT, |node, event| {
+            let step =
+                usual(event).unwrap_or_else(|| Step::new(UNUSUAL + self.number(&event.delay), event.letter));
+            self.extend(node, [step])
+        })
     }
 
     fn parent(&self, node: Node) -> Option<Node> {
-        self.parent(node)
+        (node != ROOT).then(|| self.links[node as usize].parent)
     }
 
     fn word(&self, node: Node) -> Word {
-        self.word(node)
+        let event = |step: Step| match step.ticks.checked_sub(UNUSUAL) {
+            Some(number) => Event { delay: self.unusual[number as usize].clone(), letter: step.letter },
+            None => step.event(),
+        };
+        self.steps(node).into_iter().map(event).collect()
     }
 }
 

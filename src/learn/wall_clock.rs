@@ -1,10 +1,11 @@
-//! Looking for guards that recur with a period for ever, which no K fits.
+//! Looks for guards that recur with a period for ever, which no K fits.
 //!
-//! An edge that recurs is tried again, a whole number of periods later and past the largest K there is.
+//! A boundary that recurs is tried again, a whole number of periods later and past the largest supported K.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::borderline::{Borderline, borderlines};
+use super::configurations::constants;
 use super::diagnosis::compare_past_k;
 use super::oracle::{Oracle, Stop};
 use crate::automata::Timelines;
@@ -14,8 +15,8 @@ use crate::time::{Delay, MAX_CONSTANT, Word, word_of};
 const LEAST_CONSTANT: u32 = 16;
 const MOST_PERIODS: usize = 6;
 
-/// Where one event turns the verdict the same way at two times, their distance may be a multiple of a period.
-/// They need not be neighbours, which those that a sparse search finds seldom are.
+/// If the verdict on one event changes in the same way at two times, their distance may be a multiple of a period.
+/// The two times need not lie in consecutive periods, and those that the sparse search finds seldom do.
 pub(super) fn search_answers(oracle: &mut Oracle) -> Result<(), Stop> {
     if oracle.settings.k.is_some() {
         return Ok(());
@@ -35,10 +36,9 @@ pub(super) fn search_answers(oracle: &mut Oracle) -> Result<(), Stop> {
     Ok(())
 }
 
-/// Where the guards recur with a period, tries the last edge again past the largest K there is.
+/// Where the guards recur with a period, tries the last boundary again past the largest supported K.
 pub(super) fn search_guards(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
-    let constants: BTreeSet<u32> =
-        hypothesis.lines.iter().flatten().flatten().map(|(from, _)| from / 2).collect();
+    let constants = constants(hypothesis);
     let recurs = |period: &u32| {
         let repeats = |start: &&u32| (1..=2).all(|times| constants.contains(&(*start + times * period)));
         constants.iter().rev().take(32).any(|start| repeats(&start))

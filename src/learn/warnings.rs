@@ -34,8 +34,8 @@ fn constant(language: &Language) -> String {
         (.., false) => ("everything but the empty word", "reject"),
     };
     format!(
-        "The model accepts {kind}. If the system does {other} some words, they are too rare to be found blind: \
-         give typical runs as `examples`, and check the adapter and the time unit. State that leaks \
+        "The model accepts {kind}. If the system does {other} some words, they are too rare for the tests to find. \
+         Give typical runs as `examples`, and check the adapter and the time unit. State that leaks \
          between words can look like this too."
     )
 }
@@ -87,7 +87,8 @@ pub(super) fn about_evidence(evidence: &Evidence) -> Option<String> {
 pub(super) fn about_slips(slips: u32) -> Option<String> {
     (slips > 0).then(|| {
         format!(
-            "Asking again showed {slips} of the system's answers to be wrong. Others may have gone unnoticed: raise `votes`."
+            "Asking again showed {slips} of the system's answers to be wrong. Others may have gone unnoticed, so \
+             raise `votes`."
         )
     })
 }

@@ -12,7 +12,7 @@ impl Letter {
         usize::from(self.0)
     }
 
-    pub(crate) fn at(index: usize) -> Self {
+    pub(crate) const fn at(index: usize) -> Self {
         debug_assert!(index < Alphabet::MAX_LETTERS);
         Self(index as u16)
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use ticklearn::automata::Model;
 use ticklearn::learn::{Algorithm, Evidence, History, learn};
+use ticklearn::time::describe;
 
 use crate::ALGORITHMS;
 use crate::system::{Counterexamples, System};
@@ -110,6 +111,22 @@ fn the_symbolic_learners_queries_hardly_grow_with_k() {
         .len()
     };
     assert!(queries(1000) < 3 * queries(5));
+}
+
+/// If this fails after a change to the learner, the example in `docs/learners.md` must be taken from a new run.
+#[test]
+fn the_manuals_example_is_a_real_run() {
+    let mut watchdog = Builder::default();
+    watchdog.edge("armed", "kick", "x[2,4)", "", "fed").edge("fed", "tick", "x[5,5]", "x", "armed");
+    let mut system = System::new(&watchdog.build());
+    let settings = system.settings(Algorithm::Symbolic, None);
+    learn(&settings, History::default(), &mut system).unwrap();
+    assert_eq!((system.runs.len(), system.rounds.len()), (16, 4));
+    for (number, (word, _)) in (1..).zip(&system.runs) {
+        let word = describe(word, &settings.alphabet).replace(&"(2 kick)".repeat(15), "(2 kick) 15 times, ");
+        let row = format!("| {number} | {word} |");
+        assert!(include_str!("../../docs/learners.md").contains(&row), "the manual lacks {row}");
+    }
 }
 
 #[test]

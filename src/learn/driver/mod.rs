@@ -15,4 +15,4 @@ pub(super) use answers::Answers;
 pub(super) use class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, ROOT, Stop};
 pub(super) use history::Stored;
 pub(super) use oracle::Oracle;
-pub(super) use rounds::{Check, Rounds};
+pub(super) use rounds::{Check, Rounds, Verdict};

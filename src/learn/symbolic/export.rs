@@ -1,95 +1,107 @@
-//! The graph as an automaton with one real clock.
+//! Turns the hypothesis into an automaton with one ordinary clock, which is kept or reset but never shifted.
 
-use super::graph::{Graph, Label, Line, Sample};
+use super::hypothesis::Hypothesis;
+use super::ids::{ByLocation, Configuration, LocationId, Row, Target};
+use crate::automata::graph::Numbering;
 use crate::automata::{Language, Move, Timeline, Timelines, TooLarge};
 use crate::time::{Alphabet, Step};
 
-impl Graph {
-    /// Whether a line's sample, by its position, applies at its own clock value only.
-    pub fn ends_at_once(&self, line: Line, at: usize) -> bool {
-        let (samples, after) = (self.samples(line), self.samples(line)[at].clock + 1);
-        samples[at].is_point()
-            || self.end(line.0) == after
-            || samples.get(at + 1).is_some_and(|next| next.clock == after && !next.is_point())
+/// The hypothesis as it stands, unless a part that can be reached shifts the clock.
+pub(super) fn timelines(hypothesis: &Hypothesis) -> Option<Timelines> {
+    let reachable = reachable(hypothesis);
+    if reachable.iter().any(|&location| shifts(location, hypothesis).next().is_some()) {
+        return None;
     }
-
-    /// The label of a line's sample, by its position, if it is in use and neither keeps nor resets the clock.
-    pub fn shifted_label(&self, line: Line, at: usize) -> Option<Label> {
-        let Sample { label, clock, .. } = self.samples(line)[at];
-        let label = label.filter(|label| label.shift != 0 && self.is_active(line.0, clock))?;
-        (self.apply(label, clock).1 > 0 || !self.ends_at_once(line, at)).then_some(label)
-    }
-
-    /// The shifts of a location's link and labels, other than those that keep or reset the clock.
-    fn shifts(&self, location: u32) -> impl Iterator<Item = i32> {
-        let labels = self.lines_of(location).flat_map(move |line| {
-            (0..self.samples(line).len()).filter_map(move |at| self.shifted_label(line, at))
-        });
-        labels.chain(self.at(location).link).map(|way| way.shift).filter(|&shift| shift != 0)
-    }
-
-    /// The locations that labels in use and links lead to from the first, in order.
-    fn reachable(&self) -> Vec<u32> {
-        let (mut seen, mut pending) = (vec![false; self.locations.len()], vec![0]);
-        while let Some(location) = pending.pop() {
-            if !std::mem::replace(&mut seen[location as usize], true) {
-                let samples = self.at(location).samples.iter().flatten();
-                let active = samples.filter(|sample| self.is_active(location, sample.clock));
-                let labels = active.filter_map(|sample| sample.label).chain(self.at(location).link);
-                pending.extend(labels.map(|label| label.to).filter(|&to| !seen[to as usize]));
-            }
+    // A location and the one that it is merged into are written as one, under the name of the earlier.
+    let mut earlier: ByLocation<Option<LocationId>> = hypothesis.locations().map(|_| None).collect();
+    for &location in reachable.iter().rev() {
+        let own = &hypothesis[location];
+        if let Some(merge) = own.merge.filter(|_| own.end > own.arrival) {
+            earlier[merge.target] = Some(location);
         }
-        self.ids().filter(|&location| seen[location as usize]).collect()
     }
-
-    /// Whether a link, or a label that is no reset, sets the clock back.
-    pub fn sets_back(&self) -> bool {
-        self.ids().flat_map(|location| self.shifts(location)).any(|shift| shift < 0)
-    }
-
-    /// A graph that shifts its clock is no automaton as it stands, and one that sets it back may have no K.
-    pub fn language(&self, alphabet: &Alphabet) -> Result<Language, TooLarge> {
-        let runs = self.lines().flat_map(|line| {
-            self.samples(line).chunk_by(|one, other| one.label == other.label && !other.is_point())
-        });
-        let arrivals = self.locations.iter().map(|location| location.arrival);
-        let last = runs.map(|run| run[0].clock).chain(arrivals).max().unwrap_or(0);
-        let ceiling = if self.sets_back() { self.ceiling } else { self.ceiling.min(last + 1) };
-        let next = |place: Option<(u32, u32)>, letter| {
-            let (location, clock) = match letter {
-                Some(letter) => self.step(place, Step::new(0, letter))?,
-                None => self.wait(place?, 1),
+    let earliest =
+        |location| std::iter::successors(Some(location), |&later| earlier[later]).last().unwrap_or(location);
+    let timeline = |Row { location, letter }| -> Timeline {
+        let start = hypothesis.arrival(location);
+        let entry = |delay| {
+            let (clock, target) =
+                (start.clock + delay, hypothesis.step(Some(start), Step::new(delay, letter)));
+            let found = |target: Configuration| Move {
+                to: earliest(target.location).index() as u32,
+                reset: target.clock != clock,
             };
-            Some((location, clock.min(ceiling)))
+            (clock, target.map(found))
         };
-        Language::explore(alphabet, Some((0, 0)), next, |place| self.accepts(place))
+        hypothesis.delays_to_samples(start, letter).into_iter().map(entry).collect()
+    };
+    let mut lines = vec![Vec::new(); hypothesis.size()];
+    for location in reachable.into_iter().filter(|&location| earliest(location) == location) {
+        lines[location.index()] = hypothesis.rows_of(location).map(timeline).collect();
     }
+    let accepting = hypothesis.locations().map(|location| hypothesis[location].is_accepting).collect();
+    Some(Timelines { accepting, lines }.trimmed())
+}
 
-    /// The graph as it stands, unless it shifts its clock. A location that another turns into is written
-    /// as that other.
-    pub fn timelines(&self) -> Option<Timelines> {
-        let reachable = self.reachable();
-        if reachable.iter().any(|&location| self.shifts(location).next().is_some()) {
-            return None;
-        }
-        let mut earlier = vec![None; self.locations.len()];
-        for &location in reachable.iter().rev().filter(|&&at| self.end(at) > self.at(at).arrival) {
-            self.at(location).link.into_iter().for_each(|link| earlier[link.to as usize] = Some(location));
-        }
-        let head = |to: u32| std::iter::successors(Some(to), |&at| earlier[at as usize]).last().unwrap_or(to);
-        let line = |(location, letter): Line| -> Timeline {
-            let start = (location, self.at(location).arrival);
-            let stretch = |wait| {
-                let (clock, target) = (start.1 + wait, self.step(Some(start), Step::new(wait, letter)));
-                (clock, target.map(|(to, after)| Move { to: head(to), reset: after != clock }))
-            };
-            self.waits(start, letter).into_iter().map(stretch).collect()
+/// The language of a hypothesis, shifts included. If the hypothesis sets the clock back, the language may fit no K.
+pub(super) fn language(hypothesis: &Hypothesis, alphabet: &Alphabet) -> Result<Language, TooLarge> {
+    let guards = hypothesis.rows().flat_map(|row| {
+        hypothesis.samples(row).chunk_by(|one, other| one.label == other.label && !other.is_point())
+    });
+    let arrivals = hypothesis.locations().map(|location| hypothesis[location].arrival);
+    let last = guards.map(|guard| guard[0].clock).chain(arrivals).max().unwrap_or(0);
+    let ceiling =
+        if sets_clock_back(hypothesis) { hypothesis.ceiling } else { hypothesis.ceiling.min(last + 1) };
+    let next = |from: Target, letter| {
+        let Configuration { location, clock } = match letter {
+            Some(letter) => hypothesis.step(from, Step::new(0, letter))?,
+            None => hypothesis.wait(from?, 1),
         };
-        let mut lines = vec![Vec::new(); self.locations.len()];
-        for location in reachable.into_iter().filter(|&location| head(location) == location) {
-            lines[location as usize] = self.lines_of(location).map(line).collect();
-        }
-        let accepting = self.locations.iter().map(|location| location.accepting).collect();
-        Some(Timelines { accepting, lines }.trimmed())
+        Some(location.at(clock.min(ceiling)))
+    };
+    Language::explore(alphabet, Some(Configuration::INITIAL), next, |target| hypothesis.is_accepting(target))
+}
+
+/// Whether a merge, or a label that is no reset, lowers the clock.
+pub(super) fn sets_clock_back(hypothesis: &Hypothesis) -> bool {
+    hypothesis.locations().flat_map(|location| shifts(location, hypothesis)).any(|shift| shift < 0)
+}
+
+/// The shifts of those of a location's labels, and of its merge, that neither keep nor reset the clock.
+fn shifts(location: LocationId, hypothesis: &Hypothesis) -> impl Iterator<Item = i32> {
+    let labels = hypothesis.rows_of(location).flat_map(move |row| {
+        hypothesis.samples(row).iter().filter_map(move |sample| hypothesis.shifting_label(row, sample))
+    });
+    labels.chain(hypothesis[location].merge).map(|label| label.shift).filter(|&shift| shift != 0)
+}
+
+/// The locations that merges and the labels in use lead to from the initial one, oldest first.
+fn reachable(hypothesis: &Hypothesis) -> Vec<LocationId> {
+    let mut numbering = Numbering::from(LocationId::INITIAL);
+    while let Some(location) = numbering.visit() {
+        let location = &hypothesis[location];
+        let samples = location.rows.iter().flat_map(|row| row.all());
+        let labels =
+            samples.filter(|sample| location.is_active(sample.clock)).filter_map(|sample| sample.label);
+        labels.chain(location.merge).for_each(|label| _ = numbering.number(label.target));
+    }
+    hypothesis.locations().filter(|location| numbering.find(location).is_some()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::fixtures::{Q0, Q1, hypothesis};
+    use super::super::ids::Label;
+    use super::*;
+
+    #[test]
+    fn a_merged_pair_is_written_as_one_location_unless_the_merge_shifts_the_clock() {
+        let samples = [(Q0, 1, Some(Label::keeping(Q0))), (Q1, 6, Some(Label::resetting(6, Q0)))];
+        let mut hypothesis = hypothesis(&[(0, true), (4, true)], &samples);
+        hypothesis.set_merge(Q0, Some(Label::keeping(Q1)));
+        let [keep, reset] = [false, true].map(|reset| Some(Move { to: 0, reset }));
+        assert_eq!(timelines(&hypothesis).unwrap().lines, [[[(1, keep), (4, None), (6, reset), (7, None)]]]);
+        hypothesis.set_merge(Q0, Some(Label::shifting(Q1, 2)));
+        assert_eq!(timelines(&hypothesis), None);
     }
 }

@@ -1,210 +1,393 @@
-//! The symbolic learner: locations, guards and resets, in place of one state for each region.
+//! The symbolic learner. It learns locations, guards and resets directly, and not one state for each region.
 //!
-//! The [`graph`] holds locations, each with a word that reaches it, and *samples*: clock values at which
-//! a letter has been tried, each labelled with where it leads. Labels are chosen by odds ([`priors`],
-//! [`evidence`]) and settled by [`experiment`]s. A misjudged word, be it a counterexample or any stored
-//! answer ([`fold`]), is traced to one label or link ([`blame`]), which is ruled out for good. A sample
-//! that no label fits starts a location ([`founding`]), and locations that turn out to be one are joined
-//! ([`links`]), also where a wrong guess about a reset has put their clocks apart ([`guesses`], [`frames`]).
-//! Work at low clock values comes first, since a location that is met late has to be started again when
-//! it is met early.
+//! Each location is known by its *access word*, and by its *arrival*, which is the clock value after that word. A
+//! *row* is one letter in one location, and a *cell* is a row at one clock value. A *sample* is a cell that has been
+//! tried. Its *label* says where it leads, and holds up to the row's next sample. A sample that no label fits is
+//! *isolated*, and is later *promoted* to a new location. Clock values are counted in *ticks* of half a unit.
 //!
-//! The odds and thresholds in these files were fitted on seeded random targets and controllers. They
-//! decide what learning costs, and not what it finds.
+//! [`Symbolic::step`] is the main loop. `docs/learners.md` gives it as pseudocode, and walks through an example.
+//!
+//! | files | their job |
+//! |---|---|
+//! | [`ids`], [`location`], [`hypothesis`], [`export`] | The hypothesis, and the automaton that it stands for |
+//! | [`knowledge`], [`consistency`], [`statistics`], [`worklist`] | What is derived from it, kept up to date |
+//! | [`priors`], [`evidence`], [`ranking`], [`odds`] | How likely each label of a sample is |
+//! | [`identification`], [`separator`], [`partition`], [`walks`] | The queries that tell those labels apart |
+//! | [`analysis`], [`refinement`] | Finding the fault behind a counterexample, and mending it |
+//! | [`promotion`], [`boundaries`], [`exploration`] | Finding locations and guards |
+//! | [`merging`], [`merge_candidates`] | Finding that two locations are one |
+//! | [`reset_guesses`], [`alignment`], [`min_cut`] | Mending wrong guesses about resets |
+//! | [`bounds`], [`invariants`], [`tuning`] | What ensures termination, what always holds, and what was fitted |
+//!
+//! # Invariants
+//!
+//! Debug builds check the first four before each step, and the last whenever no work is left.
+//!
+//! 1. The initial location has the empty access word and arrives at 0. Every other access word extends that of
+//!    another location by one event. A location accepts if and only if the system accepts its access word.
+//! 2. The samples of a row are sorted, and lie between the location's arrival and half the hypothesis's ceiling.
+//!    A sample's word is the access word followed by the row's letter at the sample's clock value.
+//! 3. An isolated sample has no label. Every label and merge changes the clock by whole units only.
+//! 4. Merges form no cycle, and a merge that has been refuted is not made again.
+//! 5. The hypothesis agrees with every stored answer on the grid of ticks.
 //!
 //! # Termination
 //!
 //! Let the system have integer resets, so that its words lead to some finite number N of states.
 //!
-//! 1. Every counterexample causes a step, and every step that handles a misjudged word adds a sample,
-//!    rules a place out for a sample, or cuts a link. With finitely many locations and clock values there
-//!    are finitely many of each. When no word is misjudged, the hypothesis is the system's language.
-//! 2. The heuristics could start locations without end, so they are not trusted to stop. [`wander`]
-//!    allows 96 locations plus 12 for each state that answers *prove* the system to have, so at most
-//!    96 + 12N. It also caps the clock values, and the steps at a polynomial in these and the letters.
-//!    Where shifts leave no usable hypothesis, the learner starts again: three times at most, the last
-//!    time without shifts. It also gives up on a misjudged word that it cannot trace to a fault.
-//! 3. Past any of those bounds the observation table takes over, with all answers so far. It adds a state
-//!    of the canonical acceptor in each round, and so ends after polynomially many queries.
+//! 1. Every counterexample causes a [`refinement`], and every refinement adds a sample, rules out a target of a
+//!    sample, or rules out a merge. With finitely many locations and clock values there are finitely many of each.
+//!    When no counterexample is left, the hypothesis has the system's language.
+//! 2. The heuristics could add locations without end, so they are not trusted to stop. [`bounds`] allows 96
+//!    locations, and 12 more for each state that answers *prove* the system to have, so at most 96 + 12N. It also
+//!    bounds the clock values, and it bounds the steps by a polynomial in the locations, clock values and letters.
+//!    Where shifts leave no usable hypothesis, the learner starts again. It does so three times at most, and the
+//!    last time without shifts. It also gives up on a counterexample in which it finds no fault.
+//! 3. Past any of those bounds the observation table takes over, with all the answers so far. It adds a state of
+//!    the canonical acceptor in each round, and so ends after polynomially many queries.
 
-mod agenda;
-mod blame;
-mod cut;
-mod edges;
+mod alignment;
+mod analysis;
+mod boundaries;
+mod bounds;
+mod consistency;
 mod evidence;
-mod experiment;
+mod exploration;
 mod export;
-mod fold;
-mod founding;
-mod frames;
-mod graph;
-mod guesses;
-mod habits;
-mod hunches;
-mod identify;
-mod lineup;
-mod links;
-mod outlook;
+#[cfg(test)]
+mod fixtures;
+mod hypothesis;
+mod identification;
+mod ids;
+mod invariants;
+mod knowledge;
+mod location;
+mod merge_candidates;
+mod merging;
+mod min_cut;
+mod odds;
+mod partition;
 mod priors;
+mod promotion;
+mod ranking;
+mod refinement;
+mod reset_guesses;
+mod separator;
+mod statistics;
+pub(super) mod tuning;
 mod walks;
-mod wander;
+mod worklist;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
-use self::agenda::Agenda;
-use self::experiment::Designer;
-use self::fold::Fold;
-use self::graph::Graph;
-use self::habits::Habits;
-use self::hunches::Hunches;
-use self::walks::Menus;
-use self::wander::Leash;
+use self::alignment::{ShiftRemoval, align_clocks};
+use self::analysis::{Analysis, Finding};
+use self::boundaries::BoundarySearch;
+use self::bounds::{Bounds, Exceeded};
+use self::exploration::{GuardSearch, PromotionTests};
+use self::identification::identify;
+use self::ids::{Cell, LocationId, Ticks};
+use self::knowledge::Knowledge;
+use self::merge_candidates::Shifts;
+use self::merging::merge_locations;
+use self::promotion::promote;
+use self::refinement::Origin;
+use self::walks::Walks;
+use self::worklist::Schedule;
+use super::class_checks::Growth;
+use super::driver::{Node, ROOT};
 use super::oracle::{Oracle, Stop};
-use super::trie::ROOT;
-use super::watch::Growth;
-use crate::automata::Timelines;
+use crate::automata::{Language, Timelines};
 use crate::time::{MAX_CONSTANT, Step};
 
-/// Starting again costs few queries, as the answers are kept. Doing without shifts costs many: each wrong
-/// guess about a reset then has all that follows it learned twice.
-const TRIES_WITH_SHIFTS: u32 = 3;
+/// Starting again costs few queries, because the answers are kept. Doing without shifts costs many, because all
+/// that follows a wrong guess about a reset is then learned twice. So only the last start does without them.
+const MOST_RESTARTS: u32 = 3;
 
 pub(super) struct Symbolic {
-    graph: Graph,
-    fold: Fold,
-    habits: Habits,
-    hunches: Hunches,
-    agenda: Agenda,
-    leash: Leash,
-    menus: Menus,
-    rng: ChaCha8Rng,
-    /// How often shifts may still get out of hand. At 0, links do not shift the clock.
-    tries_with_shifts: u32,
+    knowledge: Knowledge,
+    walks: Walks,
+    boundary_search: BoundarySearch,
+    guard_search: GuardSearch,
+    promotion_tests: PromotionTests,
+    shift_removal: ShiftRemoval,
+    /// The first two go by the number of label changes, and the last by the number of guards.
+    recounts: Schedule,
+    reviews: Schedule,
+    final_reviews: Schedule,
+    bounds: Bounds,
+    restarts: u32,
+}
+
+/// The kinds of work, the most urgent first.
+enum Task {
+    /// Some locations have not been compared with the others.
+    Merge,
+    /// A refuted label was replaced with a risky one, to which every further counterexample would be traced.
+    IdentifyRefuted(Cell),
+    /// Enough labels have changed for another look at all shifts and merges.
+    Review,
+    /// The hypothesis contradicts the stored answer to this word.
+    Refine(Node),
+    /// These samples are in question.
+    Identify(Vec<Cell>),
+    /// This is the lowest isolated sample.
+    Promote(Cell),
+    /// A newer location was mistaken for this one.
+    QuestionTransitionsInto(LocationId),
+    /// Nothing is known to be wrong, but guards may be inexact or missing.
+    Complete,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Progress {
+    Working,
+    /// No work is left, so the hypothesis can be proposed.
+    Ready,
 }
 
 impl Symbolic {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
-        let mut learner = Self {
-            graph: Graph::new(oracle.settings.alphabet.names().len()),
-            fold: Fold::default(),
-            habits: Habits::new(oracle.settings.k),
-            hunches: Hunches::default(),
-            agenda: Agenda::default(),
-            leash: Leash::default(),
-            menus: Menus::default(),
-            rng: ChaCha8Rng::seed_from_u64(oracle.settings.seed),
-            tries_with_shifts: TRIES_WITH_SHIFTS,
-        };
-        learner.add_location(ROOT, 0, oracle.ask(&[])?, None);
-        Ok(learner)
+        let (settings, mut knowledge) = (oracle.settings, Knowledge::new(oracle.settings));
+        knowledge.add_location(ROOT, 0, oracle.ask(&[])?, None);
+        Ok(Self {
+            knowledge,
+            walks: Walks::new(settings.seed),
+            boundary_search: BoundarySearch::default(),
+            guard_search: GuardSearch::new(&settings.tuning),
+            promotion_tests: PromotionTests::new(&settings.tuning),
+            shift_removal: ShiftRemoval::default(),
+            recounts: Schedule::default(),
+            reviews: Schedule::default(),
+            final_reviews: Schedule::default(),
+            bounds: Bounds::default(),
+            restarts: 0,
+        })
     }
 
-    /// Does the most pressing piece of work. False when there is none left, and the hypothesis agrees
-    /// with every answer on the grid.
-    pub fn work(&mut self, oracle: &mut Oracle) -> Result<bool, Stop> {
-        oracle.learner_bytes =
-            self.fold.bytes() + self.graph.table_bytes() + self.menus.bytes(self.graph.letters().len());
-        oracle.heartbeat()?;
-        self.leash.count_step(oracle);
-        if self.agenda.is_study_due(self.habits.guards) {
-            self.habits.study(&self.graph);
+    /// One turn of the main loop, which does the most urgent piece of work.
+    pub fn step(&mut self, oracle: &mut Oracle) -> Result<Progress, Stop> {
+        self.begin_step(oracle)?;
+        let task = self.next_task(oracle);
+        let Self { knowledge, walks, .. } = self;
+        match task {
+            Task::Merge => {
+                let shifts = if self.restarts < MOST_RESTARTS { Shifts::Allowed } else { Shifts::Forbidden };
+                merge_locations(shifts, knowledge, walks, oracle)?;
+            }
+            Task::IdentifyRefuted(cell) => {
+                knowledge.worklist.refuted = identify(vec![cell], knowledge, walks, oracle)?.pop();
+            }
+            Task::Review => {
+                self.reviews.latest = knowledge.label_changes;
+                self.review(oracle);
+            }
+            Task::Refine(word) => self.refine_by_answer(word, oracle)?,
+            Task::Identify(cells) => _ = identify(cells, knowledge, walks, oracle)?,
+            Task::Promote(cell) => self.explore_or_promote(cell, oracle)?,
+            Task::QuestionTransitionsInto(location) => knowledge.question_transitions_into(location),
+            Task::Complete => return Ok(self.complete(oracle)),
         }
-        // Whatever happens above a sample that waits to start a location may look different afterwards.
-        let novel = self.agenda.first_novel(&self.graph);
-        let limit = novel.map_or(u32::MAX, |(_, clock)| clock);
-        // Among many locations, a new one must show its first guards before it can be told from the others.
-        let reach = limit.saturating_add(self.graph.is_large().into());
-        if !self.agenda.unlinked.is_empty() {
-            self.try_links(oracle)?;
-        } else if let Some(sample) = self.agenda.take_urgent(&self.graph) {
-            self.agenda.urgent = self.settle(vec![sample], oracle)?.pop();
-        } else if self.agenda.is_relinking_due() {
-            self.review_links(oracle);
-        } else if let Some(node) = self.fold.conflict(limit, &self.graph, &oracle.answers) {
-            // The same word would come up at every step, so one that cannot be corrected ends the attempt.
-            if !self.explain(oracle.answers.words().steps(node), oracle)? {
-                self.leash.give_up();
-            }
-        } else if let Some(samples) = self.agenda.take_unsettled(reach) {
-            self.settle(samples, oracle)?;
-        } else if let Some((line, clock)) = novel {
-            if !(self.follow_hunches(reach, oracle) || self.audit(limit, oracle)?) {
-                self.promote(line, clock, oracle)?;
-            }
-        } else if let Some(location) = self.agenda.lookalikes.pop_first() {
-            self.unsettle_entries(location);
-        } else if !(self.narrow_edges(oracle)
-            || self.follow_hunches(limit, oracle)
-            || self.straighten(oracle))
+        Ok(Progress::Working)
+    }
+
+    /// Takes the most urgent task off the worklist. Work above the lowest isolated sample waits, because it may
+    /// look different once that sample is a location.
+    fn next_task(&mut self, oracle: &Oracle) -> Task {
+        let knowledge = &mut self.knowledge;
+        let isolated = knowledge.worklist.lowest_isolated(&knowledge.hypothesis);
+        let limit = isolated.map_or(Ticks::MAX, |cell| cell.clock);
+        let sampling_limit = sampling_limit(limit, knowledge);
+        let review_gap =
+            knowledge.tuning.review_gap + self.reviews.latest * knowledge.tuning.review_percent / 100;
+        if !knowledge.worklist.unmerged.is_empty() {
+            Task::Merge
+        } else if let Some(cell) =
+            knowledge.worklist.take_refuted(knowledge.tuning.urgent_risk, &knowledge.hypothesis)
         {
-            if !self.agenda.is_review_due(self.habits.guards) {
-                return Ok(false);
-            }
-            self.review_links(oracle);
-            self.agenda.unexplored.extend(self.graph.lines());
+            Task::IdentifyRefuted(cell)
+        } else if self.reviews.is_due(knowledge.label_changes, review_gap) {
+            Task::Review
+        } else if let Some(word) = knowledge.counterexample(limit, &oracle.answers) {
+            Task::Refine(word)
+        } else if let Some(cells) = knowledge.worklist.take_unidentified(sampling_limit) {
+            Task::Identify(cells)
+        } else if let Some(cell) = isolated {
+            Task::Promote(cell)
+        } else if let Some(location) = knowledge.worklist.mistaken.pop_first() {
+            Task::QuestionTransitionsInto(location)
+        } else {
+            Task::Complete
         }
-        Ok(true)
     }
 
-    /// Corrects one fault on the way of a teacher's counterexample. False if the word is none.
+    /// Enforces the limits, checks the invariants, and counts the statistics again if they are outdated.
+    fn begin_step(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        let Knowledge { hypothesis, index, statistics, tuning, label_changes, .. } = &self.knowledge;
+        oracle.learner_bytes =
+            index.bytes() + hypothesis.bytes() + self.walks.bytes(hypothesis.letters().len());
+        oracle.heartbeat()?;
+        self.bounds.count_step(oracle);
+        if cfg!(debug_assertions) {
+            invariants::assert_well_formed(hypothesis, &oracle.answers);
+        }
+        if self.recounts.is_due(*label_changes, statistics.guards * tuning.recount_percent / 100) {
+            self.recounts.latest = *label_changes;
+            self.knowledge.recount_statistics();
+        }
+        Ok(())
+    }
+
+    /// Mends one fault behind a stored answer that the hypothesis contradicts.
+    fn refine_by_answer(&mut self, word: Node, oracle: &mut Oracle) -> Result<(), Stop> {
+        let (Self { knowledge, walks, .. }, word) = (&mut *self, oracle.answers.words().steps(word));
+        let finding = Analysis { knowledge, walks }.of_answer(&word, oracle)?;
+        match finding {
+            Finding::Fault(refinement) => refinement.apply(knowledge, oracle),
+            Finding::ClockOutOfBounds => self.bounds.exceeded = Some(Exceeded::Clock),
+            // The same word would come up again in every step.
+            Finding::NoFault => self.bounds.exceeded = Some(Exceeded::Unexplained),
+        }
+        Ok(())
+    }
+
+    /// Promotes an isolated sample, but only once the search for an earlier way into its location is over.
+    fn explore_or_promote(&mut self, cell: Cell, oracle: &mut Oracle) -> Result<(), Stop> {
+        let Self { knowledge, walks, guard_search, promotion_tests, .. } = self;
+        let probes =
+            guard_search.add_samples(sampling_limit(cell.clock, knowledge), knowledge, &mut oracle.answers);
+        if probes > 0 {
+            return Ok(());
+        }
+        match promotion_tests.next(cell.clock, knowledge, walks, oracle) {
+            Some(test) => promotion_tests.run(test, cell.clock, knowledge, oracle),
+            None => promote(cell, knowledge, oracle),
+        }
+    }
+
+    /// Makes the guards exact, looks for further ones and removes shifts, until one of these gives new work.
+    fn complete(&mut self, oracle: &mut Oracle) -> Progress {
+        let (knowledge, answers) = (&mut self.knowledge, &mut oracle.answers);
+        self.boundary_search.add_samples(knowledge, answers);
+        if !knowledge.worklist.unidentified.is_empty() {
+            return Progress::Working;
+        }
+        let probes = self.guard_search.add_samples(Ticks::MAX, knowledge, answers);
+        if probes > 0 {
+            return Progress::Working;
+        }
+        let replaced = self.shift_removal.replace_labels(knowledge, answers);
+        if replaced > 0 {
+            return Progress::Working;
+        }
+        let gap = self.final_reviews.latest * knowledge.tuning.final_review_percent / 100;
+        if self.final_reviews.is_due(knowledge.statistics.guards, gap) {
+            self.final_reviews.latest = knowledge.statistics.guards;
+            knowledge.worklist.unexplored.extend(knowledge.hypothesis.rows());
+            self.review(oracle);
+            return Progress::Working;
+        }
+        if cfg!(debug_assertions) {
+            invariants::assert_consistent(&knowledge.hypothesis, answers);
+        }
+        Progress::Ready
+    }
+
+    /// Removes the shifts that can be removed, and has every location compared with the others again.
+    fn review(&mut self, oracle: &Oracle) {
+        let knowledge = &mut self.knowledge;
+        align_clocks(|_| true, knowledge);
+        self.shift_removal.replace_labels(knowledge, &oracle.answers);
+        knowledge.worklist.unmerged.extend(knowledge.hypothesis.locations());
+    }
+
+    /// Mends one fault that a teacher's counterexample shows. The result is false if no fault was found.
     pub fn refine(&mut self, word: &[Step], oracle: &mut Oracle) -> Result<bool, Stop> {
-        self.correct(word, true, oracle)
+        let Self { knowledge, walks, .. } = self;
+        let finding = Analysis { knowledge, walks }.of_word(word, Origin::Teacher, oracle)?;
+        match finding {
+            Finding::Fault(refinement) => refinement.apply(knowledge, oracle),
+            Finding::ClockOutOfBounds => self.bounds.exceeded = Some(Exceeded::Clock),
+            Finding::NoFault => {}
+        }
+        Ok(matches!(finding, Finding::Fault(_)))
     }
 
-    /// The hypothesis. Without one, there is more work to do first.
+    /// The hypothesis as an automaton. If its shifts allow none, the result is `None` and the learner has more work.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Option<Timelines>, Stop> {
-        if let Some(timelines) = self.graph.timelines() {
+        let hypothesis = &self.knowledge.hypothesis;
+        if let Some(timelines) = export::timelines(hypothesis) {
             return Ok(Some(timelines));
         }
-        if let Ok(language) = self.graph.language(&oracle.settings.alphabet) {
-            let generous_k = self.graph.ceiling.saturating_mul(2).min(MAX_CONSTANT);
-            if !self.graph.sets_back() || language.least_k() <= generous_k {
+        if let Ok(language) = export::language(hypothesis, &oracle.settings.alphabet) {
+            let plausible_k = hypothesis.ceiling.saturating_mul(2).min(MAX_CONSTANT);
+            if !export::sets_clock_back(hypothesis) || language.least_k() <= plausible_k {
                 return Ok(Some(language.timelines()?));
             }
-            // Some cycle sets the clock back without end. The system will not follow it for long, and the
-            // words that show this grow with K, so small ones come first.
-            let first = self.habits.largest_seen().min(generous_k).max(1);
-            for k in std::iter::successors(Some(first), |&k| (k < generous_k).then(|| generous_k.min(2 * k)))
-            {
-                let Some(witness) = language.witness_against(k)? else { break };
-                let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
-                if oracle.ask_nodes(&words)? != [true, false] {
-                    return Ok(None);
-                }
+            let is_refuted = self.test_endless_cycle(&language, plausible_k, oracle)?;
+            if is_refuted {
+                return Ok(None);
             }
         }
         self.start_again(oracle)?;
         Ok(None)
     }
 
-    /// Forgets the graph and keeps the answers, or gives up if the attempt without shifts has failed too.
+    /// Some cycle of the hypothesis sets the clock back without end, and the system will not follow it for long. This
+    /// asks ever longer words along the cycle, and says whether an answer has refuted the hypothesis.
+    fn test_endless_cycle(
+        &self,
+        language: &Language,
+        largest_k: u32,
+        oracle: &mut Oracle,
+    ) -> Result<bool, Stop> {
+        let first = self.knowledge.statistics.constants.largest_seen().min(largest_k).max(1);
+        for k in std::iter::successors(Some(first), |&k| (k < largest_k).then(|| largest_k.min(2 * k))) {
+            let Some(witness) = language.witness_against(k)? else { break };
+            let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
+            if oracle.ask_nodes(&words)? != [true, false] {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Forgets the hypothesis and keeps the answers, unless that has been tried too often.
     fn start_again(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
-        match self.tries_with_shifts.checked_sub(1) {
-            Some(tries_with_shifts) => *self = Self { tries_with_shifts, ..Self::new(oracle)? },
-            None => self.leash.give_up(),
+        if self.restarts == MOST_RESTARTS {
+            self.bounds.exceeded = Some(Exceeded::Restarts);
+        } else {
+            tracing::debug!(
+                "started again with all the answers, since the shifts leave no usable hypothesis"
+            );
+            *self = Self { restarts: self.restarts + 1, ..Self::new(oracle)? };
         }
         Ok(())
     }
 
+    /// Why the learner must be given up, if it must.
+    pub fn exceeded_bound(&mut self, oracle: &mut Oracle) -> Result<Option<Exceeded>, Stop> {
+        self.bounds.check(&self.knowledge.hypothesis, oracle)
+    }
+
     pub fn accepts(&self, word: &[Step]) -> bool {
-        self.graph.accepts(self.graph.follow(Some((0, 0)), word))
+        self.knowledge.hypothesis.accepts(word)
     }
 
     pub fn growth(&self) -> Growth {
-        Growth {
-            size: self.graph.locations.len() + self.habits.guards,
-            constant: self.habits.largest_constant(),
-        }
+        let Knowledge { hypothesis, statistics, .. } = &self.knowledge;
+        Growth { size: hypothesis.size() + statistics.guards, constant: statistics.constants.largest() }
     }
 
-    fn designer(&mut self, oracle: &Oracle) -> Designer<'_> {
-        Designer {
-            top: self.habits.top(),
-            graph: &self.graph,
-            rng: &mut self.rng,
-            menus: &mut self.menus,
-            per_event: oracle.per_event,
-        }
+    #[cfg(test)]
+    pub fn use_up_steps(&mut self) {
+        self.bounds.steps = u64::MAX / 2;
     }
 }
+
+/// The clock value below which samples are identified while a sample at `isolated` waits for promotion. Among many
+/// locations, a new one must show its first guards before it can be told from the others, so the limit is higher.
+fn sampling_limit(isolated: Ticks, knowledge: &Knowledge) -> Ticks {
+    isolated.saturating_add(knowledge.hypothesis.is_large().into())
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,4 +1,5 @@
-//! The Wp method, over letters and ticks.
+//! The complete mode, which is the Wp method of conformance testing. Its symbols are the letters and a *tick*, which
+//! lets half a unit pass.
 //!
 //! The guarantee: if the system has integer resets, and its minimal automaton over letters and ticks
 //! has at most `extra_states` more states than the hypothesis's, then it passes the suite only if it

@@ -1,14 +1,15 @@
-//! Checking a hypothesis by membership queries alone.
+//! Checks a hypothesis by membership queries alone.
 //!
-//! Several seeded sources of test words take turns, so that each has its say early. Batches start at
-//! one word and grow, so little is asked after the first counterexample. Every test is an answer like
-//! any other, and the learner uses them all.
+//! Several seeded sources of test words take turns, so that every kind is tried early. Batches start at one word
+//! and grow, so little is asked after the first counterexample. The answer to a test is stored like any other, and
+//! the learner uses them all.
 
+mod access;
 mod complete;
-mod orders;
+mod context;
+mod enumerations;
 mod range;
 mod sources;
-mod terrain;
 mod walks;
 mod witnesses;
 mod words;
@@ -18,23 +19,25 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 
+use self::context::Context;
 use self::range::{Range, SPARSE_HORIZON};
 use self::sources::Sources;
-use self::terrain::Terrain;
 pub(super) use self::witnesses::are_guards_witnessed;
+use super::configurations::INITIAL;
 use super::counterexample::nearest_steps;
 use super::coverage::grouped;
+use super::driver::{Node, PrefixTree, ROOT};
 use super::oracle::{Oracle, Stop};
-use super::separation::accepts;
-use super::trie::{Node, ROOT};
+use super::separation::Separable;
 use super::{Coverage, Testing};
 use crate::automata::Timelines;
 use crate::time::{Word, steps_of, word_of};
 
-/// Known words in a row that end a round: a small system can run out of new ones before the budget does.
+/// A round ends after this many known words in a row, since a small system can run out of new words.
 const MOST_IDLE: u32 = 20_000;
 const LARGEST_BATCH: u64 = 2048;
-/// Spot checks of the least supported transitions, and as many of any answers.
+/// A spot check asks an answered word again. This many go to the transitions with the fewest answers, and as many to
+/// early answers that are drawn at random.
 const SPOT_CHECKS: usize = 10;
 /// The first hypothesis to pass this many tests is spot-checked, so that leaked state need not cost a whole round.
 const TESTS_BEFORE_A_SPOT_CHECK: u64 = 1000;
@@ -55,7 +58,7 @@ impl Tester {
     }
 
     /// A warning if some fault took so long to find that another like it may well have been missed.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn warning(&self) -> Option<String> {
         (3 * self.longest_search > self.settings.words).then(|| {
             format!(
                 "One earlier hypothesis passed {} tests before it failed, so faults in this system \
@@ -65,22 +68,22 @@ impl Tester {
         })
     }
 
-    /// What was covered, or else a word on which the system and the hypothesis differ.
+    /// Runs one round of tests. It gives their coverage, or a word on which the system and the hypothesis differ.
     pub fn test(&mut self, model: &Timelines, oracle: &mut Oracle) -> Result<Result<Coverage, Word>, Stop> {
         let range = Range::of(model, &self.settings, oracle.settings.k);
-        let mut terrain = Terrain::new(model, range, oracle);
+        let mut context = Context::new(model, range, oracle);
         let sparse_horizon = range.is_sparse.then_some(SPARSE_HORIZON);
         let mut coverage = Coverage { horizon: range.horizon, sparse_horizon, ..Coverage::default() };
 
-        let mut sources = Sources::new(&terrain, oracle);
+        let mut sources = Sources::new(&context, oracle);
         oracle.teacher.tested(0, self.settings.words);
         let mut idle = 0;
         while coverage.words < self.settings.words && idle < MOST_IDLE {
             let size = batch_size(&coverage).min(self.settings.words - coverage.words);
             let mut batch = Batch::default();
             while (batch.tests.len() as u64) < size && idle < MOST_IDLE {
-                let word = sources.next(&terrain, &mut self.rng);
-                terrain.note(&word, oracle.per_event);
+                let word = sources.next(&context, &mut self.rng);
+                context.count_test(&word, oracle.per_event);
                 let off_grid = steps_of(&word).is_none();
                 let new = batch.add(word, oracle);
                 coverage.off_grid += u64::from(new && off_grid);
@@ -89,9 +92,8 @@ impl Tester {
             if let Some(word) = self.run(batch, model, &mut coverage, oracle)? {
                 return Ok(Err(word));
             }
-            if coverage.words >= TESTS_BEFORE_A_SPOT_CHECK
-                && !std::mem::replace(&mut self.has_spot_checked, true)
-            {
+            if coverage.words >= TESTS_BEFORE_A_SPOT_CHECK && !self.has_spot_checked {
+                self.has_spot_checked = true;
                 spot_check(model, oracle)?;
             }
         }
@@ -113,12 +115,12 @@ impl Tester {
             coverage.extra_states = Some(extra_states);
         }
 
-        let terrain = Terrain::new(model, range, oracle);
-        (coverage.points, coverage.points_tried) = terrain.close_points();
-        (coverage.sparse_points, coverage.sparse_points_tried) = terrain.sparse_points();
+        let context = Context::new(model, range, oracle);
+        (coverage.points, coverage.points_tried) = context.close_points();
+        (coverage.sparse_points, coverage.sparse_points_tried) = context.sparse_points();
         let earliest = &oracle.answers.decided()[..oracle.answers.decided().len().div_ceil(8)];
         let old: Vec<Node> = earliest.sample(&mut self.rng, SPOT_CHECKS).copied().chain([ROOT]).collect();
-        coverage.spot_checks = ask_again(&terrain, &old, oracle)?;
+        coverage.spot_checks = ask_again(&context, &old, oracle)?;
         Ok(Ok(coverage))
     }
 
@@ -149,18 +151,18 @@ fn batch_size(coverage: &Coverage) -> u64 {
 
 /// Makes sure that the answers which a hypothesis rests on still stand.
 pub(super) fn spot_check(model: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
-    ask_again(&Terrain::new(model, Range::default(), oracle), &[], oracle).map(drop)
+    ask_again(&Context::new(model, Range::default(), oracle), &[], oracle).map(drop)
 }
 
-/// Asks these words again, with those that the least supported transitions rest on: a wrong answer shows
-/// as a transition that only its own word takes. Gives the number asked.
-fn ask_again(terrain: &Terrain, words: &[Node], oracle: &mut Oracle) -> Result<u64, Stop> {
-    let mut doubted: Vec<Node> =
-        terrain.least_supported().take(SPOT_CHECKS).chain(words.iter().copied()).collect();
-    doubted.sort_unstable();
-    doubted.dedup();
-    oracle.confirm(&doubted, true)?;
-    Ok(doubted.len() as u64)
+/// Asks these words again, together with those of the transitions that have the fewest answers, because a wrong answer
+/// shows as a transition that only its own word takes. It gives the number of words that it asked.
+fn ask_again(context: &Context, words: &[Node], oracle: &mut Oracle) -> Result<u64, Stop> {
+    let mut nodes: Vec<Node> =
+        context.least_supported().take(SPOT_CHECKS).chain(words.iter().copied()).collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    oracle.ask_again(&nodes, true)?;
+    Ok(nodes.len() as u64)
 }
 
 #[derive(Default)]
@@ -170,7 +172,7 @@ struct Batch {
 }
 
 impl Batch {
-    /// Whether the word is a new test.
+    /// Adds a word unless it is answered or in the batch already, and says whether it did.
     fn add(&mut self, word: Word, oracle: &mut Oracle) -> bool {
         let node = oracle.answers.insert(&word);
         let new = oracle.answers.verdict(node).is_none() && self.seen.insert(node);
@@ -186,9 +188,9 @@ impl Batch {
         oracle.ask_nodes(&self.tests.iter().map(|(node, _)| *node).collect::<Vec<_>>())?;
         let failures = self.tests.iter().filter_map(|(node, word)| {
             let known = oracle.answers.words().lineage(*node).map(|prefix| oracle.answers.verdict(prefix));
-            let verdicts = nearest_steps(word).into_iter().scan(Some((0, 0)), |configuration, step| {
+            let verdicts = nearest_steps(word).into_iter().scan(Some(INITIAL), |configuration, step| {
                 *configuration = configuration.and_then(|from| model.step(from, step));
-                Some(accepts(model, *configuration))
+                Some(model.is_accepting(*configuration))
             });
             let expected = verdicts.collect::<Vec<_>>().into_iter().enumerate().rev();
             let (last, _) =

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::automata::Timelines;
 use crate::learn::Testing;
+use crate::learn::configurations::constants;
 use crate::time::MAX_CONSTANT;
 
 const DEFAULT_HORIZON: u32 = 32;
@@ -16,12 +17,12 @@ const WORDS_FOR_A_POINT: u64 = 3;
 const PAST_LARGEST_K: [u32; 2] = [400_000, 4_000_000];
 pub(super) const SPARSE_HORIZON: u32 = PAST_LARGEST_K[1];
 
-/// The largest constants of a hypothesis, whose sums and differences are tried.
+/// The sums and differences of this many of a hypothesis's largest constants are tried.
 const COMBINED_CONSTANTS: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Range {
-    /// In units.
+    /// The clock value up to which every half unit is tried, in units.
     pub horizon: u32,
     /// Whether the sparse search runs, which it does unless the user has said how far to look.
     pub is_sparse: bool,
@@ -48,10 +49,6 @@ impl Range {
     }
 }
 
-fn constants(model: &Timelines) -> BTreeSet<u32> {
-    model.lines.iter().flatten().flatten().map(|(from, _)| from / 2).collect()
-}
-
 /// The clock values of the sparse search, in ticks. Each list is sorted, and lies past the horizon.
 #[derive(Default)]
 pub(super) struct SparseClocks {
@@ -70,7 +67,7 @@ impl SparseClocks {
         let is_wanted = |units: &u32| (range.horizon + 1..=MAX_CONSTANT).contains(units);
         let likely: BTreeSet<u32> =
             common_constants().chain(related_constants(model)).filter(is_wanted).collect();
-        // Between two units, so that the last lies past a bound of the largest K, open or closed.
+        // These lie between two units, so that the last is past a guard that ends at the largest K, open or closed.
         let coarse =
             [100, 1_000, 10_000, MAX_CONSTANT].into_iter().filter(is_wanted).map(|units| 2 * units + 1);
         Self {

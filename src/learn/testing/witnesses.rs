@@ -1,23 +1,24 @@
-//! Having the system vouch for each guard of a hypothesis.
+//! Has the system confirm each guard of a hypothesis.
 //!
 //! A learner that has met two locations at different times can explain them by a guard that the system
-//! does not have. So each edge of a guard needs a *witness pair*: two words with the same letters, in which
-//! one event lies on either side of the edge, and which get opposite verdicts. A reset lies on a guard of
-//! one clock value, and so is covered by that guard's edges. An untimed system has no such pair.
+//! does not have. So each boundary of a guard needs a *witness pair*: two words with the same letters, in which
+//! one event lies on either side of the boundary, and which get opposite verdicts. A reset lies on a guard of
+//! one clock value, and so is covered by that guard's boundaries. An untimed system has no such pair.
 
-use super::terrain::entrances;
+use super::access::{Access, access_words};
 use crate::automata::Timelines;
+use crate::learn::configurations::wait;
+use crate::learn::driver::ROOT;
 use crate::learn::oracle::{Oracle, Stop};
-use crate::learn::separation::{separating_suffix, wait};
-use crate::learn::trie::ROOT;
+use crate::learn::separation::separating_suffix;
 use crate::time::{Letter, Step};
 
 /// The pairs of configurations that the search for one suffix may visit.
 const MOST_PAIRS: usize = 20_000;
-/// New words in one call. A refuted hypothesis has other edges, so more would often be wasted.
+/// The most new words in one call. Once one of them refutes the hypothesis, the others are wasted.
 const BATCH: usize = 16;
 
-/// Whether the system bears out a witness pair for every edge. If not, the answers now refute the hypothesis.
+/// Whether the system confirms a witness pair for every boundary. If not, the answers now refute the hypothesis.
 pub(in crate::learn) fn are_guards_witnessed(
     hypothesis: &Timelines,
     oracle: &mut Oracle,
@@ -43,20 +44,23 @@ pub(in crate::learn) fn are_guards_witnessed(
 }
 
 fn witness_words(hypothesis: &Timelines) -> impl Iterator<Item = Vec<Step>> {
-    entrances(hypothesis).into_iter().flat_map(move |(location, (arrival, access))| {
+    access_words(hypothesis).into_iter().flat_map(move |(location, Access { arrival, word: access })| {
         let lines = hypothesis.lines[location as usize].iter().enumerate();
-        let edges =
-            lines.flat_map(|(letter, line)| line.iter().map(move |(edge, _)| (Letter::at(letter), *edge)));
-        let pairs = edges.filter(move |(_, edge)| *edge > arrival).filter_map(move |(letter, edge)| {
-            let [before, after] = [edge - 1, edge].map(|clock| hypothesis.read((location, clock), letter));
-            let suffix = separating_suffix(hypothesis, [wait(before, 1), after], MOST_PAIRS)?;
-            let late = [&access[..], &[Step::new(edge - arrival, letter)], &suffix].concat();
-            // Only the one event moves. Those after it keep their times.
-            let mut early = late.clone();
-            early[access.len()].ticks -= 1;
-            early.get_mut(access.len() + 1).into_iter().for_each(|next| next.ticks += 1);
-            Some([early, late])
-        });
+        let boundaries = lines
+            .flat_map(|(letter, line)| line.iter().map(move |(boundary, _)| (Letter::at(letter), *boundary)));
+        let pairs = boundaries.filter(move |(_, boundary)| *boundary > arrival).filter_map(
+            move |(letter, boundary)| {
+                let [before, after] =
+                    [boundary - 1, boundary].map(|clock| hypothesis.read((location, clock), letter));
+                let suffix = separating_suffix(hypothesis, [wait(before, 1), after], MOST_PAIRS)?;
+                let late = [&access[..], &[Step::new(boundary - arrival, letter)], &suffix].concat();
+                // Only the one event moves. Those after it keep their times.
+                let mut early = late.clone();
+                early[access.len()].ticks -= 1;
+                early.get_mut(access.len() + 1).into_iter().for_each(|next| next.ticks += 1);
+                Some([early, late])
+            },
+        );
         pairs.flatten()
     })
 }

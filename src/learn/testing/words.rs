@@ -4,25 +4,23 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::walks::Walker;
-use crate::learn::separation::separating_suffix;
+use crate::learn::configurations::INITIAL;
+use crate::learn::separation::{FEW_PAIRS, separating_suffix};
 use crate::time::Step;
 
-/// The pairs of configurations that the search for one suffix may visit.
-pub(super) const MOST_PAIRS: usize = 400;
-
-/// Mostly short, and now and then long enough to run a counter out.
+/// A walk of live steps. It is mostly short, and now and then long enough to take a counter to its limit.
 pub(super) fn walk(walker: &mut Walker) -> Vec<Step> {
-    let (place, mut word) =
-        if walker.rng.random_bool(0.5) { walker.entrance() } else { ((0, 0), Vec::new()) };
+    let (configuration, mut word) =
+        if walker.rng.random_bool(0.5) { walker.random_access() } else { (INITIAL, Vec::new()) };
     let most = *[3, 3, 6, 6, 12, 12, 40].choose(walker.rng).unwrap_or(&3);
     let length = walker.rng.random_range(1..=most);
-    word.extend(walker.walk(place, length));
+    word.extend(walker.walk(configuration, length));
     word
 }
 
-/// A transition or two, then what their target would not do and another location would.
+/// One or two transitions, followed by steps that some other location might accept.
 pub(super) fn transition(walker: &mut Walker) -> Vec<Step> {
-    let (start, mut word) = walker.entrance();
+    let (start, mut word) = walker.random_access();
     let events = walker.rng.random_range(1..=2);
     let steps: Vec<Step> = walker.walk(start, events).into_iter().take(events).collect();
     let clock = walker.follow(start, &steps).map_or(0, |(_, clock)| clock);
@@ -31,22 +29,22 @@ pub(super) fn transition(walker: &mut Walker) -> Vec<Step> {
     word.extend(steps);
     if walker.rng.random_bool(0.4) {
         let now = if read_at.is_multiple_of(2) && walker.rng.random_bool(0.7) { 0 } else { read_at };
-        let step = walker.wild_step(now);
+        let step = walker.arbitrary_step(now);
         word.push(step);
         if walker.rng.random_bool(0.7) {
-            word.extend(walker.guess(now + step.ticks));
+            word.extend(walker.suffix_of_some_location(now + step.ticks));
         }
     } else {
-        word.extend(walker.guess(read_at));
+        word.extend(walker.suffix_of_some_location(read_at));
     }
     word
 }
 
-/// Steps that the hypothesis does not expect, for a location that it does not know.
-pub(super) fn detour(walker: &mut Walker) -> Vec<Step> {
-    let ((_, mut clock), mut word) = walker.entrance();
+/// Steps that the hypothesis does not expect. They may lead to a location that it does not know.
+pub(super) fn unexpected_steps(walker: &mut Walker) -> Vec<Step> {
+    let ((_, mut clock), mut word) = walker.random_access();
     for _ in 0..*[2, 2, 3, 3, 5, 8].choose(walker.rng).unwrap_or(&2) {
-        let step = walker.wild_step(clock);
+        let step = walker.arbitrary_step(clock);
         word.push(step);
         clock += step.ticks;
         if clock.is_multiple_of(2) && walker.rng.random_bool(0.5) {
@@ -54,7 +52,7 @@ pub(super) fn detour(walker: &mut Walker) -> Vec<Step> {
         }
     }
     if walker.rng.random_bool(0.6) {
-        word.extend(walker.guess(clock));
+        word.extend(walker.suffix_of_some_location(clock));
     }
     word
 }
@@ -66,11 +64,11 @@ pub(super) fn distant(walker: &mut Walker) -> Vec<Step> {
     word.truncate(walker.rng.random_range(0..=word.len()));
     let since = walker.rng.random_range(0..=word.len());
     let elapsed: u32 = word[since..].iter().fold(0, |sum, step| sum.saturating_add(step.ticks));
-    let constant = walker.terrain.sparse.likely.choose(walker.rng).copied().unwrap_or(0);
+    let constant = walker.context.sparse.likely.choose(walker.rng).copied().unwrap_or(0);
     let clock = constant + walker.rng.random_range(0..=1);
     word.push(Step::new(clock.saturating_sub(elapsed), walker.letter()));
     if walker.rng.random_bool(0.6) {
-        word.extend(walker.guess(clock));
+        word.extend(walker.suffix_of_some_location(clock));
     }
     word
 }
@@ -78,32 +76,32 @@ pub(super) fn distant(walker: &mut Walker) -> Vec<Step> {
 /// A walk that stays among locations which lead back to each other, then a suffix that tells where it ended.
 /// An ordinary walk soon takes an exit, and so seldom tries the orders in which those locations' letters can come.
 pub(super) fn cycling(walker: &mut Walker) -> Vec<Step> {
-    let (mut place, mut word) = walker.entrance();
+    let (mut configuration, mut word) = walker.random_access();
     let most = *[3, 6, 12, 24].choose(walker.rng).unwrap_or(&3);
     for _ in 0..walker.rng.random_range(2..=most) {
-        let Some((step, next)) = walker.returning_step(place) else { break };
+        let Some((step, next)) = walker.returning_step(configuration) else { break };
         word.push(step);
-        place = next;
+        configuration = next;
     }
-    let ((rival, arrival), _) = walker.entrance();
-    let pair = [Some(place), Some((rival, arrival.max(place.1)))];
-    match separating_suffix(walker.terrain.model, pair, MOST_PAIRS).filter(|_| walker.rng.random_bool(0.5)) {
+    let ((other, arrival), _) = walker.random_access();
+    let pair = [Some(configuration), Some((other, arrival.max(configuration.1)))];
+    match separating_suffix(walker.context.model, pair, FEW_PAIRS).filter(|_| walker.rng.random_bool(0.5)) {
         Some(suffix) => word.extend(suffix),
-        None => word.extend(walker.walk(place, 2)),
+        None => word.extend(walker.walk(configuration, 2)),
     }
     word
 }
 
-/// Steps that pay no heed to the hypothesis and mostly fall on whole units, where clocks are reset. They find
-/// what lies behind a few exact steps.
+/// Arbitrary steps that mostly fall on whole units, where clocks are reset. They find behaviour that shows only after
+/// several events at exact times.
 pub(super) fn whole_units(walker: &mut Walker, per_event: bool) -> Vec<Step> {
-    let (start, mut word) = walker.entrance();
+    let (start, mut word) = walker.random_access();
     if walker.rng.random_bool(0.3) {
         word.extend(walker.walk(start, 1).first());
     }
-    let horizon = walker.terrain.far / 2;
+    let horizon = walker.context.past_horizon / 2;
     let most = horizon.min(*[2, 4, 8, 8, 16, 16, 16, horizon].choose(walker.rng).unwrap_or(&2));
-    // With a verdict for each event, a longer word holds the shorter ones.
+    // With a verdict for each event, a longer word also tests its prefixes.
     for _ in 0..if per_event { 7 } else { *[2, 2, 2, 3, 3, 4, 5].choose(walker.rng).unwrap_or(&2) } {
         let units = if walker.rng.random_bool(0.2) { 0 } else { walker.rng.random_range(0..=most) };
         word.push(Step::new(2 * units + u32::from(walker.rng.random_bool(0.08)), walker.letter()));

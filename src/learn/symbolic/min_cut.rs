@@ -1,4 +1,6 @@
-//! The cheapest answers to many yes-or-no choices with costs in pairs, as a minimum cut.
+//! Finds the cheapest answers to many yes-or-no choices, where costs depend on single answers and on pairs of them.
+//!
+//! Each choice is a node in a flow network, and the side of the minimum cut on which it lies is its answer.
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -8,43 +10,44 @@ use rustc_hash::FxHashMap;
 const PARTS_OF_A_COST: f64 = 100.0;
 
 pub(super) struct Choices {
-    /// What a yes costs more than a no.
+    /// For each choice, how much more a yes costs than a no.
     alone: Vec<f64>,
-    /// What it costs if the first says no and the second yes.
-    parted: FxHashMap<(usize, usize), f64>,
+    /// For pairs of choices, the extra cost of a no to the first and a yes to the second.
+    disagreeing: FxHashMap<(usize, usize), f64>,
 }
 
 impl Choices {
     pub fn new(count: usize) -> Self {
-        Self { alone: vec![0.0; count], parted: FxHashMap::default() }
+        Self { alone: vec![0.0; count], disagreeing: FxHashMap::default() }
     }
 
     pub fn charge(&mut self, choice: usize, for_yes: f64) {
         self.alone[choice] += for_yes;
     }
 
-    /// Costs by the first answer and then the second, no before yes. A cut cannot favour disagreement as
-    /// such. Where the costs do, two yeses are made cheaper if they are the dearest, and else the dearer
-    /// way to disagree is made dearer still.
+    /// Adds costs that are indexed by the first answer and then by the second, with no before yes.
+    ///
+    /// A cut cannot express costs that favour disagreement as such, so those are approximated. Two yeses are
+    /// made cheaper if they cost the most, and otherwise the dearer way to disagree is made dearer still.
     pub fn charge_pair(&mut self, first: usize, second: usize, costs: [[f64; 2]; 2]) {
         let [[neither, only_second], [mut only_first, mut both]] = costs;
         if first == second {
             return self.charge(first, both - neither);
         }
-        let parting = only_second + only_first - neither - both;
+        let disagreement = only_second + only_first - neither - both;
         if both > only_first.max(only_second) {
-            both += parting.min(0.0);
+            both += disagreement.min(0.0);
         } else if only_first > only_second {
-            only_first -= parting.min(0.0);
+            only_first -= disagreement.min(0.0);
         }
         self.charge(first, only_first - neither);
         self.charge(second, both - only_first);
-        if parting > 0.0 {
-            *self.parted.entry((first, second)).or_default() += parting;
+        if disagreement > 0.0 {
+            *self.disagreeing.entry((first, second)).or_default() += disagreement;
         }
     }
 
-    /// The answers, with a yes only where every cheapest set of answers has one.
+    /// The cheapest answers. There is a yes only where every cheapest set of answers has one.
     pub fn cheapest(&self) -> Vec<bool> {
         let (no, yes) = (self.alone.len(), self.alone.len() + 1);
         let alone = self.alone.iter().enumerate();
@@ -52,7 +55,7 @@ impl Choices {
             alone.map(|(choice, &cost)| (if cost > 0.0 { (no, choice) } else { (choice, yes) }, cost.abs()));
         let mut network = DiGraph::<(), u64>::new();
         (0..=yes).for_each(|_| _ = network.add_node(()));
-        for ((from, to), cost) in alone.chain(self.parted.iter().map(|(&pair, &cost)| (pair, cost))) {
+        for ((from, to), cost) in alone.chain(self.disagreeing.iter().map(|(&pair, &cost)| (pair, cost))) {
             network.add_edge(
                 NodeIndex::new(from),
                 NodeIndex::new(to),
@@ -61,7 +64,7 @@ impl Choices {
         }
         let (_, flows) = petgraph::algo::dinics(&network, NodeIndex::new(no), NodeIndex::new(yes));
 
-        // A yes is whatever could still send more flow to that end.
+        // The answer is yes for each node that could still send more flow to the node `yes`.
         let (mut answers, mut pending) = (vec![false; yes + 1], vec![NodeIndex::new(yes)]);
         while let Some(node) = pending.pop() {
             if !std::mem::replace(&mut answers[node.index()], true) {

@@ -1,14 +1,15 @@
-//! Going through a large set of tests in a useful order, without listing it.
+//! Enumerates large sets of tests in a useful order, without ever listing them.
 
 use num_integer::Integer;
 
-use super::terrain::{Point, Terrain};
+use super::access::Access;
+use super::context::{Context, Point};
 use crate::time::{Letter, Step};
 
 /// Goes through locations × letters × clock values again and again, in a scattered order. The first
 /// pass leaves out the points that have been tried.
 pub(super) struct Sweep {
-    /// Each with its arrival, and the clock value that `clocks` are counted from.
+    /// Each location, with its arrival and the clock value that `clocks` are counted from.
     locations: Vec<(u32, u32, u32)>,
     clocks: Vec<u32>,
     size: u64,
@@ -18,33 +19,33 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub fn at(terrain: &Terrain, clocks: Vec<u32>) -> Self {
-        Self::new(terrain, clocks, |_| 0)
+    pub fn at(context: &Context, clocks: Vec<u32>) -> Self {
+        Self::new(context, clocks, |_| 0)
     }
 
     /// Every clock value from each location's origin up to `last` ticks after it.
-    pub fn up_to(terrain: &Terrain, last: u32) -> Self {
-        Self::new(terrain, (0..=last).collect(), |arrival| terrain.origin(arrival))
+    pub fn up_to(context: &Context, last: u32) -> Self {
+        Self::new(context, (0..=last).collect(), |arrival| context.origin(arrival))
     }
 
-    fn new(terrain: &Terrain, clocks: Vec<u32>, origin: impl Fn(u32) -> u32) -> Self {
-        let locations: Vec<_> = terrain
-            .entrances
+    fn new(context: &Context, clocks: Vec<u32>, origin: impl Fn(u32) -> u32) -> Self {
+        let locations: Vec<_> = context
+            .access
             .iter()
-            .map(|(&location, &(arrival, _))| (location, arrival, origin(arrival)))
+            .map(|(&location, access)| (location, access.arrival, origin(access.arrival)))
             .collect();
-        let size = (locations.len() * terrain.letters) as u64 * clocks.len() as u64;
+        let size = (locations.len() * context.letters) as u64 * clocks.len() as u64;
         Self { locations, clocks, size, stride: scattering_stride(size), position: 0, pass: 0 }
     }
 
-    pub fn next(&mut self, terrain: &Terrain) -> Option<Point> {
+    pub fn next(&mut self, context: &Context) -> Option<Point> {
         for _ in 0..self.size.min(10_000) {
-            let (rest, letter) = self.position.div_rem(&(terrain.letters as u64));
+            let (rest, letter) = self.position.div_rem(&(context.letters as u64));
             let (clock, location) = rest.div_rem(&(self.locations.len() as u64));
             let (location, arrival, origin) = self.locations[location as usize];
             let clock = origin + self.clocks[clock as usize];
-            let point = (location, Letter::at(letter as usize), clock);
-            let wanted = clock >= arrival && (self.pass > 0 || terrain.tries(point) == 0);
+            let point = Point { location, letter: Letter::at(letter as usize), clock };
+            let wanted = clock >= arrival && (self.pass > 0 || context.tries(point) == 0);
             self.position = (self.position + self.stride) % self.size;
             self.pass += u32::from(self.position == 0);
             if wanted {
@@ -55,7 +56,8 @@ impl Sweep {
     }
 }
 
-/// A step that visits each of `size` positions once, and spreads them evenly at every stage.
+/// A stride that visits each of `size` positions once. It is near the golden ratio of the size, so the positions that
+/// have been visited are spread evenly at every stage.
 fn scattering_stride(size: u64) -> u64 {
     (size * 618 / 1000..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1)
 }
@@ -75,12 +77,12 @@ impl LetterSequences {
     const MOST_LETTERS: u32 = 24;
     const MOST_SKIPPED: usize = 1000;
 
-    pub fn next(&mut self, terrain: &Terrain) -> Option<Vec<Step>> {
-        let letters = terrain.letters as u64;
+    pub fn next(&mut self, context: &Context) -> Option<Vec<Step>> {
+        let letters = context.letters as u64;
         for _ in 0..Self::MOST_SKIPPED {
             if self.position == 0 {
                 let length = self.length.max(1) + 1;
-                let size = letters.checked_pow(length)?.checked_mul(terrain.entrances.len() as u64)?;
+                let size = letters.checked_pow(length)?.checked_mul(context.access.len() as u64)?;
                 if size > Self::LARGEST_SIZE || length > Self::MOST_LETTERS {
                     return None;
                 }
@@ -94,9 +96,13 @@ impl LetterSequences {
                 Step::new(0, Letter::at(letter as usize))
             };
             let steps: Vec<Step> = (0..self.length).map(|_| step()).collect();
-            let (&location, (arrival, access)) = terrain.entrances.iter().nth(number as usize)?;
+            let (&location, Access { arrival, word: access }) = context.access.iter().nth(number as usize)?;
             let mut middle = steps[..steps.len() - 1].iter();
-            if middle.try_fold((location, *arrival), |place, &step| terrain.model.step(place, step)).is_some()
+            if middle
+                .try_fold((location, *arrival), |configuration, &step| {
+                    context.model.step(configuration, step)
+                })
+                .is_some()
             {
                 return Some([&access[..], &steps].concat());
             }
@@ -105,7 +111,8 @@ impl LetterSequences {
     }
 }
 
-/// Level by level, where a level is all words of one length with delays up to one bound.
+/// All short words, level by level. A level holds the words of one length whose longest delay is one bound, and the
+/// smallest level that is left comes next.
 #[derive(Default)]
 pub(super) struct ShortWords {
     /// For each length from 1, the next bound.
@@ -115,11 +122,11 @@ pub(super) struct ShortWords {
 }
 
 impl ShortWords {
-    pub fn next(&mut self, terrain: &Terrain) -> Vec<Step> {
-        let choices = |bound: u32| terrain.letters as u64 * u64::from(bound + 1);
+    pub fn next(&mut self, context: &Context) -> Vec<Step> {
+        let choices = |bound: u32| context.letters as u64 * u64::from(bound + 1);
         loop {
             if self.remaining == 0 {
-                let open = (1..).zip(self.bounds).filter(|&(_, bound)| bound <= terrain.far);
+                let open = (1..).zip(self.bounds).filter(|&(_, bound)| bound <= context.past_horizon);
                 let sizes = open
                     .map(|(length, bound)| (choices(bound).saturating_pow(length), length as usize, bound));
                 let Some((size, length, bound)) = sizes.min() else { return Vec::new() };
@@ -129,7 +136,7 @@ impl ShortWords {
             self.remaining -= 1;
             let ((length, bound), mut number) = (self.level, self.remaining);
             let mut step = || {
-                let (ticks, letter) = (number % choices(bound)).div_rem(&(terrain.letters as u64));
+                let (ticks, letter) = (number % choices(bound)).div_rem(&(context.letters as u64));
                 number /= choices(bound);
                 Step::new(ticks as u32, Letter::at(letter as usize))
             };

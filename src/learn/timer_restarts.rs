@@ -1,11 +1,11 @@
-//! Looking for a timer that restarts between whole units, with no hypothesis to go by.
+//! Looks for a timer that restarts between whole units. This needs no hypothesis.
 //!
 //! In a borderline word, one event reads a timer. If an earlier event started that timer, and both fall between
-//! whole units, then drawing the two apart or pressing them together changes the verdict and not the half form,
-//! which is a witness. So each borderline word is also tried with its earlier events moved off the whole units.
+//! whole units, then moving the two further apart or closer together changes the verdict but not the half form.
+//! That gives a witness. So each borderline word is also tried with its earlier events moved off the whole units.
 
 use super::borderline::{Borderline, borderlines};
-use super::diagnosis::{compare_with_half_forms, scatter};
+use super::diagnosis::{compare_with_half_forms, move_off_grid};
 use super::oracle::{Oracle, Stop};
 use crate::time::{Letter, Step, Word, word_of};
 
@@ -47,8 +47,9 @@ fn variants(Borderline { words, reader, .. }: Borderline, letters: &[Letter]) ->
     let is_between_units = |steps: &[Step]| steps.iter().filter(|step| step.ticks % 2 == 1).count() % 2 == 1;
     on_grid.retain(|(word, reader)| is_between_units(&word[..=*reader]));
     let variants = on_grid.iter().flat_map(|(word, reader)| {
-        [[2, 6], [6, 2]]
-            .map(|[before, from]| scatter(&word_of(word), |at| if at < *reader { before } else { from }))
+        [[2, 6], [6, 2]].map(|[before, from]| {
+            move_off_grid(&word_of(word), |at| if at < *reader { before } else { from })
+        })
     });
     variants.collect()
 }
