@@ -21,7 +21,8 @@ pub(super) struct Borderline {
     pub is_first_accepted: bool,
 }
 
-/// The borderline words among the latest answers. The shortest come first, since they cost least and make the clearest witnesses.
+/// The borderline words among the latest answers. The shortest come first, since they cost least and make the
+/// clearest witnesses.
 pub(super) fn borderlines(answers: &Answers) -> Vec<Borderline> {
     let latest = answers.decided().iter().rev().take(SEARCHED_ANSWERS);
     let mut found: Vec<Borderline> =
