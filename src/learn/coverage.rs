@@ -60,7 +60,8 @@ impl fmt::Display for Coverage {
     }
 }
 
-fn share(tried: u64, all: u64) -> String {
+/// Writes "all 12" or "7 of 12".
+pub(super) fn share(tried: u64, all: u64) -> String {
     if tried < all {
         format!("{} of {}", grouped(tried), grouped(all))
     } else {
@@ -68,7 +69,8 @@ fn share(tried: u64, all: u64) -> String {
     }
 }
 
-fn counted(count: u64, noun: &str) -> String {
+/// Writes a number with its noun, in the singular or the plural.
+pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 

@@ -24,6 +24,7 @@ mod rounds;
 mod run;
 mod separation;
 mod settings;
+mod stride;
 mod symbolic;
 mod teacher;
 mod testing;

@@ -21,31 +21,31 @@ pub(crate) enum Seen {
 #[derive(Default)]
 pub(crate) struct General {
     pub(super) reactions: Reactions,
-    pub(super) stretch: Stretch,
+    pub(super) phase: Phase,
 }
 
 /// The words that the learner asks on its way to one hypothesis. One wrong answer can keep it from ever
-/// getting there, so the early words of a long stretch are asked again.
+/// getting there, so the early words of a long phase are asked again.
 #[derive(Default)]
-pub(super) struct Stretch {
+pub(super) struct Phase {
     /// The number of words that had been run before.
     start: usize,
-    was_doubted: bool,
+    was_rechecked: bool,
 }
 
-impl Stretch {
+impl Phase {
     const LONG: usize = 1000;
-    /// How many words are doubted: of those before the stretch, and of its own.
-    const DOUBTED: [usize; 2] = [100, 300];
+    /// How many words are asked again: from just before the phase, and from its beginning.
+    const RECHECKED: [usize; 2] = [100, 300];
 
     pub fn beginning_at(start: usize) -> Self {
-        Self { start, was_doubted: false }
+        Self { start, was_rechecked: false }
     }
 
     /// The positions of the words to ask again, given how many have been run. They are given once.
-    pub fn doubted(&mut self, asked: usize) -> Option<Range<usize>> {
-        let is_due = asked >= self.start + Self::LONG && !std::mem::replace(&mut self.was_doubted, true);
-        is_due.then(|| self.start.saturating_sub(Self::DOUBTED[0])..self.start + Self::DOUBTED[1])
+    pub fn due_for_recheck(&mut self, asked: usize) -> Option<Range<usize>> {
+        let is_due = asked >= self.start + Self::LONG && !std::mem::replace(&mut self.was_rechecked, true);
+        is_due.then(|| self.start.saturating_sub(Self::RECHECKED[0])..self.start + Self::RECHECKED[1])
     }
 }
 
@@ -120,18 +120,21 @@ impl Class for General {
         };
         let detail = match conflict {
             Conflict::NeverRepeats => format!(
-                "{what}, and something else again when it was asked once more. {LEAVE_OUT}. Otherwise, {LEAKED}"
+                "{what}, and it gave yet another answer when it was asked again. {LEAVE_OUT}. \
+                 Otherwise, {LEAKED}. {FRESH}"
             ),
             Conflict::Stood => format!(
-                "{what}, as the start of two words, and did so again when asked a second time. Check that the \
-                 answer to an event does not depend on the events after it, and {FRESH}"
+                "{what}. These runs were of two different words that both begin with those events, and each word got \
+                 the same answer when it was asked again. Either the answer to an event depends on the events after \
+                 it, which it must not, or state leaks from one word to the next. {FRESH}"
             ),
             Conflict::Drifted => format!(
-                "{what}, and has kept to the later answer. Unless the system was changed since learning began, {LEAKED}"
+                "{what}, and it has kept to the later answer since. Unless the system was changed after learning \
+                 began, {LEAKED}. {FRESH}"
             ),
             Conflict::TooOften => format!(
-                "{what}, and other answers of it seem to be wrong too. If it errs only now and then, resume with more \
-                 votes. Otherwise, {LEAKED}"
+                "{what}, and some of its other answers seem to be wrong too. If the system gives a wrong answer only \
+                 now and then, resume with more votes. Otherwise, {LEAKED}. {FRESH}"
             ),
         };
         Failure::Nondeterministic { word, suspects, detail }
@@ -164,6 +167,6 @@ impl Class for General {
     }
 }
 
-const FRESH: &str = "that each word starts from a fresh system on a controlled clock";
-const LEAKED: &str = "the likely cause is state that leaks from one word to the next: check that each word \
-    starts from a fresh system on a controlled clock";
+const FRESH: &str = "Check that each word starts from a fresh system, and that only the word's \
+    delays move the system's clock";
+const LEAKED: &str = "the likely cause is state that leaks from one word to the next";

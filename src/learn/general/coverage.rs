@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::learn::coverage::{counted, grouped, share};
+
 /// What the last round of testing covered. It displays as a few sentences for the system's owner.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,10 +22,12 @@ pub struct Coverage {
     pub points_tried: u64,
     /// The most events in one test word.
     pub longest_word: u64,
-    /// Earlier answers that were asked again, and stood.
+    /// Earlier answers that were asked again, and did not change.
     pub spot_checks: u64,
     /// Why testing stopped.
     pub stopped: Stopped,
+    /// The label of the model's time unit.
+    pub(super) unit: Option<String>,
 }
 
 /// Why a round of testing that found no fault came to its end.
@@ -32,7 +36,7 @@ pub struct Coverage {
 pub enum Stopped {
     /// It asked the number of words that [`Testing::words`](super::Testing::words) gave.
     WordLimit,
-    /// It asked as many words as the model's size calls for.
+    /// It asked the default number of words, which grows with the model's size.
     #[default]
     Enough,
     /// An earlier fault was rare, so it went on for several times as long as that took to find.
@@ -41,32 +45,51 @@ pub enum Stopped {
     Exhausted,
 }
 
+/// Defines the term for the messages that use it.
+pub(super) const POINT: &str = "A test point is a transition, a clock value on either side of where a guard or \
+    a timeout begins or ends, or a letter for which a location has no transition.";
+
+/// A time, with the label of the model's unit if it has one.
+pub(super) fn in_units(time: u32, unit: Option<&str>) -> String {
+    match unit {
+        Some(label) if label.starts_with(char::is_alphabetic) => format!("{} {label}", grouped(time.into())),
+        Some(label) => format!("{} of {label}", counted(time.into(), "unit")),
+        None => counted(time.into(), "time unit"),
+    }
+}
+
 impl fmt::Display for Coverage {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { words, horizon, close_horizon, points, points_tried, longest_word, .. } = self;
-        let share = if points_tried < points { format!("{points_tried} of") } else { "all".to_owned() };
         write!(
             out,
-            "The model passed {words} test words of up to {longest_word} events. They tried {share} its {points} \
-             transitions, ignored letters and sides of boundaries. "
+            "The model passed {} of up to {}. They tried {} test points. {POINT} ",
+            counted(self.words, "test word"),
+            counted(self.longest_word, "event"),
+            share(self.points_tried, self.points),
         )?;
-        match close_horizon {
-            0 => write!(out, "Other delays were tried only sparsely, up to {horizon} units. ")?,
-            _ if horizon <= close_horizon => {
-                write!(out, "Every clock value up to {close_horizon} was tried. ")?
-            }
-            _ => write!(
+        let [close, sparse] =
+            [self.close_horizon, self.horizon].map(|time| in_units(time, self.unit.as_deref()));
+        if self.close_horizon == 0 {
+            write!(
                 out,
-                "Every clock value up to {close_horizon} was tried, and longer delays only sparsely, up to {horizon} units. "
-            )?,
+                "Other delays were only sampled, up to {sparse}, so a narrow guard could be missed. "
+            )?;
+        } else {
+            write!(out, "Each letter was tried in each location at every clock value up to {close}. ")?;
+            if self.horizon > self.close_horizon {
+                write!(out, "Longer delays were only sampled, up to {sparse}. ")?;
+            }
         }
         out.write_str(match self.stopped {
-            Stopped::WordLimit => "Testing stopped at the number of words that was given.",
-            Stopped::Enough => "Testing stopped at the number of words that a model of this size calls for.",
-            Stopped::RareFaults => {
-                "Testing went on for several times as long as the rarest earlier fault took to find."
+            Stopped::WordLimit => "Testing stopped when it reached the number of words that `testing.words` sets.",
+            Stopped::Enough => {
+                "Testing stopped after the default number of words, which grows with the size of the model."
             }
-            Stopped::Exhausted => "Testing stopped because it could make no more new words.",
+            Stopped::RareFaults => {
+                "A fault in an earlier hypothesis took many words to find, so testing went on for several times \
+                 that many."
+            }
+            Stopped::Exhausted => "Testing stopped because it found no more words that had not been asked before.",
         })
     }
 }

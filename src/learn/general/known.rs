@@ -19,7 +19,7 @@ pub(super) struct KnownAnswers {
     /// Words that refuted the hypothesis before.
     refuting: Vec<Node>,
     /// Words that the hypothesis cannot run to their end, and in which the learner found no fault.
-    excused: Vec<Node>,
+    ignored: Vec<Node>,
 }
 
 impl KnownAnswers {
@@ -60,14 +60,14 @@ impl KnownAnswers {
             oracle.heartbeat()?;
             refuting.extend(words.iter().filter_map(|&node| hypothesis.first_difference(node, oracle)));
         }
-        refuting.retain(|node| !self.excused.contains(node));
+        refuting.retain(|node| !self.ignored.contains(node));
         refuting.sort_unstable();
         refuting.dedup();
         Ok(refuting)
     }
 
-    pub fn excuse(&mut self, node: Node) {
-        self.excused.push(node);
+    pub fn ignore(&mut self, node: Node) {
+        self.ignored.push(node);
     }
 }
 

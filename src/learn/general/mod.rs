@@ -7,7 +7,7 @@
 //! A model that is returned agrees with every reply that the system has given. Beyond that it is as
 //! good as its check: exact if the teacher's equivalence queries are, and likely if it was tested.
 
-mod audit;
+mod check;
 mod class;
 mod coverage;
 mod history;
@@ -17,6 +17,7 @@ mod learner;
 mod oracle;
 mod outcome;
 mod outputs;
+mod rechecks;
 mod relearn;
 mod replies;
 mod run;

@@ -1,4 +1,4 @@
-//! The general learner's way to the system.
+//! The driver's oracle as the general learner uses it, with replies for answers.
 
 use super::class::{General, Seen};
 use super::{Checking, Failure};
@@ -33,9 +33,10 @@ impl Oracle<'_> {
     /// [`Reply::PerEvent`] if the verdicts on the word's prefixes came with it.
     pub(super) fn ask(&mut self, words: &[InputWord]) -> Result<Vec<Reply>, Stop> {
         let is_unchecked = self.settings.votes == 1 && self.settings.checking != Checking::Teacher;
-        if let Some(doubted) = self.class.stretch.doubted(self.answers.asked().len()).filter(|_| is_unchecked)
+        if let Some(positions) =
+            self.class.phase.due_for_recheck(self.answers.asked().len()).filter(|_| is_unchecked)
         {
-            let nodes = self.answers.asked()[doubted].to_vec();
+            let nodes = self.answers.asked()[positions].to_vec();
             self.ask_again(&nodes, false)?;
         }
         let nodes = self.ask_nodes(words)?;

@@ -1,4 +1,4 @@
-//! The distinct reactions that a system has shown, and the watch for outputs that never repeat.
+//! The distinct reactions that a system has shown, and the check for outputs that never repeat.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,12 +6,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Failure;
+use crate::learn::coverage::grouped;
 use crate::time::Reaction;
 
 /// More outputs than this that differ only in their numbers carry a running value.
 const MOST_VARIANTS: usize = 128;
-/// From here on such outputs are a likely cause of a failure that they did not bring about alone.
-const SUSPICIOUS_VARIANTS: usize = 12;
+/// From this many such outputs on, the message of any other failure names them as a possible cause.
+const VARIANTS_FOR_A_HINT: usize = 12;
 const MOST_OUTPUTS: usize = 5000;
 
 pub(super) const LEAVE_OUT: &str = "If an output contains an id, a timestamp or a running count, have the \
@@ -63,17 +64,18 @@ impl Reactions {
         }
         if self.outputs.len() > MOST_OUTPUTS {
             return Err(Failure::LimitReached(format!(
-                "the system has given more than {MOST_OUTPUTS} different outputs, the latest being {}. {LEAVE_OUT}",
+                "the system has given more than {} different outputs, and the latest is {}. {LEAVE_OUT}",
+                grouped(MOST_OUTPUTS as u64),
                 shortened(output)
             )));
         }
         Ok(())
     }
 
-    /// Says so if many outputs differ only in their numbers.
-    pub fn suspicion(&self) -> Option<String> {
+    /// Sentences to add to a failure, if many outputs differ only in their numbers.
+    pub fn running_value_hint(&self) -> Option<String> {
         let variants = self.variants.values().max_by_key(|variants| variants.len())?;
-        (variants.len() >= SUSPICIOUS_VARIANTS)
+        (variants.len() >= VARIANTS_FOR_A_HINT)
             .then(|| format!("Also, {}. {LEAVE_OUT}", describe_variants(variants)))
     }
 }

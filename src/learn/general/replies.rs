@@ -2,9 +2,10 @@
 
 use super::{Failure, Settings};
 use crate::automata::general::Observe;
+use crate::learn::coverage::counted;
 use crate::time::{Input, Moments, Reaction, Reply, describe_inputs};
 
-/// The reply as the learner should see it, or the reason why it is no reply to this word.
+/// The reply as the learner should see it, or the reason why it does not fit this word.
 pub(super) fn checked(settings: &Settings, word: &[Input], reply: Reply) -> Result<Reply, Failure> {
     let invalid = |what: String| {
         Failure::InvalidAnswer(format!("the answer to {} {what}", describe_inputs(word, &settings.alphabet)))
@@ -14,17 +15,27 @@ pub(super) fn checked(settings: &Settings, word: &[Input], reply: Reply) -> Resu
             Err(invalid("has outputs, but a verdict was asked for".into()))
         }
         (Observe::Verdicts, Reply::PerEvent(verdicts)) if verdicts.len() != word.len() || word.is_empty() => {
-            Err(invalid(format!("lists {} verdicts for {} events", verdicts.len(), word.len())))
+            Err(invalid(format!(
+                "is a list of {}, but the word has {}. Give one verdict for the whole word or, unless the word is \
+                 empty, one for each event",
+                counted(verdicts.len() as u64, "verdict"),
+                counted(word.len() as u64, "event")
+            )))
         }
         (Observe::Verdicts, reply) => Ok(reply),
         (Observe::Outputs, Reply::Outputs(reactions)) if reactions.len() != word.len() => {
-            Err(invalid(format!("has {} entries for {} events", reactions.len(), word.len())))
+            Err(invalid(format!(
+                "has {} entries, but needs one for each event, and the word has {}",
+                reactions.len(),
+                word.len()
+            )))
         }
         (Observe::Outputs, Reply::Outputs(mut reactions)) => {
             snap(word, &mut reactions);
             word.iter().zip(&reactions).enumerate().try_for_each(|(at, (input, reaction))| {
-                misplaced(input, reaction)
-                    .map_or(Ok(()), |how| Err(invalid(format!("has, at event {}, {how}", at + 1))))
+                misplaced(input, reaction).map_or(Ok(()), |how| {
+                    Err(invalid(format!("is not valid at event {}, where it has {how}", at + 1)))
+                })
             })?;
             Ok(Reply::Outputs(reactions))
         }
@@ -35,7 +46,8 @@ pub(super) fn checked(settings: &Settings, word: &[Input], reply: Reply) -> Resu
 fn misplaced(input: &Input, reaction: &Reaction) -> Option<String> {
     if let Some(late) = reaction.timeouts.iter().find(|timeout| timeout.after > input.delay) {
         return Some(format!(
-            "a timeout after {}, although the event's delay is only {}. `after` counts from the start of that delay",
+            "a timeout whose `after` is {}, although the event's delay is only {}. \
+             `after` counts from the start of that delay",
             late.after.to_f64(),
             input.delay.to_f64()
         ));

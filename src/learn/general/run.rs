@@ -2,23 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::class::Stretch;
+use super::check::HypothesisCheck;
+use super::class::Phase;
 use super::hypothesis::Hypothesis;
 use super::known::{KnownAnswers, stored_counterexample};
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
-use super::testing::{Tester, Trial};
-use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, audit, relearn, warnings};
+use super::testing::Tester;
+use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, rechecks, relearn, warnings};
 use crate::automata::general::Automaton;
 use crate::learn::driver::{Node, PrefixTree, Rounds};
 use crate::time::{Input, InputWord, describe_inputs};
 
-/// How many older words each hypothesis is held against. A round of tests costs many queries, and
+/// How many older words each hypothesis is compared with. A round of tests costs many queries, and
 /// so is worth more computing than a teacher's.
 const OLDER_WORDS_UNDER_TESTS: usize = 20_000;
 const OLDER_WORDS_UNDER_TEACHER: usize = 2000;
 
-/// A learner that comes back to one hypothesis this often is going in circles.
+/// A learner that comes back to one hypothesis this often is making no progress.
 const MOST_RETURNS: u32 = 50;
 
 /// Learns a model of the teacher's system. Blocks until there is a model or a reason why not.
@@ -52,34 +53,33 @@ enum Finding {
 impl Run {
     fn attempt(&mut self, oracle: &mut Oracle) -> Result<Learned, Stop> {
         oracle.ask_examples()?;
-        let mut learner = with_second_opinion(oracle, Learner::new)?;
+        let mut learner = learner_step(oracle, Learner::new)?;
         let (mut known, mut returns) = (KnownAnswers::default(), FxHashMap::default());
         loop {
-            let hypothesis =
-                Hypothesis::new(with_second_opinion(oracle, |oracle| learner.hypothesis(oracle))?);
+            let hypothesis = Hypothesis::new(learner_step(oracle, |oracle| learner.hypothesis(oracle))?);
             let times = returns.entry(hypothesis.digest().to_owned()).or_insert(0);
             *times += 1;
             if *times > MOST_RETURNS {
-                return Err(audit::second_opinion(Failure::LimitReached(NO_PROGRESS.to_owned()), oracle));
+                return Err(rechecks::confirm_failure(Failure::LimitReached(NO_PROGRESS.to_owned()), oracle));
             }
             match self.check(&hypothesis, &mut known, oracle)? {
                 Finding::Passed(coverage) => {
-                    audit::rule_out_leaks(oracle)?;
+                    rechecks::rule_out_leaks(oracle)?;
                     let model = relearn::smallest(hypothesis.model(), learner.has_guessed(), oracle)?;
                     return Ok(self.result(model, coverage, oracle));
                 }
                 Finding::Known(node) => {
                     let word = oracle.answers.words().word(node);
-                    if !with_second_opinion(oracle, |oracle| learner.refine(&word, oracle))? {
+                    if !learner_step(oracle, |oracle| learner.refine(&word, oracle))? {
                         if hypothesis.simulator().run(&word).is_ok() {
                             return Err(unexplained(&word, oracle));
                         }
-                        known.excuse(node);
+                        known.ignore(node);
                     }
                 }
                 Finding::Refuted { round, word } => {
                     let askable = askable(&word, round, oracle)?;
-                    if !with_second_opinion(oracle, |oracle| learner.refine(&askable, oracle))? {
+                    if !learner_step(oracle, |oracle| learner.refine(&askable, oracle))? {
                         if hypothesis.difference_on(&askable, oracle)?.is_some() {
                             return Err(unexplained(&askable, oracle));
                         }
@@ -107,7 +107,8 @@ impl Run {
         if let Some(node) = free {
             return Ok(Finding::Known(node));
         }
-        let verdict = self.rounds.check(&mut Trial { hypothesis, tester: self.tester.as_mut() }, oracle)?;
+        let verdict =
+            self.rounds.check(&mut HypothesisCheck { hypothesis, tester: self.tester.as_mut() }, oracle)?;
         let coverage = match verdict.outcome {
             Ok(coverage) => coverage,
             Err(word) => return Ok(Finding::Refuted { round: verdict.round, word }),
@@ -124,18 +125,19 @@ impl Run {
 
     fn result(&self, model: Automaton, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
         let mut warnings = warnings::about(&model, coverage.as_ref(), oracle);
-        warnings.extend(self.tester.iter().flat_map(Tester::doubts));
+        warnings.extend(self.tester.iter().flat_map(Tester::warnings));
         Learned { model, coverage, warnings }
     }
 }
 
-fn with_second_opinion<T>(
+/// Runs one step of the learner, and confirms a failure before it is reported.
+fn learner_step<T>(
     oracle: &mut Oracle,
     step: impl FnOnce(&mut Oracle) -> Result<T, Stop>,
 ) -> Result<T, Stop> {
-    oracle.class.stretch = Stretch::beginning_at(oracle.answers.asked().len());
+    oracle.class.phase = Phase::beginning_at(oracle.answers.asked().len());
     step(oracle).map_err(|stop| match stop {
-        Stop::Failed(failure) => audit::second_opinion(failure, oracle),
+        Stop::Failed(failure) => rechecks::confirm_failure(failure, oracle),
         Stop::Restart => Stop::Restart,
     })
 }
@@ -144,11 +146,11 @@ fn with_second_opinion<T>(
 /// to a word that no model can tell from this one.
 fn unexplained(word: &[Input], oracle: &mut Oracle) -> Stop {
     let detail = format!(
-        "no model was found that agrees with the system's answer to {}. Check that each word starts from a fresh \
-         system on a controlled clock",
+        "no model was found that agrees both with the system's answer to {} and with its other answers. Check that \
+         each word starts from a fresh system, and that only the word's delays move the system's clock",
         describe_inputs(word, &oracle.settings.alphabet)
     );
-    audit::second_opinion(Failure::LimitReached(detail), oracle)
+    rechecks::confirm_failure(Failure::LimitReached(detail), oracle)
 }
 
 /// A counterexample as the system is given it.
@@ -161,14 +163,16 @@ fn askable(word: &[Input], round: u64, oracle: &mut Oracle) -> Result<InputWord,
 }
 
 fn false_counterexample(round: u64, word: InputWord, why: &str, settings: &Settings) -> Stop {
-    let detail =
-        format!("the counterexample of round {round}, {}, {why}", describe_inputs(&word, &settings.alphabet));
+    let detail = format!(
+        "the word that was given as the counterexample of round {round}, {}, {why}",
+        describe_inputs(&word, &settings.alphabet)
+    );
     Failure::FalseCounterexample { round, word, detail }.into()
 }
 
-const AGREES: &str = "is none: the system's own answer to it agrees with the hypothesis. Check that equivalence \
-    queries are answered for the same system, in the same time unit";
-const NOT_WHOLE: &str =
-    "has a delay that is not whole, although the system is said to take only whole delays";
+const AGREES: &str = "is not one: the system's answer to it agrees with the hypothesis. Check that equivalence and \
+    membership queries are answered for the same system, and in the same time unit";
+const NOT_WHOLE: &str = "has a delay that is not whole, but the setting `whole_delays` says that the system takes only \
+    whole numbers of units. Give counterexamples with whole delays, or turn that setting off";
 const NO_PROGRESS: &str = "the learner keeps coming back to a hypothesis that the system's answers refute. The \
-    system may be no timed automaton: it may, for one, compute a timeout from a delay that it measured";
+    system may do something that a timed automaton cannot, such as computing a timeout from a delay that it measured";

@@ -48,6 +48,7 @@ pub fn verify(
         alphabet: model.alphabet().clone(),
         observe: model.observe(),
         whole_delays: settings.whole_delays || model.whole_delays(),
+        unit: model.unit().map(str::to_owned).or_else(|| settings.unit.clone()),
         ..settings.clone()
     };
     let hypothesis = Hypothesis::new(model.clone());

@@ -1,8 +1,10 @@
 //! What a user should know before relying on a result.
 
 use super::Coverage;
+use super::coverage::{POINT, in_units};
 use super::oracle::Oracle;
 use crate::automata::general::{Automaton, Observe, Trigger};
+use crate::learn::coverage::{counted, grouped};
 use crate::learn::warnings::{about_slips, name_letters};
 use crate::time::{Input, Letter, describe_inputs};
 
@@ -14,23 +16,24 @@ pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Ora
         let is_timed = model.edges().iter().any(|edge| !edge.guard.is_empty() || edge.timeout().is_some());
         if !is_timed {
             warnings.push(format!(
-                "No timing was found, with waits of up to {} units. If the system has timers, check that the adapter \
-                 passes each delay on to the system's clock.",
-                coverage.horizon
+                "No timing was found: the model has no guard and no timeout, although the tests waited for up to {}. \
+                 If the system has timers, check that the adapter passes each delay on to the system's clock.",
+                in_units(coverage.horizon, model.unit())
             ));
         }
         if coverage.points_tried < coverage.points {
             warnings.push(format!(
-                "The tests tried only {} of the model's {} transitions, ignored letters and sides of boundaries. \
-                 Allow more test words, or leave their number unset.",
-                coverage.points_tried, coverage.points
+                "The tests tried only {} of the model's {}, so a fault may be left. {POINT} Raise `testing.words`, or \
+                 leave it unset.",
+                grouped(coverage.points_tried),
+                counted(coverage.points, "test point")
             ));
         }
     }
     let is_rejected = |word: &[Input]| model.run(word).is_ok_and(|reply| reply.verdict() == Some(false));
     for (at, word) in oracle.settings.examples.iter().enumerate().filter(|(_, word)| is_rejected(word)) {
         warnings.push(format!(
-            "The model rejects example {}, {}. Check its delays and the time unit.",
+            "The system rejected example {}, {}, and so does the model. Check its delays and the time unit.",
             at + 1,
             describe_inputs(word, model.alphabet())
         ));
@@ -56,6 +59,7 @@ fn about_letters(model: &Automaton) -> Option<String> {
         (Observe::Verdicts, _) => "are in no accepted word",
     };
     Some(format!(
-        "{subject} {fact}. If that is not so in the system, check the adapter, or give a typical run among the `examples`."
+        "{subject} {fact}. Check that the alphabet and the adapter spell each letter alike. If a letter matters only \
+         in rare situations, give a run that has it as one of the `examples`."
     ))
 }

@@ -4,6 +4,7 @@ use num_integer::Integer;
 
 use super::access::Access;
 use super::context::{Context, Point};
+use crate::learn::stride::scattering_stride;
 use crate::time::{Letter, Step};
 
 /// Goes through locations × letters × clock values again and again, in a scattered order. The first
@@ -54,12 +55,6 @@ impl Sweep {
         }
         None
     }
-}
-
-/// A stride that visits each of `size` positions once. It is near the golden ratio of the size, so the positions that
-/// have been visited are spread evenly at every stage.
-fn scattering_stride(size: u64) -> u64 {
-    (size * 618 / 1000..).find(|stride| stride.gcd(&size) == 1).unwrap_or(1)
 }
 
 /// From each location, every two letters with no delay, then every three, and so on. A sequence is left out

@@ -9,9 +9,9 @@ use super::machine::{Machine, Span, Ticks, UNIT};
 use crate::learn::general::Testing;
 
 /// The longest wait, in units, where no horizon is given: just past 10⁹.
-const FARTHEST: u64 = 1 << 30;
+const DEFAULT_HORIZON: u64 = 1 << 30;
 /// Every unit is tried up to here at least, since a hypothesis's constants may all be too small.
-const LEAST_CLOSE: u64 = 24;
+const LEAST_CLOSE_HORIZON: u64 = 24;
 /// The most multiples of one step that are tried.
 const MOST_MULTIPLES: u64 = 96;
 /// The same where a horizon is given.
@@ -20,54 +20,61 @@ const MOST_MULTIPLES_TO_HORIZON: u64 = 1024;
 pub(super) struct Delays {
     /// The hypothesis's constants above 0, in order.
     pub constants: Vec<Ticks>,
-    /// Clock values to try everywhere: single values, and the stretches between them.
+    /// Clock values to try everywhere: single values, and the intervals between them.
     pub values: Vec<Span>,
-    /// Up to this many units, `values` has every whole value and every stretch between two.
-    pub close: u32,
+    /// Up to this many units, `values` has every whole value and every interval between two.
+    pub close_horizon: u32,
     /// The longest wait of an ordinary test.
-    pub near: Ticks,
+    pub usual_wait: Ticks,
     /// The longest wait of all.
-    pub far: Ticks,
+    pub longest_wait: Ticks,
 }
 
 impl Delays {
     pub fn of(machine: &Machine, settings: &Testing) -> Self {
         let ends = machine.transitions.iter().flat_map(|transition| &transition.guard);
-        let ends = ends.flat_map(|(_, span)| [span.low, if span.is_endless() { 0 } else { span.high }]);
+        let ends = ends.flat_map(|(_, span)| [span.low, if span.is_unbounded() { 0 } else { span.high }]);
         let mut constants: Vec<u64> =
             ends.map(|end| (end + UNIT / 2) / UNIT).filter(|&units| units > 0).collect();
         constants.sort_unstable();
         constants.dedup();
         let largest = constants.last().copied().unwrap_or(0);
         // Back-off that doubles for ever must not pass for one that ends at the longest wait.
-        let far = settings.horizon.map_or(FARTHEST.max(4 * largest), u64::from).max(largest + 2);
-        let near = (largest + largest / 2 + 2).max(LEAST_CLOSE).min(far);
+        let longest = settings.horizon.map_or(DEFAULT_HORIZON.max(4 * largest), u64::from).max(largest + 2);
+        let usual = (largest + largest / 2 + 2).max(LEAST_CLOSE_HORIZON).min(longest);
         let close = match settings.horizon {
-            Some(_) => far.min(MOST_MULTIPLES_TO_HORIZON),
-            None if near <= MOST_MULTIPLES => near,
-            None => LEAST_CLOSE / 4,
+            Some(_) => longest.min(MOST_MULTIPLES_TO_HORIZON),
+            None if usual <= MOST_MULTIPLES => usual,
+            None => LEAST_CLOSE_HORIZON / 4,
         };
 
         // Constants are often multiples of one another, or round.
-        let mut marks: Vec<u64> = (0..=close).chain(constants.iter().copied()).collect();
+        let mut whole_values: Vec<u64> = (0..=close).chain(constants.iter().copied()).collect();
         let common = constants.iter().fold(0, |common, constant| common.gcd(constant));
-        for step in [common, 10u64.pow((near / 10).max(1).ilog10())] {
-            if step > 0 && near / step <= MOST_MULTIPLES + 4 {
-                marks.extend((1..=near / step).map(|times| times * step));
+        for step in [common, 10u64.pow((usual / 10).max(1).ilog10())] {
+            if step > 0 && usual / step <= MOST_MULTIPLES + 4 {
+                whole_values.extend((1..=usual / step).map(|times| times * step));
             }
         }
-        marks.extend(round_numbers().take_while(|&units| units <= near));
-        marks.sort_unstable();
-        marks.dedup();
-        let between = marks
-            .windows(2)
-            .map(|ends| Span { low: ends[0] * UNIT + machine.grain, high: ends[1] * UNIT - machine.grain });
+        whole_values.extend(round_numbers().take_while(|&units| units <= usual));
+        whole_values.sort_unstable();
+        whole_values.dedup();
+        let between = whole_values.windows(2).map(|ends| Span {
+            low: ends[0] * UNIT + machine.resolution,
+            high: ends[1] * UNIT - machine.resolution,
+        });
         let mut values: Vec<Span> =
-            marks.iter().map(|&units| Span::point(units * UNIT)).chain(between).collect();
+            whole_values.iter().map(|&units| Span::point(units * UNIT)).chain(between).collect();
         values.retain(|span| span.low <= span.high);
 
         let constants = constants.into_iter().map(|units| units * UNIT).collect();
-        Self { constants, values, close: close as u32, near: near * UNIT, far: far * UNIT }
+        Self {
+            constants,
+            values,
+            close_horizon: close as u32,
+            usual_wait: usual * UNIT,
+            longest_wait: longest * UNIT,
+        }
     }
 
     pub fn is_timed(&self) -> bool {

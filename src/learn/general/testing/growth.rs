@@ -6,12 +6,12 @@ use super::machine::Machine;
 use crate::learn::general::Failure;
 
 /// A model is given up when it has grown deeper in this many rounds, and is this deep.
-const ENDLESS_ROUNDS: u32 = 4;
-const ENDLESS_DEPTH: usize = 200;
+const UNBOUNDED_ROUNDS: u32 = 4;
+const UNBOUNDED_DEPTH: usize = 200;
 /// A model that passes gets a warning if it grew deeper in this many of the last rounds in a row, and
 /// is this deep.
-const DOUBTFUL_ROUNDS: u32 = 3;
-const DOUBTFUL_DEPTH: usize = 16;
+const WARNING_ROUNDS: u32 = 3;
+const WARNING_DEPTH: usize = 16;
 
 /// A model's depth is the number of transitions that it takes to reach its farthest location.
 #[derive(Default)]
@@ -21,42 +21,43 @@ pub(super) struct Growth {
     rounds: u32,
     rounds_in_a_row: u32,
     /// The size of the hypothesis whose answers were last asked again.
-    audited_size: usize,
+    spot_checked_size: usize,
 }
 
 impl Growth {
-    pub fn watch(&mut self, machine: &Machine) -> Result<(), Failure> {
+    pub fn record(&mut self, machine: &Machine) -> Result<(), Failure> {
         let depth = depth_of(machine);
         let has_grown = depth > self.depth;
         self.depth = self.depth.max(depth);
         self.rounds += u32::from(has_grown);
         self.rounds_in_a_row = if has_grown { self.rounds_in_a_row + 1 } else { 0 };
-        if has_grown && self.rounds >= ENDLESS_ROUNDS && depth >= ENDLESS_DEPTH {
+        if has_grown && self.rounds >= UNBOUNDED_ROUNDS && depth >= UNBOUNDED_DEPTH {
             return Err(Failure::LimitReached(format!(
-                "the model keeps growing: it has {} locations, some of them {depth} transitions from the start, and \
-                 each longer test shows more. The system seems to count without a bound, as a queue or a stack \
-                 does. Have the adapter bound what is counted, or leave it out of the outputs",
+                "the model keeps growing: it has {} locations, the farthest of which is {depth} transitions from the \
+                 start, and longer tests keep finding more. The system seems to count without a bound, as a queue or \
+                 a stack does. Have the adapter put a limit on the count, or keep the count from affecting the outputs",
                 machine.locations()
             )));
         }
         Ok(())
     }
 
-    /// Whether the hypothesis has doubled since this last said so. Wrong answers, too, make it grow.
-    pub fn calls_for_audit(&mut self, machine: &Machine) -> bool {
+    /// Whether the hypothesis has doubled since the last spot check. Wrong answers could be what made it grow.
+    pub fn needs_spot_check(&mut self, machine: &Machine) -> bool {
         const FIRST_SIZE: usize = 32;
-        let has_doubled = machine.transitions.len() >= FIRST_SIZE.max(2 * self.audited_size);
+        let has_doubled = machine.transitions.len() >= FIRST_SIZE.max(2 * self.spot_checked_size);
         if has_doubled {
-            self.audited_size = machine.transitions.len();
+            self.spot_checked_size = machine.transitions.len();
         }
         has_doubled
     }
 
-    pub fn doubt(&self) -> Option<String> {
-        (self.rounds_in_a_row >= DOUBTFUL_ROUNDS && self.depth >= DOUBTFUL_DEPTH).then(|| {
+    pub fn warning(&self) -> Option<String> {
+        (self.rounds_in_a_row >= WARNING_ROUNDS && self.depth >= WARNING_DEPTH).then(|| {
             format!(
-                "The model grew deeper in each of the last {} rounds, and now has locations that lie {} transitions \
-                 from the start. The system may count or back off further than the tests went.",
+                "In each of the last {} rounds, the model gained a location that is farther from the start than any \
+                 before, and the farthest is now {} transitions away. If the system has a counter or a growing \
+                 back-off, it may go further than the tests did. Give a longer run as one of the `examples` to check.",
                 self.rounds_in_a_row, self.depth
             )
         })

@@ -14,7 +14,7 @@ pub(super) type Ticks = u64;
 pub(super) const UNIT: Ticks = 256;
 
 /// The upper end of a span that has none.
-pub(super) const ENDLESS: Ticks = Ticks::MAX / 4;
+pub(super) const UNBOUNDED: Ticks = Ticks::MAX / 4;
 
 /// The most timeouts that one step may take.
 const MOST_TIMEOUTS: u32 = 4096;
@@ -27,7 +27,7 @@ pub(super) struct Span {
 }
 
 impl Span {
-    pub const ALL: Self = Self { low: 0, high: ENDLESS };
+    pub const ALL: Self = Self { low: 0, high: UNBOUNDED };
 
     pub fn point(time: Ticks) -> Self {
         Self { low: time, high: time }
@@ -37,8 +37,8 @@ impl Span {
         self.low <= time && time <= self.high
     }
 
-    pub fn is_endless(self) -> bool {
-        self.high > ENDLESS / 2
+    pub fn is_unbounded(self) -> bool {
+        self.high > UNBOUNDED / 2
     }
 }
 
@@ -59,7 +59,7 @@ pub(super) struct Transition {
 /// A location and the clocks' values. One more clock than the model's counts the time since the last
 /// letter or timeout.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct State {
+pub(super) struct Configuration {
     pub location: usize,
     pub clocks: Vec<Ticks>,
 }
@@ -82,7 +82,7 @@ pub(super) struct Effect {
 pub(super) struct Machine {
     pub has_outputs: bool,
     /// The least difference between two delays: a tick, or a unit if delays are whole.
-    pub grain: Ticks,
+    pub resolution: Ticks,
     pub letters: usize,
     /// The number of the model's locations. As a location, it stands for having rejected for good.
     pub rejected: usize,
@@ -98,12 +98,12 @@ pub(super) struct Machine {
 
 impl Machine {
     pub fn of(model: &Automaton, whole_delays: bool) -> Self {
-        let (grain, locations) = (if whole_delays { UNIT } else { 1 }, model.locations().len());
+        let (resolution, locations) = (if whole_delays { UNIT } else { 1 }, model.locations().len());
         let mut outputs: Vec<&str> = model.edges().iter().filter_map(|edge| edge.output.as_deref()).collect();
         outputs.sort_unstable();
         let transition = |edge: &Edge| {
             let timeout = edge.timeout().map(|(clock, at)| (clock, Span::point(Ticks::from(at) * UNIT)));
-            let guard = edge.guard.iter().map(|&(clock, allowed)| (clock, span_of(allowed, grain)));
+            let guard = edge.guard.iter().map(|&(clock, allowed)| (clock, span_of(allowed, resolution)));
             let number = |output: &str| 1 + outputs.partition_point(|&other| other < output) as u64;
             Transition {
                 from: edge.from,
@@ -120,7 +120,7 @@ impl Machine {
         let start = |location: usize| transitions.partition_point(|transition| transition.from < location);
         Self {
             has_outputs: model.observe() == Observe::Outputs,
-            grain,
+            resolution,
             letters: model.alphabet().names().len(),
             rejected: locations,
             idle_clock: model.clocks().len(),
@@ -136,8 +136,8 @@ impl Machine {
         self.rejected
     }
 
-    pub fn start(&self) -> State {
-        State { location: self.initial, clocks: vec![0; self.idle_clock + 1] }
+    pub fn start(&self) -> Configuration {
+        Configuration { location: self.initial, clocks: vec![0; self.idle_clock + 1] }
     }
 
     pub fn is_accepting(&self, location: usize) -> bool {
@@ -164,8 +164,8 @@ impl Machine {
             .filter_map(|(clock, ceiling)| Some((clock, Ticks::from((*ceiling)?) * UNIT)))
     }
 
-    /// Whether two states differ only in what no guard will ever read.
-    pub fn are_alike(&self, one: &State, other: &State) -> bool {
+    /// Whether two configurations differ only in what no guard will ever read.
+    pub fn are_equivalent(&self, one: &Configuration, other: &Configuration) -> bool {
         let is_same = |(clock, ceiling): (usize, Ticks)| {
             one.clocks[clock] == other.clocks[clock] || one.clocks[clock].min(other.clocks[clock]) > ceiling
         };
@@ -173,86 +173,93 @@ impl Machine {
     }
 
     /// The timeout that comes first if nothing happens, with the time until it does.
-    pub fn next_timeout(&self, state: &State) -> Option<(Ticks, &Transition)> {
+    pub fn next_timeout(&self, configuration: &Configuration) -> Option<(Ticks, &Transition)> {
         let timeouts =
-            self.leaving(state.location).iter().take_while(|transition| transition.letter.is_none());
-        let due = timeouts.filter_map(|timeout| Some((delays_into(&timeout.guard, state)?.low, timeout)));
+            self.leaving(configuration.location).iter().take_while(|transition| transition.letter.is_none());
+        let due =
+            timeouts.filter_map(|timeout| Some((delays_into(&timeout.guard, configuration)?.low, timeout)));
         due.min_by_key(|&(wait, _)| wait)
     }
 
-    /// The delays after which the bounds hold and the state is still in its location. A letter must
+    /// The delays after which the bounds hold and the configuration is still in its location. A letter must
     /// come before the next timeout, while a wait may end on it.
-    pub fn window(&self, state: &State, bounds: &Bounds, letter: Option<Letter>) -> Option<Span> {
-        let mut window = delays_into(bounds, state)?;
-        if let Some((wait, _)) = self.next_timeout(state) {
-            window.high = window.high.min(wait.checked_sub(if letter.is_some() { self.grain } else { 0 })?);
+    pub fn window(
+        &self,
+        configuration: &Configuration,
+        bounds: &Bounds,
+        letter: Option<Letter>,
+    ) -> Option<Span> {
+        let mut window = delays_into(bounds, configuration)?;
+        if let Some((wait, _)) = self.next_timeout(configuration) {
+            window.high =
+                window.high.min(wait.checked_sub(if letter.is_some() { self.resolution } else { 0 })?);
         }
         (window.low <= window.high).then_some(window)
     }
 
-    /// Takes a step. None if it takes too many timeouts, and the state is then of no further use.
-    pub fn take(&self, state: &mut State, step: Step) -> Option<Effect> {
+    /// Takes a step. None if it takes too many timeouts, and the configuration is then of no further use.
+    pub fn take(&self, configuration: &mut Configuration, step: Step) -> Option<Effect> {
         let mut effect = Effect { shown: 0, timeouts: 0 };
         let mut rest = step.delay;
-        while let Some((wait, timeout)) = self.next_timeout(state).filter(|&(wait, _)| wait <= rest) {
+        while let Some((wait, timeout)) = self.next_timeout(configuration).filter(|&(wait, _)| wait <= rest) {
             effect.timeouts += 1;
             if effect.timeouts > MOST_TIMEOUTS {
                 return None;
             }
             rest -= wait;
-            state.wait(wait);
-            self.enter(state, timeout);
+            configuration.wait(wait);
+            self.enter(configuration, timeout);
             if timeout.output != 0 {
                 effect.shown = mix(mix(effect.shown, rest + 1), timeout.output);
             }
         }
-        state.wait(rest);
+        configuration.wait(rest);
         if step.letter.is_some() {
             let is_enabled = |transition: &&Transition| {
-                transition.guard.iter().all(|&(clock, span)| span.contains(state.clocks[clock]))
+                transition.guard.iter().all(|&(clock, span)| span.contains(configuration.clocks[clock]))
             };
-            let taken = self.on(state.location, step.letter).iter().find(is_enabled);
+            let taken = self.on(configuration.location, step.letter).iter().find(is_enabled);
             match taken {
-                Some(transition) => self.enter(state, transition),
-                None if self.has_outputs => state.clocks[self.idle_clock] = 0,
-                None => state.location = self.rejected,
+                Some(transition) => self.enter(configuration, transition),
+                None if self.has_outputs => configuration.clocks[self.idle_clock] = 0,
+                None => configuration.location = self.rejected,
             }
             effect.shown = match self.has_outputs {
                 true => mix(effect.shown, taken.map_or(0, |transition| transition.output)),
-                false => self.accepting[state.location].into(),
+                false => self.accepting[configuration.location].into(),
             };
         }
         Some(effect)
     }
 
-    fn enter(&self, state: &mut State, transition: &Transition) {
-        state.location = transition.to;
-        state.clocks[self.idle_clock] = 0;
-        transition.reset.iter().for_each(|&clock| state.clocks[clock] = 0);
+    fn enter(&self, configuration: &mut Configuration, transition: &Transition) {
+        configuration.location = transition.to;
+        configuration.clocks[self.idle_clock] = 0;
+        transition.reset.iter().for_each(|&clock| configuration.clocks[clock] = 0);
     }
 }
 
-impl State {
+impl Configuration {
     pub fn wait(&mut self, delay: Ticks) {
         self.clocks.iter_mut().for_each(|value| *value += delay);
     }
 }
 
 /// The delays after which the clocks lie within the bounds.
-pub(super) fn delays_into(bounds: &Bounds, state: &State) -> Option<Span> {
+pub(super) fn delays_into(bounds: &Bounds, configuration: &Configuration) -> Option<Span> {
     let mut delays = Span::ALL;
     for &(clock, span) in bounds {
-        delays.low = delays.low.max(span.low.saturating_sub(state.clocks[clock]));
-        delays.high = delays.high.min(span.high.checked_sub(state.clocks[clock])?);
+        delays.low = delays.low.max(span.low.saturating_sub(configuration.clocks[clock]));
+        delays.high = delays.high.min(span.high.checked_sub(configuration.clocks[clock])?);
     }
     (delays.low <= delays.high).then_some(delays)
 }
 
-fn span_of(allowed: Interval, grain: Ticks) -> Span {
-    let gap = |is_included: bool| if is_included { 0 } else { grain };
+fn span_of(allowed: Interval, resolution: Ticks) -> Span {
+    let gap = |is_included: bool| if is_included { 0 } else { resolution };
     let (low, is_included) = allowed.low();
     let high =
-        allowed.high().map_or(ENDLESS, |(high, is_included)| Ticks::from(high) * UNIT - gap(is_included));
+        allowed.high().map_or(UNBOUNDED, |(high, is_included)| Ticks::from(high) * UNIT - gap(is_included));
     Span { low: Ticks::from(low) * UNIT + gap(is_included), high }
 }
 

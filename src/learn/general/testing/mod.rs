@@ -1,18 +1,19 @@
-//! Checking a hypothesis by running words, with nothing to go on but the hypothesis itself.
+//! Checking a hypothesis by running words, which are chosen from the hypothesis alone.
 //!
 //! Words are planned on a [`Machine`], by the kinds of test in [`sources`], which take turns. No word
 //! depends on a reply, except that a longer wait follows a shorter one that has passed. The first word
 //! of a batch that fails is the counterexample, whichever reply came first.
 
+mod access;
+mod context;
 mod delays;
 mod growth;
 mod machine;
-mod routes;
 mod separation;
 mod shrink;
 mod sources;
 mod suite;
-mod trial;
+
 mod walk;
 
 use std::collections::VecDeque;
@@ -21,27 +22,27 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 pub(super) use shrink::shrink;
-pub(super) use trial::Trial;
 
+use self::access::Access;
+use self::context::Context;
 use self::delays::Delays;
 use self::growth::Growth;
 use self::machine::Machine;
-use self::routes::Routes;
 use self::suite::Suite;
-use self::walk::Ground;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
-use super::{Coverage, Stopped, Testing, audit};
+use super::{Coverage, Stopped, Testing, rechecks};
+use crate::learn::coverage::{counted, grouped};
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::InputWord;
 
 /// A hypothesis must pass this many times the words that the rarest fault so far took to find.
-const PATIENCE: u64 = 3;
-/// A batch has one word for every so many that have passed, so that few are wasted after a failure.
-const PASSED_FOR_A_WORD: u64 = 8;
+const RARE_FAULT_FACTOR: u64 = 3;
+/// A batch is the words that have passed divided by this, so that few words are wasted after a failure.
+const BATCH_DIVISOR: u64 = 8;
 const LARGEST_BATCH: u64 = 256;
 /// Testing ends after this many words in a row whose answers were known.
-const STALE_WORDS: u32 = 2000;
+const MOST_IDLE: u32 = 2000;
 /// The latest counterexamples that are kept to be varied, and their most events.
 const KEPT_COUNTEREXAMPLES: usize = 16;
 const LONGEST_KEPT: usize = 40;
@@ -61,7 +62,7 @@ pub(super) struct Tester {
 struct Progress {
     passed: u64,
     longest_word: usize,
-    stale_in_a_row: u32,
+    idle: u32,
 }
 
 impl Tester {
@@ -70,35 +71,36 @@ impl Tester {
         Self { settings, random, longest_search: 0, counterexamples, growth: Growth::default() }
     }
 
-    /// What the rounds so far say against the last hypothesis, although it passed.
-    pub fn doubts(&self) -> Vec<String> {
-        let is_too_few = |words: &u64| self.longest_search * PATIENCE > *words;
+    /// Warnings that the earlier rounds give about the last hypothesis, although it passed.
+    pub fn warnings(&self) -> Vec<String> {
+        let is_too_few = |words: &u64| self.longest_search * RARE_FAULT_FACTOR > *words;
         let rare = self.settings.words.filter(is_too_few).map(|words| {
             format!(
-                "An earlier hypothesis passed {} test words before it failed, and this one was tried on only {words}. \
-                 Allow more test words, or leave their number unset.",
-                self.longest_search
+                "One earlier hypothesis passed {} before it failed, so faults in this system can be rare. The \
+                 final model was tried on only {}, and a fault may be left. Raise `testing.words`, or leave it unset.",
+                counted(self.longest_search, "test word"),
+                grouped(words)
             )
         });
-        rare.into_iter().chain(self.growth.doubt()).collect()
+        rare.into_iter().chain(self.growth.warning()).collect()
     }
 
     /// As [`Tester::test`], for one of a series of hypotheses, whose growth is watched.
-    fn test_next(
+    pub fn test_next(
         &mut self,
         hypothesis: &Hypothesis,
         oracle: &mut Oracle,
     ) -> Result<Result<Coverage, Node>, Stop> {
         let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
-        if self.growth.calls_for_audit(&machine) {
-            audit::spot_check(hypothesis, oracle)?;
+        if self.growth.needs_spot_check(&machine) {
+            rechecks::spot_check(hypothesis, oracle)?;
         }
-        self.growth.watch(&machine).map_err(|failure| audit::second_opinion(failure, oracle))?;
+        self.growth.record(&machine).map_err(|failure| rechecks::confirm_failure(failure, oracle))?;
         let outcome = self.test(hypothesis, oracle)?;
         if let Err(node) = outcome {
             // A slip would otherwise become part of the model.
             oracle.ask_again(&[node], false)?;
-            audit::probe_running_count(&oracle.answers.words().word(node), oracle)?;
+            rechecks::probe_running_count(&oracle.answers.words().word(node), oracle)?;
             self.counterexamples
                 .extend(Some(oracle.answers.words().word(node)).filter(|word| word.len() <= LONGEST_KEPT));
             if self.counterexamples.len() > KEPT_COUNTEREXAMPLES {
@@ -118,20 +120,20 @@ impl Tester {
             return Ok(Err(ROOT));
         }
         let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
-        let (routes, delays) = (Routes::of(&machine), Delays::of(&machine, &self.settings));
-        let ground = Ground { machine: &machine, routes, delays, sees_each_event: oracle.per_event };
-        let seeds = oracle.settings.examples.iter().chain(&self.counterexamples);
-        let mut suite = Suite::new(&ground, seeds, ChaCha8Rng::from_rng(&mut self.random));
+        let (access, delays) = (Access::of(&machine), Delays::of(&machine, &self.settings));
+        let context = Context { machine: &machine, access, delays, per_event: oracle.per_event };
+        let originals = oracle.settings.examples.iter().chain(&self.counterexamples);
+        let mut suite = Suite::new(&context, originals, ChaCha8Rng::from_rng(&mut self.random));
         let (planned, stopped) = match self.settings.words {
             Some(words) => (words, Stopped::WordLimit),
-            None if PATIENCE * self.longest_search > suite.usual_words => {
-                (PATIENCE * self.longest_search, Stopped::RareFaults)
+            None if RARE_FAULT_FACTOR * self.longest_search > suite.usual_words => {
+                (RARE_FAULT_FACTOR * self.longest_search, Stopped::RareFaults)
             }
             None => (suite.usual_words, Stopped::Enough),
         };
         let mut progress = Progress::default();
-        while progress.stale_in_a_row < STALE_WORDS
-            && (progress.passed < planned || (self.settings.words.is_none() && suite.has_duties()))
+        while progress.idle < MOST_IDLE
+            && (progress.passed < planned || (self.settings.words.is_none() && suite.has_required_words()))
         {
             oracle.teacher.tested(progress.passed, planned.max(progress.passed + 1));
             let batch = next_batch(&mut suite, planned, &mut progress, oracle)?;
@@ -150,14 +152,15 @@ impl Tester {
         Ok(Ok(Coverage {
             words: progress.passed,
             longest_word: progress.longest_word as u64,
-            spot_checks: audit::spot_check(hypothesis, oracle)?,
+            spot_checks: rechecks::spot_check(hypothesis, oracle)?,
             stopped: if progress.passed < planned { Stopped::Exhausted } else { stopped },
+            unit: oracle.settings.unit.clone(),
             ..suite.coverage()
         }))
     }
 }
 
-/// The next words, each with whether it is new. Past the planned number, only duties are left.
+/// The next words, each with whether it is new. Past the planned number, only required words are asked.
 fn next_batch(
     suite: &mut Suite,
     planned: u64,
@@ -165,16 +168,16 @@ fn next_batch(
     oracle: &mut Oracle,
 ) -> Result<Vec<(Node, bool)>, Stop> {
     let concurrency = u64::from(oracle.settings.concurrency.max(1));
-    let size = (progress.passed / PASSED_FOR_A_WORD).clamp(1, LARGEST_BATCH).next_multiple_of(concurrency);
-    let only_duties = progress.passed >= planned;
-    let mut missing = if only_duties { size } else { size.min(planned - progress.passed) };
+    let size = (progress.passed / BATCH_DIVISOR).clamp(1, LARGEST_BATCH).next_multiple_of(concurrency);
+    let only_required = progress.passed >= planned;
+    let mut missing = if only_required { size } else { size.min(planned - progress.passed) };
     let mut batch: Vec<(Node, bool)> = Vec::new();
-    while missing > 0 && progress.stale_in_a_row < STALE_WORDS {
+    while missing > 0 && progress.idle < MOST_IDLE {
         oracle.heartbeat()?;
-        let Some(word) = suite.next_word(only_duties) else { break };
+        let Some(word) = suite.next_word(only_required) else { break };
         let node = oracle.node(&word);
         let is_new = node != ROOT && oracle.answers.seen(node).is_none() && !batch.contains(&(node, true));
-        progress.stale_in_a_row = if is_new { 0 } else { progress.stale_in_a_row + 1 };
+        progress.idle = if is_new { 0 } else { progress.idle + 1 };
         progress.longest_word = progress.longest_word.max(word.len());
         missing -= u64::from(is_new);
         batch.push((node, is_new));

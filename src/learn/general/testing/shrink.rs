@@ -34,7 +34,7 @@ struct Shrinker<'a> {
 }
 
 impl Shrinker<'_> {
-    /// Goes on with the candidate if it fails.
+    /// Replaces the word with the candidate if that fails too, and says whether it did.
     fn adopt(&mut self, candidate: &[Input], oracle: &mut Oracle) -> Result<bool, Stop> {
         if self.words_left == 0 || candidate == self.word {
             return Ok(false);
@@ -45,7 +45,7 @@ impl Shrinker<'_> {
         Ok(true)
     }
 
-    /// Leaves out ever shorter stretches, with the time that they take or without it.
+    /// Leaves out ever shorter runs of events, with the time that they take or without it.
     fn drop_events(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         let mut length = self.word.len().next_power_of_two() / 2;
         while length > 0 {

@@ -3,55 +3,57 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::context::Context;
 use super::machine::{Ticks, UNIT};
-use super::sources::{Far, Points, Repeats, Source, Sweep, Triples, Variations, Wander};
-use super::walk::{Ground, Walk};
+use super::sources::{CloseSearch, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, Variations};
+use super::walk::Walk;
 use crate::learn::general::Coverage;
 use crate::time::InputWord;
 
-/// Random delays start below this, and double with each word that passes, up to the hypothesis's scale.
-const FIRST_REACH: Ticks = 64 * UNIT;
+/// Random delays start below this, and the limit grows fourfold with each batch that passes.
+const FIRST_DELAY_LIMIT: Ticks = 64 * UNIT;
 
 /// A kind of word, and its share of the turns.
-struct Turns {
+struct Turn {
     source: Box<dyn Source>,
-    /// While it has duties, and afterwards.
+    /// Its weight while it has required words, and its weight afterwards.
     weights: [u32; 2],
-    /// The kind that is least far on comes next. Each word moves it on by the inverse of its weight.
+    /// The kind with the least progress comes next. Each word adds the inverse of its weight.
     progress: u32,
 }
 
 pub(super) struct Suite<'a> {
-    ground: &'a Ground<'a>,
+    context: &'a Context<'a>,
     random: ChaCha8Rng,
-    kinds: Vec<Turns>,
-    reach: Ticks,
+    kinds: Vec<Turn>,
+    delay_limit: Ticks,
     /// The number of words that a hypothesis of this size should pass.
     pub usual_words: u64,
 }
 
 impl<'a> Suite<'a> {
-    /// `seeds` are the words to vary.
+    /// `originals` are the words to vary.
     pub fn new<'w>(
-        ground: &'a Ground<'a>,
-        seeds: impl Iterator<Item = &'w InputWord>,
+        context: &'a Context<'a>,
+        originals: impl Iterator<Item = &'w InputWord>,
         mut random: ChaCha8Rng,
     ) -> Self {
-        let points = Points::of(ground);
+        let points = Points::of(context);
         let words_with_outputs = 200 + 4 * points.count() as u64;
-        let sweep = Sweep::of(ground, words_with_outputs / 2, random.random());
-        let (far, repeats) = (Far::of(ground, random.random()), Repeats::of(ground, &mut random));
-        let variations = Variations::of(seeds);
-        let (has_outputs, is_timed) = (ground.machine.has_outputs, ground.delays.is_timed());
+        let close = CloseSearch::of(context, words_with_outputs / 2, random.random());
+        let (sparse, repeats) =
+            (SparseSearch::of(context, random.random()), Repeats::of(context, &mut random));
+        let variations = Variations::of(originals);
+        let (has_outputs, is_timed) = (context.machine.has_outputs, context.delays.is_timed());
         let usual_words = match has_outputs {
             true => words_with_outputs,
-            false => 2000 + 20 * points.count() as u64 + 4 * sweep.count(),
+            false => 2000 + 20 * points.count() as u64 + 4 * close.count(),
         };
         let varied = u32::from(!variations.is_empty());
         let kinds: [(Box<dyn Source>, [u32; 2]); 7] = [
             (Box::new(points), [8, if is_timed { 4 } else { 2 }]),
             (
-                Box::new(Triples::of(ground, random.random())),
+                Box::new(Triples::of(context, random.random())),
                 if !has_outputs {
                     [0; 2]
                 } else if is_timed {
@@ -60,42 +62,51 @@ impl<'a> Suite<'a> {
                     [12, 6]
                 },
             ),
-            (Box::new(Wander), [if has_outputs { 4 } else { 6 }; 2]),
-            (Box::new(far), if has_outputs { [6, 3] } else { [2, 1] }),
-            (Box::new(sweep), if has_outputs { [6, 1] } else { [12, 12] }),
+            (Box::new(RandomWalks), [if has_outputs { 4 } else { 6 }; 2]),
+            (Box::new(sparse), if has_outputs { [6, 3] } else { [2, 1] }),
+            (Box::new(close), if has_outputs { [6, 1] } else { [12, 12] }),
             (Box::new(repeats), [if has_outputs { 3 } else { 1 }, 1]),
             (Box::new(variations), [varied; 2]),
         ];
         let kinds = kinds.into_iter().filter(|(_, weights)| weights[0] > 0);
-        let kinds = kinds.map(|(source, weights)| Turns { source, weights, progress: 0 }).collect();
-        Self { ground, random, kinds, reach: FIRST_REACH.min(ground.delays.near), usual_words }
+        let kinds = kinds.map(|(source, weights)| Turn { source, weights, progress: 0 }).collect();
+        Self {
+            context,
+            random,
+            kinds,
+            delay_limit: FIRST_DELAY_LIMIT.min(context.delays.usual_wait),
+            usual_words,
+        }
     }
 
-    pub fn has_duties(&self) -> bool {
-        self.kinds.iter().any(|kind| kind.source.has_duties())
+    pub fn has_required_words(&self) -> bool {
+        self.kinds.iter().any(|kind| kind.source.has_required_words())
     }
 
-    /// The next word, or the next that is a duty. None if those must wait for replies.
-    pub fn next_word(&mut self, only_duties: bool) -> Option<InputWord> {
+    /// The next word, or the next required one. There is none while the sources are waiting for replies.
+    pub fn next_word(&mut self, only_required: bool) -> Option<InputWord> {
         const TURN: u32 = 24;
-        let is_ready =
-            |kind: &&mut Turns| !kind.source.is_waiting() && (kind.source.has_duties() || !only_duties);
+        let is_ready = |kind: &&mut Turn| {
+            !kind.source.is_waiting() && (kind.source.has_required_words() || !only_required)
+        };
         let kind = self.kinds.iter_mut().filter(is_ready).min_by_key(|kind| kind.progress)?;
-        kind.progress += TURN / kind.weights[usize::from(!kind.source.has_duties())];
-        let mut walk = Walk::new(self.ground, ChaCha8Rng::from_rng(&mut self.random), self.reach);
+        kind.progress += TURN / kind.weights[usize::from(!kind.source.has_required_words())];
+        let mut walk = Walk::new(self.context, ChaCha8Rng::from_rng(&mut self.random), self.delay_limit);
         kind.source.write(&mut walk);
         Some(walk.finish())
     }
 
-    /// All words so far have passed.
+    /// Tells the sources that all words so far have passed.
     pub fn passed(&mut self) {
-        self.reach = (4 * self.reach).min(self.ground.delays.near);
+        self.delay_limit = (4 * self.delay_limit).min(self.context.delays.usual_wait);
         self.kinds.iter_mut().for_each(|kind| kind.source.passed());
     }
 
     pub fn coverage(&self) -> Coverage {
-        let mut coverage =
-            Coverage { horizon: (self.reach / UNIT).try_into().unwrap_or(u32::MAX), ..Coverage::default() };
+        let mut coverage = Coverage {
+            horizon: (self.delay_limit / UNIT).try_into().unwrap_or(u32::MAX),
+            ..Coverage::default()
+        };
         self.kinds.iter().for_each(|kind| kind.source.report(&mut coverage));
         coverage
     }

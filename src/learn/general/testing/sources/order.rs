@@ -1,9 +1,9 @@
 //! Going over more things than can be listed, in an order that looks random.
 
-use num_integer::Integer;
+use crate::learn::stride::scattering_stride;
 
-/// The numbers below a count, each once and then all over again. They are taken at a stride of the
-/// golden section, which spreads them evenly at every stage.
+/// The numbers below a count, each once and then all over again. Those that have been taken are spread
+/// evenly at every stage.
 pub(super) struct Order {
     count: u64,
     stride: u64,
@@ -14,10 +14,7 @@ pub(super) struct Order {
 impl Order {
     /// The count must not be 0.
     pub fn new(count: u64, seed: u64) -> Self {
-        let stride = (count / 1000 * 618 + count % 1000 * 618 / 1000..)
-            .find(|stride| stride.gcd(&count) == 1)
-            .unwrap_or(1);
-        Self { count, stride, latest: seed % count, taken: 0 }
+        Self { count, stride: scattering_stride(count), latest: seed % count, taken: 0 }
     }
 
     pub fn count(&self) -> u64 {

@@ -6,19 +6,20 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
-use super::Source;
+use super::source::Source;
 use crate::learn::general::Coverage;
-use crate::learn::general::testing::machine::{Bounds, Machine, Span, State, Step, Ticks, UNIT};
-use crate::learn::general::testing::routes::{Effort, Goal};
-use crate::learn::general::testing::walk::{Ground, Pace, Walk};
+use crate::learn::general::testing::access::{Effort, Goal};
+use crate::learn::general::testing::context::Context;
+use crate::learn::general::testing::machine::{Bounds, Configuration, Machine, Span, Step, Ticks, UNIT};
+use crate::learn::general::testing::walk::{Timing, Walk};
 use crate::time::Letter;
 
 /// The most other locations that one transition's target is told from in one pass.
 const MOST_TARGETS: usize = 48;
-/// A point is given up after this many visits that expose none of its faults.
-const FRUITLESS_VISITS: u32 = 3;
+/// A point is given up after this many visits that test none of its faults.
+const MOST_FAILED_VISITS: u32 = 3;
 /// A word ends once this many points could not be reached from it.
-const MISSES: usize = 6;
+const MOST_MISSES: usize = 6;
 
 /// How the system might differ from the hypothesis at a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,11 +41,11 @@ struct Point {
     was_tried: bool,
 }
 
-/// A point, with the faults that no word of this pass has exposed yet.
+/// A point, with the faults that no word of this pass has tested yet.
 struct Task {
     point: usize,
     faults: Option<Vec<Fault>>,
-    fruitless: u32,
+    failed_visits: u32,
 }
 
 pub(in crate::learn::general::testing) struct Points {
@@ -55,8 +56,8 @@ pub(in crate::learn::general::testing) struct Points {
 }
 
 impl Points {
-    pub fn of(ground: &Ground) -> Self {
-        Self { points: points_of(ground.machine), tasks: VecDeque::new(), passes: 0, unreachable: 0 }
+    pub fn of(context: &Context) -> Self {
+        Self { points: points_of(context.machine), tasks: VecDeque::new(), passes: 0, unreachable: 0 }
     }
 
     pub fn count(&self) -> usize {
@@ -65,25 +66,25 @@ impl Points {
 
     fn begin_pass(&mut self, random: &mut ChaCha8Rng) {
         let open = (0..self.points.len()).filter(|&at| self.passes == 0 || self.points[at].was_tried);
-        self.tasks = open.map(|point| Task { point, faults: None, fruitless: 0 }).collect();
+        self.tasks = open.map(|point| Task { point, faults: None, failed_visits: 0 }).collect();
         self.tasks.make_contiguous().shuffle(random);
         self.passes += 1;
     }
 
-    /// Takes the point's step and exposes some of its faults. Gives the task back if others are left.
+    /// Takes the point's step and tests for some of its faults. Gives the task back if others are left.
     fn visit(&mut self, mut task: Task, step: Step, walk: &mut Walk) -> Option<Task> {
         let point = &mut self.points[task.point];
         point.was_tried = true;
-        let mut before = walk.state().clone();
+        let mut before = walk.configuration().clone();
         before.wait(step.delay);
         walk.take(step);
         let mut faults = task.faults.take().unwrap_or_else(|| point.faults(walk));
-        let rivals: Vec<_> = faults.iter().map(|fault| fault.rival(&before, step.letter, walk)).collect();
-        let (count, mut exposed) = (faults.len(), walk.expose(rivals).into_iter());
-        faults.retain(|_| exposed.next() == Some(false));
-        task.fruitless += u32::from(faults.len() == count);
+        let mutants: Vec<_> = faults.iter().map(|fault| fault.mutant(&before, step.letter, walk)).collect();
+        let (count, mut distinguished) = (faults.len(), walk.distinguish(mutants).into_iter());
+        faults.retain(|_| distinguished.next() == Some(false));
+        task.failed_visits += u32::from(faults.len() == count);
         faults.shuffle(&mut walk.random);
-        (!faults.is_empty() && task.fruitless < FRUITLESS_VISITS)
+        (!faults.is_empty() && task.failed_visits < MOST_FAILED_VISITS)
             .then_some(Task { faults: Some(faults), ..task })
     }
 }
@@ -94,16 +95,16 @@ impl Source for Points {
             self.begin_pass(&mut walk.random);
         }
         let mut missed = Vec::new();
-        while walk.has_room() && missed.len() < MISSES {
+        while walk.has_room() && missed.len() < MOST_MISSES {
             let Some(task) = self.tasks.pop_front() else { break };
             let goal = &self.points[task.point].goal;
-            if !walk.ground.routes.is_reachable(goal, Effort::Thorough) {
+            if !walk.context.access.is_reachable(goal, Effort::Thorough) {
                 self.unreachable += 1;
                 continue;
             }
             // A reset shows only on a clock that has run for a while.
-            if task.fruitless > 0 {
-                walk.pace = Pace::Varied;
+            if task.failed_visits > 0 {
+                walk.timing = Timing::Varied;
             }
             match walk.approach(goal, Effort::Thorough) {
                 Some(step) => {
@@ -117,7 +118,7 @@ impl Source for Points {
         missed.into_iter().rev().for_each(|task| self.tasks.push_front(task));
     }
 
-    fn has_duties(&self) -> bool {
+    fn has_required_words(&self) -> bool {
         self.passes == 0 || (self.passes == 1 && !self.tasks.is_empty())
     }
 
@@ -130,7 +131,7 @@ impl Source for Points {
 impl Point {
     /// The faults to look for, once the walk has taken the point's step. The likeliest come first.
     fn faults(&self, walk: &mut Walk) -> Vec<Fault> {
-        let (machine, entered) = (walk.machine, walk.state().location);
+        let (machine, entered) = (walk.machine, walk.configuration().location);
         let mut faults = self.boundaries.clone();
         if self.is_typical {
             faults.extend(machine.active_clocks(entered).map(|(clock, _)| Fault::Reset(clock)));
@@ -148,32 +149,37 @@ impl Point {
 }
 
 impl Fault {
-    /// The state that a system with this fault is in after the walk's last step, and whether that step
-    /// has shown the fault. `before` is the state at the end of the step's delay.
-    fn rival(self, before: &State, letter: Option<Letter>, walk: &mut Walk) -> (State, bool) {
+    /// The configuration that a system with this fault is in after the walk's last step, and whether that step
+    /// has shown the fault. `before` is the configuration at the end of the step's delay.
+    fn mutant(
+        self,
+        before: &Configuration,
+        letter: Option<Letter>,
+        walk: &mut Walk,
+    ) -> (Configuration, bool) {
         let (machine, step) = (walk.machine, Step { delay: 0, letter });
         match self {
             Self::Target(location) => {
-                let (mut rival, is_exposed) = walk.elsewhere(location);
+                let (mut mutant, is_distinguished) = walk.with_location(location);
                 if walk.has_rejected() && walk.random.random_bool(0.5) {
-                    rival.clocks.fill(0);
+                    mutant.clocks.fill(0);
                 }
-                (rival, is_exposed)
+                (mutant, is_distinguished)
             }
             Self::Reset(clock) => {
-                let mut rival = walk.state().clone();
-                rival.clocks[clock] = if rival.clocks[clock] == 0 { before.clocks[clock] } else { 0 };
-                (rival, false)
+                let mut mutant = walk.configuration().clone();
+                mutant.clocks[clock] = if mutant.clocks[clock] == 0 { before.clocks[clock] } else { 0 };
+                (mutant, false)
             }
             Self::Boundary { clock, across } => {
-                let (mut expected, mut rival) = (before.clone(), before.clone());
-                rival.clocks[clock] = across;
-                let shown = [&mut expected, &mut rival]
-                    .map(|state| machine.take(state, step).map(|effect| effect.shown));
-                if letter.is_some() && rival.clocks[clock] == across {
-                    rival.clocks[clock] = before.clocks[clock];
+                let (mut expected, mut mutant) = (before.clone(), before.clone());
+                mutant.clocks[clock] = across;
+                let shown = [&mut expected, &mut mutant]
+                    .map(|configuration| machine.take(configuration, step).map(|effect| effect.shown));
+                if letter.is_some() && mutant.clocks[clock] == across {
+                    mutant.clocks[clock] = before.clocks[clock];
                 }
-                (rival, shown[0] != shown[1])
+                (mutant, shown[0] != shown[1])
             }
         }
     }
@@ -200,15 +206,15 @@ fn points_of(machine: &Machine) -> Vec<Point> {
     for transition in &machine.transitions {
         found.entry(Goal::of(transition)).or_default().is_whole = true;
         for (at, &(clock, span)) in transition.guard.iter().enumerate() {
-            let low = (span.low > 0).then(|| (span.low, span.low - machine.grain));
+            let low = (span.low > 0).then(|| (span.low, span.low - machine.resolution));
             // A timeout's instant has nothing after it.
-            let has_end = !span.is_endless() && (transition.letter.is_some() || at > 0);
+            let has_end = !span.is_unbounded() && (transition.letter.is_some() || at > 0);
             for (inside, outside) in
-                low.into_iter().chain(has_end.then_some((span.high, span.high + machine.grain)))
+                low.into_iter().chain(has_end.then_some((span.high, span.high + machine.resolution)))
             {
                 for (value, across) in [(inside, outside), (outside, inside)] {
                     let mut bounds: Bounds = transition.guard.clone();
-                    bounds[at].1 = region_of(value, machine.grain);
+                    bounds[at].1 = region_of(value, machine.resolution);
                     let entry = found.entry(Goal { bounds, ..Goal::of(transition) }).or_default();
                     entry.is_within |= value == inside || transition.letter.is_none();
                     if !entry.boundaries.contains(&Fault::Boundary { clock, across }) {
@@ -228,9 +234,9 @@ fn points_of(machine: &Machine) -> Vec<Point> {
 }
 
 /// The clock values that no guard can tell from this one.
-fn region_of(value: Ticks, grain: Ticks) -> Span {
+fn region_of(value: Ticks, resolution: Ticks) -> Span {
     match value % UNIT {
         0 => Span::point(value),
-        fraction => Span { low: value - fraction + grain, high: value - fraction + UNIT - grain },
+        fraction => Span { low: value - fraction + resolution, high: value - fraction + UNIT - resolution },
     }
 }

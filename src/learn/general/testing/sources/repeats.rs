@@ -1,14 +1,15 @@
-//! Doing one thing many times: bursts find counters and rate limits, and keeping a timer alive finds
-//! the second clock that ends it all the same.
+//! Doing one thing many times. Bursts of a letter find counters and rate limits. Restarting a timer again
+//! and again finds a second clock that limits the total time.
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
-use super::Source;
+use super::source::Source;
+use crate::learn::general::testing::access::{Effort, Goal, UNREACHABLE};
+use crate::learn::general::testing::context::Context;
 use crate::learn::general::testing::machine::Machine;
-use crate::learn::general::testing::routes::{Effort, Goal, NO_WAY};
-use crate::learn::general::testing::walk::{Ground, Pace, Walk};
+use crate::learn::general::testing::walk::{Timing, Walk};
 use crate::time::Letter;
 
 /// Past the limits that people configure: 100 and 128, and 1,000 and 1,024.
@@ -28,17 +29,17 @@ enum Repeat {
 
 pub(in crate::learn::general::testing) struct Repeats {
     /// What every hypothesis is tried on, with the number of turns. The last comes first.
-    duties: Vec<(Repeat, usize)>,
+    required: Vec<(Repeat, usize)>,
     /// The transitions that restart a clock and lie on a cycle.
     restarts: Vec<Goal>,
 }
 
 impl Repeats {
-    pub fn of(ground: &Ground, random: &mut ChaCha8Rng) -> Self {
-        let machine = ground.machine;
+    pub fn of(context: &Context, random: &mut ChaCha8Rng) -> Self {
+        let machine = context.machine;
         let restarts = machine.transitions.iter().filter(|transition| !transition.reset.is_empty());
         let mut restarts: Vec<_> = restarts
-            .filter(|transition| ground.routes.distances_to(transition.from)[transition.to] != NO_WAY)
+            .filter(|transition| context.access.distances_to(transition.from)[transition.to] != UNREACHABLE)
             .collect();
         let mut letters: Vec<Letter> = (0..machine.letters).map(Letter::at).collect();
         letters.shuffle(random);
@@ -47,19 +48,19 @@ impl Repeats {
         let is_urgent = |from: usize| !machine.on(from, None).is_empty();
         restarts.sort_by_key(|transition| {
             let has_deadline =
-                is_urgent(transition.from) || transition.guard.iter().any(|(_, span)| !span.is_endless());
+                is_urgent(transition.from) || transition.guard.iter().any(|(_, span)| !span.is_unbounded());
             (!has_deadline, transition.from != transition.to)
         });
         let restarts: Vec<Goal> = restarts.into_iter().map(Goal::of).collect();
-        let mut duties = Vec::new();
+        let mut required = Vec::new();
         for (most, turns) in [(MOST_VERY_LONG_WORDS, VERY_MANY), (MOST_LONG_WORDS, MANY)] {
-            duties.extend(letters.iter().take(most).map(|&letter| (Repeat::Burst(letter), turns)));
-            duties.extend(restarts.iter().take(most).map(|goal| (Repeat::KeepAlive(goal.clone()), turns)));
+            required.extend(letters.iter().take(most).map(|&letter| (Repeat::Burst(letter), turns)));
+            required.extend(restarts.iter().take(most).map(|goal| (Repeat::KeepAlive(goal.clone()), turns)));
         }
-        Self { duties, restarts }
+        Self { required, restarts }
     }
 
-    /// A shorter repeat, from a random location and at a random pace.
+    /// A shorter repeat, from a random location and with a random timing.
     fn write_any(&self, walk: &mut Walk) {
         let turns = any_turns(walk.machine, &mut walk.random);
         if let Some(goal) = self.restarts.choose(&mut walk.random).filter(|_| walk.random.random_bool(0.4)) {
@@ -67,9 +68,9 @@ impl Repeats {
         }
         let (location, letter) = (walk.random.random_range(0..walk.machine.locations()), walk.any_letter());
         walk.approach(&Goal::any_time(location, letter), Effort::Quick);
-        let scale = walk.ground.delays.scale(&mut walk.random);
-        let steady = Pace::Steady(scale / walk.random.random_range(1..=8));
-        walk.pace = if walk.random.random_bool(0.6) { Pace::Early } else { steady };
+        let scale = walk.context.delays.scale(&mut walk.random);
+        let steady = Timing::Steady(scale / walk.random.random_range(1..=8));
+        walk.timing = if walk.random.random_bool(0.6) { Timing::Early } else { steady };
         // What counts up on one letter often counts down on another, or with time.
         let second = walk.random.random_bool(0.3).then(|| walk.any_letter());
         burst(&[letter].into_iter().chain(second).collect::<Vec<_>>(), turns, walk);
@@ -86,8 +87,8 @@ impl Repeats {
 impl Source for Repeats {
     fn write(&mut self, walk: &mut Walk) {
         // Short repeats come between the long ones, since the learner does better with what they find.
-        let duty = if walk.random.random_bool(0.6) { self.duties.pop() } else { None };
-        match duty {
+        let required = if walk.random.random_bool(0.6) { self.required.pop() } else { None };
+        match required {
             Some((Repeat::Burst(letter), turns)) => {
                 // A letter that does nothing at the start is repeated where it does something.
                 let reading: Vec<_> = walk
@@ -103,7 +104,7 @@ impl Source for Repeats {
                 {
                     walk.approach(&Goal::of(transition), Effort::Quick);
                 }
-                walk.pace = Pace::Steady(0);
+                walk.timing = Timing::Steady(0);
                 burst(&[letter], turns, walk);
             }
             Some((Repeat::KeepAlive(goal), turns)) => keep_alive(&goal, turns, walk),
@@ -112,8 +113,8 @@ impl Source for Repeats {
         walk.identify();
     }
 
-    fn has_duties(&self) -> bool {
-        !self.duties.is_empty()
+    fn has_required_words(&self) -> bool {
+        !self.required.is_empty()
     }
 }
 
@@ -135,7 +136,7 @@ fn burst(letters: &[Letter], turns: usize, walk: &mut Walk) {
 
 fn keep_alive(goal: &Goal, turns: usize, walk: &mut Walk) {
     walk.approach(goal, Effort::Thorough);
-    walk.pace = Pace::Late;
+    walk.timing = Timing::Late;
     let most_events = walk.events() + turns.max(MANY);
     for _ in 0..turns {
         match walk.approach(goal, Effort::Quick) {

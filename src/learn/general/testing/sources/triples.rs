@@ -7,16 +7,17 @@ use num_integer::Integer;
 use rand::RngExt;
 use rustc_hash::FxHashSet;
 
-use super::Source;
 use super::order::Order;
-use crate::learn::general::testing::routes::{Effort, Goal};
-use crate::learn::general::testing::walk::{Ground, Walk};
+use super::source::Source;
+use crate::learn::general::testing::access::{Effort, Goal};
+use crate::learn::general::testing::context::Context;
+use crate::learn::general::testing::walk::Walk;
 use crate::time::Letter;
 
 /// The most triples that every hypothesis is tried on.
-const MOST_DUTIES: u64 = 20_000;
+const MOST_REQUIRED: u64 = 20_000;
 /// A word ends once this many triples could not be reached from it.
-const MISSES: usize = 8;
+const MOST_MISSES: usize = 8;
 
 type Triple = (usize, [Letter; 3]);
 
@@ -29,8 +30,8 @@ pub(in crate::learn::general::testing) struct Triples {
 }
 
 impl Triples {
-    pub fn of(ground: &Ground, seed: u64) -> Self {
-        let count = ground.machine.locations() as u64 * (ground.machine.letters as u64).pow(3);
+    pub fn of(context: &Context, seed: u64) -> Self {
+        let count = context.machine.locations() as u64 * (context.machine.letters as u64).pow(3);
         Self { order: Order::new(count, seed), covered: FxHashSet::default(), missed: Vec::new() }
     }
 
@@ -53,7 +54,7 @@ impl Triples {
         let mut sent: Vec<(usize, Letter)> = Vec::new();
         let mut next = Some(triple.1[0]);
         while let Some(letter) = next {
-            sent.push((walk.state().location, letter));
+            sent.push((walk.configuration().location, letter));
             walk.send(letter);
             next = triple.1.get(sent.len()).copied().or_else(|| {
                 let [.., (location, first), (_, second)] = sent[..] else { return None };
@@ -70,10 +71,10 @@ impl Source for Triples {
     fn write(&mut self, walk: &mut Walk) {
         let mut waiting = std::mem::take(&mut self.missed);
         let last = self.order.taken() + self.order.count();
-        while walk.has_room() && self.missed.len() < MISSES && self.order.taken() < last {
+        while walk.has_room() && self.missed.len() < MOST_MISSES && self.order.taken() < last {
             let triple = waiting.pop().unwrap_or_else(|| self.next_in_order(walk.machine.letters));
             let goal = Goal::any_time(triple.0, triple.1[0]);
-            if self.covered.contains(&triple) || !walk.ground.routes.is_reachable(&goal, Effort::Quick) {
+            if self.covered.contains(&triple) || !walk.context.access.is_reachable(&goal, Effort::Quick) {
                 continue;
             }
             if walk.approach(&goal, Effort::Quick).is_some() {
@@ -88,7 +89,7 @@ impl Source for Triples {
         self.missed.append(&mut waiting);
     }
 
-    fn has_duties(&self) -> bool {
-        self.order.taken() < self.order.count().min(MOST_DUTIES) + 2 * MISSES as u64
+    fn has_required_words(&self) -> bool {
+        self.order.taken() < self.order.count().min(MOST_REQUIRED) + 2 * MOST_MISSES as u64
     }
 }

@@ -1,10 +1,10 @@
 //! The examples and earlier counterexamples, with small changes. They lead to behaviour that is too
-//! deep to find blind.
+//! deep for random words to reach.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::Source;
+use super::source::Source;
 use crate::learn::general::testing::machine::{Step, Ticks, UNIT};
 use crate::learn::general::testing::walk::Walk;
 use crate::time::{Input, InputWord};

@@ -1,4 +1,5 @@
-//! Each letter in each location after ever longer waits, for guards and timeouts of any size.
+//! The sparse search tries each letter in each location after ever longer waits. It finds guards and
+//! timeouts of any size.
 //!
 //! The same words are asked again and again, and their waits are sixteen times as long each time. A
 //! longer wait is made only once the shorter one has passed, so a periodic timer that the hypothesis
@@ -8,12 +9,13 @@ use rand::seq::{IteratorRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::Source;
+use super::source::Source;
 use crate::learn::general::Coverage;
+use crate::learn::general::testing::access::{Effort, Goal};
+use crate::learn::general::testing::context::Context;
 use crate::learn::general::testing::delays::{of_any_magnitude, round_numbers};
 use crate::learn::general::testing::machine::{Span, Step, Ticks, UNIT};
-use crate::learn::general::testing::routes::{Effort, Goal};
-use crate::learn::general::testing::walk::{Ground, Pace, Walk};
+use crate::learn::general::testing::walk::{Timing, Walk};
 use crate::time::Letter;
 
 const FIRST_WAIT: Ticks = 64 * UNIT;
@@ -25,7 +27,7 @@ const WORDS_TOGETHER: usize = 4;
 /// A small hypothesis has its goals repeated, so that they fill a word.
 const FEWEST_GOALS: usize = 8;
 
-pub(in crate::learn::general::testing) struct Far {
+pub(in crate::learn::general::testing) struct SparseSearch {
     random: ChaCha8Rng,
     goals: Vec<Goal>,
     /// The words that are growing: the seed of each, and its first goal.
@@ -36,14 +38,14 @@ pub(in crate::learn::general::testing) struct Far {
     next_goal: usize,
     /// The longest wait in the present words.
     wait: Ticks,
-    farthest: Ticks,
+    longest_wait: Ticks,
     longest_passed: Ticks,
     passes: u32,
 }
 
-impl Far {
-    pub fn of(ground: &Ground, seed: u64) -> Self {
-        let (machine, mut random) = (ground.machine, ChaCha8Rng::seed_from_u64(seed));
+impl SparseSearch {
+    pub fn of(context: &Context, seed: u64) -> Self {
+        let (machine, mut random) = (context.machine, ChaCha8Rng::seed_from_u64(seed));
         let at =
             |location| (0..machine.letters).map(move |letter| Goal::any_time(location, Letter::at(letter)));
         let mut goals: Vec<Goal> = (0..machine.locations()).flat_map(at).collect();
@@ -51,15 +53,15 @@ impl Far {
             goals.extend_from_within(..);
         }
         goals.shuffle(&mut random);
-        let (farthest, words) = (ground.delays.far, Vec::new());
+        let (longest_wait, words) = (context.delays.longest_wait, Vec::new());
         Self {
             random,
             goals,
             words,
             written: 0,
             next_goal: 0,
-            wait: FIRST_WAIT.min(farthest),
-            farthest,
+            wait: FIRST_WAIT.min(longest_wait),
+            longest_wait,
             longest_passed: 0,
             passes: 0,
         }
@@ -82,7 +84,7 @@ impl Far {
             let goal = self.goals[at].clone();
             if !walk.has_room() {
                 return at;
-            } else if !walk.ground.routes.is_reachable(&goal, Effort::Thorough) {
+            } else if !walk.context.access.is_reachable(&goal, Effort::Thorough) {
                 continue;
             } else if walk.approach(&goal, Effort::Thorough).is_none() && !walk.is_at_start() {
                 return at;
@@ -100,14 +102,14 @@ impl Far {
     }
 }
 
-impl Source for Far {
+impl Source for SparseSearch {
     fn write(&mut self, walk: &mut Walk) {
         let is_new = self.written == self.words.len();
         if is_new {
             self.words.push((self.random.random(), self.next_goal));
         }
         let (seed, first) = self.words[self.written];
-        walk.restart(ChaCha8Rng::seed_from_u64(seed), Pace::Early);
+        walk.restart(ChaCha8Rng::seed_from_u64(seed), Timing::Early);
         let next = self.write_from(first, walk);
         self.written += 1;
         if is_new {
@@ -115,7 +117,7 @@ impl Source for Far {
         }
     }
 
-    fn has_duties(&self) -> bool {
+    fn has_required_words(&self) -> bool {
         self.passes == 0
     }
 
@@ -129,12 +131,12 @@ impl Source for Far {
         }
         self.written = 0;
         self.longest_passed = self.longest_passed.max(self.wait);
-        if self.wait < self.farthest {
-            self.wait = (self.wait * GROWTH).min(self.farthest);
+        if self.wait < self.longest_wait {
+            self.wait = (self.wait * GROWTH).min(self.longest_wait);
             return;
         }
         self.words.clear();
-        self.wait = FIRST_WAIT.min(self.farthest);
+        self.wait = FIRST_WAIT.min(self.longest_wait);
         if self.next_goal == self.goals.len() {
             self.goals.shuffle(&mut self.random);
             (self.next_goal, self.passes) = (0, self.passes + 1);

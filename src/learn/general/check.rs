@@ -1,21 +1,21 @@
 //! A hypothesis with the tests that may check it, as the shared rounds see them.
 
-use super::Tester;
+use super::class::General;
+use super::hypothesis::Hypothesis;
+use super::oracle::{Oracle, Stop};
+use super::testing::Tester;
+use super::{Coverage, Settings};
 use crate::automata::general::Automaton;
 use crate::learn::driver::{Check, PrefixTree};
-use crate::learn::general::class::General;
-use crate::learn::general::hypothesis::Hypothesis;
-use crate::learn::general::oracle::{Oracle, Stop};
-use crate::learn::general::{Coverage, Settings};
 use crate::time::{Input, InputWord};
 
-pub(in crate::learn::general) struct Trial<'a> {
+pub(super) struct HypothesisCheck<'a> {
     pub hypothesis: &'a Hypothesis,
     /// None if the teacher checks hypotheses.
     pub tester: Option<&'a mut Tester>,
 }
 
-impl Check<General> for Trial<'_> {
+impl Check<General> for HypothesisCheck<'_> {
     type Coverage = Coverage;
 
     fn digest(&self) -> String {

@@ -6,7 +6,7 @@ use super::oracle::{Oracle, Stop};
 use crate::learn::driver::{Conflict, Node, PrefixTree};
 use crate::time::{Delay, Input};
 
-/// The words of a spot check that rare transitions rest on, and those spread over the whole run.
+/// A spot check asks this many words of rarely taken transitions, and this many from all over the run.
 const RARE_WORDS: usize = 12;
 const SPREAD_WORDS: usize = 6;
 /// The most words that are asked again before the learner's failure is believed.
@@ -44,7 +44,7 @@ pub(super) fn spot_check(hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result
 /// If many outputs differ only in their numbers, sends a word's letters over and over. A running count
 /// then passes the limit on such outputs, before the learner has made a location for each number.
 pub(super) fn probe_running_count(word: &[Input], oracle: &mut Oracle) -> Result<(), Stop> {
-    if oracle.class.reactions.suspicion().is_some() {
+    if oracle.class.reactions.running_value_hint().is_some() {
         let at_once = word.iter().map(|input| Input { delay: Delay::ZERO, letter: input.letter });
         oracle.ask_nodes(&[at_once.cycle().take(PROBING_EVENTS).collect()])?;
     }
@@ -63,11 +63,11 @@ pub(super) fn rule_out_leaks(oracle: &Oracle) -> Result<(), Stop> {
     Ok(())
 }
 
-/// What to make of the learner's giving up. A wrong answer looks like a boundary off the whole units,
-/// or like a system without end, so the latest words are asked again first.
-pub(super) fn second_opinion(failure: Failure, oracle: &mut Oracle) -> Stop {
-    let is_suspect = matches!(failure, Failure::UnitTooLarge { .. } | Failure::LimitReached(_));
-    if !is_suspect || oracle.has_reached_a_limit {
+/// Asks the latest words again before a failure of the learner is reported. A wrong answer can look like a
+/// boundary between two whole units, or like a system with infinitely many locations.
+pub(super) fn confirm_failure(failure: Failure, oracle: &mut Oracle) -> Stop {
+    let may_be_a_slip = matches!(failure, Failure::UnitTooLarge { .. } | Failure::LimitReached(_));
+    if !may_be_a_slip || oracle.has_reached_a_limit {
         return failure.into();
     }
     let recent: Vec<Node> = oracle.answers.asked().iter().rev().take(RECENT_WORDS).copied().collect();
@@ -79,8 +79,8 @@ pub(super) fn second_opinion(failure: Failure, oracle: &mut Oracle) -> Stop {
     {
         return stop;
     }
-    let explained = |detail: String| match oracle.class.reactions.suspicion() {
-        Some(suspicion) => format!("{}. {suspicion}", detail.trim_end_matches('.')),
+    let explained = |detail: String| match oracle.class.reactions.running_value_hint() {
+        Some(hint) => format!("{}. {hint}", detail.trim_end_matches('.')),
         None => detail,
     };
     Stop::Failed(match failure {

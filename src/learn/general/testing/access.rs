@@ -1,0 +1,206 @@
+//! Finding an access word: steps that lead to a location with given clock values.
+
+use std::cell::{OnceCell, RefCell};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+
+use super::machine::{Bounds, Configuration, Machine, Step, Ticks, Transition, UNBOUNDED};
+use crate::time::Letter;
+
+/// The distance of a location from which the target cannot be reached.
+pub(super) const UNREACHABLE: u32 = u32::MAX;
+
+/// A search looks at this many configurations, and a few more for each location, before it gives up.
+const SEARCHED_CONFIGURATIONS: usize = 200;
+/// The same for a thorough search, which may keep a timer alive for thousands of turns.
+const SEARCHED_THOROUGHLY: usize = 6000;
+
+/// Something for a test to do: a letter, or a wait, in a location and at certain clock values.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Goal {
+    pub location: usize,
+    pub bounds: Bounds,
+    pub letter: Option<Letter>,
+}
+
+impl Goal {
+    pub fn any_time(location: usize, letter: Letter) -> Self {
+        Self { location, bounds: Vec::new(), letter: Some(letter) }
+    }
+
+    pub fn of(transition: &Transition) -> Self {
+        Self { location: transition.from, bounds: transition.guard.clone(), letter: transition.letter }
+    }
+}
+
+/// How hard to look for a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    Quick,
+    Thorough,
+}
+
+pub(super) struct Access<'a> {
+    machine: &'a Machine,
+    predecessors: Vec<Vec<usize>>,
+    distances: Vec<OnceCell<Vec<u32>>>,
+    reachable: RefCell<BTreeMap<(usize, Bounds, bool), bool>>,
+}
+
+/// A configuration that a search has come to.
+struct Visit {
+    configuration: Configuration,
+    /// The visit before, and the step from there.
+    from: Option<(usize, Step)>,
+}
+
+/// The extremes that a search has seen in one location. A configuration that sets no new one is passed over.
+#[derive(Clone, Default)]
+struct Extremes {
+    /// The least and the largest value of each active clock.
+    clocks: Vec<(Ticks, Ticks)>,
+    shortfall: Option<Ticks>,
+}
+
+impl<'a> Access<'a> {
+    pub fn of(machine: &'a Machine) -> Self {
+        let mut predecessors = vec![Vec::new(); machine.locations() + 1];
+        machine.transitions.iter().for_each(|transition| predecessors[transition.to].push(transition.from));
+        Self {
+            machine,
+            distances: vec![OnceCell::new(); predecessors.len()],
+            predecessors,
+            reachable: RefCell::default(),
+        }
+    }
+
+    /// For each location, the fewest transitions from there to this one, whatever their guards.
+    pub fn distances_to(&self, target: usize) -> &[u32] {
+        self.distances[target].get_or_init(|| {
+            let mut distances = vec![UNREACHABLE; self.predecessors.len()];
+            let mut queue = VecDeque::from([(target, 0)]);
+            while let Some((location, distance)) = queue.pop_front() {
+                if distances[location] == UNREACHABLE {
+                    distances[location] = distance;
+                    queue.extend(
+                        self.predecessors[location].iter().map(|&predecessor| (predecessor, distance + 1)),
+                    );
+                }
+            }
+            distances
+        })
+    }
+
+    /// Whether a path from the start to the goal is found.
+    pub fn is_reachable(&self, goal: &Goal, effort: Effort) -> bool {
+        let key = (goal.location, goal.bounds.clone(), goal.letter.is_some());
+        let mut known = self.reachable.borrow_mut();
+        *known.entry(key).or_insert_with(|| self.search(&self.machine.start(), goal, effort).is_some())
+    }
+
+    /// Steps to a configuration that is only a delay away from the goal, found by A* search.
+    ///
+    /// Each transition is tried as early and as late as can be. Being late is what lets one clock reach a high
+    /// value while another is restarted again and again.
+    pub fn search(&self, from: &Configuration, goal: &Goal, effort: Effort) -> Option<Vec<Step>> {
+        let (machine, distances) = (self.machine, self.distances_to(goal.location));
+        let mut visits = vec![Visit { configuration: from.clone(), from: None }];
+        let mut extremes = vec![Extremes::default(); machine.locations()];
+        let mut queue = BinaryHeap::from([(Reverse(0), 0, Reverse(0))]);
+        let most = 4 * machine.locations()
+            + if effort == Effort::Quick { SEARCHED_CONFIGURATIONS } else { SEARCHED_THOROUGHLY };
+        for _ in 0..most {
+            let (_, steps, Reverse(at)) = queue.pop()?;
+            let configuration = visits[at].configuration.clone();
+            if configuration.location == goal.location
+                && machine.window(&configuration, &goal.bounds, goal.letter).is_some()
+            {
+                let links = std::iter::successors(visits[at].from, |&(before, _)| visits[before].from);
+                let mut path: Vec<Step> = links.map(|(_, step)| step).collect();
+                path.reverse();
+                return Some(path);
+            }
+            for step in self.steps_from(&configuration, goal) {
+                let mut next = configuration.clone();
+                if machine.take(&mut next, step).is_none() || distances[next.location] == UNREACHABLE {
+                    continue;
+                }
+                if extremes[next.location].are_extended_by(&next, self.shortfall(&next, goal), machine) {
+                    queue.push((
+                        Reverse(steps + 1 + distances[next.location]),
+                        steps + 1,
+                        Reverse(visits.len()),
+                    ));
+                    visits.push(Visit { configuration: next, from: Some((at, step)) });
+                }
+            }
+        }
+        None
+    }
+
+    fn steps_from(&self, configuration: &Configuration, goal: &Goal) -> Vec<Step> {
+        let distances = self.distances_to(goal.location);
+        let mut steps = Vec::new();
+        for transition in self
+            .machine
+            .leaving(configuration.location)
+            .iter()
+            .filter(|transition| distances[transition.to] != UNREACHABLE)
+        {
+            let Some(window) = self.machine.window(configuration, &transition.guard, transition.letter)
+            else {
+                continue;
+            };
+            let in_time = delay_to_lower_bounds(configuration, goal).clamp(window.low, window.high);
+            let delays = [window.low, in_time, if window.is_unbounded() { in_time } else { window.high }];
+            steps.extend(delays.map(|delay| Step { delay, letter: transition.letter }));
+        }
+        steps.dedup();
+        steps
+    }
+
+    /// By how much the latest delay that the goal allows falls short of the earliest.
+    fn shortfall(&self, configuration: &Configuration, goal: &Goal) -> Ticks {
+        let earliest = delay_to_lower_bounds(configuration, goal);
+        let timeout =
+            self.machine.next_timeout(configuration).filter(|_| configuration.location == goal.location);
+        let overrun = goal
+            .bounds
+            .iter()
+            .map(|&(clock, span)| (configuration.clocks[clock] + earliest).saturating_sub(span.high));
+        overrun.fold(earliest.saturating_sub(timeout.map_or(UNBOUNDED, |(wait, _)| wait)), Ticks::max)
+    }
+}
+
+fn delay_to_lower_bounds(configuration: &Configuration, goal: &Goal) -> Ticks {
+    goal.bounds
+        .iter()
+        .map(|&(clock, span)| span.low.saturating_sub(configuration.clocks[clock]))
+        .max()
+        .unwrap_or(0)
+}
+
+impl Extremes {
+    fn are_extended_by(
+        &mut self,
+        configuration: &Configuration,
+        shortfall: Ticks,
+        machine: &Machine,
+    ) -> bool {
+        let mut is_extended = self.shortfall.is_none_or(|least| shortfall < least);
+        if is_extended {
+            self.shortfall = Some(shortfall);
+        }
+        for (at, (clock, ceiling)) in machine.active_clocks(configuration.location).enumerate() {
+            let value = configuration.clocks[clock].min(ceiling + 1);
+            match self.clocks.get_mut(at) {
+                Some((least, largest)) => {
+                    is_extended |= value < *least || value > *largest;
+                    (*least, *largest) = (value.min(*least), value.max(*largest));
+                }
+                None => self.clocks.push((value, value)),
+            }
+        }
+        is_extended
+    }
+}
