@@ -3,7 +3,7 @@
 use ticklearn::automata::general::{Automaton, Observe};
 use ticklearn::learn::general::{Checking, History, Learned, Settings, Stopped, Teacher, Testing, learn};
 use ticklearn::learn::{Interruption, Query};
-use ticklearn::time::{Alphabet, InputWord, Reply};
+use ticklearn::time::{Alphabet, Delay, InputWord, Reply};
 
 use crate::targets::{Shape, example, scaled};
 use crate::teacher::{ExactTeacher, Style, blind};
@@ -53,6 +53,15 @@ fn systems_with_verdicts_are_learned() {
         let (learned, _) = learn_with(&with_words(blind(&target), 1500), &target);
         assert_same(&target, &learned.model, &format!("seed {seed}"));
     }
+}
+
+#[test]
+fn a_location_that_is_left_only_at_an_exact_time_is_found() {
+    // Only words of two events are accepted, and only if the second comes exactly 7 units after the first.
+    let mut system = |word: &InputWord| matches!(&word[..], [_, second] if second.delay == Delay::whole(7));
+    let settings = Settings::new(Alphabet::new(["a"]).unwrap(), Observe::Verdicts);
+    let model = learn(&settings, History::default(), &mut system).unwrap().model;
+    assert_eq!((model.locations().len(), model.constant()), (3, 7));
 }
 
 #[test]

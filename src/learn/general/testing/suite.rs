@@ -5,7 +5,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::context::Context;
 use super::machine::{Ticks, UNIT};
-use super::sources::{CloseSearch, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, Variations};
+use super::sources::{
+    CloseSearch, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, UnexpectedSteps, Variations,
+};
 use super::walk::Walk;
 use crate::learn::general::Coverage;
 use crate::time::InputWord;
@@ -50,7 +52,7 @@ impl<'a> Suite<'a> {
             false => 2000 + 20 * points.count() as u64 + 4 * close.count(),
         };
         let varied = u32::from(!variations.is_empty());
-        let kinds: [(Box<dyn Source>, [u32; 2]); 7] = [
+        let kinds: [(Box<dyn Source>, [u32; 2]); 8] = [
             (Box::new(points), [8, if is_timed { 4 } else { 2 }]),
             (
                 Box::new(Triples::of(context, random.random())),
@@ -63,6 +65,7 @@ impl<'a> Suite<'a> {
                 },
             ),
             (Box::new(RandomWalks), [if has_outputs { 4 } else { 6 }; 2]),
+            (Box::new(UnexpectedSteps), [if has_outputs { 0 } else { 4 }; 2]),
             (Box::new(sparse), if has_outputs { [6, 3] } else { [2, 1] }),
             (Box::new(close), if has_outputs { [6, 1] } else { [12, 12] }),
             (Box::new(repeats), [if has_outputs { 3 } else { 1 }, 1]),

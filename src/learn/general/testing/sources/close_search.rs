@@ -3,6 +3,7 @@
 
 use num_integer::Integer;
 use rand::RngExt;
+use rand::seq::SliceRandom;
 
 use super::order::Order;
 use super::source::Source;
@@ -14,13 +15,26 @@ use crate::time::Letter;
 
 /// A word ends once this many goals could not be reached from it.
 const MOST_MISSES: usize = 4;
+/// With verdicts, the most words for one goal in one pass: if the hypothesis has a transition there, and
+/// if it has none.
+const MOST_VISITS: [u32; 2] = [2, 6];
+/// The most targets that the step of one goal is tested for in one pass.
+const MOST_TARGETS: usize = 48;
+
+/// A goal, with the targets that its step has not been tested for yet.
+struct Task {
+    goal: Goal,
+    /// Each is a location, and whether the clocks are reset on the way there.
+    targets: Option<Vec<(usize, bool)>>,
+    visits: u32,
+}
 
 pub(in crate::learn::general::testing) struct CloseSearch {
     /// Each location with each clock that it reads, or else with the time since the last event.
     clocks: Vec<(usize, usize)>,
     order: Order,
-    /// Goals that have to wait for the start of a word.
-    missed: Vec<Goal>,
+    /// Goals that have to wait for another word.
+    missed: Vec<Task>,
     is_complete: bool,
     /// The most words that are still required for completing it.
     required_words: u64,
@@ -65,6 +79,44 @@ impl CloseSearch {
     }
 }
 
+impl Task {
+    /// Goes on after the goal's step, so that the word shows whether the system has entered one of the
+    /// targets. Gives the task back if others are left.
+    ///
+    /// One random separating sequence is not enough with verdicts. A transition that the hypothesis lacks
+    /// shows only if the rest of the word is accepted from its target.
+    fn test_targets(mut self, walk: &mut Walk) -> Option<Self> {
+        let most_visits = MOST_VISITS[usize::from(walk.has_rejected())];
+        let mut targets = self.targets.take().unwrap_or_else(|| other_targets(walk));
+        let mutant = |&(location, is_reset): &(usize, bool)| {
+            let (mut configuration, is_distinguished) = walk.with_location(location);
+            if is_reset {
+                configuration.clocks.fill(0);
+            }
+            (configuration, is_distinguished)
+        };
+        let mutants: Vec<_> = targets.iter().map(mutant).collect();
+        let (count, mut distinguished) = (targets.len(), walk.distinguish(mutants).into_iter());
+        targets.retain(|_| distinguished.next() == Some(false));
+        self.visits += 1;
+        let is_unfinished = (1..count).contains(&targets.len()) && self.visits < most_visits;
+        is_unfinished.then_some(Self { targets: Some(targets), ..self })
+    }
+}
+
+/// Where the walk's last step might have led instead. Rejection is the likeliest, and comes first.
+fn other_targets(walk: &mut Walk) -> Vec<(usize, bool)> {
+    let entered = walk.configuration().location;
+    let others = (0..walk.machine.locations()).filter(|&location| location != entered);
+    let mut targets: Vec<_> = others.flat_map(|location| [(location, false), (location, true)]).collect();
+    targets.shuffle(&mut walk.random);
+    targets.truncate(MOST_TARGETS);
+    if !walk.has_rejected() {
+        targets.insert(0, (walk.machine.rejected, false));
+    }
+    targets
+}
+
 impl Source for CloseSearch {
     fn write(&mut self, walk: &mut Walk) {
         if walk.random.random_bool(0.5) {
@@ -73,17 +125,25 @@ impl Source for CloseSearch {
         let mut waiting = std::mem::take(&mut self.missed);
         let last = self.order.taken() + self.order.count();
         while walk.has_room() && self.missed.len() < MOST_MISSES && self.order.taken() < last {
-            let goal = waiting.pop().unwrap_or_else(|| self.next_goal(walk.context));
-            if !walk.context.access.is_reachable(&goal, Effort::Quick) {
+            let task = waiting.pop().unwrap_or_else(|| Task {
+                goal: self.next_goal(walk.context),
+                targets: None,
+                visits: 0,
+            });
+            if !walk.context.access.is_reachable(&task.goal, Effort::Quick) {
                 continue;
             }
-            match walk.approach(&goal, Effort::Quick) {
+            match walk.approach(&task.goal, Effort::Quick) {
                 Some(step) => {
                     walk.take(step);
-                    walk.identify();
+                    if walk.machine.has_outputs {
+                        walk.identify();
+                    } else {
+                        self.missed.extend(task.test_targets(walk));
+                    }
                 }
                 None if walk.is_at_start() => {}
-                None => self.missed.push(goal),
+                None => self.missed.push(task),
             }
         }
         self.missed.append(&mut waiting);

@@ -9,6 +9,7 @@ mod repeats;
 mod source;
 mod sparse_search;
 mod triples;
+mod unexpected_steps;
 mod variations;
 
 pub(super) use close_search::CloseSearch;
@@ -18,4 +19,5 @@ pub(super) use repeats::Repeats;
 pub(super) use source::Source;
 pub(super) use sparse_search::SparseSearch;
 pub(super) use triples::Triples;
+pub(super) use unexpected_steps::UnexpectedSteps;
 pub(super) use variations::Variations;

@@ -30,6 +30,8 @@ enum Fault {
     Reset(usize),
     /// It enters this location.
     Target(usize),
+    /// It enters this location, and resets the clocks if the hypothesis does not, or the other way round.
+    TargetAndReset(usize),
 }
 
 struct Point {
@@ -38,6 +40,8 @@ struct Point {
     boundaries: Vec<Fault>,
     /// Whether its target and its resets are tested here, rather than at another point.
     is_typical: bool,
+    /// See [`Roles::is_closed_end`].
+    is_closed_end: bool,
     was_tried: bool,
 }
 
@@ -142,7 +146,10 @@ impl Point {
             if !machine.has_outputs && !walk.has_rejected() {
                 targets.insert(0, machine.rejected);
             }
-            faults.extend(targets.into_iter().map(Fault::Target));
+            faults.extend(targets.iter().copied().map(Fault::Target));
+            if self.is_closed_end {
+                faults.extend(targets.into_iter().map(Fault::TargetAndReset));
+            }
         }
         faults
     }
@@ -163,6 +170,14 @@ impl Fault {
                 let (mut mutant, is_distinguished) = walk.with_location(location);
                 if walk.has_rejected() && walk.random.random_bool(0.5) {
                     mutant.clocks.fill(0);
+                }
+                (mutant, is_distinguished)
+            }
+            Self::TargetAndReset(location) => {
+                let (mut mutant, is_distinguished) = walk.with_location(location);
+                for (value, &earlier) in mutant.clocks.iter_mut().zip(&before.clocks).take(machine.idle_clock)
+                {
+                    *value = if *value == 0 { earlier } else { 0 };
                 }
                 (mutant, is_distinguished)
             }
@@ -193,6 +208,9 @@ struct Roles {
     is_whole: bool,
     /// Whether it lies within a transition.
     is_within: bool,
+    /// Whether it is a whole clock value at the end of a guard. The system may have a point guard there,
+    /// which the hypothesis has merged with the transition beside it.
+    is_closed_end: bool,
 }
 
 fn points_of(machine: &Machine) -> Vec<Point> {
@@ -217,6 +235,7 @@ fn points_of(machine: &Machine) -> Vec<Point> {
                     bounds[at].1 = region_of(value, machine.resolution);
                     let entry = found.entry(Goal { bounds, ..Goal::of(transition) }).or_default();
                     entry.is_within |= value == inside || transition.letter.is_none();
+                    entry.is_closed_end |= value.is_multiple_of(UNIT) && transition.letter.is_some();
                     if !entry.boundaries.contains(&Fault::Boundary { clock, across }) {
                         entry.boundaries.push(Fault::Boundary { clock, across });
                     }
@@ -224,10 +243,11 @@ fn points_of(machine: &Machine) -> Vec<Point> {
             }
         }
     }
-    let point = |(goal, Roles { boundaries, is_whole, is_within })| Point {
+    let point = |(goal, Roles { boundaries, is_whole, is_within, is_closed_end })| Point {
         goal,
         boundaries,
-        is_typical: is_whole || !is_within,
+        is_typical: is_whole || !is_within || is_closed_end,
+        is_closed_end,
         was_tried: false,
     };
     found.into_iter().map(point).collect()
