@@ -12,7 +12,7 @@ use crate::learn::{Interruption, Query};
 use crate::time::{InputWord, Reply};
 
 /// The work that all attempts together, and one attempt, may do. It is counted in heartbeats, of which a
-/// learner makes one for each step and each batch of words.
+/// learner makes one for each step and each batch of words. Steps with three clocks are slow, so they get half.
 const MOST_WORK: u64 = 12_000;
 const MOST_WORK_AN_ATTEMPT: u64 = 5000;
 
@@ -56,7 +56,7 @@ pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle
     let is_worthwhile =
         |best: &Automaton| (has_guessed || best.clocks().len() > 1) && best.edges().len() < 400;
     while is_worthwhile(&best)
-        && work < MOST_WORK
+        && work < MOST_WORK / if best.clocks().len() > 2 { 2 } else { 1 }
         && failures < PATIENCE[usize::from(best.clocks().len() > 1)]
     {
         settings.seed = settings.seed.wrapping_add(1 << 32);

@@ -8,13 +8,13 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::constants::{Constants, quantile};
+use super::constants::Constants;
 use super::crossing::{Boundary, Crossing, timeout_root};
 use super::decomposition::{Decomposition, Suspects};
 use super::evidence::{Evidence, Route};
 use super::grid::Time;
 use super::hypothesis::{EdgeId, Hypothesis, LocationId};
-use super::retime::{Counterexample, imitate, paced, splice, untied, watching, word_of};
+use super::retime::{Counterexample, imitate, paced, splice, untied, watching, with_same_delays, word_of};
 use super::run::{Ending, Move, loop_entry, same_edges};
 use super::system::{Halt, System};
 use super::trace::Word;
@@ -113,7 +113,9 @@ impl Analysis<'_> {
             let moves = wrong.run.moves.len();
             let is_plain =
                 matches!(of_timeouts, Some(Fault::Priority(_))) || (first == moves && of_timeouts.is_some());
-            for blamed in (first..=last.min(moves - 1)).rev().filter(|_| !is_plain) {
+            for blamed in
+                (first..=last.min(moves - 1)).rev().take(if is_plain { 0 } else { tuning::RETIMED_SUSPECTS })
+            {
                 match self.other_timing(&wrong, blamed, end_root, system)? {
                     OtherTiming::Right(right) => {
                         if let Some(boundary) = self.cross(&wrong, &right, blamed, end_root, system)? {
@@ -128,7 +130,22 @@ impl Analysis<'_> {
                         (wrong, switches) = (other, switches + 1);
                         continue 'counterexamples;
                     }
-                    OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                    OtherTiming::Wrong(_) => {}
+                    OtherTiming::Impossible => match self.same_delays(&wrong, blamed, end_root, system)? {
+                        OtherTiming::Right(right) => {
+                            let boundary = self.cross(&wrong, &right, blamed, end_root, system)?;
+                            if let Some(boundary) =
+                                boundary.filter(|found| self.is_new(found, &wrong, blamed))
+                            {
+                                return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
+                            }
+                        }
+                        OtherTiming::Wrong(other) if switches < MOST_SWITCHES => {
+                            (wrong, switches) = (other, switches + 1);
+                            continue 'counterexamples;
+                        }
+                        OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                    },
                 }
             }
             if first < last
@@ -258,10 +275,10 @@ impl Analysis<'_> {
                 (register, age.min(nearest), age.max(nearest))
             });
             let (register, low, high) = gaps.filter(|gap| gap.1 < gap.2).max_by_key(|gap| gap.2 - gap.1)?;
-            let odds = self.constants.odds(grid, (low, high), None);
-            let above =
-                if high - low > 1 { quantile(|region| odds.below(region), low, high, 0.5) } else { high };
-            Some((Fault::UnseenGuard { register, bound: grid.first_tick(above) - 1 }, position))
+            Some((
+                Fault::UnseenGuard { register, bound: self.constants.likely_bound(low, high, grid) },
+                position,
+            ))
         })
     }
 
@@ -291,6 +308,43 @@ impl Analysis<'_> {
         };
         let trace = system.ask(&word)?;
         Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+    }
+
+    /// The move at `blamed` timed like its edge's sample, and after it the counterexample's own delays. The
+    /// registers then have other ages, so the rest may take another path.
+    fn same_delays(
+        &self,
+        wrong: &Counterexample,
+        blamed: usize,
+        end_root: usize,
+        system: &mut System,
+    ) -> Result<OtherTiming, Halt> {
+        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
+
+        let route = self.evidence.route(own[blamed].edge, hypothesis, system.traces());
+        let Some(prefix) = route.and_then(|route| imitate(hypothesis, own, &route.moves, grid)) else {
+            return Ok(OtherTiming::Impossible);
+        };
+        let ages = |moves: &[Move]| -> Vec<i64> {
+            let [.., before, last] = moves else { return Vec::new() };
+            hypothesis.held(&before.reached).iter().map(|held| grid.region(last.time - held)).collect()
+        };
+        if ages(&prefix) == ages(own) {
+            return Ok(OtherTiming::Impossible);
+        }
+        let word = watching(with_same_delays(hypothesis, &prefix, wrong), wrong, end_root);
+        let trace = system.ask(&word)?;
+        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+    }
+
+    /// Whether a boundary lies no later than the blamed move, and is not one of the hypothesis's own.
+    fn is_new(&self, boundary: &Boundary, wrong: &Counterexample, blamed: usize) -> bool {
+        let [one, other] = boundary.sides.each_ref().map(|side| {
+            let moves = self.hypothesis.runner().run(side).moves;
+            let reader = moves.iter().position(|step| step.inputs == boundary.reader);
+            moves[..reader.map_or(0, |reader| reader + 1)].to_vec()
+        });
+        boundary.reader <= wrong.run.moves[blamed].inputs && !one.is_empty() && same_edges(&one, &other)
     }
 
     /// Of the known timings of these moves on which the hypothesis is right, the most similar.

@@ -138,13 +138,14 @@ impl<'a> Ranker<'a> {
             weighed.sort_by(|one, other| other.0.weight.total_cmp(&one.0.weight));
         }
         candidates = weighed.into_iter().map(|(candidate, _)| candidate).collect();
-        let total = tuning::NEW_LOCATION + candidates.iter().map(|candidate| candidate.weight).sum::<f64>();
+        let new = tuning::NEW_LOCATION / self.hypothesis.caution();
+        let total = new + candidates.iter().map(|candidate| candidate.weight).sum::<f64>();
         candidates.iter_mut().for_each(|candidate| candidate.weight /= total);
-        Ranking { candidates, new_location: tuning::NEW_LOCATION / total }
+        Ranking { candidates, new_location: new / total }
     }
 
     /// Every label, with odds that follow the labels of similar edges.
-    fn priors(&self, route: &Route) -> Vec<Candidate> {
+    pub fn priors(&self, route: &Route) -> Vec<Candidate> {
         let (hypothesis, id, seen) = (self.hypothesis, route.last().edge, route.trace.last().output);
         let edge = &hypothesis[id];
         let mut popularity = vec![0.5; hypothesis.location_slots()];

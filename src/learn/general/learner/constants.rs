@@ -85,6 +85,13 @@ impl Constants {
             + tuning::COMMON_MULTIPLES * common
     }
 
+    /// The median of the bounds between two regions, by their odds.
+    pub fn likely_bound(&self, low: i64, high: i64, grid: Grid) -> Time {
+        let odds = self.odds(grid, (low, high), None);
+        let above = if high - low > 1 { quantile(|region| odds.below(region), low, high, 0.5) } else { high };
+        grid.first_tick(above) - 1
+    }
+
     /// The odds of each boundary between two regions.
     pub fn odds(&self, grid: Grid, regions: (i64, i64), hint: Option<Hint>) -> Odds<'_> {
         let mut odds = Odds { constants: self, grid, hint: None };

@@ -86,6 +86,11 @@ impl Evidence {
         examined
     }
 
+    /// Whether the hypothesis agrees with a trace.
+    pub fn is_right(&self, id: TraceId) -> bool {
+        self.runs[id.index()].1.is_none()
+    }
+
     pub fn tested(&self, edge: EdgeId) -> &Guard {
         self.tested.get(edge.index()).unwrap_or(&Guard::EMPTY)
     }

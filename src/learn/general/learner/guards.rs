@@ -1,11 +1,12 @@
 //! Turning a boundary into a guard, or into a silent timeout where the system has a period.
 
 use super::crossing::Boundary;
+use super::dependency::Dependency;
 use super::evidence::Route;
 use super::grid::Time;
 use super::hypothesis::{Edge, Label};
 use super::knowledge::Knowledge;
-use super::registers::Dependency;
+
 use super::retime::Counterexample;
 use super::run::{Ending, loop_entry, move_before, same_edges};
 use super::system::{Halt, System};
@@ -45,15 +46,16 @@ impl Knowledge {
         }
         self.constants.add(grid.floor(bound + 1));
         self.witnesses = boundary.sides.iter().map(Trace::word).collect();
-        let kept = Dependency { trace, root: boundary.origin, time, reader, trusted };
+        let kept = Dependency { trace: trace.clone(), root: boundary.origin, time, reader, trusted };
+        self.dependencies.push(kept.clone());
         let is_in_phase = origin == 0 || self.hypothesis[run.moves[origin].edge].is_silent();
         if (self.period.is_none() && self.add_silent_timeout(boundary, system)?)
             || (self.is_periodic(bound + 1, is_in_phase, grid)
-                && self.restart_period(boundary, kept, system)?)
+                && self.restart_period(boundary, &kept, system)?)
         {
             return Ok(true);
         }
-        let Some(register) = self.keep(kept, system)? else {
+        let Some(register) = self.keep(&kept, system)? else {
             return Ok(self.has_changed(trace, &run));
         };
         self.update(system);
@@ -67,7 +69,7 @@ impl Knowledge {
     fn restart_period(
         &mut self,
         boundary: &Boundary,
-        origin: Dependency,
+        origin: &Dependency,
         system: &mut System,
     ) -> Result<bool, Halt> {
         let trace = boundary.later_side();
@@ -75,7 +77,7 @@ impl Knowledge {
         let (time, due) = (origin.time + shift, origin.time + shift + self.period.unwrap_or(0));
         let reader = trace.steps.partition_point(|step| step.time < due).min(trace.steps.len() - 1);
         let before = self.hypothesis.runner().run(trace);
-        let register = self.keep(Dependency { trace, time, reader, ..origin }, system)?;
+        let register = self.keep(&Dependency { trace: trace.clone(), time, reader, ..*origin }, system)?;
         let run = self.hypothesis.runner().run(trace);
         let stay = run.moves.iter().rfind(|step| step.time < due).zip(register);
         let sample = Some(trace.quiet_prefix(reader, due));
@@ -138,7 +140,7 @@ impl Knowledge {
     }
 
     /// Gives the ages on a route's side of a bound an edge of their own, with the route as its sample.
-    fn split_off(&mut self, route: Route, register: usize, bound: Time) {
+    pub fn split_off(&mut self, route: Route, register: usize, bound: Time) {
         let (edge, is_above) =
             (route.last().edge, route.last().time - route.before().registers[register] > bound);
         let mut twin =

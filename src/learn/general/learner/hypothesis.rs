@@ -9,6 +9,7 @@ use std::ops::{Index, IndexMut};
 
 use super::grid::{NEVER, Time};
 use super::trace::{Output, Trace};
+use super::tuning;
 use crate::time::Letter;
 
 pub(super) const MAX_REGISTERS: usize = 8;
@@ -88,8 +89,15 @@ impl Label {
     }
 
     /// What the target's registers hold, given what the source's do.
+    #[inline]
     pub fn assign<T: Copy>(&self, held: &[T; MAX_REGISTERS], now: T) -> [T; MAX_REGISTERS] {
-        self.sources.map(|source| source.register().map_or(now, |register| held[register]))
+        let mut assigned = [now; MAX_REGISTERS];
+        for (register, source) in assigned.iter_mut().zip(self.sources) {
+            if let Source::Register(from) = source {
+                *register = held[usize::from(from) % MAX_REGISTERS];
+            }
+        }
+        assigned
     }
 }
 
@@ -292,6 +300,18 @@ impl Hypothesis {
             (0..self[location].registers).filter(|&register| is_read(location, register)).count()
         };
         self.locations().map(read).max().unwrap_or(0)
+    }
+
+    /// How much more evidence than usual it takes to add a location. Verdicts show little, and in a large hypothesis
+    /// with guards the right label often seems wrong because of a later edge. Each duplicate then brings others.
+    pub fn caution(&self) -> f64 {
+        let excess = self.locations().count().saturating_sub(tuning::SMALL_HYPOTHESIS);
+        if self.has_outputs || self.most_registers() == 0 { 1.0 } else { 1.0 + excess as f64 / 5.0 }
+    }
+
+    /// The most edges that one location has for one letter.
+    pub fn most_guards(&self) -> usize {
+        self.locations().flat_map(|location| &self[location].rows).map(Vec::len).max().unwrap_or(0)
     }
 
     pub fn most_registers(&self) -> usize {

@@ -101,12 +101,15 @@ impl Knowledge {
         let found = edges.into_iter().take(tuning::RELABELLED_EDGES).find_map(|edge| {
             let route = self.evidence.route(edge, hypothesis, system.traces())?;
             let explains = |label: &Label| hypothesis.trying(edge, *label).agrees(&wrong.trace);
-            let best = *self.rank(&route, None, &statistics, system).candidates.first()?;
-            let breaks = |trace: &Trace| {
-                !hypothesis.trying(edge, best.label).agrees(trace) && hypothesis.runner().agrees(trace)
+            let right = self.evidence.visitors(edge).iter().filter(|&&id| self.evidence.is_right(id));
+            let keeps = |label: &Label| {
+                right.clone().all(|id| hypothesis.trying(edge, *label).agrees(&system.traces()[id.index()]))
             };
-            let mut traces = self.evidence.visitors(edge).iter().map(|id| &system.traces()[id.index()]);
-            (best.weight > 1.0 - tuning::WORTH_ASKING && explains(&best.label) && !traces.any(breaks))
+            // Ranking costs far more than finding out that no label would do.
+            let labels = self.ranker(&statistics, system).priors(&route);
+            labels.iter().find(|other| explains(&other.label) && keeps(&other.label))?;
+            let best = *self.rank(&route, |_| true, &statistics, system).candidates.first()?;
+            (best.weight > 1.0 - tuning::WORTH_ASKING && explains(&best.label) && keeps(&best.label))
                 .then_some((edge, best))
         });
         found.inspect(|(edge, best)| self.take(*edge, best.label, 1.0 - best.weight)).is_some()
@@ -126,11 +129,14 @@ impl Knowledge {
             },
         };
         let statistics = Statistics::of(&self.hypothesis);
-        let ranking = self.rank(&route, needed, &statistics, system);
+        let ranking = self.rank_for(question, &route, needed, &statistics, system);
         let best = ranking.candidates.first().copied();
-        let has_patience = self.hypothesis[edge].refuted.len() < tuning::MOST_DOUBTFUL_LABELS;
+        let caution = self.hypothesis.caution();
+        let has_patience =
+            self.hypothesis[edge].refuted.len() < tuning::MOST_DOUBTFUL_LABELS + caution as usize - 1;
         let is_hopeless = best.is_none_or(|best| {
-            !best.fits && (best.weight < ranking.new_location * tuning::HOPELESS || !has_patience)
+            !best.fits
+                && (best.weight < ranking.new_location * tuning::HOPELESS / caution.sqrt() || !has_patience)
         });
         let is_poor = best.is_none_or(|best| !best.fits && best.weight < ranking.new_location);
         if is_poor
@@ -158,7 +164,9 @@ impl Knowledge {
         let is_untried = !is_seen && (is_hopeless || self.evidence.visitors(edge).is_empty());
         // A word that has hardly moved the odds shows that the hypothesis is too poor to plan with.
         let is_stalled = question.best.zip(best).is_some_and(|(before, now)| {
-            before.0 == now.label && 1.0 - now.weight > tuning::LEAST_PROGRESS * (1.0 - before.1)
+            before.0 == now.label
+                && 1.0 - now.weight > tuning::LEAST_PROGRESS * (1.0 - before.1)
+                && now.weight * tuning::LEAST_PROGRESS <= before.1
         });
         let may_ask = question.words < tuning::MOST_QUESTIONS && !is_stalled;
         if is_untried || (may_ask && !is_sure && best.is_some_and(|best| best.fits)) {
@@ -177,17 +185,42 @@ impl Knowledge {
         }
     }
 
-    fn rank(
+    /// Ranks the labels that copy `needed`. In a large hypothesis, a label that has dropped far behind is left out
+    /// of the question's later rankings, as long as the best of the others fits.
+    fn rank_for(
         &self,
+        question: &mut Question,
         route: &Route,
         needed: Option<Source>,
         statistics: &Statistics,
         system: &System,
     ) -> Ranking {
-        let (hypothesis, ranker) = (&self.hypothesis, self.ranker(statistics, system));
         let keeps = |label: &Label| {
-            needed.is_none_or(|needed| label.sources[..hypothesis[label.target].registers].contains(&needed))
+            needed.is_none_or(|needed| {
+                label.sources[..self.hypothesis[label.target].registers].contains(&needed)
+            })
         };
+        let is_listed = |label: &Label| keeps(label) && question.shortlist.contains(label);
+        let short = (!question.shortlist.is_empty()).then(|| self.rank(route, is_listed, statistics, system));
+        let ranking = short.filter(|ranking| ranking.candidates.first().is_some_and(|best| best.fits));
+        let ranking = ranking.unwrap_or_else(|| self.rank(route, keeps, statistics, system));
+        if self.hypothesis.location_slots() > tuning::SMALL_HYPOTHESIS {
+            let least = ranking.candidates.first().map_or(0.0, |best| best.weight * tuning::SHORTLISTED);
+            let close =
+                ranking.candidates.iter().filter(|candidate| candidate.fits || candidate.weight > least);
+            question.shortlist = close.map(|candidate| candidate.label).collect();
+        }
+        ranking
+    }
+
+    fn rank(
+        &self,
+        route: &Route,
+        keeps: impl Fn(&Label) -> bool,
+        statistics: &Statistics,
+        system: &System,
+    ) -> Ranking {
+        let ranker = self.ranker(statistics, system);
         let ranking = ranker.rank(route, |label| keeps(label) && !self.retired.contains(&label.target));
         let is_plausible =
             ranking.candidates.first().is_some_and(|best| best.fits || best.weight > ranking.new_location);

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Ranker, Statistics};
 use super::constants::Constants;
+use super::dependency::Dependency;
 use super::evidence::{Evidence, Route};
 use super::grid::Time;
 use super::hypothesis::{EdgeId, Hypothesis, Label, LocationId};
@@ -15,7 +16,6 @@ use super::system::System;
 use super::trace::Word;
 
 /// An edge whose label is in question.
-#[derive(Clone, Copy)]
 pub(super) struct Question {
     pub edge: EdgeId,
     /// The words that have been asked for it, and the best label with its weight before the last of them.
@@ -23,11 +23,13 @@ pub(super) struct Question {
     pub best: Option<(Label, f64)>,
     /// The registers that have been added to its source for its sake.
     pub kept: u32,
+    /// The labels that are still in the running, or none if all are.
+    pub shortlist: FxHashSet<Label>,
 }
 
 impl Question {
     pub fn new(edge: EdgeId) -> Self {
-        Self { edge, words: 0, best: None, kept: 0 }
+        Self { edge, words: 0, best: None, kept: 0, shortlist: FxHashSet::default() }
     }
 }
 
@@ -43,6 +45,8 @@ pub(super) struct Knowledge {
     pub retired: Vec<LocationId>,
     /// For each entry and label that has been tried in order to retire a location, the entry's traces then.
     pub retirements: FxHashMap<(EdgeId, Label), usize>,
+    /// The locations that the present pass of simplifying has compared with the others.
+    pub compared: FxHashSet<LocationId>,
     /// The period of the system's silent timeouts, once it has shown one.
     pub period: Option<Time>,
     /// Whether the hypothesis's timeouts have a multiple of the period, and it should be built again.
@@ -51,6 +55,10 @@ pub(super) struct Knowledge {
     pub retracted: Vec<(LocationId, usize, Time)>,
     /// The words that showed the latest constant.
     pub witnesses: Vec<Word>,
+    /// The dependencies that the system has shown. A register is held for their sake.
+    pub dependencies: Vec<Dependency>,
+    /// How often the hypothesis has been changed in some other way where a second clock seemed needed.
+    pub avoided_clocks: usize,
     pub rng: ChaCha8Rng,
 }
 
@@ -65,10 +73,13 @@ impl Knowledge {
             outdated: Vec::new(),
             retired: Vec::new(),
             retirements: FxHashMap::default(),
+            compared: FxHashSet::default(),
             period: None,
             has_new_period: false,
             retracted: Vec::new(),
             witnesses: Vec::new(),
+            dependencies: Vec::new(),
+            avoided_clocks: 0,
             rng: ChaCha8Rng::seed_from_u64(settings.seed.wrapping_add(restarts.into())),
         }
     }

@@ -7,8 +7,8 @@
 //! 2. [`analysis`] and [`refinement`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
 //! 3. [`simplify`]: remove the locations, guards and registers that the evidence no longer calls for.
 //!
-//! If analysis often fails to locate a fault, [`annealing`] is tried. If refinements are often guesses, the
-//! loop starts again with the answers so far. `docs/learners.md` walks through an example.
+//! If that goes badly, [`review`] has [`annealing`] tried, or the loop started again with the answers so
+//! far. `docs/learners.md` walks through an example.
 //!
 //! # What is proved, and what is only bounded
 //!
@@ -27,6 +27,7 @@ mod candidates;
 mod constants;
 mod crossing;
 mod decomposition;
+mod dependency;
 mod diagnosis;
 mod evidence;
 mod export;
@@ -40,7 +41,9 @@ mod refinement;
 mod refining;
 mod registers;
 mod retime;
+mod review;
 mod run;
+mod second_clock;
 mod separator;
 mod simplify;
 mod system;
@@ -50,17 +53,16 @@ mod tuning;
 mod units;
 mod zone;
 
-use self::annealing::Annealing;
+use self::annealing::{Annealing, Effort};
 use self::export::TooLarge;
 use self::hypothesis::Hypothesis;
 use self::knowledge::Knowledge;
 use self::refining::Refining;
+use self::review::{Course, Review};
 use self::system::{Halt, Observations, System};
 use super::oracle::{Oracle, Stop};
 use crate::automata::general::Automaton;
 use crate::time::InputWord;
-
-const MOST_RESTARTS: u32 = 5;
 
 pub(super) struct Learner {
     observations: Observations,
@@ -71,7 +73,8 @@ struct Methods {
     refining: Refining,
     /// While this is some, it makes the hypotheses.
     annealing: Option<Box<Annealing>>,
-    has_annealed: bool,
+    /// The greatest effort that annealing has been given.
+    annealed: Option<Effort>,
     restarts: u32,
     /// Whether to end the run rather than anneal or start again.
     is_impatient: bool,
@@ -82,8 +85,7 @@ impl Learner {
         let mut observations = Observations::new(oracle.settings);
         let refining =
             observations.with_system(oracle, |system| Refining::new(Knowledge::new(system, 0), system))?;
-        let methods =
-            Methods { refining, annealing: None, has_annealed: false, restarts: 0, is_impatient: false };
+        let methods = Methods { refining, annealing: None, annealed: None, restarts: 0, is_impatient: false };
         Ok(Self { observations, methods })
     }
 
@@ -95,7 +97,7 @@ impl Learner {
 
     /// Whether some step was a guess, which may have left the hypothesis larger than it need be.
     pub fn has_guessed(&self) -> bool {
-        self.methods.refining.guesses > 0 || self.methods.restarts > 0 || self.methods.has_annealed
+        self.methods.refining.guesses > 0 || self.methods.restarts > 0 || self.methods.annealed.is_some()
     }
 
     /// A hypothesis that agrees with every word that the learner has asked.
@@ -149,41 +151,24 @@ impl Methods {
 
     /// Changes course if refining goes badly.
     fn review(&mut self, system: &mut System) -> Result<(), Halt> {
-        let Refining { knowledge, guesses, unlocated, refinements, .. } = &mut self.refining;
-        let is_common = |count: usize| count * tuning::RARE_AMONG_REFINEMENTS > *refinements;
-        let is_guessing =
-            *guesses > tuning::GUESSES_BEFORE_RESTART * (1 + self.restarts as usize) && is_common(*guesses);
-        let is_small =
-            knowledge.hypothesis.letters <= tuning::MOST_ANNEALED_LETTERS && knowledge.period.is_none();
-        let is_tangled = *unlocated > tuning::UNLOCATED_BEFORE_ANNEALING
-            && is_common(*unlocated)
-            && knowledge.hypothesis.most_read() > 1;
-        // Verdicts show too little for annealing to be the first remedy.
-        let is_due =
-            if system.has_outputs() { is_tangled || is_guessing } else { is_guessing && self.restarts > 0 };
-        let should_anneal = !self.has_annealed && is_small && is_due;
-        if (is_guessing && self.restarts == MOST_RESTARTS)
-            || (self.is_impatient && (is_guessing || is_tangled))
-        {
-            return Err(diagnosis::no_progress(system.oracle.settings).into());
-        } else if should_anneal {
-            tracing::debug!("began annealing, since faults are hard to locate");
-            let constants = knowledge.constants.known().iter().copied().collect();
-            self.annealing = Some(Box::new(Annealing::new(
-                knowledge.hypothesis.clone(),
-                constants,
-                system.oracle.settings.seed,
-            )));
-            self.has_annealed = true;
-        } else if is_guessing || knowledge.has_new_period {
-            tracing::debug!("started again with all the answers so far");
-            self.restarts += u32::from(is_guessing);
-            let period = knowledge.period.filter(|_| knowledge.has_new_period);
-            let constants = std::mem::take(&mut knowledge.constants);
-            self.refining = Refining::new(
-                Knowledge { constants, period, ..Knowledge::new(system, self.restarts) },
-                system,
-            )?;
+        let course = Review { refining: &self.refining, annealed: self.annealed, restarts: self.restarts };
+        let knowledge = &self.refining.knowledge;
+        match if self.is_impatient { course.without_remedies() } else { course.next() } {
+            Course::GoOn => {}
+            Course::GiveUp => return Err(diagnosis::no_progress(system.oracle.settings).into()),
+            Course::Anneal(effort) => {
+                tracing::debug!(?effort, "began annealing, since refining goes badly");
+                (self.annealing, self.annealed) =
+                    (Some(Box::new(Annealing::new(knowledge, effort, system))), Some(effort));
+            }
+            Course::Restart { is_remedy } => {
+                tracing::debug!("started again with all the answers so far");
+                self.restarts += u32::from(is_remedy);
+                let period = knowledge.period.filter(|_| knowledge.has_new_period);
+                let constants = std::mem::take(&mut self.refining.knowledge.constants);
+                let knowledge = Knowledge { constants, period, ..Knowledge::new(system, self.restarts) };
+                self.refining = Refining::new(knowledge, system)?;
+            }
         }
         Ok(())
     }

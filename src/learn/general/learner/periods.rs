@@ -14,7 +14,8 @@ use super::knowledge::Knowledge;
 
 use super::run::{Ending, move_before};
 use super::system::{Halt, System};
-use super::trace::{Output, Step, Trace, Word};
+use super::trace::{Output, Trace, Word};
+use super::tuning;
 
 /// The most timeouts that are tried for one boundary.
 const MOST_TRIALS: usize = 16;
@@ -26,23 +27,35 @@ const MOST_COUNTED_TURNS: Time = 4;
 /// A location, one of its registers, and the age at which that would time out.
 type Timer = (LocationId, usize, Time);
 
-/// Whether a boundary is there again one period later, even if its letter came late the first time.
-/// One word shows it: that letter is repeated just before the second boundary, and once on it.
+/// How many periods after a boundary it is looked for a second time.
+const DISTANT_TURN: Time = 8;
+
+/// Whether a boundary is there again one period later and many periods later, but not a unit earlier.
+///
+/// One word shows it. Each time, the boundary's letter comes once in mid-period, then repeatedly just before
+/// the moment in question, and once on it.
 fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool, Halt> {
     let (grid, later) = (system.grid(), boundary.later_side().word());
     if !system.has_outputs() || grid.fraction(period) != 0 || period < 2 * grid.unit {
         return Ok(false);
     }
     let (first, letter) = (later.times()[boundary.reader], later.events[boundary.reader - 1].1);
-    let mut events = later.events[..boundary.reader - 1].to_vec();
-    events.push((first + period / 2 - grid.nudge(0), letter));
-    events.extend(vec![(first + period - 1, letter); later.events.len() + 3]);
-    events.push((first + period, letter));
+    let (mut events, mut ends) = (later.events[..boundary.reader - 1].to_vec(), Vec::new());
+    for moment in [period, DISTANT_TURN * period, (DISTANT_TURN + 3) * period - grid.unit] {
+        events.push((first + moment - period / 2 - grid.nudge(0), letter));
+        events.extend(vec![(first + moment - 1, letter); later.events.len() + 3]);
+        events.push((first + moment, letter));
+        ends.push(events.len());
+    }
     let trace = system.ask(&Word { events, end: None })?;
-    let ends = trace.steps.last_chunk().map(|steps: &[Step; 4]| steps.map(|step| (step.letter, step.output)));
-    Ok(ends.is_some_and(|[first, second, third, last]| {
-        first == second && second == third && last != third && third.0 == last.0
-    }))
+    let outputs: Vec<Output> =
+        trace.steps.iter().filter(|step| step.letter.is_some()).map(|step| step.output).collect();
+    let changes_at = |&end: &usize| {
+        outputs[..end]
+            .last_chunk()
+            .is_some_and(|[one, two, three, last]| one == two && two == three && last != three)
+    };
+    Ok(ends.iter().map(changes_at).eq([true, true, false]))
 }
 
 impl Knowledge {
@@ -64,7 +77,9 @@ impl Knowledge {
     /// False if no silent timeout explains the boundary.
     pub fn add_silent_timeout(&mut self, boundary: &Boundary, system: &mut System) -> Result<bool, Halt> {
         // A timeout comes before an event at the same instant, so it can only explain `x < c` against `x ≥ c`.
-        if system.grid().fraction(boundary.bound + 1) != 0 {
+        let is_unlikely =
+            self.period.is_none() && self.constants.known().len() > tuning::CONSTANTS_WITHOUT_PERIOD;
+        if system.grid().fraction(boundary.bound + 1) != 0 || is_unlikely {
             return Ok(false);
         }
         for (timer, sample) in self.timers_on_the_way(boundary, system) {

@@ -1,10 +1,11 @@
 //! Applying a [`Refinement`] to the hypothesis.
 
 use super::analysis::{Fault, Refinement};
+use super::dependency::Dependency;
 use super::evidence::Route;
 use super::hypothesis::{Edge, EdgeId, Label, Trigger};
 use super::knowledge::Knowledge;
-use super::registers::Dependency;
+
 use super::retime::Counterexample;
 use super::run::{Ending, move_before, same_edges};
 use super::system::{Halt, System};
@@ -24,7 +25,10 @@ impl Knowledge {
             Fault::MissingTimeout { origin } => {
                 let (root, time, reader) =
                     (moves[origin].root, moves[origin].time, wrong.trace.steps.len() - 1);
-                self.add_timeout(Dependency { trace: &wrong.trace, root, time, reader, trusted }, system)?
+                self.add_timeout(
+                    &Dependency { trace: wrong.trace.clone(), root, time, reader, trusted },
+                    system,
+                )?
             }
             Fault::SpuriousTimeout => {
                 tracing::debug!(edge = ?moves[blamed].edge, "removed a timeout that the system does not have there");
@@ -88,12 +92,13 @@ impl Knowledge {
     }
 
     /// False if the hypothesis is still wrong in the same way.
-    fn add_timeout(&mut self, kept: Dependency, system: &mut System) -> Result<bool, Halt> {
-        let before = self.hypothesis.runner().run(kept.trace);
+    fn add_timeout(&mut self, kept: &Dependency, system: &mut System) -> Result<bool, Halt> {
+        self.dependencies.push(kept.clone());
+        let before = self.hypothesis.runner().run(&kept.trace);
         let Some(register) = self.keep(kept, system)? else {
-            return Ok(self.has_changed(kept.trace, &before));
+            return Ok(self.has_changed(&kept.trace, &before));
         };
-        let (run, seen) = (self.hypothesis.runner().run(kept.trace), kept.trace.last());
+        let (run, seen) = (self.hypothesis.runner().run(&kept.trace), kept.trace.last());
         let Some(last) = move_before(&run, kept.reader).filter(|_| run.ending != Ending::Agrees) else {
             return Ok(true);
         };

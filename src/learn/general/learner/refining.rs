@@ -177,7 +177,9 @@ impl Refining {
             .ok_or_else(diagnosis::unanswered)?;
         let attempts = self.attempts.entry(id).or_default().add(&wrong, &self.knowledge.hypothesis);
         self.refinements += 1;
-        self.guesses += usize::from(attempts > PLAIN_ATTEMPTS);
+        // Without registers every refutation is sound, however many it takes.
+        self.guesses +=
+            usize::from(attempts > PLAIN_ATTEMPTS && self.knowledge.hypothesis.most_registers() > 0);
         let is_mended = match attempts {
             ..4 => self.knowledge.relabel_by_evidence(&wrong, system),
             ATTEMPTS_BEFORE_UNROLLING.. if attempts.is_multiple_of(4) => self.unroll(&wrong, system)?,

@@ -1,48 +1,22 @@
 //! Making the hypothesis hold a moment for as long as the system has been seen to depend on it.
 
+use super::dependency::Dependency;
 use super::diagnosis;
 use super::evidence::Route;
-use super::grid::Time;
-use super::hypothesis::{EdgeId, Hypothesis, Label, LocationId, MAX_REGISTERS, Source};
+use super::hypothesis::{EdgeId, Label, LocationId, MAX_REGISTERS, Source};
 use super::knowledge::Knowledge;
 use super::run::{Move, Run, move_before, same_edges};
 use super::system::{Halt, System};
 use super::trace::Trace;
 
-/// A moment of a trace that a later step depends on.
-#[derive(Clone, Copy)]
-pub(super) struct Dependency<'a> {
-    pub trace: &'a Trace,
-    /// The input that fixes the moment, and its time.
-    pub root: usize,
-    pub time: Time,
-    /// The position of the step that depends on it.
-    pub reader: usize,
-    /// How many steps come up to and including the blamed one. Later edges are less to be trusted.
-    pub trusted: usize,
-}
-
-impl Dependency<'_> {
-    fn is(&self, step: &Move) -> bool {
-        step.root == self.root && step.time == self.time
-    }
-
-    fn holder(&self, moves: &[Move], position: usize, hypothesis: &Hypothesis) -> Option<usize> {
-        let step = &moves[position];
-        step.origins[..hypothesis[step.reached.location].registers]
-            .iter()
-            .position(|&origin| self.is(&moves[origin]))
-    }
-}
-
 impl Knowledge {
     /// Makes the hypothesis hold a moment until the step that reads it, and gives the register that holds
     /// it then. None if that has changed the path, so that the rest must be analysed anew.
-    pub fn keep(&mut self, kept: Dependency, system: &mut System) -> Result<Option<usize>, Halt> {
+    pub fn keep(&mut self, kept: &Dependency, system: &mut System) -> Result<Option<usize>, Halt> {
         let (mut extended, mut redirected) = (Vec::new(), Vec::new());
         for _ in 0..2 * kept.reader + 8 {
             self.update(system);
-            let run = self.hypothesis.runner().run(kept.trace);
+            let run = self.hypothesis.runner().run(&kept.trace);
             let (moves, Some(before)) = (&run.moves, move_before(&run, kept.reader)) else { break };
             if let Some(register) = kept.holder(moves, before, &self.hypothesis) {
                 return Ok(Some(register));
@@ -61,9 +35,12 @@ impl Knowledge {
             let may_extend = target.is_real() && !extended.contains(&target);
             if self.hypothesis.is_entry(edge) && may_extend {
                 extended.push(target);
-                if !self.reuse_register(edge, needed, system) {
-                    self.add_register(edge, needed, system)?;
+                if self.reuse_register(edge, needed, system) {
+                    continue;
+                } else if self.avoid_second_clock(kept, &moves[..=dropped], needed, system.grid()) {
+                    break;
                 }
+                self.add_register(edge, needed, system)?;
                 continue;
             }
             // In a loop, the register that was added on the first turn is filled from another one on later turns.
@@ -78,17 +55,17 @@ impl Knowledge {
                 moves[..=before].iter().filter(|step| step.edge == edge && step.time >= kept.time).count();
             let is_untimed = self.hypothesis[target].registers == 0
                 && kept.trace.steps.get(kept.reader).is_some_and(|step| step.letter.is_some());
-            let is_loop = turns > 1 && needed != Source::Now;
+            let is_loop = turns > 1 && needed != Source::Now && !self.seems_to_have_one_clock();
             if self.hypothesis.is_entry(edge)
                 || (moves[dropped].steps > kept.trusted && !is_loop && !is_untimed && may_extend)
             {
                 break;
             }
             if moves[dropped].steps <= kept.trusted {
-                self.hypothesis[edge].sample = Some(self.hypothesis.until(kept.trace, &moves[dropped]));
+                self.hypothesis[edge].sample = Some(self.hypothesis.until(&kept.trace, &moves[dropped]));
             }
             let refutation =
-                (self.hypothesis[edge].label, self.hypothesis.until(kept.trace, &moves[dropped]));
+                (self.hypothesis[edge].label, self.hypothesis.until(&kept.trace, &moves[dropped]));
             self.hypothesis[edge].refuted.push(refutation);
             if self.identify_keeping(edge, needed, system)? {
                 continue;
@@ -108,7 +85,7 @@ impl Knowledge {
     pub fn keep_until_end(&mut self, route: &Route, origin: usize, system: &mut System) -> Result<(), Halt> {
         let (moves, Move { root, time, .. }) = (route.approach(), route.moves[origin]);
         let kept = Dependency {
-            trace: &route.trace,
+            trace: route.trace.clone(),
             root,
             time,
             reader: moves[moves.len() - 1].steps,
@@ -118,9 +95,12 @@ impl Knowledge {
             .rev()
             .find(|&at| kept.holder(moves, at, &self.hypothesis).is_some())
             .map_or(origin, |at| at + 1);
-        if moves[first..].iter().all(|step| self.hypothesis.is_entry(step.edge)) {
+        // A label is too weak a reason to give a location more registers than any other reads.
+        let most = self.hypothesis.most_read();
+        let has_room = |step: &Move| self.hypothesis[step.reached.location].registers < most;
+        if moves[first..].iter().all(|step| self.hypothesis.is_entry(step.edge) && has_room(step)) {
             tracing::debug!(origin, "kept a moment that a label needs");
-            self.keep(kept, system)?;
+            self.keep(&kept, system)?;
         }
         Ok(())
     }
@@ -137,17 +117,24 @@ impl Knowledge {
         };
         let is_read =
             |register: usize| hypothesis.leaving(label.target).any(|other| hypothesis[other].reads(register));
-        let changed =
-            (0..hypothesis[label.target].registers).filter(|&register| is_read(register)).map(|register| {
-                let mut changed = label;
-                changed.sources[register] = source;
-                changed
-            });
-        let is_no_worse = |changed: &Label| {
-            !hypothesis[edge].is_refuted(changed)
-                && traces.clone().all(|trace| progress(*changed, trace) >= progress(label, trace))
+        let changed = |register: usize| {
+            let mut changed = label;
+            changed.sources[register] = source;
+            changed
         };
-        let Some(changed) = changed.into_iter().find(is_no_worse) else { return false };
+        let registers = (0..hypothesis[label.target].registers)
+            .filter(|&register| !hypothesis[edge].is_refuted(&changed(register)));
+        let is_no_worse = |&register: &usize| {
+            is_read(register)
+                && traces.clone().all(|trace| progress(changed(register), trace) >= progress(label, trace))
+        };
+        // One clock more than before takes two dependencies that pass along this edge together.
+        let is_unproved = |&register: &usize| {
+            hypothesis[label.target].registers >= hypothesis.most_read()
+                && !self.dependencies.iter().any(|known| known.passes(edge, register, hypothesis))
+        };
+        let spare = registers.clone().find(is_no_worse).or_else(|| registers.clone().find(is_unproved));
+        let Some(changed) = spare.map(changed) else { return false };
         tracing::debug!(?edge, %changed, "gave a register another source");
         let sample = hypothesis[edge].sample.clone();
         self.hypothesis[edge].refuted.extend(sample.map(|sample| (label, sample)));

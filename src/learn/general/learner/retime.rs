@@ -104,6 +104,15 @@ fn splice_matching(
     Some(word)
 }
 
+/// A counterexample whose first moves have the times of `prefix`, and whose later delays stay as they are.
+pub(super) fn with_same_delays(hypothesis: &Hypothesis, prefix: &[Move], wrong: &Counterexample) -> Word {
+    let (last, mut word) = (prefix.len() - 1, wrong.trace.word());
+    let shift = prefix[last].time - wrong.run.moves[last].time;
+    word.events.iter_mut().for_each(|event| event.0 += shift);
+    word.events.splice(..prefix[last].inputs, word_of(hypothesis, prefix).events);
+    Word { end: word.end.map(|end| end + shift), ..word }
+}
+
 /// Another timing of a counterexample, with a wait that keeps its last timeout in sight. That moves with
 /// the input `root`.
 pub(super) fn watching(word: Word, wrong: &Counterexample, root: usize) -> Word {

@@ -9,6 +9,8 @@ use crate::time::Letter;
 
 /// More silent timeouts than this in one delay, with no turn to skip, count as an endless loop.
 const MOST_SILENT_TIMEOUTS: usize = 2000;
+/// So do more than this at one instant.
+const MOST_AT_ONCE: usize = 16;
 const MOST_PREDICTED_TIMEOUTS: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
@@ -111,11 +113,12 @@ impl Runner<'_> {
         first: Firing,
         mut visit: impl FnMut(Firing, &Configuration) -> ControlFlow<()>,
     ) -> Option<Ending> {
-        let (mut firing, mut silent) = (first, Vec::new());
+        let (mut firing, mut silent) = (first, Vec::<(Firing, Configuration)>::new());
         loop {
             visit(firing, &at).continue_value()?;
             let (is_silent, label) = (self.hypothesis[firing.edge].is_silent(), self.label(firing.edge));
-            if is_silent && silent.len() < MOST_SILENT_TIMEOUTS {
+            let mut at_once = silent.iter().rev().take_while(|(earlier, _)| earlier.time == firing.time);
+            if is_silent && silent.len() < MOST_SILENT_TIMEOUTS && at_once.nth(MOST_AT_ONCE).is_none() {
                 silent.push((firing, at));
             } else {
                 let is_its_step = |step: &&Step| {

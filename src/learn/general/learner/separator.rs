@@ -112,6 +112,9 @@ impl Planner<'_> {
             part(&mut contenders, &verdicts);
         }
         let mut best = Separator { word: route.trace.word(), worth: 0.0, separation: -1.0 };
+        // The candidates that the word is not planned for are as good as unknown locations.
+        let unknown = ranking.new_location
+            + ranking.candidates[candidates.len()..].iter().map(|other| other.weight).sum::<f64>();
         // Locations far down a counter differ only after as many events, all with one letter.
         let is_deep =
             route.moves.len() > tuning::SEPARATOR_EVENTS / 2 && self.hypothesis.letters <= MOST_CHOICES;
@@ -120,7 +123,7 @@ impl Planner<'_> {
         for letter in
             std::iter::repeat_n(None, tuning::DRAWS).chain(repeated).filter(|_| !contenders.is_empty())
         {
-            let drawn = self.draw(route, contenders.clone(), ranking.new_location, letter, rng);
+            let drawn = self.draw(route, contenders.clone(), unknown, letter, rng);
             best = if drawn.separation > best.separation { drawn } else { best };
         }
         best

@@ -12,6 +12,7 @@ use super::retime::{Counterexample, splice};
 use super::run::{Ending, same_edges};
 use super::system::{Halt, System};
 use super::trace::TraceId;
+use super::tuning;
 
 impl Knowledge {
     /// Removes what no trace reaches and what changes nothing.
@@ -122,10 +123,13 @@ impl Knowledge {
         }
         let statistics = Statistics::of(&self.hypothesis);
         for &location in locations.iter().rev() {
-            if self.retire(location, &statistics, system)? {
+            // In a large hypothesis, one change is no reason to look at all the other locations again.
+            let is_due = self.compared.insert(location) || locations.len() <= tuning::SMALL_HYPOTHESIS;
+            if is_due && self.retire(location, &statistics, system)? {
                 return Ok(true);
             }
         }
+        self.compared.clear();
         Ok(has_changed)
     }
 
@@ -154,7 +158,18 @@ impl Knowledge {
         let traces = self.evidence.visitors(entry).len();
         let is_due =
             |label: &Label| self.retirements.get(&(entry, *label)).is_none_or(|&before| traces > 2 * before);
-        let ranking = ranker.rank(&route, |label| label.target != location && is_due(label));
+        // In a large hypothesis, only a label that predicts most of the location's traces is worth ranking.
+        let is_small = self.hypothesis.location_slots() <= tuning::SMALL_HYPOTHESIS;
+        let is_close = |label: &Label| {
+            let latest = self.evidence.visitors(entry).iter().rev().take(tuning::CLOSE_TRACES.1);
+            let runner = self.hypothesis.trying(entry, *label);
+            latest
+                .filter(|id| !runner.agrees(&system.traces()[id.index()]))
+                .nth(tuning::CLOSE_TRACES.0)
+                .is_none()
+        };
+        let ranking = ranker
+            .rank(&route, |label| label.target != location && is_due(label) && (is_small || is_close(label)));
         for candidate in
             ranking.candidates.iter().take(2).filter(|candidate| candidate.weight > ranking.new_location)
         {

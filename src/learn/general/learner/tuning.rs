@@ -60,3 +60,26 @@ pub(super) const RARE_AMONG_REFINEMENTS: usize = 12;
 
 /// How often one analysis may go on with another counterexample that it has come across.
 pub(super) const MOST_SWITCHES: usize = 6;
+/// How many of a counterexample's suspect edges are tried with another timing.
+pub(super) const RETIMED_SUSPECTS: usize = 24;
+
+/// A hypothesis with more locations than this is simplified with less care, which would take quadratic time.
+pub(super) const SMALL_HYPOTHESIS: usize = 32;
+
+/// In a larger one, a label that does not fit stays in the running only with this share of the best one's weight.
+pub(super) const SHORTLISTED: f64 = 0.01;
+/// There, a location is compared only with those that get at most so many of so many of its traces wrong.
+pub(super) const CLOSE_TRACES: (usize, usize) = (3, 16);
+
+/// A period shows early. With this many constants and none that is a period, the learner stops looking for one.
+pub(super) const CONSTANTS_WITHOUT_PERIOD: usize = 12;
+
+/// Once one clock has served this many locations, a second one is avoided, at most so often for each of them.
+pub(super) const LOCATIONS_WITH_ONE_CLOCK: usize = 5;
+pub(super) const AVOIDED_CLOCKS_A_LOCATION: usize = 2;
+
+/// Silent timeouts that have been missed show as ever more guards, locations and constants. Annealing begins
+/// past this many guards for one letter. With one clock, it is tried at so many locations and constants.
+pub(super) const GUARDS_BEFORE_ANNEALING: usize = 8;
+pub(super) const LOCATIONS_BEFORE_ANNEALING: usize = 20;
+pub(super) const CONSTANTS_BEFORE_ANNEALING: usize = 8;

@@ -1,4 +1,4 @@
-//! Simulated annealing: random changes to a machine, of which a worse one is kept the more rarely the worse it is.
+//! Simulated annealing: changes to a machine, of which a worse one is kept the more rarely the worse it is.
 //!
 //! Each change is drawn at a sample, often one just before an error, and takes its clock values and its
 //! output from there.
@@ -6,92 +6,107 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::super::grid::{Grid, Time};
-use super::super::trace::Output;
-use super::machine::{Action, MAX_CLOCKS, Machine, Node};
-use super::score::{Position, Sample, Score};
+use super::bounds::Bounds;
+use super::decision_tree::{DecisionTree, Node};
+use super::machine::{Machine, Timer};
+use super::proposals::{Change, Proposals, TimeoutChange};
+use super::score::{Kind, Part, Score};
+use super::tuning;
 
-/// The share of changes that are drawn at or just before an error.
-const FOCUS: f64 = 0.5;
+/// The work that drawing a change is counted as, in steps.
+const WORK_A_CHANGE: usize = 30;
 
 pub(super) struct Search<'a> {
     pub machine: &'a mut Machine,
     pub score: &'a mut Score,
     pub rng: &'a mut ChaCha8Rng,
-    pub grid: Grid,
-    /// The constants that the system is known to have.
-    pub constants: &'a [i64],
+    pub bounds: &'a Bounds,
+    pub tries_silent_timeouts: bool,
 }
 
-/// How much worse a change may make the machine, in errors.
-#[derive(Clone, Copy)]
-struct Tolerance {
-    errors: f64,
-    /// How many errors a test or a timer must save to be worth having.
-    price: f64,
-}
-
-impl Tolerance {
-    fn after_adding(self, tests: f64) -> f64 {
-        self.errors - self.price * tests
-    }
+/// What a timer costs, in tests. A silent one is credited with the tests that it may make needless.
+fn cost(timer: Option<Timer>, rows: &[DecisionTree]) -> f64 {
+    let Some(Timer { age, is_silent, .. }) = timer else { return 0.0 };
+    let replaced = rows.iter().flat_map(DecisionTree::bounds).filter(|bound| is_silent && bound + 1 == age);
+    1.0 - replaced.count().min(2) as f64
 }
 
 impl Search<'_> {
-    /// Tries this many changes at one temperature.
-    pub fn run(&mut self, changes: usize, temperature: f64) {
-        for _ in 0..changes {
+    /// Tries changes at one temperature, until this much work is done.
+    pub fn run(&mut self, work: u64, temperature: f64) {
+        let (end, price) = (self.score.work() + work, tuning::price_of_a_test(temperature));
+        while self.score.work() < end {
+            self.score.charge(WORK_A_CHANGE);
             let index = self.draw_sample();
-            let (sample, at) = (self.score.samples[index], self.score.positions[index]);
-            let tolerance = Tolerance {
-                errors: -temperature * (1.0 - self.rng.random::<f64>()).ln(),
-                price: 1.0 + 1.5 * temperature,
-            };
-            let letters = self.machine.locations[0].rows.len() - 1;
-            match self.rng.random_range(0..100) {
-                _ if sample.row > letters => self.try_timer(&sample, &at, tolerance),
-                0..30 if sample.row == letters => self.try_timer(&sample, &at, tolerance),
-                0 if self.rng.random_bool(0.3) => self.try_copy(&sample, &at, tolerance),
-                1..3 if self.machine.locations[usize::from(at.location)].timer.is_some() => {
-                    self.try_timer(&sample, &at, tolerance)
+            let tolerance = -temperature * (1.0 - self.rng.random::<f64>()).ln();
+            if self.rng.random_bool(tuning::COPIES) {
+                self.try_copy(index, tolerance);
+                continue;
+            }
+            let proposals = Proposals::at(index, self.machine, self.score, self.bounds, self.rng);
+            match proposals.draw(self.tries_silent_timeouts, price) {
+                Some(Change::Tree { location, letter, tree }) => {
+                    _ = self.try_tree(location, letter, tree, tolerance, price)
                 }
-                _ => self.try_row(&sample, &at, sample.row == letters, tolerance),
+                Some(Change::Timeout(change)) => self.try_timeout(change, tolerance, price),
+                None => {}
+            }
+        }
+    }
+
+    /// Lets one location play another's part wherever that adds fewer errors than the other's edges cost. Copies
+    /// of a location would otherwise share out its samples, and each would get only some of its guards right.
+    pub fn merge_locations(&mut self, price: f64) {
+        let count = self.machine.locations.len();
+        let mut visits = self.score.visits_by_location(count);
+        let mut order: Vec<usize> = (1..count).collect();
+        order.sort_by_key(|&location| visits[location]);
+        for from in order {
+            let edges: usize = self.machine.locations[from].rows.iter().map(|row| row.tests() + 1).sum();
+            let (mut allowed, mut best) = ((price * edges as f64) as i32, None);
+            for to in (0..count).filter(|&to| to != from && visits[to] > 0 && visits[from] > 0) {
+                let merged = self.machine.redirected(from as u8, to as u8);
+                let growth = self.score.try_change(&merged, from as u8, Part::Entries, allowed);
+                if let Some(growth) = growth.filter(|_| !merged.has_endless_timeouts()) {
+                    (allowed, best) = (growth - 1, Some(merged));
+                }
+            }
+            if let Some(merged) = best {
+                *self.machine = merged;
+                self.score.recount(self.machine);
+                visits = self.score.visits_by_location(count);
             }
         }
     }
 
     /// Takes out each test, timer and location that a machine without errors can do without.
     pub fn simplify(&mut self) {
-        let (locations, rows) = (self.machine.locations.len(), self.machine.locations[0].rows.len());
-        for (location, row) in (0..locations).flat_map(|location| (0..rows).map(move |row| (location, row))) {
+        let (locations, letters) = (self.machine.locations.len() as u8, self.machine.location(0).rows.len());
+        for (location, letter) in (0..locations).flat_map(|at| (0..letters).map(move |letter| (at, letter))) {
             let mut node = 0;
-            while node < self.machine.locations[location].rows[row].nodes() {
-                let is_removed = (0..2).any(|kept| {
-                    let old = self.machine.locations[location].rows[row].clone();
-                    let is_kept = self.machine.locations[location].rows[row].remove_test(node, kept)
-                        && self.keeps(location as u8, Some(row), 0.0);
-                    if !is_kept {
-                        self.machine.locations[location].rows[row] = old;
-                    }
-                    is_kept
-                });
+            while let Some(&found) = self.machine.location(location).rows[letter].nodes().get(node) {
+                let tree = self.machine.location(location).rows[letter].clone();
+                let children =
+                    if let Node::Test { children, .. } = found { &children.to_vec() } else { &Vec::new() };
+                let mut smaller =
+                    children.iter().filter_map(|&child| tree.with_subtree(node, &tree.subtree(child.into())));
+                let is_removed =
+                    smaller.any(|smaller| self.try_tree(location, letter as u16, smaller, 0.0, 0.0));
                 node = if is_removed { 0 } else { node + 1 };
             }
         }
         for location in 0..locations {
-            let timer = self.machine.locations[location].timer.take();
-            if timer.is_some() && !self.keeps(location as u8, None, 0.0) {
-                self.machine.locations[location].timer = timer;
-            }
+            let timeout = self.machine.location(location).timeout;
+            self.try_timeout((location, None, timeout), 0.0, 0.0);
         }
-        for (from, to) in (0..locations).flat_map(|from| (0..locations).map(move |to| (from as u8, to as u8)))
-        {
-            let is_visited = |location| self.score.positions.iter().any(|at| at.location == location);
-            if from != to && is_visited(to) && self.machine.is_entered(from) {
+        let mut visits = self.score.visits_by_location(locations.into());
+        for (from, to) in (0..locations).flat_map(|from| (0..locations).map(move |to| (from, to))) {
+            if from != to && visits[usize::from(to)] > 0 && self.machine.is_entered(from) {
                 let merged = self.machine.redirected(from, to);
                 if self.score.is_right(&merged) && !merged.has_endless_timeouts() {
                     *self.machine = merged;
                     self.score.recount(self.machine);
+                    visits = self.score.visits_by_location(locations.into());
                 }
             }
         }
@@ -99,9 +114,9 @@ impl Search<'_> {
 
     fn draw_sample(&mut self) -> usize {
         let mut index = self.rng.random_range(0..self.score.samples.len());
-        if self.score.errors > 0 && self.rng.random_bool(FOCUS) {
+        if self.score.errors > 0 && self.rng.random_bool(tuning::FOCUS) {
             index = self.score.next_error(index).unwrap_or(index);
-            while !self.score.samples[index].is_first && self.rng.random_bool(0.6) {
+            while index > 0 && !self.score.samples[index - 1].is_last && self.rng.random_bool(0.6) {
                 index -= 1;
             }
         }
@@ -109,117 +124,72 @@ impl Search<'_> {
     }
 
     /// Keeps the change that has just been made if the errors allow it. False if it must be undone.
-    fn keeps(&mut self, location: u8, row: Option<usize>, tolerance: f64) -> bool {
-        let growth = self.score.try_change(self.machine, location, row, tolerance.floor() as i32);
+    fn keeps(&mut self, location: u8, part: Part, tolerance: f64) -> bool {
+        let growth = self.score.try_change(self.machine, location, part, tolerance.floor() as i32);
         growth.inspect(|&growth| self.score.accept(growth)).is_some()
     }
 
-    fn try_timer(&mut self, sample: &Sample, at: &Position, tolerance: Tolerance) {
-        let clock = self.rng.random_range(0..self.machine.clocks);
-        let (value, location) = (sample.time - at.resets[clock], usize::from(at.location));
-        let is_timeout = sample.row + 1 == self.machine.locations[location].rows.len();
-        let timer =
-            Some((clock as u8, value)).filter(|_| is_timeout && value > 0 && self.grid.fraction(value) == 0);
-        let old = std::mem::replace(&mut self.machine.locations[location].timer, timer);
-        let tolerance = tolerance.after_adding(f64::from(timer.is_some()) - f64::from(old.is_some()));
-        if old != timer && (self.machine.has_endless_timeouts() || !self.keeps(at.location, None, tolerance))
-        {
-            self.machine.locations[location].timer = old;
+    fn try_tree(
+        &mut self,
+        location: u8,
+        letter: u16,
+        tree: DecisionTree,
+        tolerance: f64,
+        price: f64,
+    ) -> bool {
+        let row = &mut self.machine.location_mut(location).rows[usize::from(letter)];
+        if *row == tree {
+            return false;
         }
+        let tolerance = tolerance - price * (tree.tests() as f64 - row.tests() as f64);
+        let old = std::mem::replace(row, tree);
+        let is_kept = self.keeps(location, Part::Letter(letter), tolerance);
+        if !is_kept {
+            self.machine.location_mut(location).rows[usize::from(letter)] = old;
+        }
+        is_kept
     }
 
-    fn try_row(&mut self, sample: &Sample, at: &Position, is_timeout: bool, tolerance: Tolerance) {
-        let location = usize::from(at.location);
-        let mut tree = self.machine.locations[location].rows[sample.row].clone();
-        let (tests, action) = (tree.tests(), tree.action(&at.resets, sample.time));
-        let depth = tree.path(&at.resets, sample.time).count();
-        let node = |level| tree.path(&at.resets, sample.time).nth(level).unwrap_or(0);
-        let (leaf, inner) = (node(depth - 1), node(self.rng.random_range(0..(depth - 1).max(1))));
-        let clock = self.rng.random_range(0..self.machine.clocks);
-        let value = sample.time - at.resets[clock];
-        match self.rng.random_range(0..if is_timeout { 5 } else { 11 }) {
-            5..8 if !tree.is_full() => {
-                let (bound, place) =
-                    (self.draw_bound(value), if self.rng.random_bool(0.8) { leaf } else { inner });
-                let action = Action { output: self.output(sample, action), ..self.vary(action) };
-                tree.insert_test(place, clock as u8, bound, action, value > bound);
-            }
-            8 if tests > 0 => _ = tree.remove_test(inner, self.rng.random_range(0..2)),
-            9.. if tests > 0 => {
-                if let Node::Test { clock: tested, bound, .. } = tree.node_mut(inner) {
-                    *tested = if self.rng.random_bool(0.4) { clock as u8 } else { *tested };
-                    if self.rng.random_bool(0.8) {
-                        *bound = self.draw_bound(sample.time - at.resets[usize::from(*tested)]);
-                    }
-                }
-            }
-            _ => {
-                let output = self.output(sample, action);
-                let changed = if output != action.output && self.rng.random_bool(0.3) {
-                    Action { output, ..action }
-                } else {
-                    self.vary(action)
-                };
-                if changed == action {
-                    return;
-                }
-                *tree.node_mut(leaf) = Node::Leaf(changed);
-            }
-        }
-        let tolerance = tolerance.after_adding(tree.tests() as f64 - tests as f64);
-        let old = std::mem::replace(&mut self.machine.locations[location].rows[sample.row], tree);
-        if (is_timeout && self.machine.has_endless_timeouts())
-            || !self.keeps(at.location, Some(sample.row), tolerance)
+    fn try_timeout(&mut self, (number, timer, timeout): TimeoutChange, tolerance: f64, price: f64) {
+        let location = self.machine.location_mut(number);
+        let old = (location.timer, location.timeout);
+        let tolerance = tolerance - price * (cost(timer, &location.rows) - cost(old.0, &location.rows));
+        (location.timer, location.timeout) = (timer, timeout);
+        if old != (timer, timeout)
+            && (self.machine.has_endless_timeouts() || !self.keeps(number, Part::Timeout, tolerance))
         {
-            self.machine.locations[location].rows[sample.row] = old;
+            let location = self.machine.location_mut(number);
+            (location.timer, location.timeout) = old;
         }
     }
 
     /// Sends one edge to a copy of its target, made in place of the least used location, so that the two can part.
-    fn try_copy(&mut self, sample: &Sample, at: &Position, tolerance: Tolerance) {
-        let mut visits = vec![0; self.machine.locations.len()];
-        self.score.positions.iter().for_each(|at| visits[usize::from(at.location)] += 1);
+    fn try_copy(&mut self, index: usize, tolerance: f64) {
+        let (visits, sample) =
+            (self.score.visits_by_location(self.machine.locations.len()), self.score.samples[index]);
+        self.score.charge(self.score.samples.len() / 4);
+        let at = self.machine.wait(&self.score.before[index], sample.since, sample.time).at;
         let Some(spare) = (1..visits.len()).min_by_key(|&location| visits[location]) else { return };
-        if visits[spare] * 100 > self.score.positions.len() || spare == usize::from(at.location) {
+        if visits[spare] * 100 > self.score.samples.len() || spare == usize::from(at.location) {
             return;
         }
         let (machine, errors) = (self.machine.clone(), self.score.errors);
-        let tree = &mut self.machine.locations[usize::from(at.location)].rows[sample.row];
-        let (action, leaf) =
-            (tree.action(&at.resets, sample.time), tree.path(&at.resets, sample.time).last().unwrap_or(0));
-        *tree.node_mut(leaf) = Node::Leaf(Action { target: spare as u8, ..action });
-        self.machine.locations[spare] = machine.locations[usize::from(action.target)].clone();
+        let location = self.machine.location_mut(at.location);
+        let action = match sample.kind {
+            Kind::Letter(letter) => {
+                let tree = &mut location.rows[usize::from(letter)];
+                let leaf = tree.path(&at.resets, sample.time).last().unwrap_or(0);
+                let Node::Leaf(action) = tree.node_mut(leaf) else { return };
+                action
+            }
+            Kind::Timeout | Kind::End => &mut location.timeout,
+        };
+        let original = std::mem::replace(&mut action.target, spare as u8);
+        self.machine.locations[spare] = machine.location(original).clone();
         self.score.recount(self.machine);
-        if f64::from(self.score.errors - errors) > tolerance.errors || self.machine.has_endless_timeouts() {
+        if f64::from(self.score.errors - errors) > tolerance || self.machine.has_endless_timeouts() {
             *self.machine = machine;
             self.score.recount(self.machine);
         }
-    }
-
-    fn output(&self, sample: &Sample, action: Action) -> Output {
-        if sample.output == Output::UNKNOWN { action.output } else { sample.output }
-    }
-
-    /// The action with another target, other resets, both, or neither.
-    fn vary(&mut self, mut action: Action) -> Action {
-        let kind = self.rng.random_range(0..8);
-        if kind < 5 {
-            action.target = self.rng.random_range(0..self.machine.locations.len()) as u8;
-        }
-        match kind {
-            2..5 => action.resets = self.rng.random_range(0..1 << MAX_CLOCKS),
-            5..7 => action.resets ^= 1 << self.rng.random_range(0..self.machine.clocks),
-            _ => {}
-        }
-        action
-    }
-
-    /// A bound next to a clock value, or at a known constant.
-    fn draw_bound(&mut self, value: Time) -> Time {
-        let constant = match self.rng.random_range(0..3) {
-            0 if !self.constants.is_empty() => self.constants[self.rng.random_range(0..self.constants.len())],
-            _ => self.grid.floor(value) + self.rng.random_range(0..2),
-        };
-        (constant * self.grid.unit - self.rng.random_range(0..2)).max(0)
     }
 }

@@ -1,0 +1,88 @@
+//! Whether refining goes badly, and what to do about it.
+
+use super::annealing::Effort;
+use super::refining::Refining;
+use super::tuning;
+
+const MOST_RESTARTS: u32 = 5;
+
+pub(super) enum Course {
+    GoOn,
+    Anneal(Effort),
+    /// A restart that is no remedy only puts a newly found period to use, and is not counted.
+    Restart {
+        is_remedy: bool,
+    },
+    GiveUp,
+}
+
+/// Refining, and the remedies that have been tried.
+pub(super) struct Review<'a> {
+    pub refining: &'a Refining,
+    pub annealed: Option<Effort>,
+    pub restarts: u32,
+}
+
+impl Review<'_> {
+    pub fn next(&self) -> Course {
+        if self.is_guessing() && self.restarts == MOST_RESTARTS {
+            Course::GiveUp
+        } else if let Some(effort) = self.annealing_due().filter(|&effort| Some(effort) > self.annealed) {
+            Course::Anneal(effort)
+        } else if self.is_guessing() || self.refining.knowledge.has_new_period {
+            Course::Restart { is_remedy: self.is_guessing() }
+        } else {
+            Course::GoOn
+        }
+    }
+
+    /// The course for a learner that would rather give up than try a remedy.
+    pub fn without_remedies(&self) -> Course {
+        if self.is_guessing() || self.has_unlocated_faults() || self.has_many_guards() {
+            Course::GiveUp
+        } else if self.refining.knowledge.has_new_period {
+            Course::Restart { is_remedy: false }
+        } else {
+            Course::GoOn
+        }
+    }
+
+    fn annealing_due(&self) -> Option<Effort> {
+        let (hypothesis, constants) =
+            (&self.refining.knowledge.hypothesis, &self.refining.knowledge.constants);
+        if hypothesis.letters > tuning::MOST_ANNEALED_LETTERS {
+            None
+        } else if !hypothesis.has_outputs {
+            // Verdicts show too little for annealing to be the first remedy.
+            (self.is_guessing() && self.restarts > 0).then_some(Effort::Full)
+        } else if self.is_guessing() || self.has_unlocated_faults() || self.has_many_guards() {
+            Some(Effort::Full)
+        } else {
+            let has_grown = constants.known().len() >= tuning::CONSTANTS_BEFORE_ANNEALING
+                && hypothesis.locations().count() >= tuning::LOCATIONS_BEFORE_ANNEALING;
+            has_grown.then_some(Effort::OneClock)
+        }
+    }
+
+    fn is_common(&self, count: usize) -> bool {
+        count * tuning::RARE_AMONG_REFINEMENTS > self.refining.refinements
+    }
+
+    fn is_guessing(&self) -> bool {
+        let guesses = self.refining.guesses;
+        guesses > tuning::GUESSES_BEFORE_RESTART * (1 + self.restarts as usize) && self.is_common(guesses)
+    }
+
+    /// Whether the hypothesis has several clocks, and analysis often fails to locate a fault.
+    fn has_unlocated_faults(&self) -> bool {
+        let unlocated = self.refining.unlocated;
+        unlocated > tuning::UNLOCATED_BEFORE_ANNEALING
+            && self.is_common(unlocated)
+            && self.refining.knowledge.hypothesis.most_read() > 1
+    }
+
+    fn has_many_guards(&self) -> bool {
+        let hypothesis = &self.refining.knowledge.hypothesis;
+        hypothesis.has_outputs && hypothesis.most_guards() > tuning::GUARDS_BEFORE_ANNEALING
+    }
+}
