@@ -1,11 +1,12 @@
 //! Learning with a teacher that gives shortest counterexamples.
 
 use ticklearn::automata::general::Automaton;
+use ticklearn::learn::general::Settings;
 
 use crate::Options;
-use crate::measure::{Measurement, measure, peak_megabytes, print_families, quantile};
+use crate::measure::{Measurement, measure, measure_with, peak_megabytes, print_families, quantile};
 use crate::targets::{Shape, scaled, sliding_window};
-use crate::teacher::with_teacher;
+use crate::teacher::{ExactTeacher, Style, blind, with_teacher};
 
 const RIGS: u32 = 16;
 
@@ -14,14 +15,26 @@ fn learn_exactly(name: &str, target: &Automaton) -> Measurement {
 }
 
 pub fn speed(options: &Options) {
-    let family = |locations: usize, targets: u64| {
-        let shape = Shape::verdicts(locations, 4, 20);
-        options
-            .seeds(targets)
-            .map(|seed| learn_exactly(&format!("{locations} locations, seed {seed},"), &shape.random(seed)))
-            .collect()
+    let family = |locations: usize, targets: u64, per_event: bool| {
+        let learn = |seed: u64| {
+            let target = Shape::verdicts(locations, 4, 20).random(seed);
+            let mut teacher = ExactTeacher::new(&target, Style::Shortest, seed);
+            teacher.per_event = per_event;
+            measure_with(
+                teacher,
+                &format!("{locations} locations, seed {seed},"),
+                &target,
+                &with_teacher(&target),
+            )
+        };
+        options.seeds(targets).map(learn).collect()
     };
-    print_families(&[("14 locations", family(14, 20)), ("200 locations", family(200, 1))]);
+    print_families(&[
+        ("14 locations, a verdict for each event", family(14, 20, true)),
+        ("14 locations, a verdict for each word", family(14, 20, false)),
+        ("200 locations, a verdict for each event", family(200, 3, true)),
+        ("200 locations, a verdict for each word", family(200, 1, false)),
+    ]);
     peak_megabytes().iter().for_each(|megabytes| println!("\nThe process has taken at most {megabytes} MB."));
 }
 
@@ -53,6 +66,12 @@ pub fn clocks(options: &Options) {
     print_families(&[("2 clocks", family(2)), ("3 clocks", family(3))]);
 }
 
+pub fn silent(options: &Options) {
+    let shape = Shape { silent: 0.5, ..Shape::outputs(6, 3, 12) };
+    let learn = |seed: u64| learn_exactly(&format!("seed {seed}"), &shape.at_most(seed).random(seed));
+    print_families(&[("silent timeouts", options.seeds(200).map(learn).collect())]);
+}
+
 pub fn windows(_: &Options) {
     println!("| requests in 60 units | words | rounds | locations | clocks |\n|--:|--:|--:|--:|--:|");
     for requests in 1..=4 {
@@ -65,15 +84,20 @@ pub fn windows(_: &Options) {
 /// Time is counted in turns: in one turn, each copy of the system runs one word.
 pub fn rigs(options: &Options) {
     println!(
-        "| targets | times sooner with {RIGS} copies, median | words, as a multiple, median |\n|---|--:|--:|"
+        "| targets | checked by | times sooner with {RIGS} copies, median | words, as a multiple, median |\n|---|---|--:|--:|"
     );
-    for (name, shape) in [("verdicts", Shape::verdicts(14, 4, 20)), ("outputs", Shape::outputs(14, 4, 20))] {
+    let shapes = [("verdicts", Shape::verdicts(14, 4, 20)), ("outputs", Shape::outputs(14, 4, 20))];
+    let checks = [("tests", blind as fn(&Automaton) -> Settings), ("teacher", with_teacher)];
+    for ((name, shape), (check, settings_for)) in
+        shapes.into_iter().flat_map(|shape| checks.map(|check| (shape, check)))
+    {
         let gains = |seed: u64| {
             let target = shape.random(seed);
             let [one, many] = [1, RIGS].map(|copies| {
-                let mut settings = with_teacher(&target);
+                let mut settings = settings_for(&target);
                 settings.concurrency = copies;
-                let Measurement { words, batches, .. } = measure(name, &target, &settings);
+                let Measurement { words, batches, .. } =
+                    measure(&format!("{name}, {check}, seed {seed}, {copies} copies,"), &target, &settings);
                 (
                     batches.iter().map(|words| words.div_ceil(copies as usize)).sum::<usize>() as f64,
                     words as f64,
@@ -82,6 +106,6 @@ pub fn rigs(options: &Options) {
             (one.0 / many.0, many.1 / one.1)
         };
         let (sooner, words): (Vec<f64>, Vec<f64>) = options.seeds(5).map(gains).unzip();
-        println!("| {name} | {:.1} | {:.2} |", quantile(sooner, 0.5), quantile(words, 0.5));
+        println!("| {name} | {check} | {:.1} | {:.2} |", quantile(sooner, 0.5), quantile(words, 0.5));
     }
 }

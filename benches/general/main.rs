@@ -35,7 +35,7 @@ impl Options {
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 10] = [
     ("examples", blind::examples),
     ("outputs", blind::outputs),
     ("verdicts", blind::verdicts),
@@ -43,6 +43,7 @@ const PARTS: [(&str, Part); 9] = [
     ("speed", exact::speed),
     ("constants", exact::constants),
     ("clocks", exact::clocks),
+    ("silent", exact::silent),
     ("windows", exact::windows),
     ("rigs", exact::rigs),
 ];

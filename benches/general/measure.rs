@@ -36,7 +36,15 @@ pub struct Measurement {
 
 /// Learns a target, and says what went wrong if it is not learned right.
 pub fn measure(name: &str, target: &Automaton, settings: &Settings) -> Measurement {
-    let mut teacher = ExactTeacher::new(target, Style::Shortest, settings.seed);
+    measure_with(ExactTeacher::new(target, Style::Shortest, settings.seed), name, target, settings)
+}
+
+pub fn measure_with(
+    mut teacher: ExactTeacher,
+    name: &str,
+    target: &Automaton,
+    settings: &Settings,
+) -> Measurement {
     let (stopwatch, most_seconds, mut beats) =
         (Stopwatch::start(), *MOST_SECONDS.get_or_init(|| 60.0), 0_u64);
     teacher.is_overdue = Box::new(move || {
@@ -46,6 +54,10 @@ pub fn measure(name: &str, target: &Automaton, settings: &Settings) -> Measureme
     let result = learn(settings, History::default(), &mut teacher);
     let seconds = stopwatch.seconds();
     let outcome = match result.as_ref().map(|learned| difference(target, &learned.model)) {
+        Ok(None) if seconds > most_seconds => {
+            println!("- {name} was right only after {seconds:.1} seconds");
+            Outcome::Failed
+        }
         Ok(None) => Outcome::Right,
         Ok(Some(word)) => {
             println!("- {name} is wrong on {}", describe_inputs(&word, target.alphabet()));
@@ -113,7 +125,7 @@ pub fn median(all: &[Measurement], of: impl Fn(&Measurement) -> f64) -> f64 {
 pub fn print_families(families: &[(&str, Vec<Measurement>)]) {
     println!(
         "\n| targets | number | right | wrong | failed | words, median | words, 9 in 10 | rounds, median | events a word \
-         | most timeouts in a word | most seconds |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
+         | most timeouts in a word | seconds, median | most |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
     );
     for (name, all) in families {
         let [right, wrong, failed] = [Outcome::Right, Outcome::Wrong, Outcome::Failed]
@@ -121,11 +133,12 @@ pub fn print_families(families: &[(&str, Vec<Measurement>)]) {
         let [words, many_words] =
             [0.5, 0.9].map(|share| quantile(all.iter().map(|one| one.words as f64), share));
         println!(
-            "| {name} | {} | {right} | {wrong} | {failed} | {words} | {many_words} | {} | {:.1} | {} | {:.2} |",
+            "| {name} | {} | {right} | {wrong} | {failed} | {words} | {many_words} | {} | {:.1} | {} | {:.2} | {:.2} |",
             all.len(),
             median(all, |one| one.rounds as f64),
             median(all, |one| one.events as f64 / one.words as f64),
             all.iter().map(|one| one.most_timeouts).max().unwrap_or(0),
+            median(all, |one| one.seconds),
             quantile(all.iter().map(|one| one.seconds), 1.0),
         );
     }

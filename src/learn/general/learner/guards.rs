@@ -44,6 +44,9 @@ impl Knowledge {
         if self.review_period(boundary, bound + 1, system)? {
             return Ok(true);
         }
+        if self.period.is_some_and(|period| (bound + 1) % period != 0) && self.purely_periodic.is_none() {
+            self.purely_periodic = Some(self.hypothesis.clone());
+        }
         self.constants.add(grid.floor(bound + 1));
         self.witnesses = boundary.sides.iter().map(Trace::word).collect();
         let kept = Dependency { trace: trace.clone(), root: boundary.origin, time, reader, trusted };

@@ -51,6 +51,9 @@ pub(super) struct Knowledge {
     pub period: Option<Time>,
     /// Whether the hypothesis's timeouts have a multiple of the period, and it should be built again.
     pub has_new_period: bool,
+    /// The hypothesis as it was before the first boundary that the period does not explain. If that is due to a
+    /// second period, this is a better start for annealing than the guards that have come since.
+    pub purely_periodic: Option<Hypothesis>,
     /// Silent timeouts that have been tried and taken back.
     pub retracted: Vec<(LocationId, usize, Time)>,
     /// The words that showed the latest constant.
@@ -76,6 +79,7 @@ impl Knowledge {
             compared: FxHashSet::default(),
             period: None,
             has_new_period: false,
+            purely_periodic: None,
             retracted: Vec::new(),
             witnesses: Vec::new(),
             dependencies: Vec::new(),

@@ -27,12 +27,12 @@ const MOST_COUNTED_TURNS: Time = 4;
 /// A location, one of its registers, and the age at which that would time out.
 type Timer = (LocationId, usize, Time);
 
-/// How many periods after a boundary it is looked for a second time.
-const DISTANT_TURN: Time = 8;
+/// How many periods in a row a boundary must come again.
+const RECURRENCES: Time = 3;
 
-/// Whether a boundary is there again one period later and many periods later, but not a unit earlier.
+/// Whether a boundary is there again in each of the next periods, but not a unit earlier in the one after them.
 ///
-/// One word shows it. Each time, the boundary's letter comes once in mid-period, then repeatedly just before
+/// One word shows it. The boundary's letter comes once in the middle of each period, then repeatedly just before
 /// the moment in question, and once on it.
 fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool, Halt> {
     let (grid, later) = (system.grid(), boundary.later_side().word());
@@ -41,10 +41,11 @@ fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool
     }
     let (first, letter) = (later.times()[boundary.reader], later.events[boundary.reader - 1].1);
     let (mut events, mut ends) = (later.events[..boundary.reader - 1].to_vec(), Vec::new());
-    for moment in [period, DISTANT_TURN * period, (DISTANT_TURN + 3) * period - grid.unit] {
-        events.push((first + moment - period / 2 - grid.nudge(0), letter));
-        events.extend(vec![(first + moment - 1, letter); later.events.len() + 3]);
-        events.push((first + moment, letter));
+    for turn in 1..=RECURRENCES + 1 {
+        let moment = first + turn * period - if turn > RECURRENCES { grid.unit } else { 0 };
+        events.push((moment - period / 2 - grid.nudge(0), letter));
+        events.extend(vec![(moment - 1, letter); later.events.len() + 3]);
+        events.push((moment, letter));
         ends.push(events.len());
     }
     let trace = system.ask(&Word { events, end: None })?;
@@ -55,7 +56,7 @@ fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool
             .last_chunk()
             .is_some_and(|[one, two, three, last]| one == two && two == three && last != three)
     };
-    Ok(ends.iter().map(changes_at).eq([true, true, false]))
+    Ok(ends.iter().map(changes_at).eq((1..=RECURRENCES + 1).map(|turn| turn <= RECURRENCES)))
 }
 
 impl Knowledge {

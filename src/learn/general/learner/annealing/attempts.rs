@@ -7,6 +7,8 @@ use super::super::hypothesis::Hypothesis;
 /// The machine that an attempt begins with.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
+    /// One like the hypothesis that had only the period.
+    Periodic,
     /// One like the latest hypothesis.
     Hypothesis,
     Random,
@@ -26,7 +28,8 @@ const fn attempt(start: Start, locations: usize, clocks: usize) -> Attempt {
 }
 
 /// Spare locations help the search, so each machine has more than the systems that it is meant for.
-const ONE_CLOCK: [Attempt; 8] = [
+const ONE_CLOCK: [Attempt; 9] = [
+    attempt(Start::Periodic, 6, 1),
     attempt(Start::Hypothesis, 12, 1),
     attempt(Start::Random, 10, 1),
     attempt(Start::Previous, 20, 1),
@@ -48,7 +51,7 @@ const SEVERAL_CLOCKS: [Attempt; 8] = [
 ];
 
 /// The attempts with one clock that come before those with several, unless the system seems to have several.
-const EARLY: usize = 3;
+const EARLY: usize = 4;
 /// It seems so if more than this share of the locations with a register have a second one.
 const SHARE_WITH_SEVERAL: f64 = 0.15;
 
@@ -67,7 +70,9 @@ impl Effort {
         let (first, last) = ONE_CLOCK.split_at(if has_several { 0 } else { EARLY });
         let several = SEVERAL_CLOCKS.iter().filter(|_| self == Self::Full);
         // Only a hypothesis with outputs can be made a machine.
-        let is_possible = |attempt: &Attempt| attempt.start != Start::Hypothesis || hypothesis.has_outputs;
+        let is_possible = |attempt: &Attempt| {
+            matches!(attempt.start, Start::Random | Start::Previous) || hypothesis.has_outputs
+        };
         first.iter().chain(several).chain(last).copied().filter(is_possible).collect()
     }
 }

@@ -101,3 +101,41 @@ impl Fitting<'_> {
         cuts
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::trace::Output;
+    use super::*;
+
+    const ACTIONS: [Action; 2] = [
+        Action { output: Output(1), target: 0, resets: 0 },
+        Action { output: Output(2), target: 0, resets: 0 },
+    ];
+
+    /// Fits a tree to the clock values 0 to 9 of two clocks, where the wrong action costs 1.
+    fn fitted(price: i32, right: impl Fn(u16, u16) -> usize) -> (i32, DecisionTree) {
+        let point = |(x, y)| Point {
+            ranks: [x, y, 0],
+            costs: std::array::from_fn(|action| (action != right(x, y)).into()),
+        };
+        let points: Vec<Point> = (0..100).map(|at| (at / 10, at % 10)).map(point).collect();
+        let bounds: Vec<Time> = (0..9).collect();
+        Fitting { actions: &ACTIONS, bounds: &bounds, preferred: &[], clocks: 2, price }.best(&points, 2)
+    }
+
+    #[test]
+    fn a_box_is_cut_out_on_both_clocks() {
+        let right = |x, y| usize::from((3..=5).contains(&x) && y >= 2);
+        let (cost, tree) = fitted(1, right);
+        assert_eq!((cost, tree.tests()), (3, 3));
+        for (x, y) in (0..100).map(|at| (at / 10, at % 10)) {
+            assert!(tree.action(&[-Time::from(x), -Time::from(y), 0], 0) == ACTIONS[right(x, y)]);
+        }
+    }
+
+    #[test]
+    fn an_exception_that_saves_less_than_its_price_is_left_out() {
+        let (cost, tree) = fitted(11, |x, _| usize::from(x == 9));
+        assert_eq!((cost, tree.tests()), (10, 0));
+    }
+}

@@ -184,3 +184,24 @@ impl Machine {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_wait_skips_the_whole_turns_of_silent_timeouts() {
+        let phase = |age, target| Location {
+            rows: Vec::new(),
+            timer: Some(Timer { clock: 0, age, is_silent: true }),
+            timeout: Action { output: Output::NONE, target, resets: 1 },
+        };
+        let light = Machine { clocks: 2, locations: vec![phase(30, 1), phase(70, 0)] };
+        for (until, location, reset, due) in
+            [(29, 0, 0, 30), (1_000_029, 0, 1_000_000, 1_000_030), (1_000_030, 1, 1_000_030, 1_000_100)]
+        {
+            let waited = light.wait(&Configuration::START, 0, until);
+            assert_eq!((waited.at.location, waited.at.resets, waited.due), (location, [reset, 0, 0], due));
+        }
+    }
+}

@@ -52,6 +52,7 @@ pub(super) struct Annealing {
     witnesses: Vec<Word>,
     /// Whether the system has shown a period. Silent timeouts are then tried with several clocks, too.
     has_period: bool,
+    purely_periodic: Option<Hypothesis>,
     /// The attempts that are left.
     attempts: VecDeque<Attempt>,
     progress: Progress,
@@ -83,6 +84,7 @@ impl Annealing {
             bounds: Bounds::new(knowledge.constants.known().iter().copied().collect(), system.grid()),
             witnesses: short.take(tuning::MOST_WITNESSES).collect(),
             has_period,
+            purely_periodic: knowledge.purely_periodic.clone(),
             attempts: effort.attempts(&knowledge.hypothesis, has_period || !system.grid().is_dense()),
             progress: Progress::default(),
             hypothesis: knowledge.hypothesis.clone(),
@@ -116,6 +118,10 @@ impl Annealing {
         system: &mut System,
     ) -> Result<(), Halt> {
         match start {
+            Start::Periodic => match &self.purely_periodic {
+                Some(hypothesis) => self.machine = Machine::like(hypothesis),
+                None => return Ok(()),
+            },
             Start::Hypothesis => self.machine = Machine::like(&self.hypothesis),
             Start::Random => self.machine = Machine::default(),
             Start::Previous => {}
@@ -127,7 +133,8 @@ impl Annealing {
         words.append(&mut self.witnesses);
         self.add_words(&words, system)?;
         self.score.reset_weights(&self.machine);
-        self.search().cool(if start == Start::Hypothesis { tuning::MILD } else { tuning::HOT }, system)?;
+        let may_be_far = matches!(start, Start::Random | Start::Previous);
+        self.search().cool(if may_be_far { tuning::HOT } else { tuning::MILD }, system)?;
 
         let cooled_samples = self.score.samples.len();
         let wrong = f64::from(self.score.errors) / cooled_samples as f64;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use rand::RngExt;
-use rand::seq::SliceRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::source::Source;
@@ -75,6 +75,27 @@ impl Points {
         self.passes += 1;
     }
 
+    /// Goes to a boundary that shows whether the last step has reset a clock, however many steps that takes. A
+    /// separating sequence is too short to reach a session's absolute limit, for which its idle timer must be kept alive.
+    fn read_distant_clock(&self, faults: &[Fault], before: &Configuration, walk: &mut Walk) {
+        let has_run = |fault: &&Fault| matches!(fault, Fault::Reset(clock) if before.clocks[*clock] > 0);
+        let Some(&Fault::Reset(clock)) = faults.iter().find(has_run) else { return };
+        // A system that resets a clock which the hypothesis keeps is still below the boundary, and the other way round.
+        let is_kept = walk.configuration().clocks[clock] > 0;
+        let shows = |point: &&Point| {
+            point.goal.bounds.iter().filter(|(bounded, _)| *bounded == clock).any(|(_, span)| {
+                let is_across = |fault: &Fault| matches!(*fault, Fault::Boundary { clock: read, across } if read == clock && (across < span.low) == is_kept);
+                point.boundaries.iter().any(is_across)
+            })
+        };
+        let beside: Vec<&Point> = self.points.iter().filter(shows).collect();
+        if let Some(step) =
+            beside.choose(&mut walk.random).and_then(|point| walk.approach(&point.goal, Effort::Thorough))
+        {
+            walk.take(step);
+        }
+    }
+
     /// Takes the point's step and tests for some of its faults. Gives the task back if others are left.
     fn visit(&mut self, mut task: Task, step: Step, walk: &mut Walk) -> Option<Task> {
         let point = &mut self.points[task.point];
@@ -86,7 +107,10 @@ impl Points {
         let mutants: Vec<_> = faults.iter().map(|fault| fault.mutant(&before, step.letter, walk)).collect();
         let (count, mut distinguished) = (faults.len(), walk.distinguish(mutants).into_iter());
         faults.retain(|_| distinguished.next() == Some(false));
-        task.failed_visits += u32::from(faults.len() == count);
+        if faults.len() == count {
+            task.failed_visits += 1;
+            self.read_distant_clock(&faults, &before, walk);
+        }
         faults.shuffle(&mut walk.random);
         (!faults.is_empty() && task.failed_visits < MOST_FAILED_VISITS)
             .then_some(Task { faults: Some(faults), ..task })
@@ -106,9 +130,11 @@ impl Source for Points {
                 self.unreachable += 1;
                 continue;
             }
-            // A reset shows only on a clock that has run for a while.
-            if task.failed_visits > 0 {
-                walk.timing = Timing::Varied;
+            // A reset shows only on a clock that has run for a while, but not so long that another has run out.
+            match task.failed_visits {
+                0 => {}
+                1 => walk.timing = Timing::Varied,
+                _ => walk.timing = Timing::Steady(UNIT),
             }
             match walk.approach(goal, Effort::Thorough) {
                 Some(step) => {
