@@ -11,12 +11,13 @@ use std::ops::RangeInclusive;
 use super::constants::Constants;
 use super::crossing::{Boundary, Crossing, timeout_root};
 use super::decomposition::{Decomposition, Suspects};
-use super::evidence::{Evidence, Route};
+use super::evidence::Evidence;
 use super::grid::Time;
 use super::hypothesis::{EdgeId, Hypothesis, LocationId};
-use super::retime::{Counterexample, imitate, paced, splice, untied, watching, with_same_delays, word_of};
+use super::retime::{Counterexample, untied};
 use super::run::{Ending, Move, loop_entry, same_edges};
 use super::system::{Halt, System};
+use super::timings::{OtherTiming, Timings};
 use super::trace::Word;
 use super::tuning::{self, MOST_SWITCHES};
 
@@ -62,13 +63,6 @@ impl fmt::Display for Fault {
     }
 }
 
-/// What comes of trying an edge with the timing of its sample.
-enum OtherTiming {
-    Right(Word),
-    Wrong(Counterexample),
-    Impossible,
-}
-
 pub(super) struct Analysis<'a> {
     pub hypothesis: &'a Hypothesis,
     pub evidence: &'a Evidence,
@@ -93,6 +87,8 @@ impl Analysis<'_> {
         }
         let (decomposition, mut switches) =
             (Decomposition { hypothesis: self.hypothesis, evidence: self.evidence }, 0);
+        let timings =
+            Timings { hypothesis: self.hypothesis, evidence: self.evidence, constants: self.constants };
         'counterexamples: loop {
             let Suspects { wrong: narrowed, first, last } = decomposition.narrow(wrong, system)?;
             wrong = narrowed;
@@ -116,7 +112,7 @@ impl Analysis<'_> {
             for blamed in
                 (first..=last.min(moves - 1)).rev().take(if is_plain { 0 } else { tuning::RETIMED_SUSPECTS })
             {
-                match self.other_timing(&wrong, blamed, end_root, system)? {
+                match timings.like_sample(&wrong, blamed, end_root, system)? {
                     OtherTiming::Right(right) => {
                         if let Some(boundary) = self.cross(&wrong, &right, blamed, end_root, system)? {
                             return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
@@ -131,21 +127,23 @@ impl Analysis<'_> {
                         continue 'counterexamples;
                     }
                     OtherTiming::Wrong(_) => {}
-                    OtherTiming::Impossible => match self.same_delays(&wrong, blamed, end_root, system)? {
-                        OtherTiming::Right(right) => {
-                            let boundary = self.cross(&wrong, &right, blamed, end_root, system)?;
-                            if let Some(boundary) =
-                                boundary.filter(|found| self.is_new(found, &wrong, blamed))
-                            {
-                                return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
+                    OtherTiming::Impossible => {
+                        match timings.with_same_delays(&wrong, blamed, end_root, system)? {
+                            OtherTiming::Right(right) => {
+                                let boundary = self.cross(&wrong, &right, blamed, end_root, system)?;
+                                if let Some(boundary) =
+                                    boundary.filter(|found| self.is_new(found, &wrong, blamed))
+                                {
+                                    return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
+                                }
                             }
+                            OtherTiming::Wrong(other) if switches < MOST_SWITCHES => {
+                                (wrong, switches) = (other, switches + 1);
+                                continue 'counterexamples;
+                            }
+                            OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
                         }
-                        OtherTiming::Wrong(other) if switches < MOST_SWITCHES => {
-                            (wrong, switches) = (other, switches + 1);
-                            continue 'counterexamples;
-                        }
-                        OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
-                    },
+                    }
                 }
             }
             if first < last
@@ -156,7 +154,7 @@ impl Analysis<'_> {
                 continue;
             }
             if first == last && self.may_hide_register(&wrong, first) {
-                match self.other_pace(&wrong, first, end_root, system)? {
+                match timings.at_other_paces(&wrong, first, end_root, system)? {
                     OtherTiming::Right(right) => {
                         if let Some(boundary) = self.cross(&wrong, &right, first, end_root, system)? {
                             return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed: first });
@@ -209,35 +207,6 @@ impl Analysis<'_> {
         !is_local && target.is_some_and(may_lack)
     }
 
-    /// Tries the rest of a counterexample after slower and faster timings of its own start, and of the access
-    /// route that it is told from. The registers' ages stay, so only a missing register can change the outcome.
-    fn other_pace(
-        &self,
-        wrong: &Counterexample,
-        blamed: usize,
-        end_root: usize,
-        system: &mut System,
-    ) -> Result<OtherTiming, Halt> {
-        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
-        let access = self.evidence.access(own[blamed].reached.location, hypothesis, system.traces());
-        let slow = (self.constants.known().last().unwrap_or(&0) + 1) * grid.unit;
-        for delay in [slow, 0] {
-            let word =
-                |prefix| splice(hypothesis, &paced(hypothesis, prefix, delay, grid)?, wrong, blamed, grid);
-            if let Some(word) = word(own).map(|word| watching(word, wrong, end_root))
-                && hypothesis.runner().agrees(&system.ask(&word)?)
-            {
-                return Ok(OtherTiming::Right(word));
-            }
-            if let Some(word) = access.as_ref().and_then(|access| word(&access.moves))
-                && let Some(other) = Counterexample::of(hypothesis, &system.ask(&word)?)
-            {
-                return Ok(OtherTiming::Wrong(other));
-            }
-        }
-        Ok(OtherTiming::Impossible)
-    }
-
     /// Whether a boundary is only where an event overtakes a timeout that the hypothesis lacks.
     fn is_timeout(&self, boundary: &Boundary) -> bool {
         let Some((trace, run)) = self.hypothesis.runner().first_difference(&boundary.sides[0]) else {
@@ -282,61 +251,6 @@ impl Analysis<'_> {
         })
     }
 
-    /// The counterexample's path with the move at `blamed` timed like its edge's sample.
-    fn other_timing(
-        &self,
-        wrong: &Counterexample,
-        blamed: usize,
-        end_root: usize,
-        system: &mut System,
-    ) -> Result<OtherTiming, Halt> {
-        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
-        let is_local = blamed + 1 == wrong.run.moves.len() && wrong.run.ending != Ending::UnexpectedTimeout;
-        let nearest = if is_local { self.nearest_right_route(own, system) } else { None };
-        let route = nearest.or_else(|| self.evidence.route(own[blamed].edge, hypothesis, system.traces()));
-        let prefix = route.and_then(|route| match same_edges(&route.moves, own) {
-            true => Some(route.moves),
-            false => imitate(hypothesis, own, &route.moves, grid),
-        });
-        let word = prefix.and_then(|prefix| match is_local {
-            true => Some(word_of(hypothesis, &prefix)),
-            false => splice(hypothesis, &prefix, wrong, blamed, grid),
-        });
-        let (old, word) = (wrong.trace.word(), word.map(|word| watching(word, wrong, end_root)));
-        let Some(word) = word.filter(|word| !word.is_equivalent(&old, grid)) else {
-            return Ok(OtherTiming::Impossible);
-        };
-        let trace = system.ask(&word)?;
-        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
-    }
-
-    /// The move at `blamed` timed like its edge's sample, and after it the counterexample's own delays. The
-    /// registers then have other ages, so the rest may take another path.
-    fn same_delays(
-        &self,
-        wrong: &Counterexample,
-        blamed: usize,
-        end_root: usize,
-        system: &mut System,
-    ) -> Result<OtherTiming, Halt> {
-        let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
-
-        let route = self.evidence.route(own[blamed].edge, hypothesis, system.traces());
-        let Some(prefix) = route.and_then(|route| imitate(hypothesis, own, &route.moves, grid)) else {
-            return Ok(OtherTiming::Impossible);
-        };
-        let ages = |moves: &[Move]| -> Vec<i64> {
-            let [.., before, last] = moves else { return Vec::new() };
-            hypothesis.held(&before.reached).iter().map(|held| grid.region(last.time - held)).collect()
-        };
-        if ages(&prefix) == ages(own) {
-            return Ok(OtherTiming::Impossible);
-        }
-        let word = watching(with_same_delays(hypothesis, &prefix, wrong), wrong, end_root);
-        let trace = system.ask(&word)?;
-        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
-    }
-
     /// Whether a boundary lies no later than the blamed move, and is not one of the hypothesis's own.
     fn is_new(&self, boundary: &Boundary, wrong: &Counterexample, blamed: usize) -> bool {
         let [one, other] = boundary.sides.each_ref().map(|side| {
@@ -345,28 +259,6 @@ impl Analysis<'_> {
             moves[..reader.map_or(0, |reader| reader + 1)].to_vec()
         });
         boundary.reader <= wrong.run.moves[blamed].inputs && !one.is_empty() && same_edges(&one, &other)
-    }
-
-    /// Of the known timings of these moves on which the hypothesis is right, the most similar.
-    fn nearest_right_route(&self, moves: &[Move], system: &System) -> Option<Route> {
-        let routes = self.evidence.routes(moves.last()?.edge, self.hypothesis, system.traces());
-        let is_right = |route: &Route| {
-            same_edges(&route.moves, moves)
-                && system
-                    .known(&route.trace.word())
-                    .is_some_and(|trace| self.hypothesis.runner().agrees(&trace))
-        };
-        let delays = |moves: &[Move]| {
-            moves.iter().zip(&moves[1..]).map(|(one, next)| next.time - one.time).collect::<Vec<_>>()
-        };
-        let distance = |route: &Route| {
-            delays(&route.moves)
-                .iter()
-                .zip(delays(moves))
-                .map(|(one, other)| one.abs_diff(other))
-                .sum::<u64>()
-        };
-        routes.filter(is_right).min_by_key(distance)
     }
 
     /// The input that fixes the time of the counterexample's last moment.

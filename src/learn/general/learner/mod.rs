@@ -47,6 +47,7 @@ mod second_clock;
 mod separator;
 mod simplify;
 mod system;
+mod timings;
 mod trace;
 mod tree;
 mod tuning;
