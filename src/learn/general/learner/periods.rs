@@ -43,7 +43,7 @@ fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool
     let (mut events, mut ends) = (later.events[..boundary.reader - 1].to_vec(), Vec::new());
     for turn in 1..=RECURRENCES + 1 {
         let moment = first + turn * period - if turn > RECURRENCES { grid.unit } else { 0 };
-        events.push((moment - period / 2 - grid.nudge(0), letter));
+        events.push(((moment - period / 2 - grid.nudge(0)).max(first + (turn - 1) * period), letter));
         events.extend(vec![(moment - 1, letter); later.events.len() + 3]);
         events.push((moment, letter));
         ends.push(events.len());

@@ -215,6 +215,10 @@ impl System<'_, '_> {
 
     /// As [`System::ask`] for each word. The new ones go out together.
     pub fn ask_all(&mut self, words: &[Word]) -> Result<Vec<Trace>, Halt> {
+        debug_assert!(
+            words.iter().all(|word| word.events.is_sorted_by_key(|event| event.0)),
+            "time runs backwards"
+        );
         // With verdicts, nothing shows during a final wait.
         let visible =
             |word: &Word| Word { end: word.end.filter(|_| self.has_outputs()), events: word.events.clone() };

@@ -22,6 +22,11 @@ pub(super) struct Timings<'a> {
 }
 
 impl Timings<'_> {
+    fn ask(&self, word: Word, system: &mut System) -> Result<OtherTiming, Halt> {
+        let trace = system.ask(&word)?;
+        Ok(Counterexample::of(self.hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+    }
+
     /// The counterexample's path with the move at `blamed` timed like its edge's sample.
     pub fn like_sample(
         &self,
@@ -46,8 +51,7 @@ impl Timings<'_> {
         let Some(word) = word.filter(|word| !word.is_equivalent(&old, grid)) else {
             return Ok(OtherTiming::Impossible);
         };
-        let trace = system.ask(&word)?;
-        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+        self.ask(word, system)
     }
 
     /// The move at `blamed` timed like its edge's sample, and after it the counterexample's own delays. The
@@ -60,7 +64,6 @@ impl Timings<'_> {
         system: &mut System,
     ) -> Result<OtherTiming, Halt> {
         let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
-
         let route = self.evidence.route(own[blamed].edge, hypothesis, system.traces());
         let Some(prefix) = route.and_then(|route| imitate(hypothesis, own, &route.moves, grid)) else {
             return Ok(OtherTiming::Impossible);
@@ -73,8 +76,7 @@ impl Timings<'_> {
             return Ok(OtherTiming::Impossible);
         }
         let word = watching(with_same_delays(hypothesis, &prefix, wrong), wrong, end_root);
-        let trace = system.ask(&word)?;
-        Ok(Counterexample::of(hypothesis, &trace).map_or(OtherTiming::Right(word), OtherTiming::Wrong))
+        self.ask(word, system)
     }
 
     /// Tries the rest of a counterexample after slower and faster timings of its own start, and of the access

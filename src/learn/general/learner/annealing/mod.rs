@@ -194,9 +194,8 @@ impl Annealing {
             words.extend((0..tuning::NEIGHBOURS).map(|_| self.words(system).neighbour(&trace.word())));
         }
         self.add_words(&words, system)?;
-        // Should the score see no fault where the hypothesis has one, this still uses up the effort.
-        self.progress.passes += usize::from(!wrong.is_empty());
-        self.progress.is_promising = wrong.is_empty() || self.progress.passes <= 2 * tuning::PASSES.1;
+        // The score cuts very long series of silent timeouts short. A fault that it cannot see cannot be mended.
+        self.progress.is_promising = wrong.is_empty() || self.score.errors > 0;
         Ok(wrong.is_empty())
     }
 
