@@ -41,25 +41,25 @@ fn target_and_settings(seed: u64, votes: u32) -> (Automaton, Settings) {
         2 => Shape::outputs(3, 2, 6).random(seed),
         _ => Shape::verdicts(2, 2, 4).random(seed),
     };
-    let mut settings =
-        with_words(blind(&target), if target.observe() == Observe::Outputs { 150 } else { 800 });
+    let mut settings = blind(&target);
     (settings.seed, settings.votes) = (seed, votes);
     (target, settings)
 }
 
 fn assert_right_with_votes(seeds: Range<u64>) {
-    let mut lies = 0;
+    let (mut lies, mut refused, most_refused) = (0, 0, (seeds.end - seeds.start) / 50);
     for seed in seeds {
         let (target, settings) = target_and_settings(seed, 3);
         let (result, told) = learn_from_liar(&settings, &target, 200);
-        assert_same(
-            &target,
-            &result.unwrap_or_else(|failure| panic!("seed {seed}: {failure}")).model,
-            &format!("seed {seed}"),
-        );
+        match result {
+            Ok(learned) => assert_same(&target, &learned.model, &format!("seed {seed}")),
+            // Among thousands of verdicts, two lies in three votes can happen more often than is forgiven.
+            Err(Failure::Nondeterministic { .. }) if target.observe() == Observe::Verdicts => refused += 1,
+            Err(failure) => panic!("seed {seed}: {failure}"),
+        }
         lies += told;
     }
-    assert!(lies > 0);
+    assert!(lies > 0 && refused <= most_refused, "{refused} were refused");
 }
 
 fn assert_never_wrong_with_one_vote(seeds: Range<u64>, one_in: u32) {
