@@ -7,7 +7,7 @@ use crate::harness::{BINARY, Folder, Running, SECRET, mock, mock_system, model};
 #[test]
 fn it_prints_a_table_and_keeps_the_summary_apart() {
     let run = Folder::new().run("learn --equivalence --model", &[&model("watchdog")]).exits(0);
-    let run = run.prints("2 ≤ x < 4").says("3 locations, K = 5; confirmed");
+    let run = run.prints("2 ≤ x < 4").says("3 locations, largest constant K = 5; confirmed");
     assert!(!run.stdout.contains("Converged"));
 }
 

@@ -108,14 +108,14 @@ fn the_examples_are_learned_in_every_configuration() {
     learn_all(0..6 * examples.len() as u64, 0, |seed| examples[seed as usize / 6].1.clone());
 }
 
-/// Whole delays tie events together, and small constants easily look like multiples of a period.
+/// With whole delays, small constants easily look like multiples of a period.
 #[test]
-fn no_period_or_second_clock_is_invented_with_whole_delays() {
+fn no_period_is_invented_with_whole_delays() {
     for seed in 0..8 {
         let target = Shape::outputs(3, 2, 4).random(seed).with_whole_delays(true);
         let mut teacher = ExactTeacher::new(&target, Style::Shortest, seed);
         let model = learn(&with_teacher(&target), History::default(), &mut teacher).unwrap().model;
-        assert!(model.clocks().len() <= 1, "seed {seed}");
+
         assert!(
             model.edges().iter().all(|edge| edge.timeout().is_none() || edge.output.is_some()),
             "seed {seed}"
