@@ -4,7 +4,7 @@
 //! rewriting removes. Such luck rarely repeats. Learning from the model costs no query of the system, and an
 //! exact comparison ends it, so whatever comes out behaves as the model does.
 
-use super::learner::Learner;
+use super::learner::{Learner, Origin};
 use super::oracle::{Oracle, Stop};
 use super::{Checking, Failure, History, Settings, Teacher};
 use crate::automata::general::{Automaton, Simulator};
@@ -48,13 +48,17 @@ fn minimised(model: &Automaton) -> Automaton {
 }
 
 /// The smallest model found that behaves as this one does.
-pub(super) fn smallest(model: &Automaton, has_guessed: bool, oracle: &mut Oracle) -> Result<Automaton, Stop> {
+pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -> Result<Automaton, Stop> {
     let (mut best, mut work, mut failures) = (minimised(model), 0, 0);
     let mut settings =
         Settings { votes: 1, concurrency: 1, checking: Checking::Teacher, ..oracle.settings.clone() };
     settings.limits.queries = u64::MAX;
-    let is_worthwhile =
-        |best: &Automaton| (has_guessed || best.clocks().len() > 1) && best.edges().len() < 400;
+    let is_worthwhile = |best: &Automaton| match origin {
+        _ if best.edges().len() >= 400 => false,
+        Origin::Refined => best.clocks().len() > 1,
+        Origin::Guessed => true,
+        Origin::Annealed => false,
+    };
     while is_worthwhile(&best)
         && work < MOST_WORK / if best.clocks().len() > 2 { 2 } else { 1 }
         && failures < PATIENCE[usize::from(best.clocks().len() > 1)]

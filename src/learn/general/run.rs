@@ -65,7 +65,7 @@ impl Run {
             match self.check(&hypothesis, &mut known, oracle)? {
                 Finding::Passed(coverage) => {
                     rechecks::rule_out_leaks(oracle)?;
-                    let model = relearn::smallest(hypothesis.model(), learner.has_guessed(), oracle)?;
+                    let model = relearn::smallest(hypothesis.model(), learner.origin(), oracle)?;
                     return Ok(self.result(model, coverage, oracle));
                 }
                 Finding::Known(node) => {

@@ -70,6 +70,17 @@ pub(super) struct Learner {
     methods: Methods,
 }
 
+/// How a hypothesis has come about, which tells whether it may be larger than it need be.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    /// Every step had its evidence.
+    Refined,
+    /// Some step was a guess, or locations had to be copied because clocks swap values.
+    Guessed,
+    /// Annealing has searched for the smallest.
+    Annealed,
+}
+
 struct Methods {
     refining: Refining,
     /// While this is some, it makes the hypotheses.
@@ -96,9 +107,15 @@ impl Learner {
         self
     }
 
-    /// Whether some step was a guess, which may have left the hypothesis larger than it need be.
-    pub fn has_guessed(&self) -> bool {
-        self.methods.refining.guesses > 0 || self.methods.restarts > 0 || self.methods.annealed.is_some()
+    pub fn origin(&self) -> Origin {
+        let Methods { refining, annealing, annealed, restarts, .. } = &self.methods;
+        if annealing.as_ref().is_some_and(|annealing| !annealing.has_transfers()) {
+            Origin::Annealed
+        } else if refining.guesses > 0 || *restarts > 0 || annealed.is_some() {
+            Origin::Guessed
+        } else {
+            Origin::Refined
+        }
     }
 
     /// A hypothesis that agrees with every word that the learner has asked.

@@ -54,13 +54,16 @@ impl Review<'_> {
             None
         } else if !hypothesis.has_outputs {
             // Verdicts show too little for annealing to be the first remedy.
-            (self.is_guessing() && self.restarts > 0).then_some(Effort::Full)
+            ((self.is_guessing() && self.restarts > 0)
+                || (self.has_unlocated_faults()
+                    && self.refining.unlocated > tuning::UNLOCATED_BEFORE_ANNEALING_VERDICTS))
+                .then_some(Effort::Full)
         } else if self.is_guessing() || self.has_unlocated_faults() || self.has_many_guards() {
             Some(Effort::Full)
         } else {
             let has_grown = constants.known().len() >= tuning::CONSTANTS_BEFORE_ANNEALING
                 && hypothesis.locations().count() >= tuning::LOCATIONS_BEFORE_ANNEALING;
-            has_grown.then_some(Effort::OneClock)
+            has_grown.then_some(Effort::Brief)
         }
     }
 

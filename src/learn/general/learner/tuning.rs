@@ -54,6 +54,8 @@ pub(super) const MOST_POSTPONEMENTS: usize = 8;
 pub(super) const GUESSES_BEFORE_RESTART: usize = 30;
 /// After this many analyses that locate no fault, a system with several clocks and few letters is annealed.
 pub(super) const UNLOCATED_BEFORE_ANNEALING: usize = 25;
+/// With verdicts, annealing takes thousands of words, so it waits for more of them.
+pub(super) const UNLOCATED_BEFORE_ANNEALING_VERDICTS: usize = 60;
 pub(super) const MOST_ANNEALED_LETTERS: usize = 6;
 /// Neither counts while it happens in fewer than one of this many refinements, as in any large system.
 pub(super) const RARE_AMONG_REFINEMENTS: usize = 12;

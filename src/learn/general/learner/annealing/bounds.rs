@@ -10,7 +10,7 @@ use super::super::grid::{Grid, Time};
 const MOST_MULTIPLES: i64 = 48;
 
 pub(super) struct Bounds {
-    grid: Grid,
+    pub grid: Grid,
     /// The constants that the system is known to have, in units and in order.
     constants: Vec<i64>,
     /// A number of units that all of them are multiples of.

@@ -3,7 +3,8 @@
 use super::super::grid::NEVER;
 use super::super::hypothesis::{Edge, EdgeId, Guard, Hypothesis, Label, LocationId, Source, Trigger};
 use super::super::trace::Output;
-use super::decision_tree::{Action, DecisionTree, MAX_CLOCKS};
+use super::action::{Action, MAX_CLOCKS, Update};
+use super::decision_tree::DecisionTree;
 use super::machine::{Location, MAX_LOCATIONS, Machine, Timer};
 use crate::time::Letter;
 
@@ -23,7 +24,7 @@ impl Machine {
         let action = |edge: &Edge| Action {
             output: if edge.output == Output::UNKNOWN { Output::NONE } else { edge.output },
             target: kept.iter().position(|&location| location == edge.label.target).unwrap_or(0) as u8,
-            resets: (edge.label.sources[0] != Source::of(0)).into(),
+            update: Update::resetting((edge.label.sources[0] != Source::of(0)).into()),
         };
         let row = |edges: &Vec<EdgeId>| {
             let mut edges: Vec<&Edge> = edges.iter().map(|&edge| &hypothesis[edge]).collect();
@@ -39,19 +40,20 @@ impl Machine {
             let first = timeouts.filter(|edge| edge.reads(0)).min_by_key(|edge| edge.timer());
             let timer = first
                 .and_then(|edge| Some(Timer { clock: 0, age: edge.timer()?.1, is_silent: edge.is_silent() }));
-            let timeout = first.map_or(Action { output: Output::NONE, target: 0, resets: 1 }, action);
+            let timeout = first
+                .map_or(Action { output: Output::NONE, target: 0, update: Update::resetting(1) }, action);
             Location { rows: hypothesis[id].rows.iter().map(row).collect(), timer, timeout }
         };
         let mut machine = Self { clocks: 1, locations: kept.iter().map(location).collect() };
         if machine.has_endless_timeouts() {
-            machine.locations.iter_mut().for_each(|location| location.timeout.resets = 1);
+            machine.locations.iter_mut().for_each(|location| location.timeout.update = Update::resetting(1));
         }
         machine
     }
 
     /// With verdicts, a location stands once for each verdict that it is entered with.
     pub fn to_hypothesis(&self, has_outputs: bool, empty_word: Output) -> Hypothesis {
-        let letters = self.location(0).rows.len();
+        let (letters, live) = (self.letters(), self.liveness());
         let mut hypothesis = Hypothesis::new(letters, has_outputs);
         let mut known: Vec<((u8, Output), LocationId)> = Vec::new();
         let mut label = |action: Action, hypothesis: &mut Hypothesis, open: &mut Vec<(u8, LocationId)>| {
@@ -70,14 +72,17 @@ impl Machine {
                     target
                 });
             let mut label = Label::resetting(target);
-            (0..self.clocks)
-                .filter(|clock| action.resets >> clock & 1 == 0)
-                .for_each(|clock| label.sources[clock] = Source::of(clock));
+            for clock in (0..self.clocks).filter(|&clock| live[usize::from(action.target)][clock]) {
+                label.sources[clock] = action.update.source(clock).map_or(Source::Now, Source::of);
+            }
             label
         };
         let mut open = Vec::new();
-        hypothesis[EdgeId::START].label =
-            label(Action { output: empty_word, target: 0, resets: u8::MAX }, &mut hypothesis, &mut open);
+        hypothesis[EdgeId::START].label = label(
+            Action { output: empty_word, target: 0, update: Update::resetting(u8::MAX) },
+            &mut hypothesis,
+            &mut open,
+        );
         while let Some((location, source)) = open.pop() {
             let location = self.location(location);
             let timeout = location.timer.map(|Timer { clock, age, is_silent }| {

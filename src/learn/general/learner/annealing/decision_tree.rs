@@ -1,26 +1,13 @@
 //! What a location does on one letter, as a decision tree over the clocks.
 
 use super::super::grid::{NEVER, Time};
-use super::super::trace::Output;
-
-pub(super) const MAX_CLOCKS: usize = 3;
+use super::action::{Action, MAX_CLOCKS, Resets};
 
 /// The most nodes in one decision tree.
 const MAX_NODES: usize = 41;
 
-/// For each clock, when it was last reset.
-pub(super) type Resets = [Time; MAX_CLOCKS];
-
 /// For each clock, the least and the greatest value.
 pub(super) type Ranges = [(Time, Time); MAX_CLOCKS];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Action {
-    pub output: Output,
-    pub target: u8,
-    /// One bit for each clock that is reset.
-    pub resets: u8,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Node {
@@ -96,14 +83,22 @@ impl DecisionTree {
         self.0.iter().filter_map(|node| if let Node::Test { bound, .. } = node { Some(*bound) } else { None })
     }
 
-    pub fn redirect(&mut self, old: u8, new: u8) {
-        for node in &mut self.0 {
-            if let Node::Leaf(action) = node
-                && action.target == old
-            {
-                action.target = new;
-            }
-        }
+    pub fn actions_mut(&mut self) -> impl Iterator<Item = &mut Action> {
+        self.0.iter_mut().filter_map(|node| if let Node::Leaf(action) = node { Some(action) } else { None })
+    }
+
+    pub fn tested_clocks(&self) -> impl Iterator<Item = u8> {
+        self.0.iter().filter_map(|node| if let Node::Test { clock, .. } = node { Some(*clock) } else { None })
+    }
+
+    pub fn tested_clocks_mut(&mut self) -> impl Iterator<Item = &mut u8> {
+        self.0
+            .iter_mut()
+            .filter_map(|node| if let Node::Test { clock, .. } = node { Some(clock) } else { None })
+    }
+
+    pub fn transfers(&self) -> usize {
+        self.actions().map(|action| action.update.transfers()).sum()
     }
 
     /// The nodes from the root to the leaf that applies at `now`.
@@ -114,6 +109,10 @@ impl DecisionTree {
                 Some(children[usize::from(now - resets[usize::from(clock)] > bound)].into())
             }
         })
+    }
+
+    pub fn leaf_at(&self, resets: &Resets, now: Time) -> usize {
+        self.path(resets, now).last().unwrap_or(0)
     }
 
     #[inline]

@@ -3,7 +3,8 @@
 //! Dynamic programming finds the best cuts on one clock exactly. Each part is then cut again on the others.
 
 use super::super::grid::Time;
-use super::decision_tree::{Action, DecisionTree, MAX_CLOCKS};
+use super::action::{Action, MAX_CLOCKS};
+use super::decision_tree::DecisionTree;
 
 pub(super) const MAX_ACTIONS: usize = 8;
 
@@ -105,11 +106,12 @@ impl Fitting<'_> {
 #[cfg(test)]
 mod tests {
     use super::super::super::trace::Output;
+    use super::super::action::Update;
     use super::*;
 
     const ACTIONS: [Action; 2] = [
-        Action { output: Output(1), target: 0, resets: 0 },
-        Action { output: Output(2), target: 0, resets: 0 },
+        Action { output: Output(1), target: 0, update: Update([0, 1, 2]) },
+        Action { output: Output(2), target: 0, update: Update([0, 1, 2]) },
     ];
 
     /// Fits a tree to the clock values 0 to 9 of two clocks, where the wrong action costs 1.

@@ -1,13 +1,16 @@
 //! The automata that annealing searches among: a fixed number of locations and clocks, a decision tree of
 //! guards for each location and letter, and at most one timeout a location.
 
+use std::hash::{Hash, Hasher};
+
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHasher;
 
 use super::super::grid::{NEVER, Time};
-
 use super::super::trace::Output;
-use super::decision_tree::{Action, DecisionTree, MAX_CLOCKS, Resets};
+use super::action::{Action, MAX_CLOCKS, Renaming, Resets, SAME_NUMBERS, Update};
+use super::decision_tree::DecisionTree;
 use crate::time::Letter;
 
 /// A set of locations has one bit for each, so a machine has at most this many.
@@ -34,6 +37,16 @@ pub(super) struct Location {
     pub timeout: Action,
 }
 
+impl Location {
+    pub fn actions(&self) -> impl Iterator<Item = Action> {
+        self.rows.iter().flat_map(DecisionTree::actions).chain(self.timer.map(|_| self.timeout))
+    }
+
+    pub fn actions_mut(&mut self) -> impl Iterator<Item = &mut Action> {
+        self.rows.iter_mut().flat_map(DecisionTree::actions_mut).chain([&mut self.timeout])
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Configuration {
     pub location: u8,
@@ -45,8 +58,7 @@ impl Configuration {
 
     #[inline]
     pub fn after(&self, action: Action, now: Time) -> Self {
-        let reset = |clock: usize| if action.resets >> clock & 1 == 1 { now } else { self.resets[clock] };
-        Self { location: action.target, resets: std::array::from_fn(reset) }
+        Self { location: action.target, resets: action.update.apply(self.resets, now) }
     }
 }
 
@@ -68,10 +80,11 @@ pub(super) struct Machine {
 impl Machine {
     /// Gives the machine at least so many locations, and so many clocks. What is new is random.
     pub fn grow(&mut self, locations: usize, letters: usize, clocks: usize, rng: &mut ChaCha8Rng) {
+        let locations = locations.min(MAX_LOCATIONS);
         let mut action = || Action {
             output: Output::NONE,
             target: rng.random_range(0..locations) as u8,
-            resets: rng.random_range(0..1 << clocks),
+            update: Update::random(clocks, rng),
         };
         let location = || {
             let rows = (0..letters).map(|_| DecisionTree::leaf(action())).collect();
@@ -83,6 +96,18 @@ impl Machine {
 
     pub fn location(&self, number: u8) -> &Location {
         &self.locations[usize::from(number)]
+    }
+
+    pub fn letters(&self) -> usize {
+        self.location(0).rows.len()
+    }
+
+    pub fn row(&self, location: u8, letter: u16) -> &DecisionTree {
+        &self.location(location).rows[usize::from(letter)]
+    }
+
+    pub fn row_mut(&mut self, location: u8, letter: u16) -> &mut DecisionTree {
+        &mut self.location_mut(location).rows[usize::from(letter)]
     }
 
     pub fn location_mut(&mut self, number: u8) -> &mut Location {
@@ -132,19 +157,27 @@ impl Machine {
         Waited { at, due, visited }
     }
 
-    /// Where the machine is after a delay and an event. A delay with very many timeouts is cut short.
-    pub fn after_event(&self, at: &Configuration, since: Time, time: Time, letter: Letter) -> Configuration {
-        let mut waited = self.wait(at, since, time);
+    /// Where the machine is after a delay, and a digest of the timeouts that show in it. A delay with very many
+    /// timeouts is cut short.
+    pub fn after_delay(&self, at: &Configuration, since: Time, time: Time) -> (Configuration, FxHasher) {
+        let (mut waited, mut shown) = (self.wait(at, since, time), FxHasher::default());
         for _ in 0..MOST_SILENT_TIMEOUTS {
-            if waited.due <= time {
-                let next = waited.at.after(self.location(waited.at.location).timeout, waited.due);
-                waited = self.wait(&next, waited.due, time);
+            if waited.due > time {
+                break;
             }
+            let timeout = self.location(waited.at.location).timeout;
+            (waited.due, timeout.output.0).hash(&mut shown);
+            waited = self.wait(&waited.at.after(timeout, waited.due), waited.due, time);
         }
-        waited.at.after(
-            self.location(waited.at.location).rows[letter.index()].action(&waited.at.resets, time),
-            time,
-        )
+        (waited.at, shown)
+    }
+
+    /// Where the machine is after a delay and an event, and a digest of all that it has shown.
+    pub fn react(&self, at: &Configuration, since: Time, time: Time, letter: Letter) -> (Configuration, u64) {
+        let (at, mut shown) = self.after_delay(at, since, time);
+        let action = self.location(at.location).rows[letter.index()].action(&at.resets, time);
+        action.output.0.hash(&mut shown);
+        (at.after(action, time), shown.finish())
     }
 
     pub fn is_entered(&self, number: u8) -> bool {
@@ -155,33 +188,47 @@ impl Machine {
         number == 0 || self.locations.iter().any(enters)
     }
 
-    /// The machine in which one location's part is played by another.
-    pub fn redirected(&self, from: u8, to: u8) -> Self {
-        let mut machine = self.clone();
-        if from == 0 {
-            machine.locations[0] = self.location(to).clone();
-        }
-        let (old, new) = if from == 0 { (to, 0) } else { (from, to) };
-        for location in &mut machine.locations {
-            location.rows.iter_mut().for_each(|row| row.redirect(old, new));
-            if location.timeout.target == old {
-                location.timeout.target = new;
+    /// Removes the other locations. An edge that entered one of them becomes a loop.
+    pub fn retain(&mut self, is_kept: impl Fn(usize) -> bool) {
+        let kept: Vec<usize> = (0..self.locations.len()).filter(|&at| at == 0 || is_kept(at)).collect();
+        self.locations = kept.iter().map(|&at| self.locations[at].clone()).collect();
+        for (number, location) in self.locations.iter_mut().enumerate() {
+            if !kept.contains(&location.timeout.target.into()) {
+                location.timer = None;
             }
+            for action in location.actions_mut() {
+                action.target = kept.binary_search(&action.target.into()).unwrap_or(number) as u8;
+            }
+        }
+    }
+
+    /// The machine in which one location's part is played by another, whose clocks have other numbers.
+    pub fn redirected(&self, from: u8, to: u8, renaming: Renaming) -> Self {
+        let mut machine = self.clone();
+        for action in machine.locations.iter_mut().flat_map(Location::actions_mut) {
+            if action.target == from {
+                (action.target, action.update) = (to, action.update.renamed(SAME_NUMBERS, renaming));
+            }
+        }
+        if from == 0 {
+            machine.locations[0] = machine.location(to).clone();
+            let actions = machine.locations.iter_mut().flat_map(Location::actions_mut);
+            actions.filter(|action| action.target == to).for_each(|action| action.target = 0);
         }
         machine
     }
 
-    /// Whether a cycle of timeouts resets none of their clocks, and so might go round at one instant.
+    /// Whether timeouts can follow each other for ever without reading a clock that one of them has reset, and so
+    /// might do so at one instant.
     pub fn has_endless_timeouts(&self) -> bool {
-        let timeout = |number: u8| Some((self.location(number).timer?.clock, self.location(number).timeout));
-        (0..self.locations.len() as u8).any(|start| {
-            let chain = std::iter::successors(timeout(start), |(_, action)| timeout(action.target));
-            let (mut read, mut reset) = (0, 0);
-            chain.take(self.locations.len()).any(|(clock, action)| {
-                (read, reset) = (read | 1 << clock, reset | action.resets);
-                action.target == start && read & reset == 0
-            })
-        })
+        let next = |&(number, is_reset): &(u8, [bool; MAX_CLOCKS])| {
+            let Location { timer, timeout, .. } = self.location(number);
+            timer.filter(|timer| !is_reset[timer.clock])?;
+            Some((timeout.target, timeout.update.apply(is_reset, true)))
+        };
+        let chain = |start| std::iter::successors(Some((start, [false; MAX_CLOCKS])), next);
+        (0..self.locations.len() as u8)
+            .any(|start| chain(start).nth((MAX_CLOCKS + 2) * self.locations.len()).is_some())
     }
 }
 
@@ -194,7 +241,7 @@ mod tests {
         let phase = |age, target| Location {
             rows: Vec::new(),
             timer: Some(Timer { clock: 0, age, is_silent: true }),
-            timeout: Action { output: Output::NONE, target, resets: 1 },
+            timeout: Action { output: Output::NONE, target, update: Update::resetting(1) },
         };
         let light = Machine { clocks: 2, locations: vec![phase(30, 1), phase(70, 0)] };
         for (until, location, reset, due) in

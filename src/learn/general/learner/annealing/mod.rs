@@ -7,231 +7,173 @@
 //! with few locations whose every event shows something.
 //!
 //! Each of a series of [`attempts`] *cools* a machine: it tries changes, and keeps fewer and fewer that make the
-//! machine worse. A machine with few errors left is then *mended* until it has none.
+//! machine worse. The best machine so far is *mended* until it has no errors, and [`sampling`] then tries the
+//! parts of it that are still guesses. If mending stalls or bloats the machine, the next attempt is made.
 //!
 //! A machine is proposed only when it agrees with every trace. Nothing guarantees that one is found, so the
 //! effort is bounded, and the first method carries on if it is spent.
 
+mod action;
 mod attempts;
 mod bounds;
 mod conversion;
 mod decision_tree;
 mod fitting;
 mod machine;
+mod mutations;
+mod novelty;
+mod numbering;
 mod proposals;
+mod resizing;
+mod samples;
+mod sampling;
 mod schedule;
 mod score;
 mod search;
+mod separating;
+mod simplify;
 mod tuning;
 mod words;
 
-use std::collections::VecDeque;
-
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
 pub(super) use self::attempts::Effort;
-use self::attempts::{Attempt, Start};
+use self::attempts::{Attempt, Attempts, Start};
 use self::bounds::Bounds;
-use self::machine::{MAX_LOCATIONS, Machine};
-use self::score::Score;
+use self::machine::Machine;
+use self::sampling::Sampling;
 use self::search::Search;
-use self::words::Words;
 use super::hypothesis::Hypothesis;
 use super::knowledge::Knowledge;
 use super::system::{Halt, System};
-use super::trace::{Trace, Word};
+use super::trace::Word;
 
 pub(super) struct Annealing {
-    machine: Machine,
-    score: Score,
-    rng: ChaCha8Rng,
-    bounds: Bounds,
+    search: Search,
+    attempts: Attempts,
     /// Words that have shown refining a boundary or a timeout, until they are fitted.
     witnesses: Vec<Word>,
-    /// Whether the system has shown a period. Silent timeouts are then tried with several clocks, too.
-    has_period: bool,
-    purely_periodic: Option<Hypothesis>,
-    /// The attempts that are left.
-    attempts: VecDeque<Attempt>,
-    progress: Progress,
+    /// None if another attempt is due.
+    allowance: Option<Allowance>,
     /// The last machine that was proposed, and before that the hypothesis that refining has left.
     pub hypothesis: Hypothesis,
 }
 
-/// How far the present attempt has got.
-#[derive(Default)]
-struct Progress {
-    /// Whether the machine has come near enough to be worth mending.
-    is_promising: bool,
-    /// The samples that there were when it was last cooled, and the passes of mending since it last grew.
-    cooled_samples: usize,
-    passes: usize,
-    /// How often it may yet be given more locations. None until it has once been right.
-    enlargements: Option<u32>,
+/// How far mending may take the machine's cost and the search's work, before another attempt is the better remedy.
+#[derive(Clone, Copy)]
+struct Allowance {
+    cost: f64,
+    work: u64,
 }
 
 impl Annealing {
     pub fn new(knowledge: &Knowledge, effort: Effort, system: &System) -> Self {
-        let has_period = knowledge.period.is_some();
         let witnesses = knowledge.dependencies.iter().map(|known| known.trace.word());
         let short = witnesses.filter(|word| word.events.len() <= tuning::FITTED_STEPS);
+        let bounds = Bounds::new(knowledge.constants.known().iter().copied().collect(), system.grid());
+        let (letters, seed) = (knowledge.hypothesis.letters, system.oracle.settings.seed);
         Self {
-            machine: Machine::default(),
-            score: Score::new(knowledge.hypothesis.letters),
-            rng: ChaCha8Rng::seed_from_u64(system.oracle.settings.seed),
-            bounds: Bounds::new(knowledge.constants.known().iter().copied().collect(), system.grid()),
+            search: Search::new(letters, bounds, knowledge.period.is_some(), seed),
+            attempts: Attempts::new(knowledge, effort, system.grid()),
             witnesses: short.take(tuning::MOST_WITNESSES).collect(),
-            has_period,
-            purely_periodic: knowledge.purely_periodic.clone(),
-            attempts: effort.attempts(&knowledge.hypothesis, has_period || !system.grid().is_dense()),
-            progress: Progress::default(),
+            allowance: None,
             hypothesis: knowledge.hypothesis.clone(),
         }
+    }
+
+    /// Whether some edge gives one clock the value of another.
+    pub fn has_transfers(&self) -> bool {
+        self.search.machine.has_transfers()
     }
 
     /// Makes `hypothesis` agree with every trace. False if the effort for that is spent.
     pub fn fit(&mut self, system: &mut System) -> Result<bool, Halt> {
         loop {
-            while !self.progress.is_promising {
-                let Some(attempt) = self.attempts.pop_front() else { return Ok(false) };
-                self.begin(attempt, system)?;
-            }
-            if self.score.samples.len() as f64
-                > self.progress.cooled_samples as f64 * tuning::GROWTH_BEFORE_REHEATING
-            {
-                self.reheat(system)?;
-            }
-            if !self.mend(system)? {
-                self.enlarge_or_give_up(system)?;
-            } else if self.agrees_with_traces(system)? && self.passes_rare_edges(system)? {
-                return Ok(true);
+            match self.allowance {
+                None => match self.attempts.next(&self.search) {
+                    Some(attempt) => self.make(attempt, system)?,
+                    None => return Ok(false),
+                },
+                Some(Allowance { cost, work }) => {
+                    if self.search.score.work() > work || !self.mend(system)? || self.search.cost() > cost {
+                        self.allowance = None;
+                    } else if self.passes_checks(system)? {
+                        return Ok(true);
+                    }
+                }
             }
         }
     }
 
-    /// Cools a new or larger machine, with some more random words.
-    fn begin(
-        &mut self,
-        Attempt { start, locations, clocks }: Attempt,
-        system: &mut System,
-    ) -> Result<(), Halt> {
-        match start {
-            Start::Periodic => match &self.purely_periodic {
-                Some(hypothesis) => self.machine = Machine::like(hypothesis),
-                None => return Ok(()),
-            },
-            Start::Hypothesis => self.machine = Machine::like(&self.hypothesis),
-            Start::Random => self.machine = Machine::default(),
-            Start::Previous => {}
+    /// Cools a machine, which takes the place of the best one if it then costs less.
+    fn make(&mut self, attempt: Attempt, system: &mut System) -> Result<(), Halt> {
+        let (search, witnesses) = (&mut self.search, std::mem::take(&mut self.witnesses));
+        search.score.reset_weights(&search.machine);
+        if !self.attempts.has_succeeded {
+            Sampling { search, system }.add_random_words(witnesses)?;
         }
-        let clocks = clocks.min(system.oracle.settings.max_clocks).max(1);
-        self.machine.grow(locations, self.hypothesis.letters, clocks, &mut self.rng);
-        let count = tuning::RANDOM_WORDS[usize::from(!self.score.samples.is_empty())];
-        let mut words: Vec<Word> = (0..count).map(|_| self.words(system).random(system)).collect();
-        words.append(&mut self.witnesses);
-        self.add_words(&words, system)?;
-        self.score.reset_weights(&self.machine);
-        let may_be_far = matches!(start, Start::Random | Start::Previous);
-        self.search().cool(if may_be_far { tuning::HOT } else { tuning::MILD }, system)?;
+        let (best, least, work) = (search.machine.clone(), search.cost(), search.score.work());
+        let (mut machine, temperature) = match attempt.start {
+            Start::Given(machine) => (machine, tuning::MILD),
+            Start::Random => (Machine::default(), tuning::HOT),
+            Start::Warm => (best.clone(), tuning::WARM),
+            Start::Hot => (best.clone(), tuning::HOT),
+        };
+        let clocks = attempt.clocks.min(system.oracle.settings.max_clocks).max(machine.clocks).max(1);
+        machine.grow(attempt.locations, best.letters(), clocks, &mut search.rng);
+        search.adopt(machine);
+        search.cool(temperature, self.attempts.diligence(), system)?;
+        let work = search.score.work() + (search.score.work() - work) * tuning::MENDING_TO_COOLING;
+        search.shrink();
 
-        let cooled_samples = self.score.samples.len();
-        let wrong = f64::from(self.score.errors) / cooled_samples as f64;
-        let is_promising = wrong <= tuning::MENDABLE / if clocks == 2 { 2.0 } else { 1.0 };
-        self.progress = Progress { is_promising, cooled_samples, ..Progress::default() };
-        if clocks == 1 && start == Start::Previous && wrong > tuning::HOPELESS {
-            self.attempts.retain(|attempt| attempt.clocks > 1);
+        let (Machine { locations, clocks }, cost) = (&search.machine, search.cost());
+        let (locations, errors) = (locations.len(), search.score.errors);
+        tracing::debug!(locations, clocks, errors, cost, least, "annealed a machine");
+        if cost > least {
+            search.adopt(best);
         }
+        let allowance = Allowance { cost: cost.min(least) * tuning::GROWTH_BY_MENDING, work };
+        self.allowance = self.attempts.is_worth_mending(search).then_some(allowance);
         Ok(())
     }
 
-    fn reheat(&mut self, system: &mut System) -> Result<(), Halt> {
-        self.progress.cooled_samples = self.score.samples.len();
-        self.search().reheat(system)
-    }
-
-    /// False if some errors stay.
+    /// Gives the errors more weight and more company with each pass, until there are none. False if some stay.
     fn mend(&mut self, system: &mut System) -> Result<bool, Halt> {
-        let most = tuning::PASSES.0.min(tuning::PASSES.1.saturating_sub(self.progress.passes));
-        self.progress.passes += self.search().mend(most, system)?;
-        if self.score.errors > 0 {
-            tracing::debug!(errors = self.score.errors, "could not mend a machine");
+        let search = &mut self.search;
+        for pass in 0..tuning::PASSES {
+            if search.score.errors == 0 {
+                break;
+            }
+            system.oracle.heartbeat()?;
+            if pass % 2 == 1 {
+                Sampling { search, system }.add_words_near_errors()?;
+            }
+            search.repair(tuning::WORK_A_PASS);
+            if search.score.errors > 0 && pass % 3 == 2 {
+                search.try_split();
+            }
+            search.score.weigh_errors();
+        }
+        if search.score.errors > 0 {
+            tracing::debug!(errors = search.score.errors, "could not mend a machine");
             return Ok(false);
         }
-        self.search().simplify();
-        // With two clocks, the next attempt's third clock is the likelier remedy.
-        self.progress.enlargements.get_or_insert(if self.machine.clocks == 2 {
-            1
-        } else {
-            tuning::ENLARGEMENTS
-        });
+        search.simplify();
+        self.attempts.has_succeeded = true;
         Ok(true)
     }
 
-    fn enlarge_or_give_up(&mut self, system: &mut System) -> Result<(), Halt> {
-        let Some(left @ 1..) = self.progress.enlargements else {
-            self.progress.is_promising = false;
-            return Ok(());
-        };
-        let (locations, clocks) = (MAX_LOCATIONS.min(self.machine.locations.len() + 2), self.machine.clocks);
-        self.machine.grow(locations, self.hypothesis.letters, clocks, &mut self.rng);
-        (self.progress.enlargements, self.progress.passes) = (Some(left - 1), 0);
-        self.reheat(system)
-    }
-
-    /// Makes the machine the hypothesis. A trace that refutes it is fitted from now on, together with similar
-    /// words, because one wrong trace is too easily explained by an exception.
-    fn agrees_with_traces(&mut self, system: &mut System) -> Result<bool, Halt> {
+    /// Makes the machine the hypothesis, and tries it on all traces and on some new words.
+    fn passes_checks(&mut self, system: &mut System) -> Result<bool, Halt> {
         let empty_word = system.ask(&Word::default())?.last().output;
-        self.hypothesis = self.machine.to_hypothesis(system.has_outputs(), empty_word);
-        let refuting = system.traces().iter().rev().filter(|trace| !self.hypothesis.runner().agrees(trace));
-        let differences = refuting.filter_map(|trace| self.hypothesis.runner().first_difference(trace));
-        let wrong: Vec<Trace> = differences.map(|(trace, _)| trace).take(tuning::NEW_TRACES).collect();
-        let mut words = Vec::new();
-        for trace in &wrong {
-            self.score.add(trace, usize::MAX);
-            words.extend((0..tuning::NEIGHBOURS).map(|_| self.words(system).neighbour(&trace.word())));
+        self.hypothesis = self.search.machine.to_hypothesis(system.has_outputs(), empty_word);
+        let (known, mut sampling) = (system.traces().len(), Sampling { search: &mut self.search, system });
+        let mut is_refuted = sampling.add_refuting_traces(&self.hypothesis, 0)?;
+        if !is_refuted {
+            sampling.add_words_for_guesses()?;
+            is_refuted =
+                sampling.search.score.errors > 0 || sampling.add_refuting_traces(&self.hypothesis, known)?;
         }
-        self.add_words(&words, system)?;
         // The score cuts very long series of silent timeouts short. A fault that it cannot see cannot be mended.
-        self.progress.is_promising = wrong.is_empty() || self.score.errors > 0;
-        Ok(wrong.is_empty())
-    }
-
-    /// Asks words that take the edges which few samples have taken, and fits them from now on.
-    fn passes_rare_edges(&mut self, system: &mut System) -> Result<bool, Halt> {
-        let mut edges = self.score.samples_by_edge(&self.machine);
-        edges.retain(|samples| samples.len() < tuning::RARE_SAMPLES);
-        edges.sort_by_cached_key(|samples| samples.len() + self.rng.random_range(0..tuning::RARE_SAMPLES));
-        let mut words = Vec::new();
-        for samples in edges.iter().take(tuning::RARE_EDGES) {
-            let routes = samples.sample(&mut self.rng, 3).map(|&index| self.score.word_until(index));
-            let route = routes.min_by_key(|word| word.events.len()).unwrap_or_default();
-            words.push(self.words(system).neighbour(&route));
-        }
-        let known = system.traces().len();
-        self.add_words(&words, system)?;
-        Ok(self.score.errors == 0
-            && system.traces()[known..].iter().all(|trace| self.hypothesis.runner().agrees(trace)))
-    }
-
-    fn search(&mut self) -> Search<'_> {
-        let tries_silent_timeouts = self.has_period || self.machine.clocks == 1;
-        let Self { machine, score, rng, bounds, .. } = self;
-        Search { machine, score, rng, bounds, tries_silent_timeouts }
-    }
-
-    fn words(&mut self, system: &System) -> Words<'_> {
-        let Self { machine, rng, bounds, .. } = self;
-        Words { rng, grid: system.grid(), letters: machine.location(0).rows.len(), bounds, machine }
-    }
-
-    fn add_words(&mut self, words: &[Word], system: &mut System) -> Result<(), Halt> {
-        for (trace, word) in system.ask_all(words)?.iter().zip(words) {
-            self.score.add(trace, word.events.len().max(tuning::FITTED_STEPS) + word.events.len() / 2);
-        }
-        self.score.recount(&self.machine);
-        Ok(())
+        self.allowance = self.allowance.filter(|_| !is_refuted || self.search.score.errors > 0);
+        Ok(!is_refuted)
     }
 }
