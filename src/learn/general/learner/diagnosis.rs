@@ -113,6 +113,15 @@ pub(super) fn no_progress(settings: &Settings) -> Failure {
     ))
 }
 
+pub(super) fn interacting_clocks(settings: &Settings) -> Failure {
+    limit(format!(
+        "the model keeps growing without getting better. The system seems to have several timers that different events \
+         restart, and too many of them or too many states to tell their effects apart. Learn fewer letters at a time, or \
+         switch some of its timers off{}",
+        or_whole_delays(settings)
+    ))
+}
+
 pub(super) fn unanswered() -> Failure {
     Failure::InvalidAnswer("a reply does not cover its word".to_owned())
 }

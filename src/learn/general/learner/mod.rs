@@ -18,8 +18,9 @@
 //!
 //! It is not proved that the learner reaches a right hypothesis for every deterministic timed automaton, nor
 //! that a result is the smallest. Instead its work is bounded. A trace that refutes the hypothesis again and
-//! again makes guesses, guesses make restarts, and restarts are limited. Locations, guards, registers and
-//! constants have the limits in [`diagnosis`]. Each limit ends the run with its likely cause.
+//! again makes guesses, guesses make restarts, and restarts are limited. So are the faults that cannot be
+//! located, and the effort of annealing. Locations, guards, registers and constants have the limits in
+//! [`diagnosis`]. Each limit ends the run with its likely cause.
 
 mod analysis;
 mod annealing;
@@ -59,7 +60,7 @@ use self::export::TooLarge;
 use self::hypothesis::Hypothesis;
 use self::knowledge::Knowledge;
 use self::refining::Refining;
-use self::review::{Course, Review};
+use self::review::{Course, Obstacle, Review};
 use self::system::{Halt, Observations, System};
 use super::oracle::{Oracle, Stop};
 use crate::automata::general::Automaton;
@@ -173,7 +174,12 @@ impl Methods {
         let knowledge = &self.refining.knowledge;
         match if self.is_impatient { course.without_remedies() } else { course.next() } {
             Course::GoOn => {}
-            Course::GiveUp => return Err(diagnosis::no_progress(system.oracle.settings).into()),
+            Course::GiveUp(Obstacle::Guesses) => {
+                return Err(diagnosis::no_progress(system.oracle.settings).into());
+            }
+            Course::GiveUp(Obstacle::Clocks) => {
+                return Err(diagnosis::interacting_clocks(system.oracle.settings).into());
+            }
             Course::Anneal(effort) => {
                 tracing::debug!(?effort, "began annealing, since refining goes badly");
                 (self.annealing, self.annealed) =

@@ -52,11 +52,12 @@ pub(super) const TURNS_ON_BEAT: usize = 12;
 pub(super) const MOST_POSTPONEMENTS: usize = 8;
 /// After this many guesses the learner starts again, and each further start is allowed as many more.
 pub(super) const GUESSES_BEFORE_RESTART: usize = 30;
-/// After this many analyses that locate no fault, a system with several clocks and few letters is annealed.
+/// After this many analyses that locate no fault, a system with several clocks is annealed. The second number holds
+/// with verdicts, and with more than a few letters.
 pub(super) const UNLOCATED_BEFORE_ANNEALING: usize = 25;
-/// With verdicts, annealing takes thousands of words, so it waits for more of them.
-pub(super) const UNLOCATED_BEFORE_ANNEALING_VERDICTS: usize = 60;
-pub(super) const MOST_ANNEALED_LETTERS: usize = 6;
+pub(super) const UNLOCATED_BEFORE_DEAR_ANNEALING: usize = 60;
+pub(super) const FEW_LETTERS: usize = 6;
+pub(super) const MOST_ANNEALED_LETTERS: usize = 24;
 /// Neither counts while it happens in fewer than one of this many refinements, as in any large system.
 pub(super) const RARE_AMONG_REFINEMENTS: usize = 12;
 

@@ -19,7 +19,8 @@ pub(super) struct Sampling<'a, 's, 'o> {
 impl Sampling<'_, '_, '_> {
     /// Adds the words for an attempt, together with these.
     pub fn add_random_words(&mut self, others: Vec<Word>) -> Result<(), Halt> {
-        let count = tuning::RANDOM_WORDS[usize::from(!self.search.score.samples.is_empty())];
+        let usual = tuning::RANDOM_WORDS[usize::from(!self.search.score.samples.is_empty())];
+        let count = usual.max(usual * self.search.machine.letters() / tuning::USUAL_LETTERS);
         let edges = self.search.score.samples_by_edge(&self.search.machine);
         let mut source = Words::new(self.search);
         let draw = |_| match edges.choose(source.rng).filter(|_| source.rng.random_bool(tuning::ROUTED_WORDS))

@@ -20,7 +20,7 @@ pub(super) const MOST_NEAR_ATTEMPTS: usize = 30;
 /// What each attempt of the two kinds adds to the diligence of the later ones.
 pub(super) const MORE_DILIGENCE: [f64; 2] = [1.0, 0.25];
 pub(super) const MOST_DILIGENCE: f64 = 5.0;
-/// No attempt is begun after this many steps, which take about half a minute.
+/// No attempt is begun after this many steps, which take about a minute.
 pub(super) const MOST_WORK: u64 = 1_000_000_000;
 
 // Cooling and mending
@@ -113,6 +113,8 @@ pub(super) const HORIZON: (usize, i32) = (5, 2);
 /// The random words of the first attempt and of each later one, and the share of those that start with a route.
 pub(super) const RANDOM_WORDS: [usize; 2] = [170, 50];
 pub(super) const ROUTED_WORDS: f64 = 0.3;
+/// With more letters than this, there are more words in proportion.
+pub(super) const USUAL_LETTERS: usize = 4;
 /// The events of a random word, and those that are added to a word near a given one and to a separating word.
 pub(super) const RANDOM_EVENTS: usize = 12;
 pub(super) const FURTHER_EVENTS: [usize; 2] = [8, 4];
