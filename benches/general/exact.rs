@@ -53,23 +53,37 @@ pub fn constants(options: &Options) {
     }
 }
 
+/// Learns so many targets of any size up to a shape's, with an exact teacher.
+fn family(
+    options: &Options,
+    name: &'static str,
+    shape: Shape,
+    targets: u64,
+) -> (&'static str, Vec<Measurement>) {
+    let learn =
+        |seed: u64| learn_exactly(&format!("{name}, seed {seed},"), &shape.at_most(seed).random(seed));
+    (name, options.seeds(targets).map(|seed| learn(FIRST_UNSEEN_SEED + seed)).collect())
+}
+
+/// The learner's settings were chosen with seeds below this in view.
+const FIRST_UNSEEN_SEED: u64 = 1000;
+
 pub fn clocks(options: &Options) {
-    let family = |clocks: usize| {
-        let shape = Shape::outputs(6, 3, 10).with_clocks(clocks);
-        options
-            .seeds(250)
-            .map(|seed| {
-                learn_exactly(&format!("{clocks} clocks, seed {seed},"), &shape.at_most(seed).random(seed))
-            })
-            .collect()
-    };
-    print_families(&[("2 clocks", family(2)), ("3 clocks", family(3))]);
+    let family = |name, clocks| family(options, name, Shape::outputs(6, 3, 10).with_clocks(clocks), 250);
+    print_families(&[family("2 clocks", 2), family("3 clocks", 3)]);
+}
+
+pub fn clocks_with_verdicts(options: &Options) {
+    let family = |name, clocks| family(options, name, Shape::verdicts(6, 3, 10).with_clocks(clocks), 50);
+    print_families(&[family("2 clocks", 2), family("3 clocks", 3)]);
 }
 
 pub fn silent(options: &Options) {
     let shape = Shape { silent: 0.5, ..Shape::outputs(6, 3, 12) };
-    let learn = |seed: u64| learn_exactly(&format!("seed {seed}"), &shape.at_most(seed).random(seed));
-    print_families(&[("silent timeouts", options.seeds(200).map(learn).collect())]);
+    print_families(&[
+        family(options, "1 clock", shape, 200),
+        family(options, "2 clocks", shape.with_clocks(2), 50),
+    ]);
 }
 
 pub fn windows(_: &Options) {

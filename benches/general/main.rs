@@ -35,7 +35,7 @@ impl Options {
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 10] = [
+const PARTS: [(&str, Part); 11] = [
     ("examples", blind::examples),
     ("outputs", blind::outputs),
     ("verdicts", blind::verdicts),
@@ -43,6 +43,7 @@ const PARTS: [(&str, Part); 10] = [
     ("speed", exact::speed),
     ("constants", exact::constants),
     ("clocks", exact::clocks),
+    ("clocks-with-verdicts", exact::clocks_with_verdicts),
     ("silent", exact::silent),
     ("windows", exact::windows),
     ("rigs", exact::rigs),

@@ -5,7 +5,7 @@ use ticklearn::learn::general::{Failure, History, Settings, Teacher, learn};
 use ticklearn::learn::{Interruption, Query, Round};
 use ticklearn::time::{Alphabet, InputWord, Reaction, Reply};
 
-use crate::targets::{example, sliding_window};
+use crate::targets::{Shape, example, sliding_window};
 use crate::teacher::{ExactTeacher, Style, blind, with_teacher};
 use crate::{reactions, word};
 
@@ -92,6 +92,17 @@ fn more_clocks_than_the_limit() {
         .unwrap_err();
     assert!(matches!(failure, Failure::LimitReached(_)));
     assert_says(&failure, "clocks");
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn too_many_clocks_that_interact_freely() {
+    let target = Shape::outputs(5, 3, 10).with_clocks(5).random(0);
+    let mut teacher = ExactTeacher::new(&target, Style::Shortest, 0);
+    teacher.most_runs = 30_000;
+    let failure = learn(&with_teacher(&target), History::default(), &mut teacher).unwrap_err();
+    assert!(matches!(failure, Failure::LimitReached(_)), "{failure}");
+    assert_says(&failure, "several timers");
 }
 
 #[test]

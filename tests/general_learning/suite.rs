@@ -110,7 +110,7 @@ fn the_examples_are_learned_in_every_configuration() {
 
 /// With whole delays, small constants easily look like multiples of a period.
 #[test]
-fn no_period_is_invented_with_whole_delays() {
+fn no_period_or_clock_is_invented_with_whole_delays() {
     for seed in 0..8 {
         let target = Shape::outputs(3, 2, 4).random(seed).with_whole_delays(true);
         let mut teacher = ExactTeacher::new(&target, Style::Shortest, seed);
@@ -120,5 +120,22 @@ fn no_period_is_invented_with_whole_delays() {
             model.edges().iter().all(|edge| edge.timeout().is_none() || edge.output.is_some()),
             "seed {seed}"
         );
+        assert!(model.clocks().len() <= 1, "seed {seed}");
+    }
+}
+
+/// Counterexample analysis alone copies these targets' locations without end.
+#[test]
+fn freely_interacting_clocks_give_a_model_of_the_targets_size() {
+    let (outputs, verdicts) = (Shape::outputs(6, 3, 10), Shape::verdicts(6, 3, 10));
+    for target in
+        [outputs.with_clocks(3).at_most(146).random(146), verdicts.with_clocks(2).at_most(5).random(5)]
+    {
+        let mut teacher = ExactTeacher::new(&target, Style::Shortest, 0);
+        let model = learn(&with_teacher(&target), History::default(), &mut teacher).unwrap().model;
+
+        assert_eq!(difference(&target, &model), None);
+        assert!(model.clocks().len() <= target.clocks().len());
+        assert!(model.locations().len() <= target.locations().len() + 1);
     }
 }

@@ -67,6 +67,9 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
         // Whole delays tie all events together, which hides which of them a guard reads. A model also has a
         // meaning for the other delays, and what agrees with it on all delays agrees on the whole ones.
         settings.whole_delays = model.whole_delays() && failures % 2 == 1;
+        // With a clock fewer, the learner has to look for other explanations first.
+        settings.max_clocks =
+            if failures % 3 == 1 { best.clocks().len() - 1 } else { oracle.settings.max_clocks };
         let source = best.clone().with_whole_delays(settings.whole_delays);
         let mut system = ModelAsSystem { model: source.simulator(), outer: oracle, work: 0 };
         let found = relearn(&source, &mut Oracle::new(&settings, History::default().0, &mut system));

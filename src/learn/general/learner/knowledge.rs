@@ -62,6 +62,8 @@ pub(super) struct Knowledge {
     pub dependencies: Vec<Dependency>,
     /// How often the hypothesis has been changed in some other way where a second clock seemed needed.
     pub avoided_clocks: usize,
+    /// Whether the settings allow no second clock.
+    pub is_limited_to_one_clock: bool,
     pub rng: ChaCha8Rng,
 }
 
@@ -84,6 +86,7 @@ impl Knowledge {
             witnesses: Vec::new(),
             dependencies: Vec::new(),
             avoided_clocks: 0,
+            is_limited_to_one_clock: settings.max_clocks == 1,
             rng: ChaCha8Rng::seed_from_u64(settings.seed.wrapping_add(restarts.into())),
         }
     }

@@ -3,7 +3,7 @@
 //! An edge needs two registers if two dependencies pass along it with different moments. But the two may
 //! instead have taken different edges in truth, because a guard or a location on their way is still unknown.
 //! A needless second register spreads to other locations and is rarely undone. So while one clock has served
-//! for many locations, the other explanation is tried first, a limited number of times.
+//! for many locations, or no second is allowed, the other explanation is tried first, a limited number of times.
 
 use super::dependency::Dependency;
 use super::evidence::Route;
@@ -17,6 +17,7 @@ impl Knowledge {
     pub fn seems_to_have_one_clock(&self) -> bool {
         let timed =
             self.hypothesis.locations().filter(|&location| self.hypothesis[location].registers > 0).count();
+        let timed = timed + if self.is_limited_to_one_clock { tuning::LOCATIONS_WITH_ONE_CLOCK } else { 0 };
         timed >= tuning::LOCATIONS_WITH_ONE_CLOCK
             && self.avoided_clocks < tuning::AVOIDED_CLOCKS_A_LOCATION * timed
             && self.hypothesis.most_registers() == 1

@@ -32,6 +32,8 @@ mod score;
 mod search;
 mod separating;
 mod simplify;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod words;
 

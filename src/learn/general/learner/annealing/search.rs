@@ -23,7 +23,7 @@ pub(super) struct Search {
     pub score: Score,
     pub rng: ChaCha8Rng,
     pub bounds: Bounds,
-    /// Whether the system has shown a period. Silent timeouts are then tried with several clocks, too.
+    /// Whether the system has shown a period. Silent timeouts are then likely, even with several clocks.
     has_period: bool,
     /// Whether changes may bring transfers.
     pub tries_transfers: bool,
@@ -80,7 +80,8 @@ impl Search {
     /// Tries changes at one temperature, until this much work is done.
     pub fn run(&mut self, work: u64, temperature: f64) {
         let (end, price) = (self.score.work() + work, tuning::price_of_a_test(temperature));
-        let tries_silent_timeouts = self.has_period || self.machine.clocks == 1;
+        let silent_timeouts =
+            tuning::SILENT_TIMEOUTS[usize::from(self.has_period || self.machine.clocks == 1)];
         while self.score.work() < end {
             self.score.charge(WORK_A_CHANGE);
             let index = match self.score.errors > 0 && self.rng.random_bool(tuning::FOCUS) {
@@ -94,7 +95,7 @@ impl Search {
             }
             let trial = Trial { sample: Some(index), tolerance, price };
             let proposals = Proposals::at(index, &self.machine, &self.score, &self.bounds, &mut self.rng);
-            match proposals.with_transfers(self.tries_transfers).draw(tries_silent_timeouts, price) {
+            match proposals.with_transfers(self.tries_transfers).draw(silent_timeouts, price) {
                 Some(Change::Tree { location, letter, tree, is_fitted }) => {
                     let sample = trial.sample.filter(|_| !is_fitted);
                     self.try_tree(location, letter, tree, Trial { sample, ..trial });

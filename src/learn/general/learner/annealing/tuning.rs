@@ -85,10 +85,11 @@ pub(super) const DISPENSABLE_CLOCK: f64 = 0.05;
 /// The share of changes that are drawn near an error, and the chance of each further step back from it.
 pub(super) const FOCUS: f64 = 0.7;
 pub(super) const STEP_BACK: f64 = 0.7;
-/// The shares of changes that copy a location, that concern a silent timeout, and that fit a decision tree anew.
+/// The shares of changes that copy a location, and that fit a decision tree anew.
 pub(super) const COPIES: f64 = 0.0005;
-pub(super) const SILENT_TIMEOUTS: f64 = 0.1;
 pub(super) const FITTED_TREES: f64 = 0.04;
+/// The shares of changes that concern a silent timeout: where nothing suggests one, and where something does.
+pub(super) const SILENT_TIMEOUTS: [f64; 2] = [0.01, 0.1];
 /// The shares of changes that concern the timer, at a timeout and at a letter.
 pub(super) const TIMERS: [f64; 2] = [0.3, 0.02];
 /// The share of changes to an action that may bring a transfer.

@@ -53,9 +53,10 @@ impl<'a> Proposals<'a> {
         Self { tries_transfers: are_tried && self.machine.clocks > 1, ..self }
     }
 
-    /// One change, of a kind that is drawn at random. `price` is what a test costs.
-    pub fn draw(mut self, tries_silent_timeouts: bool, price: f64) -> Option<Change> {
-        let is_silent = tries_silent_timeouts && self.rng.random_bool(tuning::SILENT_TIMEOUTS);
+    /// One change, of a kind that is drawn at random. `silent_timeouts` is the chance that it concerns one, and
+    /// `price` is what a test costs.
+    pub fn draw(mut self, silent_timeouts: f64, price: f64) -> Option<Change> {
+        let is_silent = self.rng.random_bool(silent_timeouts);
         let is_timer = self.rng.random_bool(tuning::TIMERS[usize::from(self.sample.kind != Kind::Timeout)]);
         match self.sample.kind {
             _ if is_silent => self.silent_timeout().map(Change::Timeout),
