@@ -4,6 +4,7 @@ use super::grid::Time;
 use super::hypothesis::{Hypothesis, MAX_REGISTERS};
 use super::run::Move;
 use crate::automata::general::Automaton;
+use crate::learn::coverage::counted;
 use crate::learn::general::{Failure, Settings};
 
 /// Growth past these limits is taken to be endless.
@@ -84,9 +85,9 @@ pub(super) fn too_many_clocks(hypothesis: &Hypothesis, settings: &Settings) -> F
     let advice =
         if settings.max_clocks < MAX_REGISTERS { "Raise `limits.clocks`, or configure" } else { "Configure" };
     limit(format!(
-        "the model needs more than {} clocks. {reader} seems to depend on the times of that many earlier events, as \
+        "the model needs more than {}. {reader} seems to depend on the times of more earlier events than that, as \
          in a sliding window or a cache with many keys. {advice} the system with a smaller window or fewer keys",
-        settings.max_clocks.min(MAX_REGISTERS)
+        counted(settings.max_clocks.min(MAX_REGISTERS) as u64, "clock")
     ))
 }
 
