@@ -5,37 +5,11 @@
 
 pub mod general;
 
-mod answers;
-mod borderline;
-mod class;
-mod class_checks;
-mod configurations;
-mod counterexample;
-mod coverage;
-mod diagnosis;
 mod driver;
-mod history;
-mod leaks;
-mod learner;
-mod lstar;
-mod oracle;
-mod outcome;
-mod rounds;
-mod run;
-mod separation;
-mod settings;
-mod stride;
-mod symbolic;
-mod teacher;
-mod testing;
-mod timer_restarts;
-mod trie;
-mod wall_clock;
-mod warnings;
+mod integer;
 
-pub use coverage::Coverage;
-pub use history::History;
-pub use outcome::{Evidence, Failure, Learned};
-pub use run::learn;
-pub use settings::{Algorithm, Checking, Limits, Settings, Testing};
-pub use teacher::{Answer, Interruption, Query, Round, Teacher};
+pub use driver::{Interruption, Limits, Query, Round};
+pub use integer::{
+    Algorithm, Answer, Checking, Coverage, Evidence, Failure, History, Learned, Settings, Teacher, Testing,
+    learn,
+};

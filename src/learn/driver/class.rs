@@ -1,6 +1,7 @@
 //! What the driver needs to know of a class of models.
 
-use crate::learn::{Interruption, Limits, Query, Round};
+use super::limits::Limits;
+use super::teacher::{Interruption, Query, Round};
 
 /// A word in a [`PrefixTree`]. A node's number is greater than its parent's.
 pub(crate) type Node = u32;

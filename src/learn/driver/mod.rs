@@ -7,12 +7,18 @@
 mod answers;
 mod class;
 mod history;
+mod limits;
 mod oracle;
 mod rounds;
+pub(super) mod stride;
+mod teacher;
 mod votes;
+pub(super) mod wording;
 
 pub(super) use answers::Answers;
 pub(super) use class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, ROOT, Stop};
 pub(super) use history::Stored;
+pub use limits::Limits;
 pub(super) use oracle::Oracle;
 pub(super) use rounds::{Check, Rounds, Verdict};
+pub use teacher::{Interruption, Query, Round};

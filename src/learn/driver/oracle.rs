@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::answers::Answers;
 use super::class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, Stop};
 use super::history::Stored;
+use super::teacher::Query;
 use super::votes::{Reading, Tally};
-use crate::learn::Query;
 
 /// Each slip that is seen stands for many that were not, so only a few are forgiven.
 const FORGIVEN_SLIPS: u32 = 2;

@@ -3,7 +3,7 @@
 use super::class::{Class, Fault, Stop};
 use super::history::Stored;
 use super::oracle::Oracle;
-use crate::learn::Round;
+use super::teacher::Round;
 
 /// A hypothesis, with the tests that may check it.
 pub(crate) trait Check<C: Class> {

@@ -6,8 +6,7 @@ use super::outputs::{LEAVE_OUT, Reactions, reaction_bytes};
 use super::words::InputTree;
 use super::{Failure, Settings, Teacher, replies};
 use crate::automata::general::{Automaton, Observe};
-use crate::learn::driver::{Class, Conflict, Contradiction, Fault};
-use crate::learn::{Interruption, Limits, Query, Round};
+use crate::learn::driver::{Class, Conflict, Contradiction, Fault, Interruption, Limits, Query, Round};
 use crate::time::{Input, InputWord, Reply, describe_inputs};
 
 /// What a system shows at one event.

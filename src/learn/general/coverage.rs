@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::learn::coverage::{counted, grouped, share};
+use crate::learn::driver::wording::{counted, grouped, share};
 
 /// What the last round of testing covered. It displays as a few sentences for the system's owner.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -7,21 +7,27 @@
 //! A model that is returned agrees with every reply that the system has given. Beyond that it is as
 //! good as its check: exact if the teacher's equivalence queries are, and likely if it was tested.
 
+mod annealing;
 mod check;
 mod class;
 mod coverage;
+mod diagnosis;
 mod history;
 mod hypothesis;
 mod known;
 mod learner;
+mod observations;
 mod oracle;
 mod outcome;
 mod outputs;
 mod rechecks;
+mod refining;
+mod registers;
 mod relearn;
 mod replies;
 mod run;
 mod settings;
+mod strategy;
 mod teacher;
 mod testing;
 mod verify;

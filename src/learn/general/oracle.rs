@@ -3,8 +3,7 @@
 use super::class::{General, Seen};
 use super::{Checking, Failure};
 use crate::automata::general::Observe;
-use crate::learn::Interruption;
-use crate::learn::driver::{self, Node, PrefixTree, ROOT};
+use crate::learn::driver::{self, Interruption, Node, PrefixTree, ROOT};
 use crate::time::{Input, InputWord, Reply, events_of};
 
 /// The cache, replay, votes and limits. Learners use `settings`, `queries`, `learner_bytes`,

@@ -2,7 +2,7 @@
 
 use super::Coverage;
 use crate::automata::general::Automaton;
-use crate::learn::Interruption;
+use crate::learn::driver::Interruption;
 use crate::time::InputWord;
 
 /// A model that passed its check.

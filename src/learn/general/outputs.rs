@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Failure;
-use crate::learn::coverage::grouped;
+use crate::learn::driver::wording::grouped;
 use crate::time::Reaction;
 
 /// More outputs than this that differ only in their numbers carry a running value.

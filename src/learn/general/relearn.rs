@@ -8,7 +8,7 @@ use super::learner::{Learner, Origin};
 use super::oracle::{Oracle, Stop};
 use super::{Checking, Failure, History, Settings, Teacher};
 use crate::automata::general::{Automaton, Simulator};
-use crate::learn::{Interruption, Query};
+use crate::learn::driver::{Interruption, Query};
 use crate::time::{InputWord, Reply};
 
 /// The work that all attempts together, and one attempt, may do. It is counted in heartbeats, of which a

@@ -2,7 +2,7 @@
 
 use super::{Failure, Settings};
 use crate::automata::general::Observe;
-use crate::learn::coverage::counted;
+use crate::learn::driver::wording::counted;
 use crate::time::{Input, Moments, Reaction, Reply, describe_inputs};
 
 /// The reply as the learner should see it, or the reason why it does not fit this word.

@@ -1,7 +1,7 @@
 //! What to learn, how, and within which limits.
 
 use crate::automata::general::Observe;
-use crate::learn::Limits;
+use crate::learn::driver::Limits;
 use crate::time::{Alphabet, InputWord};
 
 /// The settings of one run. With the same answers, the same settings ask the same words.

@@ -1,7 +1,7 @@
 //! What the general learner needs from the world.
 
 use crate::automata::general::Automaton;
-use crate::learn::{Interruption, Query, Round};
+use crate::learn::driver::{Interruption, Query, Round};
 use crate::time::{InputWord, Reply};
 
 /// The system under learning, and whoever keeps the record. It is to the general learner what

@@ -4,8 +4,7 @@ use super::Coverage;
 use super::coverage::{POINT, in_units};
 use super::oracle::Oracle;
 use crate::automata::general::{Automaton, Observe, Trigger};
-use crate::learn::coverage::{counted, grouped};
-use crate::learn::warnings::{about_slips, name_letters};
+use crate::learn::driver::wording::{about_slips, counted, grouped, name_letters};
 use crate::time::{Input, Letter, describe_inputs};
 
 pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Oracle) -> Vec<String> {

@@ -32,7 +32,7 @@ use self::suite::Suite;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
 use super::{Coverage, Stopped, Testing, rechecks};
-use crate::learn::coverage::{counted, grouped};
+use crate::learn::driver::wording::{counted, grouped};
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::InputWord;
 

@@ -1,6 +1,6 @@
 //! Going over more things than can be listed, in an order that looks random.
 
-use crate::learn::stride::scattering_stride;
+use crate::learn::driver::stride::scattering_stride;
 
 /// The numbers below a count, each once and then all over again. Those that have been taken are spread
 /// evenly at every stage.

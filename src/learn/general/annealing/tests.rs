@@ -1,0 +1,103 @@
+//! Properties that the search relies on, tried on seeded machines that are fitted to random outputs.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::bounds::Bounds;
+use super::machine::{Configuration, Machine};
+use super::score::Score;
+use super::search::Search;
+use super::separating::Separating;
+use crate::learn::general::observations::{Grid, Output, Step, Trace};
+use crate::time::Letter;
+
+const LETTERS: usize = 2;
+
+fn random_trace(rng: &mut ChaCha8Rng) -> Trace {
+    let mut steps = vec![Step { time: 0, letter: None, output: Output::NONE }];
+    for position in 0..8 {
+        let letter = rng.random_bool(0.85).then(|| Letter::at(rng.random_range(0..LETTERS)));
+        let time = steps[position].time + rng.random_range(1..5);
+        steps.push(Step { time, letter, output: Output(rng.random_range(1..3)) });
+    }
+    Trace { quiet: Some(steps[8].time + 3), steps }
+}
+
+/// A search that has run for long enough to have guards, timers and transfers.
+fn search(seed: u64) -> Search {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let mut search = Search::new(LETTERS, Bounds::new(vec![3, 6], Grid::new(true)), true, seed);
+    (0..40).for_each(|_| search.score.samples.add(&random_trace(rng), usize::MAX));
+    let mut machine = Machine::default();
+    machine.grow(5, LETTERS, 3, rng);
+    search.adopt(machine);
+    search.tries_transfers = true;
+    search.run(40_000, 1.0);
+    search
+}
+
+/// A digest of what the machine shows up to each event.
+fn shown(machine: &Machine, events: &[(i64, Letter)]) -> Vec<u64> {
+    let (mut at, mut since) = (Configuration::START, 0);
+    let react = |&(time, letter)| {
+        let digest;
+        (at, digest) = machine.react(&at, std::mem::replace(&mut since, time), time, letter);
+        digest
+    };
+    events.iter().map(react).collect()
+}
+
+#[test]
+fn the_running_score_is_the_one_that_a_recount_gives() {
+    for seed in 0..10 {
+        let Search { machine, score, .. } = search(seed);
+        let fresh = Score::new(score.samples.clone(), &machine);
+        let near_errors = |score: &Score| {
+            (0..score.samples.len()).filter(|&at| score.is_near_error(at)).collect::<Vec<_>>()
+        };
+
+        assert_eq!(score.errors, fresh.errors, "seed {seed}");
+        assert!(score.before == fresh.before, "seed {seed}");
+        assert_eq!(score.visits_by_location(), fresh.visits_by_location(), "seed {seed}");
+        assert_eq!(near_errors(&score), near_errors(&fresh), "seed {seed}");
+    }
+}
+
+#[test]
+fn renumbering_clocks_changes_no_behaviour() {
+    let mut with_transfers = 0;
+    for seed in 0..10 {
+        let Search { machine, mut rng, .. } = search(seed);
+        let mut renumbered = machine.clone();
+        renumbered.renumber_clocks(|_| true);
+        with_transfers += usize::from(machine.has_transfers());
+
+        for events in (0..50).map(|_| random_trace(&mut rng).word().events) {
+            assert_eq!(shown(&machine, &events), shown(&renumbered, &events), "seed {seed}");
+        }
+    }
+    assert!(with_transfers > 0);
+}
+
+#[test]
+fn a_separating_word_tells_the_mutant_from_the_machine() {
+    let mut words = 0;
+    for seed in 0..4 {
+        let mut search = search(seed);
+        let machine = search.machine.clone();
+        let mutations = machine.mutations(search.bounds.grid);
+        let mutations: Vec<_> = mutations.sample(&mut search.rng, 60).copied().collect();
+        let mut separating = Separating::new(&mut search);
+        for (mutation, word) in
+            mutations.into_iter().filter_map(|mutation| Some((mutation, separating.word_for(mutation)?)))
+        {
+            let mut mutant = machine.clone();
+            mutation.apply(&mut mutant);
+            words += 1;
+
+            assert_ne!(shown(&machine, &word.events), shown(&mutant, &word.events), "seed {seed}");
+        }
+    }
+    assert!(words > 10, "only {words} words");
+}

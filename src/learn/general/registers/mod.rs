@@ -1,0 +1,10 @@
+//! The automaton that the methods of learning build, whose clocks are registers: how it runs, and how it becomes a
+//! model with clocks.
+
+mod edge;
+pub(super) mod export;
+mod hypothesis;
+pub(super) mod run;
+
+pub(super) use edge::{Edge, EdgeId, Guard, Label, LocationId, MAX_REGISTERS, Source, Trigger};
+pub(super) use hypothesis::Hypothesis;
