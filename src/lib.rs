@@ -32,6 +32,7 @@ pub mod time;
 
 mod adapter;
 mod api;
+mod budget;
 mod callback;
 mod runner;
 mod session;

@@ -9,7 +9,9 @@ pub struct TooLarge {
 }
 
 impl TooLarge {
+    /// Every loop with a limit calls this, so it is also where they are charged to the run's budget.
     pub(crate) fn check(used: usize, limit: usize, what: &'static str) -> Result<(), Self> {
+        crate::budget::spend(4);
         if used > limit { Err(Self { limit, what }) } else { Ok(()) }
     }
 }

@@ -189,7 +189,7 @@ impl Settings {
 
 impl Limits {
     fn for_learner(&self, memory_bytes: u64) -> learn::Limits {
-        learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes }
+        learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes, ..learn::Limits::default() }
     }
 }
 

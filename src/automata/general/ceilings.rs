@@ -1,6 +1,7 @@
 //! How far each clock's value still matters in each location.
 
 use super::Automaton;
+use crate::budget::{self, Memory};
 
 /// For each location and clock, the largest constant that the clock can be compared with before it is
 /// next reset. A clock that has none is *dead* there, and otherwise *live*.
@@ -8,6 +9,7 @@ use super::Automaton;
 pub(crate) struct Ceilings {
     clocks: usize,
     table: Vec<Option<u32>>,
+    _memory: Memory,
 }
 
 impl Ceilings {
@@ -22,15 +24,18 @@ impl Ceilings {
         }
         // Largest first, so that each entry is written once.
         uses.sort_unstable();
-        let mut table = vec![None; (automaton.locations.len() + 1) * clocks];
+        let entries = (automaton.locations.len() + 1) * clocks;
+        let _memory = Memory::of(entries * size_of::<Option<u32>>());
+        let mut table = vec![None; entries];
         while let Some((constant, location, clock)) = uses.pop() {
+            budget::spend(1);
             if table[location * clocks + clock].is_none() {
                 table[location * clocks + clock] = Some(constant);
                 let keeping = entering[location].iter().filter(|edge| !edge.reset.contains(&clock));
                 uses.extend(keeping.map(|edge| (constant, edge.from, clock)));
             }
         }
-        Self { clocks, table }
+        Self { clocks, table, _memory }
     }
 
     /// One for each clock. The position after the last location stands for having rejected for good.

@@ -7,6 +7,7 @@ use super::cycles::Cycles;
 use super::outgoing::Outgoing;
 use super::{Automaton, AutomatonError, Edge, Observe};
 use crate::automata::{Configuration, TooLarge};
+use crate::budget::{self, Memory};
 use crate::time::{Delay, Input, Letter, Reaction, Reply, TimedOutput};
 
 /// The most timeouts that one word may take, apart from those that are skipped.
@@ -146,6 +147,7 @@ struct Run<'a> {
     timed_outputs: usize,
     guards_tried: usize,
     clock_values: usize,
+    memory: Memory,
 }
 
 impl<'a> Run<'a> {
@@ -161,6 +163,7 @@ impl<'a> Run<'a> {
             timed_outputs: 0,
             guards_tried: 0,
             clock_values: 0,
+            memory: Memory::default(),
         }
     }
 
@@ -273,6 +276,7 @@ impl<'a> Run<'a> {
                     Automaton::MAX_TIMED_OUTPUTS,
                     "outputs of timeouts in one run",
                 )?;
+                self.memory.add(2 * size_of::<TimedOutput>() + output.len());
                 step.reaction.timeouts.push(TimedOutput { after: waited.clone(), output: output.clone() });
                 (silent, cycles) = (0, None);
             } else if silent < SILENT_BEFORE_SKIPPING {
@@ -311,11 +315,14 @@ impl<'a> Run<'a> {
     fn candidates(&mut self, location: usize, letter: Option<Letter>) -> Result<&'a [usize], TooLarge> {
         let edges = self.simulator.outgoing.on(location, letter);
         self.guards_tried += edges.len();
+        budget::spend((1 + edges.len()) * (1 + self.automaton.clocks.len()));
         TooLarge::check(self.guards_tried, MAX_GUARDS_TRIED, "guards tried in one run").map(|()| edges)
     }
 
     fn keep(&mut self, configurations: usize) -> Result<(), TooLarge> {
         self.clock_values += configurations * self.automaton.clocks.len().max(1);
+        self.memory
+            .add(configurations * (size_of::<Firing>() + self.automaton.clocks.len() * size_of::<Delay>()));
         TooLarge::check(self.clock_values, MAX_CLOCK_VALUES, "clock values in one run")
     }
 }

@@ -2,6 +2,7 @@
 //! word in a prefix tree.
 
 use super::class::{Class, Node, PrefixTree};
+use crate::budget::{self, Memory};
 
 pub(crate) struct Answers<C: Class> {
     words: C::Words,
@@ -13,6 +14,7 @@ pub(crate) struct Answers<C: Class> {
     overturned: Vec<Node>,
     /// The words that were run, in the order of their first runs.
     asked: Vec<Node>,
+    memory: Memory,
 }
 
 #[derive(Clone, Copy)]
@@ -29,8 +31,8 @@ impl<Seen> Fact<Seen> {
 
 impl<C: Class> Default for Answers<C> {
     fn default() -> Self {
-        let (words, facts, decided, overturned, asked) = Default::default();
-        Self { words, facts, decided, overturned, asked }
+        let (words, facts, decided, overturned, asked, memory) = Default::default();
+        Self { words, facts, decided, overturned, asked, memory }
     }
 }
 
@@ -39,17 +41,18 @@ impl<C: Class> Answers<C> {
         &self.words
     }
 
-    pub fn words_mut(&mut self) -> &mut C::Words {
-        &mut self.words
+    /// Adds words to the tree, and gives the node that `add` does.
+    pub fn add_words(&mut self, add: impl FnOnce(&mut C::Words) -> Node) -> Node {
+        let node = add(&mut self.words);
+        let lists = (self.decided.len() + self.asked.len()) * size_of::<Node>();
+        self.memory.set(self.words.bytes() + self.words.len() * size_of::<Fact<C::Seen>>() + lists);
+        budget::spend(4);
+        node
     }
 
     pub fn insert(&mut self, word: &[C::Event]) -> Node {
-        self.words.insert(word)
-    }
-
-    pub fn bytes(&self) -> usize {
-        let lists = (self.decided.len() + self.asked.len()) * size_of::<Node>();
-        self.words.bytes() + self.facts.len() * size_of::<Fact<C::Seen>>() + lists
+        budget::spend(word.len());
+        self.add_words(|words| words.insert(word))
     }
 
     fn fact(&self, node: Node) -> Fact<C::Seen> {

@@ -1,7 +1,9 @@
 //! What the driver needs to know of a class of models.
 
+use super::bounds::Bounds;
 use super::limits::Limits;
 use super::teacher::{Interruption, Query, Round};
+use crate::time::Delay;
 
 /// A word in a [`PrefixTree`]. A node's number is greater than its parent's.
 pub(crate) type Node = u32;
@@ -22,7 +24,8 @@ pub(crate) trait PrefixTree: Default {
 
     /// The non-empty prefixes of a word, longest first.
     fn lineage(&self, node: Node) -> impl Iterator<Item = Node> {
-        std::iter::successors(Some(node), |&node| self.parent(node)).take_while(|&node| node != ROOT)
+        let prefixes = std::iter::successors(Some(node), |&node| self.parent(node));
+        prefixes.take_while(|&node| node != ROOT).inspect(|_| crate::budget::spend(1))
     }
 }
 
@@ -42,6 +45,8 @@ pub(crate) trait Class: Default {
 
     fn limits(settings: &Self::Settings) -> &Limits;
     fn votes(settings: &Self::Settings) -> u32;
+    fn bounds(settings: &Self::Settings) -> Bounds;
+    fn delay(event: &Self::Event) -> &Delay;
 
     /// Whether an answer is complete only with what was seen at each event, not just at the last.
     fn needs_every_event(settings: &Self::Settings) -> bool;
@@ -81,6 +86,7 @@ pub(crate) trait Class: Default {
     fn proposed(teacher: &mut Self::Teacher<'_>, round: &Round<Self::Model>) -> Result<(), Interruption>;
     fn refuted(teacher: &mut Self::Teacher<'_>, round: u64, word: &[Self::Event])
     -> Result<(), Interruption>;
+    fn tested(teacher: &mut Self::Teacher<'_>, passed: u64, planned: u64);
     fn heartbeat(teacher: &mut Self::Teacher<'_>, cache_hits: u64) -> Result<(), Interruption>;
 }
 

@@ -1,21 +1,29 @@
 //! The one way to the system: cache, replay, votes, contradictions and limits.
 
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
 use rustc_hash::FxHashSet;
 
 use super::answers::Answers;
+use super::bounds::Bounds;
 use super::class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, Stop};
 use super::history::Stored;
 use super::teacher::Query;
 use super::votes::{Reading, Tally};
+use crate::budget::{self, Exhausted, Memory};
 
 /// Each slip that is seen stands for many that were not, so only a few are forgiven.
 const FORGIVEN_SLIPS: u32 = 2;
+
+/// About how many copies of a word exist while it is being asked.
+const COPIES: usize = 3;
 
 type Step<T, C> = Result<T, Stop<<C as Class>::Failure>>;
 
 pub(crate) struct Oracle<'a, C: Class> {
     pub settings: &'a C::Settings,
-    pub teacher: &'a mut C::Teacher<'a>,
+    pub bounds: Bounds,
     pub class: C,
     pub history: Stored<C>,
     pub answers: Answers<C>,
@@ -27,12 +35,20 @@ pub(crate) struct Oracle<'a, C: Class> {
     pub slips: u32,
     /// Whether the system has been seen to give an answer after each event.
     pub per_event: bool,
-    /// The learner's share of the memory limit.
-    pub learner_bytes: usize,
-    /// Whether the limit on queries or on memory has ended the run.
+    /// Whether a limit of the settings has ended the run.
     pub has_reached_a_limit: bool,
     last_slip: Option<Dispute<C::Seen>>,
-    cache_hits: u64,
+    shared: Rc<Shared<'a, C>>,
+    /// What the history and the class take.
+    memory: Memory,
+    /// The bytes of the largest answer so far.
+    largest_answer: usize,
+}
+
+/// What the budget's heartbeat needs, since that may come at any depth of the learner's work.
+struct Shared<'a, C: Class> {
+    teacher: RefCell<&'a mut C::Teacher<'a>>,
+    cache_hits: Cell<u64>,
 }
 
 /// A prefix on which runs disagree.
@@ -53,7 +69,7 @@ impl<'a, C: Class> Oracle<'a, C> {
         let history = history.into();
         Self {
             settings,
-            teacher,
+            bounds: C::bounds(settings),
             class: C::default(),
             queries: history.queries(),
             history,
@@ -61,11 +77,36 @@ impl<'a, C: Class> Oracle<'a, C> {
             runs: 0,
             slips: 0,
             per_event: C::needs_every_event(settings),
-            learner_bytes: 0,
             has_reached_a_limit: false,
             last_slip: None,
-            cache_hits: 0,
+            shared: Rc::new(Shared { teacher: RefCell::new(teacher), cache_hits: Cell::new(0) }),
+            memory: Memory::default(),
+            largest_answer: 0,
         }
+    }
+
+    /// Does a run's work within its budget, which is the memory limit and the teacher's heartbeat.
+    pub fn within_budget<T>(
+        mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, C::Failure>,
+    ) -> Result<T, C::Failure> {
+        let shared = self.shared.clone();
+        let heartbeat = || C::heartbeat(*shared.teacher.borrow_mut(), shared.cache_hits.get());
+        let outcome = budget::within(C::limits(self.settings).memory_bytes, &heartbeat, || {
+            self.count_memory();
+            work(&mut self)
+        });
+        outcome.unwrap_or_else(|exhausted| Err(C::failure(self.fault_of(exhausted))))
+    }
+
+    /// Calls one of the teacher's methods.
+    pub(super) fn call<T>(&self, method: impl FnOnce(&mut C::Teacher<'a>) -> T) -> T {
+        budget::suspended(|| method(*self.shared.teacher.borrow_mut()))
+    }
+
+    /// Tells the teacher how far a round of tests has got.
+    pub fn report_tests(&self, passed: u64, planned: u64) {
+        self.call(|teacher| C::tested(teacher, passed, planned));
     }
 
     /// Makes attempts until one ends without an overturned answer. Only a few slips are forgiven, so
@@ -83,20 +124,28 @@ impl<'a, C: Class> Oracle<'a, C> {
         }
     }
 
-    fn limit_reached(&mut self, limit: String) -> Stop<C::Failure> {
+    fn limit_reached(&mut self, detail: String) -> Fault {
         self.has_reached_a_limit = true;
-        Fault::LimitReached(format!("the limit on {limit} was reached")).stop::<C>()
+        Fault::LimitReached(detail)
     }
 
-    /// Lets the teacher stop the run, and enforces the memory limit.
-    pub fn heartbeat(&mut self) -> Step<(), C> {
-        C::heartbeat(self.teacher, self.cache_hits).map_err(|why| Fault::Interrupted(why).stop::<C>())?;
-        let limit = C::limits(self.settings).memory_bytes;
-        let bytes = self.answers.bytes() + self.history.bytes() + self.class.bytes() + self.learner_bytes;
-        if bytes as u64 > limit {
-            return Err(self.limit_reached(format!("memory ({} MB)", limit.div_ceil(1 << 20))));
+    fn count_memory(&mut self) {
+        self.memory.set(self.history.bytes() + self.class.bytes());
+    }
+
+    fn fault_of(&mut self, exhausted: Exhausted) -> Fault {
+        let megabytes = C::limits(self.settings).memory_bytes.div_ceil(1 << 20);
+        match exhausted {
+            Exhausted::Interrupted(why) => Fault::Interrupted(why),
+            Exhausted::Memory => {
+                self.limit_reached(format!("the limit on memory ({megabytes} MB) was reached"))
+            }
         }
-        Ok(())
+    }
+
+    /// Ends the run if its budget is exhausted.
+    pub fn check_budget(&mut self) -> Step<(), C> {
+        budget::check().map_err(|exhausted| self.fault_of(exhausted).stop::<C>())
     }
 
     /// Sees to it that each of these words has an answer. Those that have none yet go out together.
@@ -106,7 +155,6 @@ impl<'a, C: Class> Oracle<'a, C> {
         let mut sent = 0;
         unknown.retain(|&node| self.answers.seen(node).is_none() && listed.insert(node));
         while !unknown.is_empty() {
-            self.heartbeat()?;
             let wave = self.longest_of(&unknown);
             sent += wave.len();
             for (node, reading) in wave.iter().zip(self.poll(&wave)?) {
@@ -114,7 +162,7 @@ impl<'a, C: Class> Oracle<'a, C> {
             }
             unknown.retain(|&node| self.answers.seen(node).is_none());
         }
-        self.cache_hits += nodes.len().saturating_sub(sent) as u64;
+        self.shared.cache_hits.update(|hits| hits + nodes.len().saturating_sub(sent) as u64);
         Ok(())
     }
 
@@ -252,8 +300,31 @@ impl<'a, C: Class> Oracle<'a, C> {
         Ok(tallies.iter().map(Tally::reading).collect())
     }
 
-    /// One run of each word: a stored one where the history has any left, else the teacher's.
-    fn run(&mut self, nodes: &[Node]) -> Step<Vec<Vec<C::Seen>>, C> {
+    /// One run of each word. Answers are large until they have been read, so only as many words go out together as
+    /// the free memory has ample room for.
+    fn run(&mut self, mut nodes: &[Node]) -> Step<Vec<Vec<C::Seen>>, C> {
+        let (mut runs, mut memory) = (Vec::with_capacity(nodes.len()), Memory::default());
+        while !nodes.is_empty() {
+            self.check_budget()?;
+            let (mut room, mut count) = (budget::free_bytes() / 4, 0);
+            for &node in nodes {
+                let events = self.answers.words().lineage(node).count();
+                room = room.saturating_sub(self.largest_answer + COPIES * events * size_of::<C::Event>());
+                if room == 0 && count > 0 {
+                    break;
+                }
+                count += 1;
+                // What was seen is kept here, in a tally and in a reading.
+                memory.add(COPIES * (32 + events * size_of::<C::Seen>()));
+            }
+            runs.extend(self.run_together(&nodes[..count])?);
+            nodes = &nodes[count..];
+        }
+        Ok(runs)
+    }
+
+    /// A stored run of each word where the history has any left, else the teacher's.
+    fn run_together(&mut self, nodes: &[Node]) -> Step<Vec<Vec<C::Seen>>, C> {
         let limit = C::limits(self.settings).queries;
         let (mut replayed, mut queries) = (Vec::with_capacity(nodes.len()), Vec::new());
         let mut over_limit = false;
@@ -267,6 +338,9 @@ impl<'a, C: Class> Oracle<'a, C> {
                 Some(answer) => replayed.push(Some((word, answer))),
                 None if !repeat && self.queries >= limit => over_limit = true,
                 None => {
+                    self.bounds
+                        .check(word.iter().map(C::delay))
+                        .map_err(|detail| self.limit_reached(detail).stop::<C>())?;
                     self.queries += u64::from(!repeat);
                     queries.push(Query { word, repeat });
                     replayed.push(None);
@@ -275,20 +349,27 @@ impl<'a, C: Class> Oracle<'a, C> {
         }
         let fresh = match queries.is_empty() {
             true => Vec::new(),
-            false => C::run(self.teacher, &queries).map_err(|why| Fault::Interrupted(why).stop::<C>())?,
+            false => self
+                .call(|teacher| C::run(teacher, &queries))
+                .map_err(|why| Fault::Interrupted(why).stop::<C>())?,
         };
         if fresh.len() != queries.len() {
             let detail = format!("{} words got {} answers", queries.len(), fresh.len());
             return Err(Fault::InvalidAnswer(detail).stop::<C>());
         }
         if over_limit {
-            return Err(self.limit_reached(format!("queries ({limit})")));
+            return Err(self
+                .limit_reached(format!("the limit on queries ({limit}) was reached"))
+                .stop::<C>());
         }
         let mut fresh = queries.into_iter().map(|query| query.word).zip(fresh);
         let runs = replayed.into_iter().filter_map(|stored| stored.or_else(|| fresh.next()));
         let read = |(word, answer): (Vec<C::Event>, C::Answer)| {
+            self.largest_answer = self.largest_answer.max(C::answer_bytes(&answer));
             self.per_event |= C::is_per_event(&answer);
-            self.class.read(self.settings, &word, answer).map_err(Stop::Failed)
+            let seen = self.class.read(self.settings, &word, answer).map_err(Stop::Failed);
+            self.count_memory();
+            seen
         };
         runs.map(read).collect()
     }

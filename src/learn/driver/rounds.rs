@@ -44,6 +44,7 @@ impl Rounds {
         hypothesis: &mut H,
         oracle: &mut Oracle<C>,
     ) -> Result<Verdict<H::Coverage, C>, Stop<C::Failure>> {
+        oracle.check_budget()?;
         let digest = hypothesis.digest();
         // Stored rounds are used up in order, so that every replay takes the same turns. They stop
         // matching when settings have changed, and then their counterexamples may still be of use.
@@ -73,16 +74,19 @@ impl Rounds {
             Round { number, queries: oracle.queries, hypothesis: hypothesis.model(oracle.settings), digest };
         if known.is_none() {
             self.last = number;
-            C::proposed(oracle.teacher, &round).map_err(interrupted)?;
+            oracle.call(|teacher| C::proposed(teacher, &round)).map_err(interrupted)?;
         }
         let outcome = match hypothesis.is_tested() {
             true => hypothesis.test(oracle)?,
-            false => C::equivalence(oracle.teacher, &round).map_err(interrupted)?.map_or(Ok(None), Err),
+            false => oracle
+                .call(|teacher| C::equivalence(teacher, &round))
+                .map_err(interrupted)?
+                .map_or(Ok(None), Err),
         };
         if let Err(counterexample) = &outcome
             && !has_counterexample
         {
-            C::refuted(oracle.teacher, number, counterexample).map_err(interrupted)?;
+            oracle.call(|teacher| C::refuted(teacher, number, counterexample)).map_err(interrupted)?;
         }
         Ok(Verdict { round: number, outcome })
     }

@@ -27,7 +27,9 @@ impl Check<General> for HypothesisCheck<'_> {
     }
 
     fn is_refuted_by(&self, word: &[Input], oracle: &mut Oracle) -> Result<bool, Stop> {
-        Ok(oracle.can_ask(word) && self.hypothesis.difference_on(word, oracle)?.is_some())
+        Ok(oracle.can_ask(word)
+            && oracle.is_within_bounds(word)
+            && self.hypothesis.difference_on(word, oracle)?.is_some())
     }
 
     fn is_tested(&self) -> bool {

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use super::outputs::{LEAVE_OUT, Reactions, reaction_bytes};
 use super::words::InputTree;
-use super::{Failure, Settings, Teacher, replies};
+use super::{Checking, Failure, Settings, Teacher, replies};
 use crate::automata::general::{Automaton, Observe};
-use crate::learn::driver::{Class, Conflict, Contradiction, Fault, Interruption, Limits, Query, Round};
-use crate::time::{Input, InputWord, Reply, describe_inputs};
+use crate::learn::driver::{
+    Bounds, Class, Conflict, Contradiction, Fault, Interruption, Limits, Query, Round,
+};
+use crate::time::{Delay, Input, InputWord, Reply, describe_inputs};
 
 /// What a system shows at one event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +66,18 @@ impl Class for General {
 
     fn votes(settings: &Settings) -> u32 {
         settings.votes
+    }
+
+    fn bounds(settings: &Settings) -> Bounds {
+        let horizon = match &settings.checking {
+            Checking::Testing(testing) => testing.horizon,
+            Checking::Teacher => None,
+        };
+        Bounds::new(&settings.limits, horizon)
+    }
+
+    fn delay(event: &Input) -> &Delay {
+        &event.delay
     }
 
     fn needs_every_event(settings: &Settings) -> bool {
@@ -159,6 +173,10 @@ impl Class for General {
 
     fn refuted(teacher: &mut (dyn Teacher + '_), round: u64, word: &[Input]) -> Result<(), Interruption> {
         teacher.refuted(round, &word.to_vec())
+    }
+
+    fn tested(teacher: &mut (dyn Teacher + '_), passed: u64, planned: u64) {
+        teacher.tested(passed, planned);
     }
 
     fn heartbeat(teacher: &mut (dyn Teacher + '_), cache_hits: u64) -> Result<(), Interruption> {

@@ -5,9 +5,6 @@ use super::oracle::{Oracle, Stop};
 use crate::learn::driver::{Node, PrefixTree};
 use crate::time::InputWord;
 
-/// Work on a hypothesis is interrupted for a heartbeat after this many words.
-const WORDS_BETWEEN_HEARTBEATS: usize = 1024;
-
 /// Goes over the words that were run. Each new one is looked at once at least; the older ones take
 /// turns, since running them all on every hypothesis would take time quadratic in the model's size.
 #[derive(Default)]
@@ -25,45 +22,28 @@ pub(super) struct KnownAnswers {
 impl KnownAnswers {
     /// The shortest refuting word among the new ones, those that refuted before and up to `older`
     /// of the rest.
-    pub fn counterexample(
-        &mut self,
-        hypothesis: &Hypothesis,
-        older: usize,
-        oracle: &mut Oracle,
-    ) -> Result<Option<Node>, Stop> {
+    pub fn counterexample(&mut self, hypothesis: &Hypothesis, older: usize, oracle: &Oracle) -> Option<Node> {
         let (seen, all) = (self.seen, oracle.answers.asked().len());
         let mut candidates = std::mem::take(&mut self.refuting);
         candidates.extend_from_slice(&oracle.answers.asked()[seen..]);
         self.seen = all;
-        self.refuting = self.refuting_among(&candidates, hypothesis, oracle)?;
+        self.refuting = self.refuting_among(&candidates, hypothesis, oracle);
         if self.refuting.is_empty() && seen > 0 {
             let turns = self.turn..self.turn + older.min(seen);
             self.turn = turns.end % seen;
             let candidates: Vec<Node> = turns.map(|at| oracle.answers.asked()[at % seen]).collect();
-            self.refuting = self.refuting_among(&candidates, hypothesis, oracle)?;
+            self.refuting = self.refuting_among(&candidates, hypothesis, oracle);
         }
-        Ok(self
-            .refuting
-            .iter()
-            .copied()
-            .min_by_key(|&node| (oracle.answers.words().lineage(node).count(), node)))
+        self.refuting.iter().copied().min_by_key(|&node| (oracle.answers.words().lineage(node).count(), node))
     }
 
-    fn refuting_among(
-        &self,
-        words: &[Node],
-        hypothesis: &Hypothesis,
-        oracle: &mut Oracle,
-    ) -> Result<Vec<Node>, Stop> {
-        let mut refuting = Vec::new();
-        for words in words.chunks(WORDS_BETWEEN_HEARTBEATS) {
-            oracle.heartbeat()?;
-            refuting.extend(words.iter().filter_map(|&node| hypothesis.first_difference(node, oracle)));
-        }
+    fn refuting_among(&self, words: &[Node], hypothesis: &Hypothesis, oracle: &Oracle) -> Vec<Node> {
+        let mut refuting: Vec<Node> =
+            words.iter().filter_map(|&node| hypothesis.first_difference(node, oracle)).collect();
         refuting.retain(|node| !self.ignored.contains(node));
         refuting.sort_unstable();
         refuting.dedup();
-        Ok(refuting)
+        refuting
     }
 
     pub fn ignore(&mut self, node: Node) {
@@ -85,6 +65,7 @@ pub(super) fn stored_counterexample(
             oracle.history.unused(tried).find(|(_, word, reply)| hypothesis.differs_from(word, reply));
         let Some((at, word, _)): Option<(_, InputWord, _)> = differing else { return Ok(None) };
         tried = at + 1;
+        oracle.admit(&word);
         if let Some(node) = hypothesis.difference_on(&word, oracle)? {
             return Ok(Some(node));
         }

@@ -60,8 +60,9 @@ struct Methods {
     /// The greatest effort that annealing has been given.
     annealed: Option<Effort>,
     restarts: u32,
-    /// Whether to end the run rather than anneal or start again.
-    is_impatient: bool,
+    steps: u64,
+    /// If there is such a limit, the run also ends rather than anneal or start again.
+    most_steps: Option<u64>,
 }
 
 impl Learner {
@@ -69,14 +70,19 @@ impl Learner {
         let mut observations = Observations::new(oracle.settings);
         let refining =
             observations.with_system(oracle, |system| Refining::new(Knowledge::new(system, 0), system))?;
-        let methods = Methods { refining, annealing: None, annealed: None, restarts: 0, is_impatient: false };
+        let methods =
+            Methods { refining, annealing: None, annealed: None, restarts: 0, steps: 0, most_steps: None };
         Ok(Self { observations, methods })
     }
 
-    /// The same learner, but one that gives up as soon as refining goes badly.
-    pub fn impatient(mut self) -> Self {
-        self.methods.is_impatient = true;
+    /// The same learner, but one that gives up after so many steps, or as soon as refining goes badly.
+    pub fn without_remedies(mut self, most_steps: u64) -> Self {
+        self.methods.most_steps = Some(most_steps);
         self
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.methods.steps
     }
 
     pub fn origin(&self) -> Origin {
@@ -124,8 +130,11 @@ impl Methods {
 
     fn work(&mut self, system: &mut System) -> Result<(), Halt> {
         loop {
-            system.oracle.learner_bytes = system.observations.bytes();
-            system.oracle.heartbeat()?;
+            system.oracle.check_budget()?;
+            self.steps += 1;
+            if self.most_steps.is_some_and(|most| self.steps > most) {
+                return Err(diagnosis::no_progress(system.oracle.settings).into());
+            }
             if let Some(annealing) = &mut self.annealing {
                 if annealing.fit(system)? {
                     return Ok(());
@@ -143,7 +152,7 @@ impl Methods {
     fn review(&mut self, system: &mut System) -> Result<(), Halt> {
         let course = Review { refining: &self.refining, annealed: self.annealed, restarts: self.restarts };
         let knowledge = &self.refining.knowledge;
-        match if self.is_impatient { course.without_remedies() } else { course.next() } {
+        match if self.most_steps.is_some() { course.without_remedies() } else { course.next() } {
             Course::GoOn => {}
             Course::GiveUp(Obstacle::Guesses) => {
                 return Err(diagnosis::no_progress(system.oracle.settings).into());

@@ -1,13 +1,15 @@
 //! The driver's oracle as the general learner uses it, with replies for answers.
 
+use std::borrow::Cow;
+
 use super::class::{General, Seen};
 use super::{Checking, Failure};
 use crate::automata::general::Observe;
-use crate::learn::driver::{self, Interruption, Node, PrefixTree, ROOT};
-use crate::time::{Input, InputWord, Reply, events_of};
+use crate::budget::Memory;
+use crate::learn::driver::{self, Class, Interruption, Node, PrefixTree, ROOT};
+use crate::time::{Delay, Input, InputWord, Reaction, Reply, events_of};
 
-/// The cache, replay, votes and limits. Learners use `settings`, `queries`, `learner_bytes`,
-/// `heartbeat`, [`Oracle::ask`] and [`Oracle::confirm`].
+/// The cache, replay, votes and limits. Methods use `settings`, `bounds`, [`Oracle::ask`] and [`Oracle::confirm`].
 pub(super) type Oracle<'a> = driver::Oracle<'a, General>;
 
 /// Why a step of learning did not finish: `Stop::Failed(failure)` or `Stop::Restart`.
@@ -39,7 +41,13 @@ impl Oracle<'_> {
             self.ask_again(&nodes, false)?;
         }
         let nodes = self.ask_nodes(words)?;
-        Ok(nodes.into_iter().map(|node| self.reply(node)).collect())
+        let mut memory = Memory::default();
+        let reply = |(node, word): (Node, &InputWord)| {
+            let reply = self.joined(self.reply(node), word);
+            memory.add(General::answer_bytes(&reply));
+            reply
+        };
+        Ok(nodes.into_iter().zip(words).map(reply).collect())
     }
 
     /// As [`Oracle::ask`], but gives the words' places among the answers.
@@ -63,6 +71,7 @@ impl Oracle<'_> {
     pub(super) fn ask_examples(&mut self) -> Result<Vec<Node>, Stop> {
         let examples: Vec<InputWord> =
             self.settings.examples.iter().filter(|word| self.can_ask(word)).cloned().collect();
+        examples.iter().for_each(|word| self.admit(word));
         self.ask_nodes(&examples)
     }
 
@@ -71,13 +80,76 @@ impl Oracle<'_> {
         !self.settings.whole_delays || word.iter().all(|input| input.delay.is_whole())
     }
 
-    /// The word's place among the answers, whether it has been asked or not.
-    pub(super) fn node(&mut self, word: &[Input]) -> Node {
-        if self.settings.observe == Observe::Verdicts && word.iter().any(|input| input.letter.is_none()) {
-            let events: InputWord = events_of(word).into_iter().map(Input::from).collect();
-            return self.answers.insert(&events);
+    /// Extends the bound on waits for a word from outside, such as an example, that waits longer.
+    pub(super) fn admit(&mut self, word: &[Input]) {
+        for input in self.as_observed(word).iter() {
+            if self.bounds.wait().is_some_and(|wait| input.delay > Delay::whole(wait)) {
+                self.bounds.extend_past(input.delay.floor());
+            }
         }
-        self.answers.insert(word)
+    }
+
+    /// Whether a word is within the bounds as it stands.
+    pub(super) fn is_within_bounds(&self, word: &[Input]) -> bool {
+        self.bounds.check(self.as_observed(word).iter().map(|input| &input.delay)).is_ok()
+    }
+
+    /// With verdicts, each wait is added to the next event's delay.
+    fn as_observed<'w>(&self, word: &'w [Input]) -> Cow<'w, [Input]> {
+        if self.settings.observe == Observe::Verdicts && word.iter().any(|input| input.letter.is_none()) {
+            return events_of(word).into_iter().map(Input::from).collect();
+        }
+        word.into()
+    }
+
+    /// The word's place among the answers, whether it has been asked or not.
+    ///
+    /// A word with outputs may follow one timeout after another, and so stay without a letter for longer than one wait
+    /// may last. It then waits several times.
+    pub(super) fn node(&mut self, word: &[Input]) -> Node {
+        let mut word = self.as_observed(word);
+        if word.iter().any(|input| self.waits_before(input) > 0) {
+            let wait = self.bounds.wait().unwrap_or_default();
+            let split = |input: &Input| {
+                let waits = self.waits_before(input);
+                let delay = input.delay.checked_sub(&Delay::whole(waits * wait)).unwrap_or(Delay::ZERO);
+                let wait = Input { delay: Delay::whole(wait), letter: None };
+                std::iter::repeat_n(wait, waits as usize).chain([Input { delay, letter: input.letter }])
+            };
+            // One event too many is enough for the word to be refused.
+            word = word.iter().flat_map(split).take(self.bounds.events() + 1).collect();
+        }
+        self.answers.insert(&word)
+    }
+
+    /// How many waits of the greatest length are split off an input's delay.
+    fn waits_before(&self, Input { delay, .. }: &Input) -> u64 {
+        let wait = self.bounds.wait().filter(|_| self.settings.observe == Observe::Outputs);
+        wait.map_or(0, |wait| delay.floor().saturating_sub(delay.is_whole().into()) / wait)
+    }
+
+    /// The reply to a word, given the reply to that word with its long delays split.
+    fn joined(&self, reply: Reply, word: &[Input]) -> Reply {
+        match (reply, self.bounds.wait()) {
+            (Reply::Outputs(pieces), Some(wait)) => {
+                let mut pieces = pieces.into_iter();
+                let join = |input: &Input| {
+                    let mut joined = Reaction::default();
+                    for (waits, mut piece) in (0..=self.waits_before(input)).zip(&mut pieces) {
+                        let waited = Delay::whole(waits * wait);
+                        piece
+                            .timeouts
+                            .iter_mut()
+                            .for_each(|timeout| timeout.after = &timeout.after + &waited);
+                        joined.timeouts.append(&mut piece.timeouts);
+                        joined.output = piece.output;
+                    }
+                    joined
+                };
+                Reply::Outputs(word.iter().map(join).collect())
+            }
+            (reply, _) => reply,
+        }
     }
 
     /// A system with outputs has nothing to say to the empty word.

@@ -46,7 +46,7 @@ pub(super) fn spot_check(hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result
 pub(super) fn probe_running_count(word: &[Input], oracle: &mut Oracle) -> Result<(), Stop> {
     if oracle.class.reactions.running_value_hint().is_some() {
         let at_once = word.iter().map(|input| Input { delay: Delay::ZERO, letter: input.letter });
-        oracle.ask_nodes(&[at_once.cycle().take(PROBING_EVENTS).collect()])?;
+        oracle.ask_nodes(&[at_once.cycle().take(PROBING_EVENTS.min(oracle.bounds.events())).collect()])?;
     }
     Ok(())
 }

@@ -6,35 +6,25 @@
 
 use super::learner::{Learner, Origin};
 use super::oracle::{Oracle, Stop};
-use super::{Checking, Failure, History, Settings, Teacher};
+use super::{Checking, History, Settings, Teacher};
 use crate::automata::general::{Automaton, Simulator};
-use crate::learn::driver::{Interruption, Query};
+use crate::budget;
+use crate::learn::driver::{Interruption, Limits, Query};
 use crate::time::{InputWord, Reply};
 
-/// The work that all attempts together, and one attempt, may do. It is counted in heartbeats, of which a
-/// learner makes one for each step and each batch of words. Steps with three clocks are slow, so they get half.
-const MOST_WORK: u64 = 12_000;
-const MOST_WORK_AN_ATTEMPT: u64 = 5000;
+/// The learner's steps that all attempts together, and one attempt, may take. Steps with three clocks are slow, so
+/// they get half.
+const MOST_STEPS: u64 = 7000;
+const MOST_STEPS_AN_ATTEMPT: u64 = 3000;
 
 /// The attempts in a row that may bring nothing, for a model with one clock and with several.
 const PATIENCE: [u32; 2] = [1, 6];
 
-struct ModelAsSystem<'a, 'o> {
-    model: Simulator<'a>,
-    /// The run's own oracle, which may end the run meanwhile.
-    outer: &'a mut Oracle<'o>,
-    work: u64,
-}
+struct ModelAsSystem<'a>(Simulator<'a>);
 
-impl Teacher for ModelAsSystem<'_, '_> {
+impl Teacher for ModelAsSystem<'_> {
     fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
-        queries.iter().map(|query| Ok(self.model.run(&query.word)?)).collect()
-    }
-
-    fn heartbeat(&mut self, _: u64) -> Result<(), Interruption> {
-        self.work += 1;
-        let may_go_on = self.work <= MOST_WORK_AN_ATTEMPT && self.outer.heartbeat().is_ok();
-        if may_go_on { Ok(()) } else { Err("the attempt is over".into()) }
+        queries.iter().map(|query| Ok(self.0.run(&query.word)?)).collect()
     }
 }
 
@@ -44,15 +34,15 @@ fn size(model: &Automaton) -> (usize, usize, usize) {
 
 /// A model that is too large to minimise is right all the same.
 fn minimised(model: &Automaton) -> Automaton {
-    model.minimise().unwrap_or_else(|_| model.clone())
+    budget::if_memory_allows(|| model.minimise().ok()).flatten().unwrap_or_else(|| model.clone())
 }
 
 /// The smallest model found that behaves as this one does.
 pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -> Result<Automaton, Stop> {
-    let (mut best, mut work, mut failures) = (minimised(model), 0, 0);
+    let (mut best, mut steps, mut failures) = (minimised(model), 0, 0);
     let mut settings =
         Settings { votes: 1, concurrency: 1, checking: Checking::Teacher, ..oracle.settings.clone() };
-    settings.limits.queries = u64::MAX;
+    settings.limits = Limits { queries: u64::MAX, ..Limits::default() };
     let is_worthwhile = |best: &Automaton| match origin {
         _ if best.edges().len() >= 400 => false,
         Origin::Refined => best.clocks().len() > 1,
@@ -60,7 +50,7 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
         Origin::Annealed => false,
     };
     while is_worthwhile(&best)
-        && work < MOST_WORK / if best.clocks().len() > 2 { 2 } else { 1 }
+        && steps < MOST_STEPS / if best.clocks().len() > 2 { 2 } else { 1 }
         && failures < PATIENCE[usize::from(best.clocks().len() > 1)]
     {
         settings.seed = settings.seed.wrapping_add(1 << 32);
@@ -68,15 +58,16 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
         // meaning for the other delays, and what agrees with it on all delays agrees on the whole ones.
         settings.whole_delays = model.whole_delays() && failures % 2 == 1;
         // With a clock fewer, the learner has to look for other explanations first.
-        settings.max_clocks =
-            if failures % 3 == 1 { best.clocks().len() - 1 } else { oracle.settings.max_clocks };
+        settings.max_clocks = if failures % 3 == 1 {
+            best.clocks().len().saturating_sub(1)
+        } else {
+            oracle.settings.max_clocks
+        };
         let source = best.clone().with_whole_delays(settings.whole_delays);
-        let mut system = ModelAsSystem { model: source.simulator(), outer: oracle, work: 0 };
-        let found = relearn(&source, &mut Oracle::new(&settings, History::default().0, &mut system));
-        let found = found.ok().map(|found| minimised(&found.with_whole_delays(model.whole_delays())));
-        work += system.work;
-        // If the run's own oracle has ended the attempt, it now ends the run.
-        oracle.heartbeat()?;
+        let Some(found) = budget::if_memory_allows(|| relearn(&source, &settings, &mut steps)) else { break };
+        let found = found.map(|found| minimised(&found.with_whole_delays(model.whole_delays())));
+        // If the run's budget has ended the attempt, it now ends the run.
+        oracle.check_budget()?;
         // A clock fewer is no gain if it takes many more locations.
         match found.filter(|found| size(found) < size(&best) && size(found).1 <= size(&best).1 * 3 / 2) {
             Some(found) => (best, failures) = (found, 0),
@@ -86,19 +77,23 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
     Ok(best)
 }
 
-fn relearn(model: &Automaton, oracle: &mut Oracle) -> Result<Automaton, Stop> {
-    let give_up = |cause: String| Stop::from(Failure::LimitReached(cause));
-    let mut learner = Learner::new(oracle)?.impatient();
-    for round in 0..MOST_WORK_AN_ATTEMPT {
-        let hypothesis = learner.hypothesis(oracle)?;
-        match model
-            .random_difference(&hypothesis, oracle.settings.seed ^ round)
-            .map_err(|error| give_up(error.to_string()))?
-        {
-            None => return Ok(hypothesis),
-            Some(word) if learner.refine(&word, oracle)? => {}
-            Some(_) => break,
+/// Learns a model from itself, and adds the steps that this took.
+fn relearn(model: &Automaton, settings: &Settings, steps: &mut u64) -> Option<Automaton> {
+    let mut system = ModelAsSystem(model.simulator());
+    let oracle = &mut Oracle::new(settings, History::default().0, &mut system);
+    let mut learner = Learner::new(oracle).ok()?.without_remedies(MOST_STEPS_AN_ATTEMPT);
+    let mut learn = || {
+        for round in 0.. {
+            let hypothesis = learner.hypothesis(oracle).ok()?;
+            match model.random_difference(&hypothesis, settings.seed ^ round).ok()? {
+                None => return Some(hypothesis),
+                Some(word) if learner.refine(&word, oracle).ok()? => {}
+                Some(_) => break,
+            }
         }
-    }
-    Err(give_up("the model could not be learned again".to_owned()))
+        None
+    };
+    let found = learn();
+    *steps += learner.steps();
+    found
 }

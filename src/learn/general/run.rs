@@ -26,10 +26,11 @@ const MOST_RETURNS: u32 = 50;
 pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
     let tester = match &settings.checking {
         Checking::Teacher => None,
-        Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings.seed)),
+        Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings)),
     };
     let mut run = Run { rounds: Rounds::after(&history.0), tester };
-    Oracle::new(settings, history.0, teacher).with_restarts(|oracle| run.attempt(oracle))
+    Oracle::new(settings, history.0, teacher)
+        .within_budget(|oracle| oracle.with_restarts(|oracle| run.attempt(oracle)))
 }
 
 /// What outlasts a restart.
@@ -98,7 +99,7 @@ impl Run {
         oracle: &mut Oracle,
     ) -> Result<Finding, Stop> {
         let older = if self.tester.is_some() { OLDER_WORDS_UNDER_TESTS } else { OLDER_WORDS_UNDER_TEACHER };
-        let mut free = known.counterexample(hypothesis, older, oracle)?;
+        let mut free = known.counterexample(hypothesis, older, oracle);
         // While stored rounds are being replayed, the history holds answers that the first run did not
         // have at this point.
         if free.is_none() && !oracle.history.has_round(hypothesis.digest()) {
@@ -113,7 +114,7 @@ impl Run {
             Ok(coverage) => coverage,
             Err(word) => return Ok(Finding::Refuted { round: verdict.round, word }),
         };
-        let overlooked = match known.counterexample(hypothesis, usize::MAX, oracle)? {
+        let overlooked = match known.counterexample(hypothesis, usize::MAX, oracle) {
             None => stored_counterexample(hypothesis, oracle)?,
             found => found,
         };
@@ -158,6 +159,7 @@ fn askable(word: &[Input], round: u64, oracle: &mut Oracle) -> Result<InputWord,
     if !oracle.can_ask(word) {
         return Err(false_counterexample(round, word.to_vec(), NOT_WHOLE, oracle.settings));
     }
+    oracle.admit(word);
     let node = oracle.node(word);
     Ok(oracle.answers.words().word(node))
 }

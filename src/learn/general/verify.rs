@@ -39,7 +39,6 @@ pub fn verify(
     history: History,
     teacher: &mut dyn Teacher,
 ) -> Result<Verification, Failure> {
-    model.check_deterministic().map_err(|error| Failure::LimitReached(error.to_string()))?;
     let testing = match &settings.checking {
         Checking::Testing(testing) => testing.clone(),
         Checking::Teacher => Testing::default(),
@@ -52,8 +51,8 @@ pub fn verify(
         ..settings.clone()
     };
     let hypothesis = Hypothesis::new(model.clone());
-    let mut tester = Tester::new(testing, settings.seed);
-    Oracle::new(&settings, history.0, teacher).with_restarts(|oracle| {
+    let mut tester = Tester::new(testing, &settings);
+    let mut attempt = |oracle: &mut Oracle| {
         let examples = oracle.ask_examples()?;
         let outcome = match examples.into_iter().find_map(|node| hypothesis.first_difference(node, oracle)) {
             Some(node) => Err(node),
@@ -63,6 +62,10 @@ pub fn verify(
             Ok(coverage) => Ok(Verification::Passed(coverage)),
             Err(node) => Ok(Verification::Failed(mismatch(node, &hypothesis, oracle)?)),
         }
+    };
+    Oracle::new(&settings, history.0, teacher).within_budget(|oracle| {
+        model.check_deterministic().map_err(|error| Failure::LimitReached(error.to_string()))?;
+        oracle.with_restarts(&mut attempt)
     })
 }
 

@@ -8,7 +8,7 @@ pub(super) type Answers = driver::Answers<IntegerReset>;
 
 impl Answers {
     pub fn extend(&mut self, node: Node, steps: impl IntoIterator<Item = Step>) -> Node {
-        self.words_mut().extend(node, steps)
+        self.add_words(|words| words.extend(node, steps))
     }
 
     pub fn verdict(&self, node: Node) -> Option<bool> {

@@ -3,8 +3,10 @@
 use super::trie::Trie;
 use super::{Answer, Failure, Settings, Teacher};
 use crate::automata::Model;
-use crate::learn::driver::{Class, Conflict, Contradiction, Fault, Interruption, Limits, Query, Round};
-use crate::time::{Event, Word, describe};
+use crate::learn::driver::{
+    Bounds, Class, Conflict, Contradiction, Fault, Interruption, Limits, Query, Round,
+};
+use crate::time::{Delay, Event, Word, describe};
 
 #[derive(Default)]
 pub(crate) struct IntegerReset;
@@ -25,6 +27,14 @@ impl Class for IntegerReset {
 
     fn votes(settings: &Settings) -> u32 {
         settings.votes
+    }
+
+    fn bounds(settings: &Settings) -> Bounds {
+        Bounds::new(&settings.limits, None)
+    }
+
+    fn delay(event: &Event) -> &Delay {
+        &event.delay
     }
 
     fn needs_every_event(_: &Settings) -> bool {
@@ -100,6 +110,10 @@ impl Class for IntegerReset {
 
     fn refuted(teacher: &mut (dyn Teacher + '_), round: u64, word: &[Event]) -> Result<(), Interruption> {
         teacher.refuted(round, &word.to_vec())
+    }
+
+    fn tested(teacher: &mut (dyn Teacher + '_), passed: u64, planned: u64) {
+        teacher.tested(passed, planned);
     }
 
     fn heartbeat(teacher: &mut (dyn Teacher + '_), cache_hits: u64) -> Result<(), Interruption> {

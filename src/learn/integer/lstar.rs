@@ -25,6 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::oracle::{Oracle, Stop};
 use super::trie::Trie;
 use crate::automata::{Move, Timelines};
+use crate::budget::Memory;
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Event, Letter, Region, Step, describe, word_of};
 
@@ -37,6 +38,7 @@ pub(super) struct Table {
     rows: Vec<Row>,
     short: Vec<RowId>,
     columns: Vec<Vec<Step>>,
+    memory: Memory,
 }
 
 pub(super) struct Row {
@@ -85,7 +87,14 @@ impl Table {
     pub fn new(k: u32, oracle: &mut Oracle) -> Result<Self, Stop> {
         let rows = vec![Row { word: ROOT, clock: 0, cells: Vec::new(), extensions: None }];
         let letters = oracle.settings.alphabet.names().len();
-        let mut table = Self { k, letters, rows, short: Vec::new(), columns: vec![Vec::new()] };
+        let mut table = Self {
+            k,
+            letters,
+            rows,
+            short: Vec::new(),
+            columns: vec![Vec::new()],
+            memory: Memory::default(),
+        };
         table.make_short(RowId::EMPTY_WORD, oracle)?;
         Ok(table)
     }
@@ -181,9 +190,9 @@ impl Table {
         Ok(())
     }
 
-    fn check_limits(&self, oracle: &mut Oracle) -> Result<(), Stop> {
-        oracle.learner_bytes = self.rows.len() * (size_of::<Row>() + 16 + 2 * self.columns.len());
-        oracle.heartbeat()
+    fn check_limits(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        self.memory.set(self.rows.len() * (size_of::<Row>() + 16 + 2 * self.columns.len()));
+        oracle.check_budget()
     }
 
     fn fill(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {

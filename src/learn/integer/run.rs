@@ -16,13 +16,14 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
         return Err(Failure::LimitReached(format!("k must be at most {MAX_CONSTANT}")));
     }
     let mut rounds = Rounds::after(&history, settings);
-    let mut oracle = Oracle::new(settings, history, teacher);
-    match oracle.with_restarts(|oracle| attempt(&mut rounds, oracle)) {
-        Err(limit @ Failure::LimitReached(_)) => {
-            Err(class_checks::cause_of_growth(&mut oracle).unwrap_or(limit))
+    Oracle::new(settings, history, teacher).within_budget(|oracle| {
+        match oracle.with_restarts(|oracle| attempt(&mut rounds, oracle)) {
+            Err(limit @ Failure::LimitReached(_)) => {
+                Err(class_checks::cause_of_growth(oracle).unwrap_or(limit))
+            }
+            result => result,
         }
-        result => result,
-    }
+    })
 }
 
 /// Learns from the answers so far, until a hypothesis passes its check or one of those answers is overturned.

@@ -10,6 +10,7 @@ use super::set::ZoneSet;
 use super::step::{Node, Step};
 use crate::automata::TooLarge;
 use crate::automata::general::AutomatonError;
+use crate::budget::Memory;
 
 const MAX_BYTES: usize = 600_000_000;
 /// An event makes a path as much longer as this many deadlines do.
@@ -46,11 +47,19 @@ pub(crate) struct Exploration<'a> {
     known: FxHashMap<[usize; 2], (ZoneSet, Vec<NodeId>)>,
     waiting: BinaryHeap<Reverse<(u64, NodeId)>>,
     bytes: usize,
+    memory: Memory,
 }
 
 impl<'a> Exploration<'a> {
     pub fn new(graph: &'a ZoneGraph<'a>) -> Self {
-        Self { graph, reached: Vec::new(), known: FxHashMap::default(), waiting: BinaryHeap::new(), bytes: 0 }
+        Self {
+            graph,
+            reached: Vec::new(),
+            known: FxHashMap::default(),
+            waiting: BinaryHeap::new(),
+            bytes: 0,
+            memory: Memory::default(),
+        }
     }
 
     /// Shows `visit` the first steps, and then the steps from every node that it follows, each with the
@@ -111,6 +120,7 @@ impl<'a> Exploration<'a> {
             earlier.is_covered |= earlier.length >= length && zone.includes(&earlier.step.to.zone);
         }
         self.bytes += 18 * zone.rows().pow(2) + 32 * step.trail.len() + 400;
+        self.memory.set(self.bytes);
         let id = NodeId(self.reached.len());
         zones.push(zone.clone());
         ids.push(id);

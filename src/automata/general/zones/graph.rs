@@ -95,6 +95,7 @@ impl<'a> ZoneGraph<'a> {
 
     /// Counts work that was done for the graph's sake.
     pub fn charge(&self, work: usize) {
+        crate::budget::spend(work / 8);
         self.work.set(self.work.get() + work);
     }
 

@@ -143,7 +143,7 @@ impl Annealing {
             if search.score.errors == 0 {
                 break;
             }
-            system.oracle.heartbeat()?;
+            system.oracle.check_budget()?;
             if pass % 2 == 1 {
                 Sampling { search, system }.add_words_near_errors()?;
             }

@@ -62,7 +62,7 @@ impl Sampling<'_, '_, '_> {
         let mut mutations = self.search.machine.mutations(self.search.bounds.grid);
         mutations.shuffle(&mut self.search.rng);
         while !mutations.is_empty() && self.search.score.errors == 0 {
-            self.system.oracle.heartbeat()?;
+            self.system.oracle.check_budget()?;
             let (mut separating, mut words) = (Separating::new(self.search), Vec::new());
             while words.len() < tuning::MUTANTS_AT_ONCE
                 && let Some(mutation) = mutations.pop()
@@ -90,6 +90,8 @@ impl Sampling<'_, '_, '_> {
         if words.is_empty() {
             return Ok(());
         }
+        let within_bounds = |word: &Word| self.system.truncated(self.system.shortened(word));
+        let words = &words.iter().map(within_bounds).collect::<Vec<_>>();
         // A wrong verdict at the end of a long word does not tell which of its steps is to blame.
         if !self.system.shows_each_event() {
             let prefixes =

@@ -50,7 +50,7 @@ impl Search {
                 self.renumber_clocks();
             }
             for _ in 0..REPETITIONS.0 {
-                system.oracle.heartbeat()?;
+                system.oracle.check_budget()?;
                 let errors = f64::from(self.score.errors);
                 self.run(self.work(tuning::WORK_A_STAGE * diligence), temperature);
                 if f64::from(self.score.errors) > errors * (1.0 - REPETITIONS.1) - 2.0 * temperature {

@@ -69,6 +69,7 @@ impl Grid {
     /// The distinct fractional parts of these times and of 0, in order.
     pub fn fractions(self, times: impl Iterator<Item = Time>) -> Vec<Time> {
         let mut fractions: Vec<Time> = times.map(|time| self.fraction(time)).chain([0]).collect();
+        crate::budget::spend(fractions.len());
         fractions.sort_unstable();
         fractions.dedup();
         fractions

@@ -7,6 +7,7 @@ use super::trace::{Output, Step, Trace, TraceId, Word};
 use super::tree::{Misfit, Tree};
 use super::units::{self, QUANTA};
 use crate::automata::general::Observe;
+use crate::budget::Memory;
 use crate::learn::general::oracle::{Oracle, Stop};
 use crate::learn::general::{Failure, Settings, diagnosis};
 use crate::time::{Delay, Input, InputWord, Reply};
@@ -40,6 +41,7 @@ pub(crate) struct Observations {
     /// False once the system has given only the last verdict on a word of several events.
     shows_each_event: bool,
     steps: usize,
+    memory: Memory,
     /// The longest silence before a timeout, and the longest final wait that keeps timeouts few.
     longest_silence: Option<Time>,
     longest_wait: Time,
@@ -56,6 +58,7 @@ impl Observations {
             tree: Tree::new(grid),
             shows_each_event: true,
             steps: 0,
+            memory: Memory::default(),
             longest_silence: None,
             longest_wait: NEVER,
         }
@@ -73,10 +76,6 @@ impl Observations {
         })
     }
 
-    pub fn bytes(&self) -> usize {
-        self.tree.bytes() + self.steps * (size_of::<Step>() + 8) + self.traces.len() * 128
-    }
-
     pub fn has_timeouts(&self) -> bool {
         self.longest_silence.is_some()
     }
@@ -92,12 +91,14 @@ impl Observations {
         number
     }
 
-    /// The word with a final wait that ends on a whole unit.
-    fn with_wait(&self, word: &Word) -> Word {
-        let wait =
-            (LEAST_WAIT * self.grid.unit).max(2 * self.longest_silence.unwrap_or(0)).min(self.longest_wait);
-        let end = word.end.unwrap_or(0).max(word.last_time() + wait);
-        Word { events: word.events.clone(), end: Some((self.grid.floor(end) + 1) * self.grid.unit) }
+    /// The word with a final wait that ends on a whole unit. It is longer than `bound` only if the word's own is.
+    fn with_wait(&self, word: &Word, bound: Time) -> Word {
+        let Grid { unit } = self.grid;
+        let wait = (LEAST_WAIT * unit).max(2 * self.longest_silence.unwrap_or(0)).min(self.longest_wait);
+        let usual = self.grid.floor(word.end.unwrap_or(0).max(word.last_time() + wait)) + 1;
+        let needed = word.end.map_or(0, |end| self.grid.floor(end) + Time::from(self.grid.is_dense()));
+        let end = usual.min(needed.max(self.grid.floor(word.last_time() + bound)));
+        Word { events: word.events.clone(), end: Some(end * unit) }
     }
 
     fn note_timeouts(&mut self, steps: &[Step]) {
@@ -197,6 +198,45 @@ impl System<'_, '_> {
         self.oracle.settings.concurrency.max(1) as usize
     }
 
+    /// The longest wait that a method may choose.
+    pub fn longest_wait(&self) -> Time {
+        let wait = self.oracle.bounds.wait().and_then(|units| Time::try_from(units).ok());
+        wait.filter(|&units| units < LATEST_UNITS).map_or(NEVER, |units| units * self.grid().unit)
+    }
+
+    /// The most letters in a word. With outputs, the bound on events must also leave room for the waits.
+    fn most_letters(&self, word: &Word) -> usize {
+        let waits = 2 + word.end.unwrap_or(word.last_time()) / self.longest_wait();
+        self.oracle.bounds.events().saturating_sub(if self.has_outputs() { waits as usize } else { 0 })
+    }
+
+    /// Whether a word is short enough to be asked.
+    pub fn has_room_for(&self, word: &Word) -> bool {
+        word.events.len() <= self.most_letters(word)
+    }
+
+    /// The longest start of a word that may be asked.
+    pub fn truncated(&self, mut word: Word) -> Word {
+        while !self.has_room_for(&word) {
+            word.events.pop();
+            word.end = None;
+        }
+        word
+    }
+
+    /// The word with whole units taken off each wait that is too long. No constant is that large, so this changes
+    /// nothing unless timeouts follow one another during the wait.
+    pub fn shortened(&self, word: &Word) -> Word {
+        let (grid, mut times) = (self.grid(), word.times());
+        let (mut before, mut saved) = (0, 0);
+        for time in &mut times {
+            let excess = *time - std::mem::replace(&mut before, *time) - self.longest_wait();
+            saved += grid.floor(excess.max(0) + grid.unit - 1) * grid.unit;
+            *time -= saved;
+        }
+        word.at(&times)
+    }
+
     /// What the system does on a word, if that needs no query.
     pub fn known(&self, word: &Word) -> Option<Trace> {
         self.observations.tree.find(word)
@@ -218,9 +258,11 @@ impl System<'_, '_> {
             words.iter().all(|word| word.events.is_sorted_by_key(|event| event.0)),
             "time runs backwards"
         );
-        // With verdicts, nothing shows during a final wait.
-        let visible =
-            |word: &Word| Word { end: word.end.filter(|_| self.has_outputs()), events: word.events.clone() };
+        // With verdicts, nothing shows during a final wait, and a long wait cannot be made as several.
+        let visible = |word: &Word| match self.has_outputs() {
+            true => word.clone(),
+            false => Word { end: None, ..self.shortened(word) },
+        };
         let words: Vec<Word> = words.iter().map(visible).collect();
         let new: Vec<&Word> = words.iter().filter(|word| self.known(word).is_none()).collect();
         if let Some(deferred) = self.deferred.as_mut().filter(|_| !new.is_empty()) {
@@ -228,7 +270,11 @@ impl System<'_, '_> {
             return Err(Halt::Deferred);
         }
         let extend = |word: &&Word| {
-            if self.has_outputs() { self.observations.with_wait(word) } else { (*word).clone() }
+            if self.has_outputs() {
+                self.observations.with_wait(word, self.longest_wait())
+            } else {
+                (*word).clone()
+            }
         };
         let extended: Vec<Word> = new.iter().map(extend).collect();
         if extended.iter().any(|word| self.grid().floor(word.end.unwrap_or(word.last_time())) >= LATEST_UNITS)
@@ -304,8 +350,10 @@ impl System<'_, '_> {
                 return Err(units::equivalent_words_differ(words, self.oracle));
             }
         }
-        self.observations.steps += trace.steps.len();
-        self.observations.traces.push(trace);
+        let Observations { steps, traces, tree, memory, .. } = self.observations;
+        *steps += trace.steps.len();
+        traces.push(trace);
+        memory.set(tree.bytes() + *steps * (size_of::<Step>() + 8) + traces.len() * 128);
         Ok(())
     }
 }

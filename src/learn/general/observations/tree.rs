@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::grid::{Grid, Time};
 use super::trace::{Output, Step, Trace, TraceId, Word};
+use crate::budget;
 use crate::time::Letter;
 
 pub(crate) struct Tree {
@@ -60,6 +61,7 @@ impl Tree {
     }
 
     fn branch(&self, earlier: &[Time], time: Time, letter: Letter) -> Branch {
+        budget::spend(1 + earlier.len() / 8);
         let fractions = earlier.iter().map(|&time| self.grid.fraction(time));
         let smaller = fractions.clone().filter(|&other| other < self.grid.fraction(time)).count() as u32;
         let is_tied = fractions.clone().any(|other| other == self.grid.fraction(time));
@@ -97,6 +99,7 @@ impl Tree {
         self.note_output(at, 0, trace.steps[0].output, id)?;
         for step in &trace.steps[1..] {
             let Some(letter) = step.letter else {
+                budget::spend(1 + times.len() / 8);
                 let input = times.iter().rposition(|&time| self.grid.are_tied(time, step.time));
                 let input = input.ok_or(Misfit::Timeout)?;
                 timeouts.push(Timeout { input, after: step.time - times[input], output: step.output });

@@ -77,6 +77,9 @@ pub(crate) fn check_rounding(word: &InputWord, oracle: &mut Oracle) -> Result<()
         None => vec![input.clone()],
     };
     let in_pieces: InputWord = word.iter().flat_map(split).collect();
+    if in_pieces.len() > oracle.bounds.events() {
+        return Ok(());
+    }
     let (plain, pieces) = (shown(word, oracle)?, shown(&in_pieces, oracle)?);
     let is_same =
         |(one, other): (&(f64, String), &(f64, String))| one.1 == other.1 && (one.0 - other.0).abs() < 1e-3;
@@ -156,6 +159,7 @@ pub(crate) fn equivalent_words_differ(words: [InputWord; 2], oracle: &mut Oracle
         // The boundary is a distance that changed on the way and is now a simple fraction.
         let at = times(high);
         let pairs = (0..at.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
+        let pairs = pairs.inspect(|_| crate::budget::spend(1));
         let changed =
             pairs.filter(|&(earlier, later)| from[later] - from[earlier] != to[later] - to[earlier]);
         let distances = changed.map(|(earlier, later)| (at[later] - at[earlier]) as f64 / QUANTA as f64);

@@ -224,6 +224,8 @@ impl Refining {
         let constants = knowledge.constants.known().len();
         knowledge.update(system);
         knowledge.apply(refinement, system)?;
+        let largest = knowledge.constants.known().last();
+        system.oracle.bounds.extend_past(largest.map_or(0, |constant| constant.unsigned_abs()));
         if constants < SUSPICIOUS_CONSTANTS && knowledge.constants.known().len() >= SUSPICIOUS_CONSTANTS {
             for word in &knowledge.witnesses {
                 units::check_rounding(&system.inputs(word), system.oracle)?;

@@ -217,7 +217,7 @@ impl Knowledge {
             let Some(access) = access.as_ref().filter(|_| !is_immediate && label.target.is_real()) else {
                 return Ok(Comparison::Apart);
             };
-            if let Some(word) = splice(&self.hypothesis, &access.moves, &wrong, position, system.grid()) {
+            if let Some(word) = splice(&self.hypothesis, &access.moves, &wrong, position, system) {
                 let agrees = self.hypothesis.runner().agrees(&system.ask(&word)?);
                 return Ok(if agrees { Comparison::Apart } else { Comparison::TargetIsWrong });
             }

@@ -6,6 +6,7 @@ use super::edge::{EdgeId, Label, LocationId, Source, Trigger};
 use super::hypothesis::Hypothesis;
 use crate::automata::general::{self, Automaton};
 use crate::automata::{Interval, State};
+use crate::budget::{self, Memory};
 use crate::learn::general::Settings;
 use crate::learn::general::observations::{Grid, NEVER, Observations, Output, Time};
 
@@ -37,7 +38,7 @@ fn allocate(hypothesis: &Hypothesis) -> Option<Allocation> {
     let registers = hypothesis
         .locations()
         .flat_map(|at| (0..hypothesis[at].registers).map(move |register| (at, register)));
-    let mut histories = Vec::new();
+    let (mut histories, mut memory) = (Vec::new(), Memory::default());
     for (location, register) in registers
         .filter(|&(at, register)| hypothesis.leaving(at).any(|edge| hypothesis[edge].reads(register)))
     {
@@ -51,12 +52,15 @@ fn allocate(hypothesis: &Hypothesis) -> Option<Allocation> {
                 })),
             }
         }
+        budget::spend(history.len());
+        memory.add(history.capacity() * 24);
         histories.push(history);
     }
     histories.sort_by_key(|history| std::cmp::Reverse(history.len()));
     while !histories.is_empty() {
         // The history that overlaps most with a clock's goes first, so that the clock keeps its meaning.
         let overlap = |history: &FxHashMap<LocationId, usize>, clock: &Vec<Option<usize>>| {
+            budget::spend(history.len());
             let shown = history.iter().filter_map(|(at, register)| Some(clock[at.index()]? == *register));
             shown.map(|is_same| is_same.then_some(1)).sum::<Option<usize>>()
         };
@@ -94,6 +98,7 @@ fn follow(
         };
         return Placement { location, clocks: (0..sources.len()).map(clocks).collect() };
     }
+    budget::spend(known.len() / 4);
     let kept: Vec<usize> =
         sources.iter().filter_map(|source| source.register()).flat_map(|at| from[at].clone()).collect();
     let fits = |other: &&Placement| {
@@ -163,6 +168,7 @@ pub(crate) fn export(
     let (mut numbers, mut placements) = (FxHashMap::from_iter([(start.clone(), 0)]), vec![start]);
     let (mut edges, mut from, most_placements) =
         (Vec::new(), 0, MOST_COPIES * hypothesis.locations().count());
+    let mut memory = Memory::default();
     while let Some(Placement { location, clocks }) = placements.get(from).cloned() {
         for edge in hypothesis.leaving(location).map(|edge| &hypothesis[edge]) {
             let output = Some(edge.output)
@@ -193,6 +199,8 @@ pub(crate) fn export(
                 placements.len() - 1
             });
             let output = output.and_then(|output| observations.outputs.get(output.0 as usize).cloned());
+            // The model is copied a few times on its way to the teacher.
+            memory.add(4 * (size_of::<general::Edge>() + 64 + output.as_ref().map_or(0, String::len)));
             edges.push(general::Edge { from, trigger, guard, reset, output, to });
         }
         from += 1;

@@ -7,9 +7,13 @@
 use std::ops::{Index, IndexMut};
 
 use super::edge::{Edge, EdgeId, Label, LocationId, MAX_REGISTERS, Source, Trigger};
+use crate::budget::{self, Memory};
 use crate::learn::general::observations::{NEVER, Output};
 use crate::learn::general::refining::tuning;
 use crate::time::Letter;
+
+/// An estimate of what an edge takes, with its sample and the evidence about it.
+const EDGE_BYTES: usize = size_of::<Edge>() + 400;
 
 #[derive(Clone)]
 pub(crate) struct Location {
@@ -30,6 +34,7 @@ pub(crate) struct Hypothesis {
     pub letters: usize,
     locations: Vec<Location>,
     edges: Vec<Edge>,
+    memory: Memory,
 }
 
 impl Index<LocationId> for Hypothesis {
@@ -64,7 +69,13 @@ impl Hypothesis {
     /// A hypothesis with no real location yet.
     pub fn new(letters: usize, has_outputs: bool) -> Self {
         let start = Edge::new(LocationId::UNKNOWN, Trigger::Start);
-        let mut hypothesis = Self { has_outputs, letters, locations: Vec::new(), edges: vec![start] };
+        let mut hypothesis = Self {
+            has_outputs,
+            letters,
+            locations: Vec::new(),
+            edges: vec![start],
+            memory: Memory::default(),
+        };
         hypothesis.add_location(Output::UNKNOWN, EdgeId::START);
         let sink = hypothesis.add_location(Output::REJECT, EdgeId::START);
         for edge in hypothesis.leaving(sink).collect::<Vec<_>>() {
@@ -75,11 +86,13 @@ impl Hypothesis {
 
     /// The real locations.
     pub fn locations(&self) -> impl Iterator<Item = LocationId> {
+        budget::spend(self.locations.len() / 8);
         (0..self.locations.len() as u32).map(LocationId).filter(|&id| id.is_real() && !self[id].is_removed)
     }
 
     /// The start edge and the edges of the real locations.
     pub fn edges(&self) -> impl Iterator<Item = EdgeId> {
+        budget::spend(self.edges.len() / 4);
         let is_real =
             |id: &EdgeId| *id == EdgeId::START || (self[*id].source.is_real() && !self[*id].is_removed);
         (0..self.edges.len() as u32).map(EdgeId).filter(is_real)
@@ -165,6 +178,7 @@ impl Hypothesis {
     pub fn add_edge(&mut self, edge: Edge) -> EdgeId {
         let id = EdgeId(self.edges.len() as u32);
         self.siblings_mut(&edge).push(id);
+        self.memory.add(EDGE_BYTES);
         self.edges.push(edge);
         id
     }

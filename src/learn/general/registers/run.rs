@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::edge::{EdgeId, Label, LocationId, MAX_REGISTERS, Source};
 use super::hypothesis::Hypothesis;
+use crate::budget::{self, Memory};
 use crate::learn::general::observations::{NEVER, Output, Step, Time, Trace, Word};
 use crate::time::Letter;
 
@@ -115,6 +116,7 @@ impl Runner<'_> {
     ) -> Option<Ending> {
         let (mut firing, mut silent) = (first, Vec::<(Firing, Configuration)>::new());
         loop {
+            budget::spend(1);
             visit(firing, &at).continue_value()?;
             let (is_silent, label) = (self.hypothesis[firing.edge].is_silent(), self.label(firing.edge));
             let mut at_once = silent.iter().rev().take_while(|(earlier, _)| earlier.time == firing.time);
@@ -208,12 +210,16 @@ impl Runner<'_> {
     }
 
     pub fn run(&self, trace: &Trace) -> Run {
-        let (mut moves, mut inputs) = (Vec::<Move>::new(), 0);
+        let (mut moves, mut inputs, mut memory) = (Vec::<Move>::new(), 0, Memory::default());
         let ending = self.follow_from_start(trace, |Firing { edge, time, step }, before| {
             let origins = moves.last().map_or([0; MAX_REGISTERS], |last| last.origins);
             inputs += usize::from(self.hypothesis[edge].letter().is_some());
             let root =
                 self.hypothesis[edge].timer().map_or(inputs, |(register, _)| moves[origins[register]].root);
+            if moves.len() % 1024 == 1023 {
+                // Callers keep a few runs at a time.
+                memory.set(4 * moves.len() * size_of::<Move>());
+            }
             moves.push(Move {
                 edge,
                 time,
@@ -285,8 +291,10 @@ pub(crate) struct Run {
 /// The move that led into the loop of timeouts which the input `root` started.
 pub(crate) fn loop_entry(moves: &[Move], root: usize) -> Option<usize> {
     let chain: Vec<usize> = (0..moves.len()).filter(|&position| moves[position].root == root).collect();
-    let recurs =
-        |at: &usize| chain[at + 1..].iter().any(|&later| moves[later].edge == moves[chain[*at]].edge);
+    let recurs = |at: &usize| {
+        budget::spend(chain.len() / 8);
+        chain[at + 1..].iter().any(|&later| moves[later].edge == moves[chain[*at]].edge)
+    };
     (1..chain.len()).find(recurs).map(|first_turn| chain[first_turn - 1])
 }
 

@@ -1,10 +1,14 @@
 //! Finding an access word: steps that lead to a location with given clock values.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::machine::{Bounds, Configuration, Machine, Step, Ticks, Transition, UNBOUNDED};
+use crate::budget::{self, Memory};
 use crate::time::Letter;
 
 /// The distance of a location from which the target cannot be reached.
@@ -14,6 +18,8 @@ pub(super) const UNREACHABLE: u32 = u32::MAX;
 const SEARCHED_CONFIGURATIONS: usize = 200;
 /// The same for a thorough search, which may keep a timer alive for thousands of turns.
 const SEARCHED_THOROUGHLY: usize = 6000;
+/// The most distances that are remembered. All of them would be the square of the number of locations.
+const KEPT_DISTANCES: usize = 1 << 20;
 
 /// Something for a test to do: a letter, or a wait, in a location and at certain clock values.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,8 +49,9 @@ pub(super) enum Effort {
 pub(super) struct Access<'a> {
     machine: &'a Machine,
     predecessors: Vec<Vec<usize>>,
-    distances: Vec<OnceCell<Vec<u32>>>,
+    distances: RefCell<FxHashMap<usize, Rc<[u32]>>>,
     reachable: RefCell<BTreeMap<(usize, Bounds, bool), bool>>,
+    memory: RefCell<Memory>,
 }
 
 /// A configuration that a search has come to.
@@ -66,36 +73,47 @@ impl<'a> Access<'a> {
     pub fn of(machine: &'a Machine) -> Self {
         let mut predecessors = vec![Vec::new(); machine.locations() + 1];
         machine.transitions.iter().for_each(|transition| predecessors[transition.to].push(transition.from));
+        let distances = KEPT_DISTANCES.min(predecessors.len().saturating_pow(2));
         Self {
             machine,
-            distances: vec![OnceCell::new(); predecessors.len()],
+            distances: RefCell::default(),
             predecessors,
             reachable: RefCell::default(),
+            memory: Memory::of(distances * size_of::<u32>()).into(),
         }
     }
 
     /// For each location, the fewest transitions from there to this one, whatever their guards.
-    pub fn distances_to(&self, target: usize) -> &[u32] {
-        self.distances[target].get_or_init(|| {
+    pub fn distances_to(&self, target: usize) -> Rc<[u32]> {
+        let mut known = self.distances.borrow_mut();
+        if known.len() * self.predecessors.len() > KEPT_DISTANCES && !known.contains_key(&target) {
+            known.clear();
+        }
+        let distances = known.entry(target).or_insert_with(|| {
             let mut distances = vec![UNREACHABLE; self.predecessors.len()];
             let mut queue = VecDeque::from([(target, 0)]);
+            budget::spend(distances.len() / 16);
             while let Some((location, distance)) = queue.pop_front() {
+                budget::spend(1);
                 if distances[location] == UNREACHABLE {
                     distances[location] = distance;
-                    queue.extend(
-                        self.predecessors[location].iter().map(|&predecessor| (predecessor, distance + 1)),
-                    );
+                    queue.extend(self.predecessors[location].iter().map(|&before| (before, distance + 1)));
                 }
             }
-            distances
-        })
+            distances.into()
+        });
+        distances.clone()
     }
 
     /// Whether a path from the start to the goal is found.
     pub fn is_reachable(&self, goal: &Goal, effort: Effort) -> bool {
+        budget::spend(4);
         let key = (goal.location, goal.bounds.clone(), goal.letter.is_some());
         let mut known = self.reachable.borrow_mut();
-        *known.entry(key).or_insert_with(|| self.search(&self.machine.start(), goal, effort).is_some())
+        *known.entry(key).or_insert_with(|| {
+            self.memory.borrow_mut().add(128 + size_of_val(&goal.bounds[..]));
+            self.search(&self.machine.start(), goal, effort).is_some()
+        })
     }
 
     /// Steps to a configuration that is only a delay away from the goal, found by A* search.
@@ -104,6 +122,11 @@ impl<'a> Access<'a> {
     /// value while another is restarted again and again.
     pub fn search(&self, from: &Configuration, goal: &Goal, effort: Effort) -> Option<Vec<Step>> {
         let (machine, distances) = (self.machine, self.distances_to(goal.location));
+        if distances[from.location] == UNREACHABLE {
+            return None;
+        }
+        budget::spend(machine.locations());
+        let mut memory = Memory::default();
         let mut visits = vec![Visit { configuration: from.clone(), from: None }];
         let mut extremes = vec![Extremes::default(); machine.locations()];
         let mut queue = BinaryHeap::from([(Reverse(0), 0, Reverse(0))]);
@@ -131,6 +154,7 @@ impl<'a> Access<'a> {
                         steps + 1,
                         Reverse(visits.len()),
                     ));
+                    memory.add(2 * size_of::<Visit>() + 3 * size_of_val(&next.clocks[..]));
                     visits.push(Visit { configuration: next, from: Some((at, step)) });
                 }
             }

@@ -6,7 +6,6 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::machine::{Machine, Span, Ticks, UNIT};
-use crate::learn::general::Testing;
 
 /// The longest wait, in units, where no horizon is given: just past 10⁹.
 const DEFAULT_HORIZON: u64 = 1 << 30;
@@ -31,7 +30,8 @@ pub(super) struct Delays {
 }
 
 impl Delays {
-    pub fn of(machine: &Machine, settings: &Testing) -> Self {
+    /// `horizon` is the longest wait, which lies past the hypothesis's constants.
+    pub fn of(machine: &Machine, horizon: Option<u64>) -> Self {
         let ends = machine.transitions.iter().flat_map(|transition| &transition.guard);
         let ends = ends.flat_map(|(_, span)| [span.low, if span.is_unbounded() { 0 } else { span.high }]);
         let mut constants: Vec<u64> =
@@ -40,9 +40,9 @@ impl Delays {
         constants.dedup();
         let largest = constants.last().copied().unwrap_or(0);
         // Back-off that doubles for ever must not pass for one that ends at the longest wait.
-        let longest = settings.horizon.map_or(DEFAULT_HORIZON.max(4 * largest), u64::from).max(largest + 2);
+        let longest = horizon.map_or(DEFAULT_HORIZON.max(4 * largest), |units| units.min(u32::MAX.into()));
         let usual = (largest + largest / 2 + 2).max(LEAST_CLOSE_HORIZON).min(longest);
-        let close = match settings.horizon {
+        let close = match horizon {
             Some(_) => longest.min(MOST_MULTIPLES_TO_HORIZON),
             None if usual <= MOST_MULTIPLES => usual,
             None => LEAST_CLOSE_HORIZON / 4,

@@ -6,6 +6,7 @@
 use crate::automata::Interval;
 use crate::automata::general::ceilings::Ceilings;
 use crate::automata::general::{Automaton, Edge, Observe};
+use crate::budget::{self, Memory};
 use crate::time::Letter;
 
 pub(super) type Ticks = u64;
@@ -94,11 +95,13 @@ pub(super) struct Machine {
     /// Where each location's transitions begin. They are sorted by letter, with the timeouts first.
     starts: Vec<usize>,
     ceilings: Ceilings,
+    _memory: Memory,
 }
 
 impl Machine {
     pub fn of(model: &Automaton, whole_delays: bool) -> Self {
         let (resolution, locations) = (if whole_delays { UNIT } else { 1 }, model.locations().len());
+        let _memory = Memory::of(model.edges().len() * (size_of::<Transition>() + 96) + locations * 64);
         let mut outputs: Vec<&str> = model.edges().iter().filter_map(|edge| edge.output.as_deref()).collect();
         outputs.sort_unstable();
         let transition = |edge: &Edge| {
@@ -129,6 +132,7 @@ impl Machine {
             starts: (0..locations + 2).map(start).collect(),
             ceilings: Ceilings::of(model),
             transitions,
+            _memory,
         }
     }
 
@@ -150,6 +154,7 @@ impl Machine {
 
     /// The transitions that leave a location on a letter or, without one, its timeouts.
     pub fn on(&self, location: usize, letter: Option<Letter>) -> &[Transition] {
+        budget::spend(1);
         let all = self.leaving(location);
         let first = all.partition_point(|transition| transition.letter < letter);
         &all[first..all.partition_point(|transition| transition.letter <= letter)]
@@ -200,6 +205,7 @@ impl Machine {
     /// Takes a step. None if it takes too many timeouts, and the configuration is then of no further use.
     pub fn take(&self, configuration: &mut Configuration, step: Step) -> Option<Effect> {
         let mut effect = Effect { shown: 0, timeouts: 0 };
+        budget::spend(1 + self.idle_clock / 4);
         let mut rest = step.delay;
         while let Some((wait, timeout)) = self.next_timeout(configuration).filter(|&(wait, _)| wait <= rest) {
             effect.timeouts += 1;
@@ -218,7 +224,9 @@ impl Machine {
             let is_enabled = |transition: &&Transition| {
                 transition.guard.iter().all(|&(clock, span)| span.contains(configuration.clocks[clock]))
             };
-            let taken = self.on(configuration.location, step.letter).iter().find(is_enabled);
+            let row = self.on(configuration.location, step.letter);
+            budget::spend(row.len() / 4);
+            let taken = row.iter().find(is_enabled);
             match taken {
                 Some(transition) => self.enter(configuration, transition),
                 None if self.has_outputs => configuration.clocks[self.idle_clock] = 0,
@@ -247,6 +255,7 @@ impl Configuration {
 
 /// The delays after which the clocks lie within the bounds.
 pub(super) fn delays_into(bounds: &Bounds, configuration: &Configuration) -> Option<Span> {
+    budget::spend(1 + bounds.len() / 4);
     let mut delays = Span::ALL;
     for &(clock, span) in bounds {
         delays.low = delays.low.max(span.low.saturating_sub(configuration.clocks[clock]));

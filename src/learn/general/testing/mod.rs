@@ -1,8 +1,7 @@
 //! Checking a hypothesis by running words, which are chosen from the hypothesis alone.
 //!
 //! Words are planned on a [`Machine`], by the kinds of test in [`sources`], which take turns. No word
-//! depends on a reply, except that a longer wait follows a shorter one that has passed. The first word
-//! of a batch that fails is the counterexample, whichever reply came first.
+//! depends on a reply, except that a longer wait follows a shorter one that has passed.
 
 mod access;
 mod context;
@@ -13,7 +12,6 @@ mod separation;
 mod shrink;
 mod sources;
 mod suite;
-
 mod walk;
 
 use std::collections::VecDeque;
@@ -31,18 +29,11 @@ use self::machine::Machine;
 use self::suite::Suite;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
-use super::{Coverage, Stopped, Testing, rechecks};
+use super::{Coverage, Settings, Stopped, Testing, rechecks};
 use crate::learn::driver::wording::{counted, grouped};
-use crate::learn::driver::{Node, PrefixTree, ROOT};
+use crate::learn::driver::{Node, PrefixTree, ROOT, TestLoop};
 use crate::time::InputWord;
 
-/// A hypothesis must pass this many times the words that the rarest fault so far took to find.
-const RARE_FAULT_FACTOR: u64 = 3;
-/// A batch is the words that have passed divided by this, so that few words are wasted after a failure.
-const BATCH_DIVISOR: u64 = 8;
-const LARGEST_BATCH: u64 = 256;
-/// Testing ends after this many words in a row whose answers were known.
-const MOST_IDLE: u32 = 2000;
 /// The latest counterexamples that are kept to be varied, and their most events.
 const KEPT_COUNTEREXAMPLES: usize = 16;
 const LONGEST_KEPT: usize = 40;
@@ -51,34 +42,31 @@ const LONGEST_KEPT: usize = 40;
 pub(super) struct Tester {
     settings: Testing,
     random: ChaCha8Rng,
-    /// The most words that a hypothesis passed before it failed.
-    longest_search: u64,
+    test_loop: TestLoop,
     counterexamples: VecDeque<InputWord>,
     growth: Growth,
 }
 
-/// How far one round has got.
-#[derive(Default)]
-struct Progress {
-    passed: u64,
-    longest_word: usize,
-    idle: u32,
-}
-
 impl Tester {
-    pub fn new(settings: Testing, seed: u64) -> Self {
-        let (random, counterexamples) = (ChaCha8Rng::seed_from_u64(seed), VecDeque::new());
-        Self { settings, random, longest_search: 0, counterexamples, growth: Growth::default() }
+    pub fn new(testing: Testing, settings: &Settings) -> Self {
+        let (random, counterexamples) = (ChaCha8Rng::seed_from_u64(settings.seed), VecDeque::new());
+        Self {
+            settings: testing,
+            random,
+            test_loop: TestLoop::new(settings.concurrency),
+            counterexamples,
+            growth: Growth::default(),
+        }
     }
 
     /// Warnings that the earlier rounds give about the last hypothesis, although it passed.
     pub fn warnings(&self) -> Vec<String> {
-        let is_too_few = |words: &u64| self.longest_search * RARE_FAULT_FACTOR > *words;
+        let is_too_few = |words: &u64| self.test_loop.words_for_rare_faults() > *words;
         let rare = self.settings.words.filter(is_too_few).map(|words| {
             format!(
                 "One earlier hypothesis passed {} before it failed, so faults in this system can be rare. The \
                  final model was tried on only {}, and a fault may be left. Raise `testing.words`, or leave it unset.",
-                counted(self.longest_search, "test word"),
+                counted(self.test_loop.longest_search(), "test word"),
                 grouped(words)
             )
         });
@@ -120,68 +108,29 @@ impl Tester {
             return Ok(Err(ROOT));
         }
         let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
-        let (access, delays) = (Access::of(&machine), Delays::of(&machine, &self.settings));
-        let context = Context { machine: &machine, access, delays, per_event: oracle.per_event };
+        oracle.bounds.extend_past(hypothesis.model().constant().into());
+        let (access, delays) = (Access::of(&machine), Delays::of(&machine, oracle.bounds.wait()));
+        let context =
+            Context { machine: &machine, access, delays, bounds: oracle.bounds, per_event: oracle.per_event };
         let originals = oracle.settings.examples.iter().chain(&self.counterexamples);
-        let mut suite = Suite::new(&context, originals, ChaCha8Rng::from_rng(&mut self.random));
+        let mut suite = Suite::new(hypothesis, &context, originals, ChaCha8Rng::from_rng(&mut self.random));
+        let for_rare_faults = self.test_loop.words_for_rare_faults();
         let (planned, stopped) = match self.settings.words {
             Some(words) => (words, Stopped::WordLimit),
-            None if RARE_FAULT_FACTOR * self.longest_search > suite.usual_words => {
-                (RARE_FAULT_FACTOR * self.longest_search, Stopped::RareFaults)
-            }
+            None if for_rare_faults > suite.usual_words => (for_rare_faults, Stopped::RareFaults),
             None => (suite.usual_words, Stopped::Enough),
         };
-        let mut progress = Progress::default();
-        while progress.idle < MOST_IDLE
-            && (progress.passed < planned || (self.settings.words.is_none() && suite.has_required_words()))
-        {
-            oracle.teacher.tested(progress.passed, planned.max(progress.passed + 1));
-            let batch = next_batch(&mut suite, planned, &mut progress, oracle)?;
-            let nodes: Vec<Node> = batch.iter().map(|&(node, _)| node).collect();
-            oracle.settle(&nodes)?;
-            for (node, is_new) in batch {
-                if let Some(node) = hypothesis.first_difference(node, oracle) {
-                    self.longest_search = self.longest_search.max(progress.passed);
-                    return Ok(Err(node));
-                }
-                progress.passed += u64::from(is_new);
-            }
-            suite.passed();
-        }
-        oracle.teacher.tested(progress.passed, progress.passed);
+        suite.has_word_limit = stopped == Stopped::WordLimit;
+        let passed = match self.test_loop.run(&mut suite, planned, oracle)? {
+            Ok(passed) => passed,
+            Err(node) => return Ok(Err(node)),
+        };
         Ok(Ok(Coverage {
-            words: progress.passed,
-            longest_word: progress.longest_word as u64,
+            words: passed,
             spot_checks: rechecks::spot_check(hypothesis, oracle)?,
-            stopped: if progress.passed < planned { Stopped::Exhausted } else { stopped },
+            stopped: if passed < planned { Stopped::Exhausted } else { stopped },
             unit: oracle.settings.unit.clone(),
             ..suite.coverage()
         }))
     }
-}
-
-/// The next words, each with whether it is new. Past the planned number, only required words are asked.
-fn next_batch(
-    suite: &mut Suite,
-    planned: u64,
-    progress: &mut Progress,
-    oracle: &mut Oracle,
-) -> Result<Vec<(Node, bool)>, Stop> {
-    let concurrency = u64::from(oracle.settings.concurrency.max(1));
-    let size = (progress.passed / BATCH_DIVISOR).clamp(1, LARGEST_BATCH).next_multiple_of(concurrency);
-    let only_required = progress.passed >= planned;
-    let mut missing = if only_required { size } else { size.min(planned - progress.passed) };
-    let mut batch: Vec<(Node, bool)> = Vec::new();
-    while missing > 0 && progress.idle < MOST_IDLE {
-        oracle.heartbeat()?;
-        let Some(word) = suite.next_word(only_required) else { break };
-        let node = oracle.node(&word);
-        let is_new = node != ROOT && oracle.answers.seen(node).is_none() && !batch.contains(&(node, true));
-        progress.idle = if is_new { 0 } else { progress.idle + 1 };
-        progress.longest_word = progress.longest_word.max(word.len());
-        missing -= u64::from(is_new);
-        batch.push((node, is_new));
-    }
-    batch.retain(|&(node, _)| node != ROOT);
-    Ok(batch)
 }

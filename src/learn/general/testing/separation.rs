@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::machine::{Configuration, Machine, Step, UNBOUNDED, delays_into};
+use crate::budget::Memory;
 use crate::time::Letter;
 
 /// A search looks at this many pairs of configurations, and a few more for each location.
@@ -28,7 +29,7 @@ pub(super) fn separate(
         return None;
     }
     let mut pairs = vec![Pair { configurations: [one.clone(), other.clone()], from: None }];
-    let mut visits = FxHashMap::default();
+    let (mut visits, mut memory) = (FxHashMap::default(), Memory::default());
     for at in 0..SEARCHED_PAIRS + 4 * machine.locations() {
         let configurations = pairs.get(at)?.configurations.clone();
         for step in steps_from(machine, &configurations, first_letter) {
@@ -49,6 +50,7 @@ pub(super) fn separate(
                 let count = visits.entry((one.location, other.location)).or_insert(0);
                 *count += 1;
                 if *count <= VISITS {
+                    memory.add(2 * size_of::<Pair>() + 2 * size_of_val(&one.clocks[..]));
                     pairs.push(Pair { configurations: [one, other], from: Some((at, step)) });
                 }
             }

@@ -36,7 +36,7 @@ struct Shrinker<'a> {
 impl Shrinker<'_> {
     /// Replaces the word with the candidate if that fails too, and says whether it did.
     fn adopt(&mut self, candidate: &[Input], oracle: &mut Oracle) -> Result<bool, Stop> {
-        if self.words_left == 0 || candidate == self.word {
+        if self.words_left == 0 || candidate == self.word || !oracle.is_within_bounds(candidate) {
             return Ok(false);
         }
         self.words_left -= 1;

@@ -9,7 +9,11 @@ use super::sources::{
     CloseSearch, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, UnexpectedSteps, Variations,
 };
 use super::walk::Walk;
+use crate::learn::driver::{self, Node};
 use crate::learn::general::Coverage;
+use crate::learn::general::class::General;
+use crate::learn::general::hypothesis::Hypothesis;
+use crate::learn::general::oracle::{Oracle, Stop};
 use crate::time::InputWord;
 
 /// Random delays start below this, and the limit grows fourfold with each batch that passes.
@@ -25,17 +29,22 @@ struct Turn {
 }
 
 pub(super) struct Suite<'a> {
+    hypothesis: &'a Hypothesis,
     context: &'a Context<'a>,
     random: ChaCha8Rng,
     kinds: Vec<Turn>,
     delay_limit: Ticks,
     /// The number of words that a hypothesis of this size should pass.
     pub usual_words: u64,
+    /// Whether the settings give the number of words, so that no word is required past it.
+    pub has_word_limit: bool,
+    longest_word: usize,
 }
 
 impl<'a> Suite<'a> {
     /// `originals` are the words to vary.
     pub fn new<'w>(
+        hypothesis: &'a Hypothesis,
         context: &'a Context<'a>,
         originals: impl Iterator<Item = &'w InputWord>,
         mut random: ChaCha8Rng,
@@ -74,20 +83,33 @@ impl<'a> Suite<'a> {
         let kinds = kinds.into_iter().filter(|(_, weights)| weights[0] > 0);
         let kinds = kinds.map(|(source, weights)| Turn { source, weights, progress: 0 }).collect();
         Self {
+            hypothesis,
             context,
             random,
             kinds,
             delay_limit: FIRST_DELAY_LIMIT.min(context.delays.usual_wait),
             usual_words,
+            has_word_limit: false,
+            longest_word: 0,
         }
     }
 
-    pub fn has_required_words(&self) -> bool {
-        self.kinds.iter().any(|kind| kind.source.has_required_words())
+    pub fn coverage(&self) -> Coverage {
+        let mut coverage = Coverage {
+            horizon: (self.delay_limit / UNIT).try_into().unwrap_or(u32::MAX),
+            longest_word: self.longest_word as u64,
+            ..Coverage::default()
+        };
+        self.kinds.iter().for_each(|kind| kind.source.report(&mut coverage));
+        coverage
     }
+}
 
-    /// The next word, or the next required one. There is none while the sources are waiting for replies.
-    pub fn next_word(&mut self, only_required: bool) -> Option<InputWord> {
+impl driver::Suite<General> for Suite<'_> {
+    const LARGEST_BATCH: u64 = 256;
+    const MOST_IDLE: u32 = 2000;
+
+    fn next_test(&mut self, only_required: bool, oracle: &mut Oracle) -> Option<Node> {
         const TURN: u32 = 24;
         let is_ready = |kind: &&mut Turn| {
             !kind.source.is_waiting() && (kind.source.has_required_words() || !only_required)
@@ -96,21 +118,22 @@ impl<'a> Suite<'a> {
         kind.progress += TURN / kind.weights[usize::from(!kind.source.has_required_words())];
         let mut walk = Walk::new(self.context, ChaCha8Rng::from_rng(&mut self.random), self.delay_limit);
         kind.source.write(&mut walk);
-        Some(walk.finish())
+        let word = walk.finish();
+        self.longest_word = self.longest_word.max(word.len());
+        Some(oracle.node(&word))
     }
 
-    /// Tells the sources that all words so far have passed.
-    pub fn passed(&mut self) {
+    fn has_required_tests(&self) -> bool {
+        !self.has_word_limit && self.kinds.iter().any(|kind| kind.source.has_required_words())
+    }
+
+    fn first_difference(&self, node: Node, oracle: &Oracle) -> Option<Node> {
+        self.hypothesis.first_difference(node, oracle)
+    }
+
+    fn passed(&mut self, _: u64, _: &mut Oracle) -> Result<(), Stop> {
         self.delay_limit = (4 * self.delay_limit).min(self.context.delays.usual_wait);
         self.kinds.iter_mut().for_each(|kind| kind.source.passed());
-    }
-
-    pub fn coverage(&self) -> Coverage {
-        let mut coverage = Coverage {
-            horizon: (self.delay_limit / UNIT).try_into().unwrap_or(u32::MAX),
-            ..Coverage::default()
-        };
-        self.kinds.iter().for_each(|kind| kind.source.report(&mut coverage));
-        coverage
+        Ok(())
     }
 }

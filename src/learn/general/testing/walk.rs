@@ -7,13 +7,15 @@ use rand_chacha::ChaCha8Rng;
 use super::access::{Effort, Goal, UNREACHABLE};
 use super::context::Context;
 use super::delays::of_any_magnitude;
-use super::machine::{Configuration, Machine, Span, Step, Ticks, Transition, UNIT};
+use super::machine::{Configuration, Machine, Span, Step, Ticks, Transition, UNBOUNDED, UNIT};
 use super::separation::separate;
-use crate::time::{Delay, Input, InputWord, Letter, MAX_EVENTS};
+use crate::time::{Delay, Input, InputWord, Letter};
 
 /// A word with outputs is ended once it has this many events, or has taken this many timeouts.
 const USUAL_EVENTS: usize = 26;
 const USUAL_TIMEOUTS: u32 = 1500;
+/// Repeats stop at this many events.
+const MOST_EVENTS: usize = 2500;
 /// A wait that is chosen at random ends after this many timeouts.
 const TIMEOUTS_IN_A_WAIT: u32 = 12;
 /// The most separating sequences that follow one step.
@@ -52,6 +54,8 @@ pub(super) struct Walk<'a> {
     configuration: Configuration,
     /// The time of each event, and its letter.
     events: Vec<(Ticks, Letter)>,
+    /// The events so far, with the waits that are split off their delays.
+    length: usize,
     now: Ticks,
     timeouts: u32,
     mutants: Vec<Mutant>,
@@ -77,6 +81,7 @@ impl<'a> Walk<'a> {
             delay_limit,
             configuration,
             events,
+            length: 0,
             now: 0,
             timeouts: 0,
             mutants,
@@ -110,20 +115,58 @@ impl<'a> Walk<'a> {
     }
 
     pub fn can_go_on(&self) -> bool {
-        !self.has_rejected() && self.timeouts < USUAL_TIMEOUTS && self.events.len() < MAX_EVENTS / 4
+        !self.has_rejected()
+            && self.timeouts < USUAL_TIMEOUTS
+            && self.events.len() < MOST_EVENTS
+            && self.length < self.most_length()
+    }
+
+    /// With outputs, room is left for the wait at the end, which the learner may make as two.
+    fn most_length(&self) -> usize {
+        self.context.bounds.events().saturating_sub(if self.machine.has_outputs { 2 } else { 0 })
+    }
+
+    fn since_last_event(&self) -> Ticks {
+        self.now - self.events.last().map_or(0, |&(moment, _)| moment)
+    }
+
+    /// The longest delay that the next step may have. With outputs, a new wait begins at each timeout.
+    fn longest_delay(&self) -> Ticks {
+        let waited = match self.machine.has_outputs {
+            true => self.configuration.clocks[self.machine.idle_clock],
+            false => self.since_last_event(),
+        };
+        self.context
+            .bounds
+            .wait()
+            .map_or(UNBOUNDED, |_| self.context.delays.longest_wait.saturating_sub(waited))
+    }
+
+    /// The length of the word after a step, if that is within the bound.
+    fn length_after(&self, step: Step) -> Option<usize> {
+        let longest = self.context.bounds.wait().map_or(UNBOUNDED, |_| self.context.delays.longest_wait);
+        let waits = ((self.since_last_event() + step.delay).saturating_sub(1) / longest) as usize;
+        let length = self.length + waits + usize::from(step.letter.is_some());
+        (length <= self.most_length()).then_some(length)
     }
 
     pub fn any_letter(&mut self) -> Letter {
         Letter::at(self.random.random_range(0..self.machine.letters))
     }
 
-    /// Takes a step on the hypothesis and on each mutant. A step with too many timeouts is left out.
+    /// Takes a step on the hypothesis and on each mutant. A delay past the bound is cut short. A step is left out if it
+    /// has too many timeouts, or if the word has no room for it.
     pub fn take(&mut self, step: Step) {
+        let step = Step { delay: step.delay.min(self.longest_delay()), ..step };
+        let Some(length) = self.length_after(step) else { return };
         let mut next = self.configuration.clone();
         let Some(effect) = self.machine.take(&mut next, step) else { return };
         (self.configuration, self.now, self.timeouts) =
             (next, self.now + step.delay, self.timeouts + effect.timeouts);
-        self.events.extend(step.letter.map(|letter| (self.now, letter)));
+        if let Some(letter) = step.letter {
+            self.events.push((self.now, letter));
+            self.length = length;
+        }
         for mutant in &mut self.mutants {
             let Some(configuration) = &mut mutant.configuration else { continue };
             let shown = self.machine.take(configuration, step).map(|effect| effect.shown);
@@ -183,30 +226,36 @@ impl<'a> Walk<'a> {
             return None;
         }
         self.mutants.clear();
+        let before = (self.configuration.clone(), self.events.len(), self.length, self.now, self.timeouts);
+        let go_back = |walk: &mut Self| {
+            (walk.configuration, _, walk.length, walk.now, walk.timeouts) = before.clone();
+            walk.events.truncate(before.1);
+        };
         // A shortest path with the walk's own timing is cheap to find, and varies more than a searched one.
-        let before = (self.configuration.clone(), self.events.len(), self.now, self.timeouts);
         for distance in (0..distances[self.configuration.location]).rev() {
             if !self.take_any(|transition| distances[transition.to] == distance) {
                 break;
             }
         }
         if self.window_for(goal).is_none() {
-            (self.configuration, self.now, self.timeouts) = (before.0, before.2, before.3);
-            self.events.truncate(before.1);
-            self.context
-                .access
-                .search(&self.configuration, goal, effort)?
-                .into_iter()
-                .for_each(|step| self.take(step));
+            go_back(self);
+            let path = self.context.access.search(&self.configuration, goal, effort)?;
+            path.into_iter().for_each(|step| self.take(step));
         }
-        let window = self.window_for(goal)?;
-        Some(Step { delay: self.delay_within(window), letter: goal.letter })
+        let step = self
+            .window_for(goal)
+            .map(|window| Step { delay: self.delay_within(window), letter: goal.letter });
+        let step = step.filter(|&step| self.length_after(step).is_some());
+        if step.is_none() {
+            go_back(self);
+        }
+        step
     }
 
     fn window_for(&self, goal: &Goal) -> Option<Span> {
-        self.machine
-            .window(&self.configuration, &goal.bounds, goal.letter)
-            .filter(|_| self.configuration.location == goal.location)
+        self.machine.window(&self.configuration, &goal.bounds, goal.letter).filter(|window| {
+            self.configuration.location == goal.location && window.low <= self.longest_delay()
+        })
     }
 
     /// A delay in the window, chosen by the walk's timing.

@@ -95,6 +95,7 @@ use self::worklist::Schedule;
 use super::class_checks::Growth;
 use super::oracle::{Oracle, Stop};
 use crate::automata::{Language, Timelines};
+use crate::budget::Memory;
 use crate::learn::driver::{Node, ROOT};
 use crate::time::{MAX_CONSTANT, Step};
 
@@ -115,6 +116,7 @@ pub(super) struct Symbolic {
     final_reviews: Schedule,
     bounds: Bounds,
     restarts: u32,
+    memory: Memory,
 }
 
 /// The kinds of work, the most urgent first.
@@ -160,6 +162,7 @@ impl Symbolic {
             final_reviews: Schedule::default(),
             bounds: Bounds::default(),
             restarts: 0,
+            memory: Memory::default(),
         })
     }
 
@@ -222,9 +225,8 @@ impl Symbolic {
     /// Enforces the limits, checks the invariants, and counts the statistics again if they are outdated.
     fn begin_step(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         let Knowledge { hypothesis, index, statistics, tuning, label_changes, .. } = &self.knowledge;
-        oracle.learner_bytes =
-            index.bytes() + hypothesis.bytes() + self.walks.bytes(hypothesis.letters().len());
-        oracle.heartbeat()?;
+        self.memory.set(index.bytes() + hypothesis.bytes() + self.walks.bytes(hypothesis.letters().len()));
+        oracle.check_budget()?;
         self.bounds.count_step(oracle);
         if cfg!(debug_assertions) {
             invariants::assert_well_formed(hypothesis, &oracle.answers);

@@ -76,7 +76,7 @@ impl Tester {
         let mut coverage = Coverage { horizon: range.horizon, sparse_horizon, ..Coverage::default() };
 
         let mut sources = Sources::new(&context, oracle);
-        oracle.teacher.tested(0, self.settings.words);
+        oracle.report_tests(0, self.settings.words);
         let mut idle = 0;
         while coverage.words < self.settings.words && idle < MOST_IDLE {
             let size = batch_size(&coverage).min(self.settings.words - coverage.words);
@@ -139,7 +139,7 @@ impl Tester {
         } else {
             coverage.words += size;
             // The complete mode goes on past the planned words.
-            oracle.teacher.tested(coverage.words, self.settings.words.max(coverage.words));
+            oracle.report_tests(coverage.words, self.settings.words.max(coverage.words));
         }
         Ok(counterexample)
     }
@@ -184,7 +184,6 @@ impl Batch {
 
     /// The shortest of the tests and their prefixes that the model gets wrong.
     fn run(self, model: &Timelines, oracle: &mut Oracle) -> Result<Option<Word>, Stop> {
-        oracle.heartbeat()?;
         oracle.ask_nodes(&self.tests.iter().map(|(node, _)| *node).collect::<Vec<_>>())?;
         let failures = self.tests.iter().filter_map(|(node, word)| {
             let known = oracle.answers.words().lineage(*node).map(|prefix| oracle.answers.verdict(prefix));

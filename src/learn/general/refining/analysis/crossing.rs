@@ -7,6 +7,7 @@
 
 use super::retime::Counterexample;
 use super::zone::Zone;
+use crate::budget::{self, Memory};
 use crate::learn::general::observations::{Grid, Halt, System, Time, Trace, Word};
 use crate::learn::general::refining::constants::{Constants, Hint, quantile};
 use crate::learn::general::refining::tuning;
@@ -87,7 +88,9 @@ impl Crossing<'_> {
         }
         let walk = Walk::new(word.times(), &right.times());
         let (mut low, mut high) = (0, walk.length());
-        let (mut pairs, constants) = (self.pairs(&word), self.constants);
+        let is_crossed =
+            |pair: Pair| grid.region(walk.distance(pair, low)) != grid.region(walk.distance(pair, high));
+        let ((mut pairs, _memory), constants) = (self.pairs(&word, is_crossed), self.constants);
         pairs.sort_by_key(|&((earlier, later), weight)| (std::cmp::Reverse(weight), later, later - earlier));
         loop {
             let region = |pair: Pair, theta: Time| grid.region(walk.distance(pair, theta));
@@ -127,15 +130,19 @@ impl Crossing<'_> {
         Ok(Some(Boundary { origin, reader, bound, sides, hint, ends_loop: false }))
     }
 
-    /// Every pair of inputs, with a weight for how likely the later one is to read the earlier one.
-    fn pairs(&self, word: &Word) -> Vec<(Pair, u32)> {
-        let (moves, mut pairs) = (&self.wrong.run.moves, Vec::new());
+    /// The pairs of inputs that `is_crossed` picks, each with a weight for how likely the later one is to read the
+    /// earlier one.
+    fn pairs(&self, word: &Word, is_crossed: impl Fn(Pair) -> bool) -> (Vec<(Pair, u32)>, Memory) {
+        let (moves, mut pairs, mut memory) = (&self.wrong.run.moves, Vec::new(), Memory::default());
         for (position, (before, step)) in moves.iter().zip(&moves[1..]).enumerate() {
             if self.hypothesis[step.edge].letter().is_none() || step.inputs > word.events.len() {
                 continue;
             }
             let held = &before.origins[..self.hypothesis[before.reached.location].registers];
-            for earlier in 0..step.inputs {
+            budget::spend(step.inputs);
+            // Sorting takes half as much again.
+            memory.set(pairs.len() * size_of::<(Pair, u32)>() * 3 / 2);
+            for earlier in (0..step.inputs).filter(|&earlier| is_crossed((earlier, step.inputs))) {
                 let is_held = held.iter().any(|&origin| moves[origin].root == earlier);
                 let weight = if is_held { HELD } else { 1 + u32::from(earlier + 1 == step.inputs) };
                 pairs.push((
@@ -144,7 +151,7 @@ impl Crossing<'_> {
                 ));
             }
         }
-        pairs
+        (pairs, memory)
     }
 
     /// Ties make several distances change region at once. Moving some inputs by a tick, and not others,
@@ -169,6 +176,7 @@ impl Crossing<'_> {
                 [zone.pushed_by(pushed), zone.independent_of(kept)]
             });
             let balance = |times: &Vec<Time>| {
+                budget::spend(pairs.len());
                 let weight = |side| {
                     pairs.iter().filter(|pair| crosses(times, pair.0) == side).map(|pair| pair.1).sum()
                 };

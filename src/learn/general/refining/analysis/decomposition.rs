@@ -108,7 +108,7 @@ impl Decomposition<'_> {
         let (hypothesis, moves) = (self.hypothesis, &wrong.run.moves);
         let after = |prefix: &[Move]| match same_edges(prefix, &moves[..=position]) {
             true => Some((None, prefix.len())),
-            false => Some((Some(splice(hypothesis, prefix, wrong, position, system.grid())?), prefix.len())),
+            false => Some((Some(splice(hypothesis, prefix, wrong, position, system)?), prefix.len())),
         };
         let access = self.evidence.access(moves[position].reached.location, hypothesis, system.traces());
         access.and_then(|access| after(&access.moves)).or_else(|| {
@@ -131,7 +131,7 @@ impl Decomposition<'_> {
             };
             for register in 0..self.hypothesis[location].registers {
                 let Some(word) =
-                    splice_loosely(self.hypothesis, &access.moves, wrong, position, register, system.grid())
+                    splice_loosely(self.hypothesis, &access.moves, wrong, position, register, system)
                 else {
                     continue;
                 };

@@ -1,7 +1,7 @@
 //! Words made from others by giving them new times.
 
 use super::zone::Zone;
-use crate::learn::general::observations::{Grid, Time, Trace, Word};
+use crate::learn::general::observations::{Grid, System, Time, Trace, Word};
 use crate::learn::general::registers::Hypothesis;
 use crate::learn::general::registers::run::{Move, Run};
 
@@ -49,9 +49,9 @@ pub(crate) fn splice(
     prefix: &[Move],
     wrong: &Counterexample,
     position: usize,
-    grid: Grid,
+    system: &System,
 ) -> Option<Word> {
-    splice_matching(hypothesis, prefix, wrong, position, None, grid)
+    splice_matching(hypothesis, prefix, wrong, position, None, system)
 }
 
 /// As [`splice`], but the registers only get as near to their ages as the path allows, `first` above all.
@@ -61,9 +61,9 @@ pub(crate) fn splice_loosely(
     wrong: &Counterexample,
     position: usize,
     first: usize,
-    grid: Grid,
+    system: &System,
 ) -> Option<Word> {
-    splice_matching(hypothesis, prefix, wrong, position, Some(first), grid)
+    splice_matching(hypothesis, prefix, wrong, position, Some(first), system)
 }
 
 fn splice_matching(
@@ -72,8 +72,9 @@ fn splice_matching(
     wrong: &Counterexample,
     position: usize,
     first: Option<usize>,
-    grid: Grid,
+    system: &System,
 ) -> Option<Word> {
+    let (grid, longest) = (system.grid(), system.longest_wait());
     let (mine, theirs, start) = (prefix.last()?, &wrong.run.moves[position], wrong.time_after(position));
     let (location, ages) =
         (&hypothesis[mine.reached.location], theirs.reached.registers.map(|held| start - held));
@@ -86,7 +87,9 @@ fn splice_matching(
     {
         let origin = zone.moment(&prefix[mine.origins[register]]);
         match first {
-            Some(_) => zone.nearest(next, origin, ages[register], grid),
+            Some(_) => zone.nearest(next, origin, ages[register].min(longest), grid),
+            // Such an age is past every constant, and to match it exactly could take too long a wait.
+            None if ages[register] > longest => zone.at_least(next, origin, longest - grid.unit + 1),
             None => zone.exactly(next, origin, ages[register]),
         }
     }
@@ -100,7 +103,7 @@ fn splice_matching(
     let mut word = Word { end: None, ..word_of(hypothesis, prefix) }.at(&times);
     word.events.extend(rest.events[theirs.inputs..].iter().map(|&(time, letter)| (time + shift, letter)));
     word.end = rest.end.map(|end| end + shift);
-    Some(word)
+    system.has_room_for(&word).then_some(word)
 }
 
 /// A counterexample whose first moves have the times of `prefix`, and whose later delays stay as they are.
@@ -136,11 +139,12 @@ pub(crate) fn imitate(
     hypothesis: &Hypothesis,
     moves: &[Move],
     model: &[Move],
-    grid: Grid,
+    system: &System,
 ) -> Option<Vec<Move>> {
+    let (grid, longest) = (system.grid(), system.longest_wait());
     let ([.., before, last], [.., model_before, model_last]) = (moves, model) else { return None };
     let mut zone = Zone::of(hypothesis, moves);
-    let ages = hypothesis.held(&model_before.reached).iter().map(|held| model_last.time - held);
+    let ages = hypothesis.held(&model_before.reached).iter().map(|held| longest.min(model_last.time - held));
     for (register, age) in ages.enumerate() {
         zone.nearest(zone.moment(last), zone.moment(&moves[before.origins[register]]), age, grid);
     }

@@ -40,11 +40,11 @@ impl Timings<'_> {
         let route = nearest.or_else(|| self.evidence.route(own[blamed].edge, hypothesis, system.traces()));
         let prefix = route.and_then(|route| match same_edges(&route.moves, own) {
             true => Some(route.moves),
-            false => imitate(hypothesis, own, &route.moves, grid),
+            false => imitate(hypothesis, own, &route.moves, system),
         });
         let word = prefix.and_then(|prefix| match is_local {
             true => Some(word_of(hypothesis, &prefix)),
-            false => splice(hypothesis, &prefix, wrong, blamed, grid),
+            false => splice(hypothesis, &prefix, wrong, blamed, system),
         });
         let (old, word) = (wrong.trace.word(), word.map(|word| watching(word, wrong, end_root)));
         let Some(word) = word.filter(|word| !word.is_equivalent(&old, grid)) else {
@@ -64,7 +64,7 @@ impl Timings<'_> {
     ) -> Result<OtherTiming, Halt> {
         let (hypothesis, grid, own) = (self.hypothesis, system.grid(), &wrong.run.moves[..=blamed]);
         let route = self.evidence.route(own[blamed].edge, hypothesis, system.traces());
-        let Some(prefix) = route.and_then(|route| imitate(hypothesis, own, &route.moves, grid)) else {
+        let Some(prefix) = route.and_then(|route| imitate(hypothesis, own, &route.moves, system)) else {
             return Ok(OtherTiming::Impossible);
         };
         let ages = |moves: &[Move]| -> Vec<i64> {
@@ -91,14 +91,15 @@ impl Timings<'_> {
         let access = self.evidence.access(own[blamed].reached.location, hypothesis, system.traces());
         let slow = (self.constants.known().last().unwrap_or(&0) + 1) * grid.unit;
         for delay in [slow, 0] {
-            let word =
-                |prefix| splice(hypothesis, &paced(hypothesis, prefix, delay, grid)?, wrong, blamed, grid);
-            if let Some(word) = word(own).map(|word| watching(word, wrong, end_root))
+            let word = |prefix, system: &System| {
+                splice(hypothesis, &paced(hypothesis, prefix, delay, grid)?, wrong, blamed, system)
+            };
+            if let Some(word) = word(own, system).map(|word| watching(word, wrong, end_root))
                 && hypothesis.runner().agrees(&system.ask(&word)?)
             {
                 return Ok(OtherTiming::Right(word));
             }
-            if let Some(word) = access.as_ref().and_then(|access| word(&access.moves))
+            if let Some(word) = access.as_ref().and_then(|access| word(&access.moves, system))
                 && let Some(other) = Counterexample::of(hypothesis, &system.ask(&word)?)
             {
                 return Ok(OtherTiming::Wrong(other));

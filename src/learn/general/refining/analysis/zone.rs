@@ -1,5 +1,6 @@
 //! The timings of a word that keep the hypothesis on one path, as difference constraints.
 
+use crate::budget;
 use crate::learn::general::observations::{Grid, NEVER, Time};
 use crate::learn::general::registers::Hypothesis;
 use crate::learn::general::registers::run::Move;
@@ -118,6 +119,7 @@ impl Zone {
     /// Bellman and Ford's algorithm, for the least solution that is no earlier than `times`.
     fn relax(&self, mut times: Vec<Time>, margin: impl Fn(usize) -> Time) -> Option<Vec<Time>> {
         for _ in 0..=times.len() {
+            budget::spend(self.constraints.len() / 4);
             let mut is_solved = true;
             let numbered = self.constraints.iter().enumerate();
             for (number, constraint) in numbered.clone().chain(numbered.rev()) {
@@ -162,6 +164,7 @@ impl Zone {
         let (mut reached, mut open) = (vec![false; self.times.len()], vec![input]);
         while let Some(input) = open.pop() {
             if !std::mem::replace(&mut reached[input], true) {
+                budget::spend(arrows.len() / 16);
                 open.extend(arrows.iter().filter(|arrow| arrow.0 == input).map(|arrow| arrow.1));
             }
         }

@@ -9,6 +9,7 @@ use std::ops::ControlFlow;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use crate::budget;
 use crate::learn::general::observations::{Grid, Output, Trace};
 use crate::learn::general::refining::evidence::{Evidence, Route};
 use crate::learn::general::refining::tuning;
@@ -350,6 +351,7 @@ fn assignments(held: usize, wanted: usize, target: LocationId, reset_share: f64)
                 (label, share * odds)
             })
         };
+        budget::spend(ways.len() * (held + 1));
         ways = ways.iter().flat_map(extend).collect();
     }
     let total: f64 = ways.iter().map(|way| way.1).sum();

@@ -176,7 +176,7 @@ impl Knowledge {
             if is_untried || separator.worth >= tuning::WORTH_ASKING {
                 question.words += 1;
                 question.best = best.filter(|_| is_seen).map(|best| (best.label, best.weight));
-                return Decision::Ask(separator.word);
+                return Decision::Ask(system.truncated(separator.word));
             }
         }
         match best {

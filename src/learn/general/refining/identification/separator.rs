@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::candidates::{Ranking, Statistics};
+use crate::budget;
 use crate::learn::general::observations::{Grid, NEVER, Output, Time, Word};
 use crate::learn::general::refining::evidence::{Evidence, Route};
 use crate::learn::general::refining::tuning;
@@ -46,6 +47,7 @@ type Prediction = Option<u64>;
 
 impl Contender<'_> {
     fn advance(&mut self, (time, letter): Choice, statistics: Option<&Statistics>) -> Prediction {
+        budget::spend(2);
         let mut shown = 0_u64;
         let mut take = |at: &mut Configuration, edge: EdgeId, time: Time| {
             let (output, taken) = (self.runner.output(edge), &self.runner.hypothesis[edge]);

@@ -47,7 +47,11 @@ fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool
         events.push((moment, letter));
         ends.push(events.len());
     }
-    let trace = system.ask(&Word { events, end: None })?;
+    let word = Word { events, end: None };
+    if !system.has_room_for(&word) {
+        return Ok(false);
+    }
+    let trace = system.ask(&word)?;
     let outputs: Vec<Output> =
         trace.steps.iter().filter(|step| step.letter.is_some()).map(|step| step.output).collect();
     let changes_at = |&end: &usize| {
@@ -133,7 +137,14 @@ impl Knowledge {
             return Ok(false);
         };
         let largest = self.constants.known().last().unwrap_or(&0) * system.grid().unit;
-        let (first, wait) = (sample.word().events.len(), (8 + 8 * largest / age) * age);
+        let first = sample.word().events.len();
+        let delay =
+            |side: &Trace| side.word().times().get(first..first + 2).map_or(0, |times| times[1] - times[0]);
+        let spare = system.longest_wait() - boundary.sides.iter().map(delay).max().unwrap_or(0);
+        let wait = (8 + 8 * largest / age).min(spare / age) * age;
+        if wait <= 0 {
+            return Ok(false);
+        }
         let words = boundary.sides.each_ref().map(|side| {
             let mut word = side.word();
             word.events[first..].iter_mut().for_each(|event| event.0 += wait);

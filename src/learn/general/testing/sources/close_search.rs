@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 
 use super::order::Order;
 use super::source::Source;
+use crate::budget;
 use crate::learn::general::Coverage;
 use crate::learn::general::testing::access::{Effort, Goal};
 use crate::learn::general::testing::context::Context;
@@ -109,6 +110,7 @@ fn other_targets(walk: &mut Walk) -> Vec<(usize, bool)> {
     let entered = walk.configuration().location;
     let others = (0..walk.machine.locations()).filter(|&location| location != entered);
     let mut targets: Vec<_> = others.flat_map(|location| [(location, false), (location, true)]).collect();
+    budget::spend(targets.len());
     targets.shuffle(&mut walk.random);
     targets.truncate(MOST_TARGETS);
     if !walk.has_rejected() {

@@ -1,5 +1,6 @@
 //! Going over more things than can be listed, in an order that looks random.
 
+use crate::budget;
 use crate::learn::driver::stride::scattering_stride;
 
 /// The numbers below a count, each once and then all over again. Those that have been taken are spread
@@ -26,6 +27,7 @@ impl Order {
     }
 
     pub fn take(&mut self) -> usize {
+        budget::spend(4);
         (self.latest, self.taken) = ((self.latest + self.stride) % self.count, self.taken + 1);
         self.latest as usize
     }

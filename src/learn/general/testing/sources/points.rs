@@ -7,6 +7,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::source::Source;
+use crate::budget::{self, Memory};
 use crate::learn::general::Coverage;
 use crate::learn::general::testing::access::{Effort, Goal};
 use crate::learn::general::testing::context::Context;
@@ -20,6 +21,8 @@ const MOST_TARGETS: usize = 48;
 const MOST_FAILED_VISITS: u32 = 3;
 /// A word ends once this many points could not be reached from it.
 const MOST_MISSES: usize = 6;
+/// An estimate of what a point takes, with its task and the goals that other sources make of it.
+const POINT_BYTES: usize = 320;
 
 /// How the system might differ from the hypothesis at a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,11 +60,18 @@ pub(in crate::learn::general::testing) struct Points {
     tasks: VecDeque<Task>,
     passes: u32,
     unreachable: u64,
+    _memory: Memory,
 }
 
 impl Points {
     pub fn of(context: &Context) -> Self {
-        Self { points: points_of(context.machine), tasks: VecDeque::new(), passes: 0, unreachable: 0 }
+        let machine = context.machine;
+        // Each side of each bound is a point with a copy of the guard.
+        let of_guard = |bounds: usize| (1 + 4 * bounds) * (POINT_BYTES + bounds * size_of::<(usize, Span)>());
+        let of_guards: usize =
+            machine.transitions.iter().map(|transition| of_guard(transition.guard.len())).sum();
+        let _memory = Memory::of(machine.locations() * machine.letters * POINT_BYTES + of_guards);
+        Self { points: points_of(machine), tasks: VecDeque::new(), passes: 0, unreachable: 0, _memory }
     }
 
     pub fn count(&self) -> usize {
@@ -88,6 +98,7 @@ impl Points {
                 point.boundaries.iter().any(is_across)
             })
         };
+        budget::spend(self.points.len());
         let beside: Vec<&Point> = self.points.iter().filter(shows).collect();
         if let Some(step) =
             beside.choose(&mut walk.random).and_then(|point| walk.approach(&point.goal, Effort::Thorough))
@@ -167,6 +178,7 @@ impl Point {
             faults.extend(machine.active_clocks(entered).map(|(clock, _)| Fault::Reset(clock)));
             let mut targets: Vec<usize> =
                 (0..machine.locations()).filter(|&location| location != entered).collect();
+            budget::spend(targets.len());
             targets.shuffle(&mut walk.random);
             targets.truncate(MOST_TARGETS);
             if !machine.has_outputs && !walk.has_rejected() {
@@ -257,6 +269,7 @@ fn points_of(machine: &Machine) -> Vec<Point> {
                 low.into_iter().chain(has_end.then_some((span.high, span.high + machine.resolution)))
             {
                 for (value, across) in [(inside, outside), (outside, inside)] {
+                    budget::spend(8 + transition.guard.len());
                     let mut bounds: Bounds = transition.guard.clone();
                     bounds[at].1 = region_of(value, machine.resolution);
                     let entry = found.entry(Goal { bounds, ..Goal::of(transition) }).or_default();
