@@ -9,8 +9,12 @@
 //! target after S seconds instead of 60. `--models` makes `examples` and `verify` take the models of another folder.
 
 mod blind;
+mod budget;
 mod exact;
 mod measure;
+#[allow(dead_code, reason = "shared with the tests, which use the rest")]
+#[path = "../../tests/general_learning/odd.rs"]
+mod odd;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/targets.rs"]
 mod targets;
@@ -35,7 +39,7 @@ impl Options {
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 11] = [
+const PARTS: [(&str, Part); 12] = [
     ("examples", blind::examples),
     ("outputs", blind::outputs),
     ("verdicts", blind::verdicts),
@@ -47,6 +51,7 @@ const PARTS: [(&str, Part); 11] = [
     ("silent", exact::silent),
     ("windows", exact::windows),
     ("rigs", exact::rigs),
+    ("budget", budget::heartbeats),
 ];
 
 fn main() {

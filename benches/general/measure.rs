@@ -85,14 +85,14 @@ pub fn measure_with(
 }
 
 #[derive(Clone, Copy)]
-struct Stopwatch(Instant, Option<f64>);
+pub struct Stopwatch(Instant, Option<f64>);
 
 impl Stopwatch {
-    fn start() -> Self {
+    pub fn start() -> Self {
         Self(Instant::now(), processor_seconds())
     }
 
-    fn seconds(self) -> f64 {
+    pub fn seconds(self) -> f64 {
         processor_seconds().zip(self.1).map_or(self.0.elapsed().as_secs_f64(), |(now, before)| now - before)
     }
 }

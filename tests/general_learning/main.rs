@@ -4,8 +4,11 @@
 //! `cargo test --release --test general_learning -- --ignored`.
 
 mod blind;
+mod bounds;
+mod budget;
 mod flaky;
 mod generators;
+mod odd;
 mod refusals;
 mod resuming;
 mod suite;

@@ -1,0 +1,81 @@
+//! No word waits longer than the horizon, or has more events than the limit.
+
+use ticklearn::automata::general::Automaton;
+use ticklearn::learn::general::{Checking, Failure, History, Settings, Testing, Verification, learn, verify};
+use ticklearn::time::Delay;
+
+use crate::odd::chain;
+use crate::targets::{Shape, example, examples};
+use crate::teacher::{ExactTeacher, Style, blind, with_teacher};
+use crate::{assert_same, word};
+
+fn with_horizon(mut settings: Settings, horizon: u32) -> Settings {
+    let mut testing = Testing::default();
+    testing.horizon = Some(horizon);
+    settings.checking = Checking::Testing(testing);
+    settings
+}
+
+fn longest_delay(teacher: &ExactTeacher) -> Delay {
+    teacher.words.iter().flatten().map(|input| input.delay.clone()).max().unwrap()
+}
+
+/// Learns a target right within both bounds, and checks every word against them.
+fn assert_learned_within(target: &Automaton, horizon: u32, events: usize, case: &str) {
+    let mut settings = with_horizon(blind(target), horizon);
+    settings.limits.word_events = events;
+    let mut teacher = ExactTeacher::new(target, Style::Shortest, 0);
+    teacher.per_event = true;
+    let learned = learn(&settings, History::default(), &mut teacher).unwrap_or_else(|why| panic!("{case}: {why}"));
+    assert_same(target, &learned.model, case);
+    assert!(longest_delay(&teacher) <= Delay::whole(horizon.into()), "{case}: {}", longest_delay(&teacher));
+    assert!(teacher.words.iter().all(|word| word.len() <= events), "{case}");
+}
+
+#[test]
+fn the_examples_are_learned_within_tight_bounds() {
+    for (name, target) in examples() {
+        let horizon = 2 * target.constant() + 4;
+        assert_learned_within(&target.with_whole_delays(horizon > 20), horizon, 40, &name);
+    }
+}
+
+#[test]
+fn random_targets_are_learned_within_tight_bounds() {
+    for seed in 0..24 {
+        let shape = if seed % 3 == 0 { Shape::verdicts(3, 2, 8) } else { Shape::outputs(5, 3, 8) };
+        let target = shape.at_most(seed).random(seed).with_whole_delays(seed % 2 == 0);
+        assert_learned_within(&target, 10, 16, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn an_example_that_waits_longer_extends_the_horizon() {
+    let target = example("debounce");
+    let mut settings = with_horizon(blind(&target), 40);
+    settings.examples = vec![word("0 call, 400", target.alphabet())];
+    let mut teacher = ExactTeacher::new(&target, Style::Shortest, 0);
+    assert_same(&target, &learn(&settings, History::default(), &mut teacher).unwrap().model, "debounce");
+    assert!(longest_delay(&teacher) <= Delay::whole(402));
+}
+
+#[test]
+fn a_counterexample_past_the_limit_on_events_is_not_sent() {
+    let target = chain(30);
+    let (mut settings, mut teacher) = (with_teacher(&target), ExactTeacher::new(&target, Style::Shortest, 0));
+    settings.limits.word_events = 20;
+    let failure = learn(&settings, History::default(), &mut teacher).unwrap_err();
+    assert!(matches!(&failure, Failure::LimitReached(why) if why.contains("`limits.word_events`")), "{failure}");
+    assert!(teacher.words.iter().all(|word| word.len() <= 20));
+}
+
+#[test]
+fn verifying_counts_the_points_that_no_word_can_reach() {
+    let model = chain(60);
+    let (mut settings, mut teacher) = (blind(&model), ExactTeacher::new(&model, Style::Shortest, 0));
+    settings.limits.word_events = 42;
+    let verification = verify(&settings, &model, History::default(), &mut teacher).unwrap();
+    let Verification::Passed(coverage) = verification else { panic!("{verification:?}") };
+    assert_eq!((coverage.points_tried, coverage.points), (40, 60));
+    assert!(teacher.words.iter().all(|word| word.len() <= 42));
+}
