@@ -1,9 +1,11 @@
-//! What the first release (commit cbc152b) wrote must stay readable, and keep its meaning.
+//! What a release wrote must stay readable, and keep its meaning.
 //!
-//! The files in `data/` were made with that release's binary, and are never regenerated.
+//! The files in each folder of `data/` were made with the binary of that commit, and are never regenerated.
 
 #[path = "../support/mod.rs"]
 mod support;
 
-mod database;
 mod fingerprints;
+mod general;
+mod integer_reset;
+mod release;
