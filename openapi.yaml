@@ -2050,6 +2050,15 @@ components:
           default: 604800.0
           maximum: 1000000000
           minimum: 0.001
+        word_events:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The most events in a word that is sent to the system, 10,000 by default.
+          default: null
+          maximum: 10000
+          minimum: 8
       additionalProperties: false
     LimitsChange:
       type: object
@@ -2078,6 +2087,12 @@ components:
           - number
           - 'null'
           format: double
+        word_events:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          minimum: 0
       additionalProperties: false
     Membership:
       type: object
@@ -2886,7 +2901,7 @@ components:
       type: object
       description: |-
         The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
-        `secret`, `notify_url` or a field of `testing`.
+        `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
       properties:
         algorithm:
           oneOf:
@@ -3449,7 +3464,9 @@ components:
           format: int32
           description: |-
             How far to look for guards and timeouts, in units. Tests always look past the largest constant
-            seen. Without it, they also try long delays, up to the largest constant that a model can have.
+            seen. Without it, they also try long delays, up to the largest constant that a model can have. In a general
+            session, no delay in any word is longer, the learner's own words included, unless the hypothesis or an
+            example has a larger time.
           default: null
           minimum: 0
         words:

@@ -50,19 +50,23 @@ async fn list_queries(
     let alphabet = state.session(&owner, id).await?.settings.alphabet;
     let reader = state.store.runs(id, &alphabet).await?;
     let lines = stream::try_unfold((reader, alphabet), async |(mut reader, alphabet)| {
-        let Some(runs) = reader.next_reply().await? else { return Ok(None) };
-        let write = move || (lines(runs, &alphabet), alphabet);
-        let (lines, alphabet) = tokio::task::spawn_blocking(write)
+        let Some(reply) = reader.next_reply().await? else { return Ok(None) };
+        let write = move || (lines(reader.unpack(&reply), &alphabet), reader, alphabet);
+        let (lines, reader, alphabet) = tokio::task::spawn_blocking(write)
             .await
             .map_err(|error| StoreError::Corrupt(error.to_string()))?;
-        Ok::<_, StoreError>(Some((lines, (reader, alphabet))))
+        Ok::<_, StoreError>(Some((lines?, (reader, alphabet))))
     });
     Ok(([(CONTENT_TYPE, "application/x-ndjson")], Body::from_stream(lines)).into_response())
 }
 
-fn lines(runs: Vec<Run>, alphabet: &Alphabet) -> Vec<u8> {
+fn lines(
+    runs: impl Iterator<Item = Result<Run, StoreError>>,
+    alphabet: &Alphabet,
+) -> Result<Vec<u8>, StoreError> {
     let mut lines = Vec::new();
-    for Run { word, answer, trusted } in runs {
+    for run in runs {
+        let Run { word, answer, trusted } = run?;
         let line = AnsweredQuery {
             word: WireInputWord::new(&word, alphabet),
             answer: WireReply::new(answer.verdict().map(Reply::Verdict).as_ref().unwrap_or(&answer)),
@@ -72,5 +76,5 @@ fn lines(runs: Vec<Run>, alphabet: &Alphabet) -> Vec<u8> {
         serde_json::to_writer(&mut lines, &line).expect("a vector takes every write");
         lines.push(b'\n');
     }
-    lines
+    Ok(lines)
 }

@@ -5,11 +5,11 @@ use uuid::Uuid;
 
 use super::endpoint::Call;
 use super::wire::{CallbackType, EquivalenceRequest};
-use super::{CallbackError, Endpoint, reply};
-use crate::automata::general::Automaton;
+use super::{ANY_SIZE, CallbackError, Endpoint, Room, reply};
+use crate::automata::general::{Automaton, Observe};
 use crate::formats::json::WordWriter;
 use crate::learn::Answer;
-use crate::time::{Alphabet, InputWord, Reply, Word};
+use crate::time::{Alphabet, InputWord, Reply, Word, events_of};
 
 const REPLY_BYTES: usize = 4 << 20;
 /// Further room in a membership reply, enough for indented verdicts however many were asked for.
@@ -18,30 +18,63 @@ const REPLY_BYTES_PER_EVENT: usize = 32;
 const REPLY_BYTES_PER_WORD: usize = 256 << 10;
 const LONGEST_REPLY: usize = 128 << 20;
 
-impl Endpoint {
-    /// Asks for the verdicts on the words in one call.
-    pub async fn membership(
-        &self,
-        session_id: &str,
-        alphabet: &Alphabet,
-        words: &[Word],
-    ) -> Result<Vec<Answer>, CallbackError> {
-        let body = request("membership", session_id, |body| WordWriter::new(alphabet).write_all(words, body));
-        let cap = REPLY_BYTES + REPLY_BYTES_PER_EVENT * words.iter().map(Vec::len).sum::<usize>();
-        self.ask("membership", body, cap, |body| reply::answers(body, words)).await
-    }
+/// A whole reply to a call for runs. It takes far less memory than its answers will.
+pub struct Unread<'a> {
+    endpoint: &'a Endpoint,
+    words: Asked<'a>,
+    body: Vec<u8>,
+}
 
-    /// Asks what the system puts out on each of the words, in one call.
-    pub async fn outputs(
-        &self,
+enum Asked<'a> {
+    Verdicts(Vec<Word>),
+    Outputs(&'a [InputWord]),
+}
+
+impl Unread<'_> {
+    /// One answer for each word.
+    pub fn read(self) -> Result<Vec<Reply>, CallbackError> {
+        let Self { endpoint, words, body } = self;
+        match words {
+            Asked::Outputs(words) => {
+                reply::outputs(&body, words).map_err(|how| endpoint.malformed("outputs", &how, &body))
+            }
+            Asked::Verdicts(words) => {
+                let answers = reply::answers(&body, &words);
+                let answers = answers.map_err(|how| endpoint.malformed("membership", &how, &body))?;
+                let reply = |answer| match answer {
+                    Answer::Verdict(verdict) => Reply::Verdict(verdict),
+                    Answer::PerEvent(verdicts) => Reply::PerEvent(verdicts),
+                };
+                Ok(answers.into_iter().map(reply).collect())
+            }
+        }
+    }
+}
+
+impl Endpoint {
+    /// Asks for the verdicts on the words or for their outputs, in one call.
+    pub async fn run<'a>(
+        &'a self,
         session_id: &str,
         alphabet: &Alphabet,
-        words: &[InputWord],
-    ) -> Result<Vec<Reply>, CallbackError> {
+        observe: Observe,
+        words: &'a [InputWord],
+        room: Room<'_>,
+    ) -> Result<Unread<'a>, CallbackError> {
+        if observe == Observe::Outputs {
+            let body = request("outputs", session_id, |body| {
+                WordWriter::new(alphabet).write_all_inputs(words, body)
+            });
+            let cap = LONGEST_REPLY.min(REPLY_BYTES + REPLY_BYTES_PER_WORD * words.len());
+            let body = self.ask("outputs", body, cap, room).await?;
+            return Ok(Unread { endpoint: self, words: Asked::Outputs(words), body });
+        }
+        let words: Vec<Word> = words.iter().map(|word| events_of(word)).collect();
         let body =
-            request("outputs", session_id, |body| WordWriter::new(alphabet).write_all_inputs(words, body));
-        let cap = LONGEST_REPLY.min(REPLY_BYTES + REPLY_BYTES_PER_WORD * words.len());
-        self.ask("outputs", body, cap, |body| reply::outputs(body, words)).await
+            request("membership", session_id, |body| WordWriter::new(alphabet).write_all(&words, body));
+        let cap = REPLY_BYTES + REPLY_BYTES_PER_EVENT * words.iter().map(Vec::len).sum::<usize>();
+        let body = self.ask("membership", body, cap, room).await?;
+        Ok(Unread { endpoint: self, words: Asked::Verdicts(words), body })
     }
 
     /// A word on which the hypothesis is wrong, or none if it is right.
@@ -50,6 +83,7 @@ impl Endpoint {
         session_id: &str,
         round: u64,
         hypothesis: &Automaton,
+        room: Room<'_>,
     ) -> Result<Option<InputWord>, CallbackError> {
         let request = EquivalenceRequest {
             r#type: CallbackType::Equivalence,
@@ -58,28 +92,35 @@ impl Endpoint {
             hypothesis: hypothesis.into(),
         };
         let body = serde_json::to_vec(&request).expect("a request has only string keys");
-        self.ask("equivalence", body, REPLY_BYTES, |body| reply::counterexample(body, hypothesis.alphabet()))
-            .await
+        drop(request);
+        let body = self.ask("equivalence", body, REPLY_BYTES, room).await?;
+        reply::counterexample(&body, hypothesis.alphabet())
+            .map_err(|how| self.malformed("equivalence", &how, &body))
     }
 
     /// Delivers a JSON message. The caller keeps `message_id` the same for each delivery of one message.
     pub async fn notify(&self, message_id: &str, body: Vec<u8>) -> Result<(), CallbackError> {
-        self.send(&Call { kind: "notify", id: message_id, body: body.into(), reply_cap: None })
-            .await
-            .map(drop)
+        self.send(&Call {
+            kind: "notify",
+            id: message_id,
+            body: body.into(),
+            reply_cap: None,
+            room: ANY_SIZE,
+        })
+        .await
+        .map(drop)
     }
 
-    async fn ask<T>(
+    async fn ask(
         &self,
         kind: &'static str,
         body: Vec<u8>,
         reply_cap: usize,
-        read: impl FnOnce(&[u8]) -> Result<T, String>,
-    ) -> Result<T, CallbackError> {
+        room: Room<'_>,
+    ) -> Result<Vec<u8>, CallbackError> {
         // Not derived from the words: a repeated vote must be run again, even by an adapter that caches by id.
         let id = format!("msg_{}", Uuid::new_v4().simple());
-        let reply = self.send(&Call { kind, id: &id, body: body.into(), reply_cap: Some(reply_cap) }).await?;
-        read(&reply).map_err(|how| self.malformed(kind, &how, &reply))
+        self.send(&Call { kind, id: &id, body: body.into(), reply_cap: Some(reply_cap), room }).await
     }
 }
 

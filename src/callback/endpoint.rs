@@ -11,6 +11,7 @@ use url::Url;
 
 use super::body::{self, BodyError};
 use super::client::{causes, root_cause};
+use super::room::{ANY_SIZE, Room};
 use super::secrets::Secrets;
 use super::target::{check_header, check_secret, check_url};
 use super::{CallbackError, Client, Refusal, SetupError, Target, retry, tls};
@@ -45,6 +46,7 @@ pub(super) struct Call<'a> {
     pub body: Bytes,
     /// The most bytes that a reply may have; `None` where the reply is not wanted.
     pub reply_cap: Option<usize>,
+    pub room: Room<'a>,
 }
 
 enum Setback {
@@ -150,7 +152,7 @@ impl Endpoint {
             return Err(self.status_setback(call, response).await);
         }
         let Some(cap) = call.reply_cap else { return Ok(Vec::new()) };
-        body::read_json(response, cap).await.map_err(|error| {
+        body::read_json(response, cap, call.room).await.map_err(|error| {
             let invalid =
                 |how: &str| Setback::Final(CallbackError::Invalid(format!("{} {how}", self.name(call.kind))));
             match error {
@@ -160,6 +162,7 @@ impl Endpoint {
                     retry_after: None,
                 },
                 BodyError::TooLong => invalid(&format!("gave a reply of more than {cap} bytes, the limit")),
+                BodyError::NoRoom => Setback::Final(CallbackError::NoRoom),
                 BodyError::Encoding(why) => invalid(&format!("gave a reply that cannot be read: {why}")),
             }
         })
@@ -191,7 +194,7 @@ impl Endpoint {
         let status = response.status();
         let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
         let retry_after = retry_after.and_then(|value| retry::retry_after(value, SystemTime::now()));
-        let body = body::read_past(response, FAILURE_BYTES).await.unwrap_or_default();
+        let body = body::read_past(response, FAILURE_BYTES, ANY_SIZE).await.unwrap_or_default();
         let cause = describe_status(status, &self.settings.secrets.quote(&message_in(&body)));
         if retry::is_transient(status) {
             Setback::Transient { cause, retry_after }

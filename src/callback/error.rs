@@ -1,4 +1,4 @@
-//! The two ways in which a call can fail for good.
+//! The ways in which a call can fail for good.
 
 /// Why a call gave no answer. The text is fit to show to the session's owner.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -9,4 +9,7 @@ pub enum CallbackError {
     /// A reply broke the protocol, or had a status that is not retried.
     #[error("{0}")]
     Invalid(String),
+    /// The caller had no memory for the rest of the reply.
+    #[error("the reply is too large for the free memory")]
+    NoRoom,
 }

@@ -12,6 +12,7 @@ mod error;
 mod policy;
 mod reply;
 mod retry;
+mod room;
 mod secrets;
 mod target;
 #[cfg(test)]
@@ -23,4 +24,5 @@ pub use client::{Client, http_builder, root_cause};
 pub use endpoint::Endpoint;
 pub use error::CallbackError;
 pub use policy::{AddressPolicy, Allowed, Refusal};
+pub use room::{ANY_SIZE, ReplySize, Room};
 pub use target::{SetupError, Target, check_header, check_secret, check_url};

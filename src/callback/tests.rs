@@ -15,8 +15,8 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::wire::MembershipRequest;
 use super::*;
-use crate::learn::Answer;
-use crate::time::{Alphabet, Event};
+use crate::automata::general::Observe;
+use crate::time::{Alphabet, Input, Reply};
 
 const SECRET: &str = "whsec_c2VjcmV0LWZvci10aGUtdGVzdHM=";
 const YES: &str = r#"{"answers": [true]}"#;
@@ -67,15 +67,19 @@ fn local(target: Target<'_>) -> Endpoint {
     Endpoint::new(Client::new(AddressPolicy::new(true, vec![]), None).unwrap(), target).unwrap()
 }
 
-async fn ask(endpoint: &Endpoint) -> Result<Vec<Answer>, CallbackError> {
+async fn ask(endpoint: &Endpoint) -> Result<Vec<Reply>, CallbackError> {
+    ask_within(endpoint, ANY_SIZE).await
+}
+
+async fn ask_within(endpoint: &Endpoint, room: Room<'_>) -> Result<Vec<Reply>, CallbackError> {
     let alphabet = Alphabet::new(["a\"\n"]).unwrap();
     let word = ["0.5", "0.10"]
-        .map(|delay| Event { delay: delay.parse().unwrap(), letter: alphabet.letters().next().unwrap() });
-    endpoint.membership("s1", &alphabet, &[word.to_vec()]).await
+        .map(|delay| Input { delay: delay.parse().unwrap(), letter: alphabet.letters().next() });
+    endpoint.run("s1", &alphabet, Observe::Verdicts, &[word.to_vec()], room).await?.read()
 }
 
 #[track_caller]
-fn unreachable(outcome: Result<Vec<Answer>, CallbackError>, expected: &str) {
+fn unreachable(outcome: Result<Vec<Reply>, CallbackError>, expected: &str) {
     assert!(
         matches!(&outcome, Err(CallbackError::Unreachable(detail)) if detail.contains(expected)),
         "{outcome:?}"
@@ -83,7 +87,7 @@ fn unreachable(outcome: Result<Vec<Answer>, CallbackError>, expected: &str) {
 }
 
 #[track_caller]
-fn invalid(outcome: Result<Vec<Answer>, CallbackError>, expected: &str) {
+fn invalid(outcome: Result<Vec<Reply>, CallbackError>, expected: &str) {
     assert!(
         matches!(&outcome, Err(CallbackError::Invalid(detail)) if detail.contains(expected)),
         "{outcome:?}"
@@ -191,6 +195,21 @@ async fn a_compressed_reply_is_read_up_to_the_cap() {
     invalid(sending(200, "gzip", gzipped(&vec![b' '; 5 << 20])).await, "bytes, the limit");
     invalid(sending(200, "gzip", YES.into()).await, "not compressed as its Content-Encoding says");
     invalid(sending(200, "br", YES.into()).await, "neither gzip nor deflate");
+}
+
+#[tokio::test]
+async fn a_reply_without_room_is_given_up_unless_it_has_come_whole() {
+    let padded = format!("{YES}{}", " ".repeat(3 << 20)).into_bytes();
+    for (encoding, body, expected) in [
+        ("identity", YES.into(), Ok(vec![true.into()])),
+        ("gzip", gzipped(YES.as_bytes()), Ok(vec![true.into()])),
+        ("gzip", gzipped(&padded), Err(CallbackError::NoRoom)),
+        ("identity", padded, Err(CallbackError::NoRoom)),
+    ] {
+        let mock = Mock::start(move |_, _| ([("content-encoding", encoding)], body.clone())).await;
+        assert_eq!(ask_within(&local(target(&mock.url)), &|_| false).await, expected);
+        assert_eq!(mock.seen().len(), 1);
+    }
 }
 
 #[tokio::test]

@@ -7,6 +7,7 @@ use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
 use crate::callback::CallbackError;
+use crate::learn::Interruption;
 use crate::store::{self, StoreError};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
@@ -19,10 +20,19 @@ pub(super) enum Halt {
     Dismissed,
     #[error("the session ran out of time")]
     OutOfTime,
+    /// With a text that names the limit, and says what passed it.
+    #[error("{0}")]
+    OutOfMemory(String),
     #[error(transparent)]
     Callback(#[from] CallbackError),
     #[error("{0}")]
     Internal(String),
+}
+
+impl From<Interruption> for Halt {
+    fn from(reason: Interruption) -> Self {
+        reason.downcast().map_or_else(|other| Self::Internal(other.to_string()), |halt| *halt)
+    }
 }
 
 #[derive(Clone)]

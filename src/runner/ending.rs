@@ -1,18 +1,24 @@
 //! How a session's run ends, whichever its class.
 
 use super::control::Halt;
+use crate::automata::Language;
 use crate::automata::general::Automaton;
 use crate::callback::CallbackError;
 use crate::formats::json::WireInputWord;
 use crate::learn::Interruption;
 use crate::session::{Coverage, ErrorCode, Evidence, SessionError, SessionResult};
+use crate::store::PackedModel;
 use crate::time::{Alphabet, Input, InputWord};
 
 pub(super) type Ending = Result<Success, Stop>;
 
 pub(super) struct Success {
-    pub result: SessionResult,
     pub model: Automaton,
+    /// Without it, the equivalence callback has confirmed the model.
+    pub coverage: Option<Coverage>,
+    pub warnings: Vec<String>,
+    /// The language and the K that a learner of integer resets found.
+    pub integer_reset: Option<(Language, u32)>,
 }
 
 /// Why there is no model.
@@ -26,15 +32,15 @@ pub(super) enum Stop {
 }
 
 impl Success {
-    /// Without `coverage`, the equivalence callback has confirmed the model.
-    pub fn new(
-        model: Automaton,
-        fingerprint: String,
-        coverage: Option<Coverage>,
-        warnings: Vec<String>,
-    ) -> Self {
+    /// What is stored. For a large model this takes a while, so it belongs within a budget.
+    pub fn into_stored(self) -> (SessionResult, PackedModel) {
+        let Self { model, coverage, warnings, integer_reset } = self;
+        let (fingerprint, k) = match integer_reset {
+            Some((language, k)) => (language.fingerprint(), k),
+            None => (model.fingerprint(), model.constant()),
+        };
         let result = SessionResult {
-            k: model.constant(),
+            k,
             evidence: if coverage.is_some() { Evidence::Tested } else { Evidence::Confirmed },
             fingerprint,
             locations: model.locations().len() as u64,
@@ -44,7 +50,7 @@ impl Success {
             coverage,
             warnings,
         };
-        Self { result, model }
+        (result, PackedModel::new(&model))
     }
 }
 
@@ -80,6 +86,10 @@ impl Stop {
             Self::Halted(Halt::Callback(CallbackError::Invalid(detail))) => {
                 (ErrorCode::CallbackInvalid, detail)
             }
+            Self::Halted(Halt::Callback(error @ CallbackError::NoRoom)) => {
+                (ErrorCode::LimitReached, error.to_string())
+            }
+            Self::Halted(Halt::OutOfMemory(detail)) => (ErrorCode::LimitReached, detail),
             Self::Halted(Halt::Internal(detail)) => (ErrorCode::Internal, detail),
         };
         Some((SessionError::new(code, detail), Vec::new()))
@@ -99,7 +109,7 @@ impl From<Halt> for Stop {
 
 impl From<Interruption> for Stop {
     fn from(reason: Interruption) -> Self {
-        Self::Halted(reason.downcast().map_or_else(|other| Halt::Internal(other.to_string()), |halt| *halt))
+        Self::Halted(reason.into())
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn learn(job: Job<'_>) -> Ending {
 
 pub(super) fn verify(job: Job<'_>) -> Ending {
     let (settings, is_new) = (settings(&job)?, job.ledger.progress.rounds == 0);
-    let model = job.model()?.unpack().map_err(|error| Halt::Internal(error.to_string()))?;
+    let model = job.model()?;
     let (history, mut teacher) = job.begin()?;
     if is_new {
         teacher.proposed(&Round {
@@ -49,8 +49,7 @@ fn settings(job: &Job<'_>) -> Result<Settings, Halt> {
 }
 
 fn success(model: Automaton, coverage: Option<Coverage>, warnings: Vec<String>) -> Success {
-    let fingerprint = model.fingerprint();
-    Success::new(model, fingerprint, coverage.as_ref().map(Into::into), warnings)
+    Success { model, coverage: coverage.as_ref().map(Into::into), warnings, integer_reset: None }
 }
 
 fn differs(Mismatch { word, expected, actual }: &Mismatch, alphabet: &Alphabet) -> SessionError {
@@ -90,5 +89,9 @@ impl Replay for History {
 
     fn add_round(&mut self, past: PastRound) {
         self.push_round(past.round, past.digest, past.counterexample);
+    }
+
+    fn run_bytes(&self) -> usize {
+        self.bytes()
     }
 }

@@ -24,9 +24,7 @@ pub(super) fn learn(job: Job<'_>) -> Ending {
         Evidence::Confirmed => None,
         Evidence::Tested(coverage) => Some(coverage.into()),
     };
-    let mut success = Success::new(Automaton::from(&model), language.fingerprint(), coverage, warnings);
-    success.result.k = k;
-    Ok(success)
+    Ok(Success { model: Automaton::from(&model), coverage, warnings, integer_reset: Some((language, k)) })
 }
 
 fn stop(failure: Failure, alphabet: &Alphabet) -> Stop {
@@ -79,6 +77,10 @@ impl Replay for History {
 
     fn add_round(&mut self, past: PastRound) {
         self.push_round(past.round, past.digest, past.counterexample.as_deref().map(events_of));
+    }
+
+    fn run_bytes(&self) -> usize {
+        self.bytes()
     }
 }
 

@@ -18,13 +18,17 @@ pub(super) struct Ledger {
     claim: Claim,
     pub progress: Progress,
     pub next_entry: u64,
+    /// The crashes in a row that are still held against the session.
+    crashes: u64,
+    /// Whether the stored count is 0 for now, because the session only waits for its system.
+    is_excused: bool,
     /// When this run began, and the seconds that earlier ones took.
     began: (Instant, f64),
     last_write: Instant,
 }
 
 impl Ledger {
-    pub fn new(store: Store, control: Control, claim: Claim, progress: Progress) -> Self {
+    pub fn new(store: Store, control: Control, claim: Claim, progress: Progress, crashes: u64) -> Self {
         let now = Instant::now();
         Self {
             store,
@@ -33,6 +37,8 @@ impl Ledger {
             began: (now, progress.seconds),
             progress: Progress { testing: None, ..progress },
             next_entry: 0,
+            crashes,
+            is_excused: false,
             last_write: now,
         }
     }
@@ -47,6 +53,9 @@ impl Ledger {
     pub async fn write(&mut self, change: Change) -> Result<(), Halt> {
         let (began, earlier) = self.began;
         self.progress.seconds = ((earlier + began.elapsed().as_secs_f64()) * 1000.0).ceil() / 1000.0;
+        if !matches!(change, Change::Crashes(_)) {
+            self.crashes = change.crashes().unwrap_or(self.crashes);
+        }
         let change = Arc::new(change);
         let write = async || self.store.write(self.claim, &self.progress, change.clone()).await;
         let written = self.control.persist(write).await?;
@@ -65,6 +74,22 @@ impl Ledger {
         let number = self.next_entry;
         self.next_entry += 1;
         self.write(Change::Entry { number, entry }).await
+    }
+
+    /// The session is about to wait for its system, and a crash during that wait is not its doing.
+    pub async fn excuse(&mut self) -> Result<(), Halt> {
+        if self.crashes == 0 || std::mem::replace(&mut self.is_excused, true) {
+            return Ok(());
+        }
+        self.write(Change::Crashes(0)).await
+    }
+
+    /// The session is about to compute again, and has made no progress by waiting.
+    pub async fn end_excuse(&mut self) -> Result<(), Halt> {
+        if self.crashes == 0 || !std::mem::take(&mut self.is_excused) {
+            return Ok(());
+        }
+        self.write(Change::Crashes(self.crashes)).await
     }
 
     pub fn is_stale(&self) -> bool {

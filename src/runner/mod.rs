@@ -5,6 +5,7 @@
 //! stored and then goes on learning. All of it may die at any moment: the database alone says what
 //! has happened.
 
+mod allowance;
 mod background;
 mod changes;
 mod control;
@@ -18,6 +19,7 @@ mod replay;
 mod shared;
 mod supervisor;
 mod teacher;
+mod wave;
 mod worker;
 
 use std::sync::{Arc, Mutex, PoisonError};

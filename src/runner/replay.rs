@@ -2,22 +2,31 @@
 
 use tokio::runtime::Handle;
 
-use super::control::{Control, Halt};
+use super::allowance::Allowance;
+use super::control::Halt;
 use super::ledger::Ledger;
 use super::shared::Shared;
 use super::teacher::RemoteTeacher;
-use crate::store::{PackedModel, PastRound, Record, Run};
+use crate::automata::general::Automaton;
+use crate::budget::Memory;
+use crate::store::{self, PastRound, Record, Run, StoreError};
+use crate::time::Input;
+
+/// About how many copies of a page of replies exist on its way from the database.
+const PAGE_COPIES: usize = 4;
 
 /// The history of either class's learner.
 pub(super) trait Replay: Default {
     fn add_run(&mut self, run: Run);
     fn add_round(&mut self, round: PastRound);
+    /// The learner's own estimate of the memory that the runs take.
+    fn run_bytes(&self) -> usize;
 }
 
 /// A session that this server has claimed.
 pub(super) struct Job<'a> {
     pub shared: &'a Shared,
-    pub control: &'a Control,
+    pub allowance: Allowance<'a>,
     pub record: &'a Record,
     pub ledger: &'a mut Ledger,
 }
@@ -25,30 +34,58 @@ pub(super) struct Job<'a> {
 impl<'a> Job<'a> {
     /// Everything that is stored, and a teacher that goes on from there.
     pub fn begin<History: Replay>(self) -> Result<(History, RemoteTeacher<'a>), Halt> {
-        let Self { shared, control, record, ledger } = self;
-        let (store, alphabet) = (shared.store.for_replays(), &record.settings.alphabet);
-        let mut history = History::default();
-        Handle::current().block_on(async {
-            let mut reader = control.persist(async || store.runs(record.id, alphabet).await).await?;
-            while let Some(runs) = control.persist(async || reader.next_reply().await).await? {
-                control.check()?;
-                runs.into_iter().for_each(|run| history.add_run(run));
+        let (history, next_entry) = self.allowance.within("loading the stored answers", || self.load())??;
+        let Self { shared, allowance, record, ledger } = self;
+        ledger.next_entry = next_entry;
+        Ok((history, RemoteTeacher::new(shared, allowance, record, ledger)?))
+    }
+
+    /// The history, and the number of the next entry.
+    fn load<History: Replay>(&self) -> Result<(History, u64), Halt> {
+        let (store, id, alphabet) =
+            (self.shared.store.for_replays(), self.record.id, &self.record.settings.alphabet);
+        let (mut history, mut memory, mut answer_bytes) = (History::default(), Memory::default(), 0);
+        let mut reader = self.read(async || store.runs(id, alphabet).await)?;
+        loop {
+            let _page =
+                Memory::of(PAGE_COPIES.saturating_mul(self.read(async || reader.page_bytes().await)?));
+            let Some(reply) = self.read(async || reader.next_reply().await)? else { break };
+            for run in reader.unpack(&reply) {
+                let run = run.map_err(damaged)?;
+                answer_bytes += run.answer.bytes();
+                history.add_run(run);
+                memory.set(history.run_bytes().max(answer_bytes));
             }
-            ledger.next_entry = reader.next_entry();
-            let rounds = control.persist(async || store.past_rounds(record.id, alphabet).await).await?;
-            rounds.into_iter().for_each(|round| history.add_round(round));
-            Ok::<_, Halt>(())
-        })?;
-        Ok((history, RemoteTeacher::new(shared, control, record, ledger)?))
+        }
+        let mut after = 0;
+        loop {
+            let rounds = self.read(async || store.past_rounds(id, after, alphabet).await)?;
+            let Some(last) = rounds.last() else { return Ok((history, reader.next_entry())) };
+            after = last.round;
+            for round in rounds {
+                let events = round.counterexample.iter().flatten();
+                memory.add(events.map(|input| size_of::<Input>() + input.delay.heap_bytes()).sum());
+                history.add_round(round);
+            }
+        }
+    }
+
+    fn read<T>(&self, operation: impl AsyncFnMut() -> store::Result<T>) -> Result<T, Halt> {
+        self.allowance.check()?;
+        Handle::current().block_on(self.allowance.control.persist(operation))
     }
 
     /// The model that the session is to verify.
-    pub fn model(&self) -> Result<PackedModel, Halt> {
+    pub fn model(&self) -> Result<Automaton, Halt> {
         let store = self.shared.store.for_replays();
-        let find = self.control.persist(async || store.model(self.record.id).await);
         // It is missing only if the session has been deleted.
-        Handle::current().block_on(find)?.ok_or(Halt::Dismissed)
+        let packed = self.read(async || store.model(self.record.id).await)?.ok_or(Halt::Dismissed)?;
+        self.allowance.within("loading the model", || packed.unpack())?.map_err(damaged)
     }
+}
+
+fn damaged(error: StoreError) -> Halt {
+    Halt::Internal(error.to_string())
 }
 
 pub(super) fn damaged_settings() -> Halt {

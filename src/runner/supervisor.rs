@@ -20,11 +20,15 @@ const DRAIN: Duration = Duration::from_secs(3);
 const STEP: Duration = Duration::from_secs(1);
 /// Each renewal also looks for servers that have gone silent, whose leases may be shorter than ours.
 const LONGEST_RENEWAL_PAUSE: Duration = Duration::from_secs(5);
+/// A session that one more crash would fail waits until the server has run for this long. A server that dies
+/// sooner does so without it.
+const SETTLING: Duration = Duration::from_secs(2);
 
 struct Supervisor {
     shared: Arc<Shared>,
     workers: HashMap<Claim, CancellationToken>,
     exits: mpsc::UnboundedSender<Claim>,
+    started: Instant,
     next_renewal: Instant,
     /// After an outage, others get the time of one lease to renew theirs before they are judged.
     patient_until: Instant,
@@ -38,6 +42,7 @@ pub(super) async fn run(shared: Arc<Shared>) {
         shared: shared.clone(),
         workers: HashMap::new(),
         exits,
+        started: now,
         next_renewal: now,
         patient_until: now,
         failing: false,
@@ -98,7 +103,7 @@ impl Supervisor {
                 .only_own
                 .then(|| shared.own.lock().unwrap_or_else(PoisonError::into_inner).clone());
             store
-                .claim(shared.replica, room, own.as_deref())
+                .claim(shared.replica, room, own.as_deref(), self.started.elapsed() >= SETTLING)
                 .await?
                 .into_iter()
                 .for_each(|claim| self.start(claim));

@@ -1,38 +1,47 @@
 //! The teacher of a session: it calls the adapter, and stores each reply before the learner sees it.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use futures_util::{StreamExt, stream};
 use tokio::runtime::Handle;
 use tokio::sync::Mutex;
 use tokio::time::Instant;
 
-use super::control::{Control, Halt};
+use super::allowance::Allowance;
+use super::control::Halt;
 use super::ledger::Ledger;
 use super::shared::Shared;
+use super::wave::{InFlight, Wave};
 use crate::automata::general::Automaton;
-use crate::callback::{CallbackError, Client, Endpoint, SetupError, Target};
+use crate::callback::{CallbackError, Client, Endpoint, ReplySize, SetupError, Target};
 use crate::formats::json::WireInputWord;
 use crate::learn::general::Teacher;
-use crate::learn::{Answer, Interruption, Query, Round};
-use crate::session::{CallbackUrl, Callbacks, Observe, Secret, TestProgress};
-use crate::store::{Change, PackedEntry, PackedModel, Record};
-use crate::time::{InputWord, Reply, events_of};
+use crate::learn::{Interruption, Query, Round};
+use crate::session::{CallbackUrl, Callbacks, Observe, Secret, Settings, TestProgress};
+use crate::store::{Change, PackedEntry, Record};
+use crate::time::{InputWord, Reply};
+
+/// Two copies of an event, and two of its JSON without the letter's name.
+const REQUEST_BYTES_PER_EVENT: usize = 112;
+/// A reply that takes no more than this to parse cannot be the cause of a crash.
+const HARMLESS_BYTES: usize = 1 << 20;
 
 pub(super) struct RemoteTeacher<'a> {
     shared: &'a Shared,
     runtime: Handle,
-    control: &'a Control,
+    allowance: Allowance<'a>,
     record: &'a Record,
     session_id: String,
     /// Concurrent calls take turns, so that each write's progress counts only what is stored.
     ledger: Mutex<&'a mut Ledger>,
-    deadline: Instant,
     membership: Endpoint,
     equivalence: Option<Endpoint>,
     retries: Arc<AtomicU64>,
+    /// The most that any reply so far took to parse, for each of its words.
+    parsing_bytes_per_word: Cell<usize>,
 }
 
 /// Prepares calls to one of a session's URLs.
@@ -40,7 +49,7 @@ pub(super) fn endpoint(
     client: &Client,
     callbacks: &Callbacks,
     url: &CallbackUrl,
-    timeout: std::time::Duration,
+    timeout: Duration,
     retries: u32,
 ) -> Result<Endpoint, SetupError> {
     let headers =
@@ -52,7 +61,7 @@ pub(super) fn endpoint(
 impl<'a> RemoteTeacher<'a> {
     pub fn new(
         shared: &'a Shared,
-        control: &'a Control,
+        allowance: Allowance<'a>,
         record: &'a Record,
         ledger: &'a mut Ledger,
     ) -> Result<Self, Halt> {
@@ -71,16 +80,16 @@ impl<'a> RemoteTeacher<'a> {
         Ok(Self {
             shared,
             runtime: Handle::current(),
-            control,
+            allowance,
             record,
             session_id: record.id.to_string(),
-            deadline: ledger.deadline(record.settings.limits.seconds),
             ledger: Mutex::new(ledger),
             membership: prepare(&membership.url, membership.timeout(), membership.retries)?,
             equivalence: equivalence
                 .map(|given| prepare(&given.url, given.timeout(), given.retries))
                 .transpose()?,
             retries,
+            parsing_bytes_per_word: Cell::new(0),
         })
     }
 
@@ -92,7 +101,7 @@ impl<'a> RemoteTeacher<'a> {
             calls.await
         };
         let refresh = async {
-            let pause = || tokio::time::sleep(std::time::Duration::from_millis(500));
+            let pause = || tokio::time::sleep(Duration::from_millis(500));
             while finished.run_until_cancelled(pause()).await.is_some() && self.refresh().await.is_ok() {}
         };
         let (outcome, ()) = self.runtime.block_on(async { tokio::join!(calls, refresh) });
@@ -110,45 +119,77 @@ impl<'a> RemoteTeacher<'a> {
         ledger
     }
 
+    /// Makes a call, and gives how long it took. The caller counts it once it knows that the reply is valid.
     async fn call<T>(
         &self,
         kind: &'static str,
         call: impl Future<Output = Result<T, CallbackError>>,
-    ) -> Result<T, Halt> {
+    ) -> Result<(T, Duration), Halt> {
         let timed = async {
             let began = Instant::now();
-            let outcome = call.await;
-            self.shared.metrics.called(kind, outcome.is_ok(), began.elapsed());
-            outcome
+            let outcome =
+                call.await.inspect_err(|_| self.shared.metrics.called(kind, false, began.elapsed()));
+            Ok((outcome?, began.elapsed()))
         };
-        self.control.call(self.deadline, timed).await
+        self.allowance.control.call(self.allowance.deadline, timed).await.map_err(|halt| match halt {
+            Halt::Callback(CallbackError::NoRoom) => self.out_of_memory(),
+            halt => halt,
+        })
     }
 
-    async fn run_words(&self, words: &[InputWord]) -> Result<Vec<Reply>, Halt> {
-        let (endpoint, id, alphabet) = (&self.membership, &self.session_id, &self.record.settings.alphabet);
-        if self.record.settings.observe == Observe::Outputs {
-            return self.call("outputs", endpoint.outputs(id, alphabet, words)).await;
-        }
-        let words: Vec<_> = words.iter().map(|word| events_of(word)).collect();
-        let answers = self.call("membership", endpoint.membership(id, alphabet, &words)).await?;
-        let reply = |answer| match answer {
-            Answer::Verdict(verdict) => Reply::Verdict(verdict),
-            Answer::PerEvent(verdicts) => Reply::PerEvent(verdicts),
-        };
-        Ok(answers.into_iter().map(reply).collect())
+    fn out_of_memory(&self) -> Halt {
+        self.allowance.out_of_memory(
+            "receiving the system's replies",
+            "resume with a smaller membership.batch_size or membership.concurrency, or on a server with a larger \
+             --session-memory-mib",
+        )
     }
 
-    async fn ask_batch(&self, batch: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
+    async fn ask_batch(&self, batch: &[Query<InputWord>], call: InFlight<'_>) -> Result<(), Halt> {
+        let Settings { alphabet, observe, .. } = &self.record.settings;
+        let kind = if *observe == Observe::Outputs { "outputs" } else { "membership" };
         let words: Vec<InputWord> = batch.iter().map(|query| query.word.clone()).collect();
-        let answers = self.run_words(&words).await?;
-        let entry = PackedEntry::runs(&words, &answers);
+        let room = |size| call.receive(size);
+        let run = self.membership.run(&self.session_id, alphabet, (*observe).into(), &words, &room);
+        let (reply, took) = self.call(kind, run).await?;
+
+        // The lock also makes replies take turns at being parsed.
         let mut ledger = self.ledger().await;
+        let parsing_bytes = call.parsing_bytes();
+        self.parsing_bytes_per_word.update(|most| most.max(parsing_bytes / batch.len()));
+        if parsing_bytes > HARMLESS_BYTES {
+            // The reply must be stored also if the session has been cancelled, which the next write then reports.
+            let _ = ledger.end_excuse().await;
+        }
+        let answers = reply.read();
+        self.shared.metrics.called(kind, answers.is_ok(), took);
+        let answers = answers?;
+        let entry = PackedEntry::runs(&words, &answers);
         ledger.progress.queries += batch.iter().filter(|query| !query.repeat).count() as u64;
         ledger.progress.runs += batch.len() as u64;
         ledger.progress.calls += 1;
         ledger.append(entry).await?;
         self.shared.metrics.runs.inc_by(batch.len() as u64);
-        Ok(answers)
+        call.finish(answers);
+        Ok(())
+    }
+
+    /// How many of these words go into the next call, up to `most`, and the memory that its request takes. The
+    /// requests in flight get a quarter of the room, and parsing a reply gets half.
+    fn next_batch(&self, queries: &[Query<InputWord>], most: usize, room: usize) -> (usize, usize) {
+        let Settings { alphabet, callbacks, .. } = &self.record.settings;
+        let most = most.min(room / 2 / self.parsing_bytes_per_word.get().max(1)).max(1);
+        let (mut words, mut bytes) = (0, 0);
+        for query in queries.iter().take(most) {
+            let names =
+                query.word.iter().filter_map(|input| input.letter).map(|letter| alphabet.name(letter).len());
+            let with_word = bytes + REQUEST_BYTES_PER_EVENT * query.word.len() + 2 * names.sum::<usize>();
+            if words > 0 && with_word > room / 4 / callbacks.membership.concurrency as usize {
+                break;
+            }
+            (words, bytes) = (words + 1, with_word);
+        }
+        (words, bytes)
     }
 
     /// After a failure no further batch starts, and those in flight are still waited for and stored.
@@ -157,19 +198,33 @@ impl<'a> RemoteTeacher<'a> {
         let concurrency = settings.concurrency as usize;
         // Words that would fit one call are spread over the calls allowed, since that is sooner done.
         let size = queries.len().div_ceil(concurrency).clamp(1, settings.batch_size as usize);
-        let failed = Cell::new(false);
-        let mut calls = stream::iter(queries.chunks(size).enumerate().take_while(|_| !failed.get()))
-            .map(async |(at, batch)| (at, self.ask_batch(batch).await.inspect_err(|_| failed.set(true))))
-            .buffer_unordered(concurrency);
-        let mut replies = vec![Vec::new(); queries.len().div_ceil(size)];
-        let mut halt = None;
-        while let Some((at, outcome)) = calls.next().await {
-            match outcome {
-                Ok(answers) => replies[at] = answers,
-                Err(error) => drop(halt.get_or_insert(error)),
-            }
+        let room = self.allowance.room_for_replies();
+        let (wave, halt, mut sent) = (Wave::new(room), OnceCell::new(), 0);
+        let batches = std::iter::from_fn(|| {
+            let rest = Some(&queries[sent..]).filter(|rest| !rest.is_empty() && halt.get().is_none())?;
+            let (words, request_bytes) = self.next_batch(rest, size, room);
+            let call = wave.start(sent, request_bytes)?;
+            sent += words;
+            Some(self.ask_batch(&rest[..words], call))
+        });
+        self.ledger().await.excuse().await?;
+        let calls = stream::iter(batches).buffer_unordered(concurrency);
+        calls.for_each(async |outcome| drop(outcome.map_err(|error| halt.set(error)))).await;
+        match halt.into_inner() {
+            Some(halt) => Err(halt),
+            None => wave.into_answers().ok_or_else(|| self.out_of_memory()),
         }
-        halt.map_or_else(|| Ok(replies.into_iter().flatten().collect()), Err)
+    }
+
+    async fn check(&self, endpoint: &Endpoint, round: &Round<Automaton>) -> Result<Option<InputWord>, Halt> {
+        let free = self.allowance.room_for_replies();
+        let room = |size: ReplySize| size.waiting_bytes() + size.parsing_bytes() <= free;
+        self.ledger().await.excuse().await?;
+        let call = endpoint.general_equivalence(&self.session_id, round.number, &round.hypothesis, &room);
+        let (counterexample, took) = self.call("equivalence", call).await?;
+        self.shared.metrics.called("equivalence", true, took);
+        self.ledger().await.end_excuse().await?;
+        Ok(counterexample)
     }
 
     fn write(&self, change: Change) -> Result<(), Interruption> {
@@ -184,11 +239,11 @@ impl Teacher for RemoteTeacher<'_> {
 
     fn equivalence(&mut self, round: &Round<Automaton>) -> Result<Option<InputWord>, Interruption> {
         let endpoint = self.equivalence.as_ref().ok_or("the session has no equivalence callback")?;
-        let call = endpoint.general_equivalence(&self.session_id, round.number, &round.hypothesis);
-        self.wait_for(self.call("equivalence", call))
+        self.wait_for(self.check(endpoint, round))
     }
 
     fn proposed(&mut self, round: &Round<Automaton>) -> Result<(), Interruption> {
+        let hypothesis = self.allowance.pack(&round.hypothesis)?;
         let locations = round.hypothesis.locations().len() as u64;
         let progress = &mut self.ledger.get_mut().progress;
         (progress.rounds, progress.locations, progress.testing) = (round.number, locations, None);
@@ -197,7 +252,7 @@ impl Teacher for RemoteTeacher<'_> {
             queries: round.queries,
             locations,
             digest: round.digest.clone(),
-            hypothesis: PackedModel::new(&round.hypothesis),
+            hypothesis,
         })?;
         self.shared.metrics.rounds.inc();
         tracing::debug!(round = round.number, queries = round.queries, locations, "proposed a hypothesis");
@@ -215,10 +270,7 @@ impl Teacher for RemoteTeacher<'_> {
     }
 
     fn heartbeat(&mut self, cache_hits: u64) -> Result<(), Interruption> {
-        self.control.check()?;
-        if Instant::now() >= self.deadline {
-            return Err(Halt::OutOfTime.into());
-        }
+        self.allowance.check()?;
         let ledger = self.ledger.get_mut();
         // A replay counts from 0 again.
         ledger.progress.cache_hits = cache_hits.max(ledger.progress.cache_hits);

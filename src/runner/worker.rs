@@ -4,44 +4,64 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tokio::runtime::Handle;
 
+use super::allowance::Allowance;
 use super::control::{Control, Halt};
-use super::ending::{Ending, Success};
+use super::ending::Stop;
 use super::ledger::Ledger;
 use super::replay::Job;
 use super::shared::Shared;
 use super::{general, integer_reset};
-use crate::session::{Class, ErrorCode, SessionError, Task};
-use crate::store::{Change, Claim, PackedEntry, PackedModel, Record};
+use crate::session::{Class, ErrorCode, SessionError, SessionResult, Task};
+use crate::store::{Change, Claim, MOST_CRASHES, PackedEntry, PackedModel, Record};
+
+type Outcome = Result<(SessionResult, PackedModel), Stop>;
 
 /// Blocks until the session has ended or is no longer this server's. Needs a runtime to be entered.
 pub(super) fn run(shared: &Shared, control: &Control, claim: Claim) {
     let (runtime, store) = (Handle::current(), shared.store.for_replays());
-    let ledger = |progress| Ledger::new(store.clone(), control.clone(), claim, progress);
+    let ledger = |progress, crashes| Ledger::new(store.clone(), control.clone(), claim, progress, crashes);
     let record = match runtime.block_on(control.persist(async || store.claimed(claim).await)) {
         Ok(Some(record)) => record,
         Err(Halt::Internal(detail)) => {
             tracing::error!(detail, "cannot read the session");
             let failed = Change::Failed(SessionError::new(ErrorCode::Internal, detail));
-            let _ = runtime.block_on(ledger(Default::default()).write(failed));
+            let _ = runtime.block_on(ledger(Default::default(), 0).write(failed));
             return;
         }
         Ok(None) | Err(_) => return,
     };
     tracing::info!(queries = record.standing.progress.queries, "running");
-    let mut ledger = ledger(record.standing.progress.clone());
-    let job = Job { shared, control, record: &record, ledger: &mut ledger };
-    let ending = contained(|| match (record.settings.task, record.settings.class) {
-        (Task::Learn, Class::IntegerReset) => integer_reset::learn(job),
-        (Task::Learn, Class::General) => general::learn(job),
-        (Task::Verify, _) => general::verify(job),
+    let mut ledger = ledger(record.standing.progress.clone(), record.crashes);
+    let allowance = Allowance {
+        control,
+        deadline: ledger.deadline(record.settings.limits.seconds),
+        memory: shared.config.session_memory,
+    };
+    let job = Job { shared, allowance, record: &record, ledger: &mut ledger };
+    let ending = contained(|| {
+        let success = match (record.settings.task, record.settings.class) {
+            _ if record.crashes >= MOST_CRASHES => return Err(crashed(record.crashes).into()),
+            (Task::Learn, Class::IntegerReset) => integer_reset::learn(job)?,
+            (Task::Learn, Class::General) => general::learn(job)?,
+            (Task::Verify, _) => general::verify(job)?,
+        };
+        Ok(allowance.within("storing the result", || success.into_stored())?)
     });
     if runtime.block_on(finish(shared, &record, &mut ledger, ending)).is_err() {
         tracing::info!("this server no longer runs the session");
     }
 }
 
+fn crashed(crashes: u64) -> Halt {
+    Halt::Internal(format!(
+        "the server crashed {crashes} times in a row while this session was computing, so the session may be the \
+         cause. Its answers are kept. Check that the machine has the memory that --session-memory-mib and \
+         --max-running allow, and then resume it"
+    ))
+}
+
 /// A panic is a bug in one learner's run, and must cost only that session.
-fn contained(work: impl FnOnce() -> Ending) -> Ending {
+fn contained(work: impl FnOnce() -> Outcome) -> Outcome {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text =
             panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
@@ -51,12 +71,12 @@ fn contained(work: impl FnOnce() -> Ending) -> Ending {
     })
 }
 
-async fn finish(shared: &Shared, record: &Record, ledger: &mut Ledger, ending: Ending) -> Result<(), Halt> {
+async fn finish(shared: &Shared, record: &Record, ledger: &mut Ledger, ending: Outcome) -> Result<(), Halt> {
     ledger.progress.testing = None;
     match ending {
-        Ok(Success { result, model }) => {
+        Ok((result, model)) => {
             ledger.progress.locations = result.locations;
-            ledger.write(Change::Converged { result, model: PackedModel::new(&model) }).await?;
+            ledger.write(Change::Converged { result, model }).await?;
             tracing::info!(queries = ledger.progress.queries, rounds = ledger.progress.rounds, "converged");
             shared.metrics.ended("converged");
         }

@@ -7,13 +7,14 @@ use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
 use crate::automata::Mistake;
 use crate::automata::general::Automaton;
 use crate::formats::json::{WireInputWord, under};
-use crate::time::MAX_CONSTANT;
+use crate::time::{MAX_CONSTANT, MAX_EVENTS};
 
 const LONGEST_NAME: usize = 200;
 const LONGEST_URL: usize = 2048;
 const MOST_CLOCKS: u32 = 16;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
 const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
+const WORD_EVENTS: RangeInclusive<u32> = 8..=MAX_EVENTS as u32;
 const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
 
 impl Settings {
@@ -82,6 +83,7 @@ impl Settings {
         found.within("/limits/rounds", limits.rounds, COUNTS);
         found.within("/limits/seconds", limits.seconds, 0.001..=1e9);
         found.within("/limits/clocks", limits.clocks, 1..=MOST_CLOCKS);
+        found.within("/limits/word_events", limits.word_events, WORD_EVENTS);
 
         for (at, example) in self.examples.iter().enumerate() {
             found.0.extend(under(&format!("/examples/{at}"), self.mistakes_in(example)));
@@ -94,6 +96,11 @@ impl Settings {
             Ok(word) => word,
             Err(mistakes) => return mistakes,
         };
+        if let Some(most) = self.limits.word_events.filter(|&most| word.len() > most as usize) {
+            let detail =
+                format!("this example has {} events, and `limits.word_events` is {most}", word.len());
+            return vec![Mistake { pointer: String::new(), detail }];
+        }
         let unfit = word.iter().enumerate().find_map(|(at, input)| {
             let (field, detail) = if self.class == Class::IntegerReset && input.letter.is_none() {
                 ("letter", "an event without a letter needs the class `general`")

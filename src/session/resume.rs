@@ -11,7 +11,7 @@ use crate::automata::Mistake;
 use crate::formats::json::WireInputWord;
 
 /// The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
-/// `secret`, `notify_url` or a field of `testing`.
+/// `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"k": 20, "membership": {"votes": 3}, "limits": {"queries": 5000000}}))]
@@ -101,6 +101,9 @@ struct LimitsChange {
     rounds: Option<u64>,
     seconds: Option<f64>,
     clocks: Option<u32>,
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<u32>)]
+    word_events: Option<Option<u32>>,
 }
 
 fn change<T: Clone>(setting: &mut T, new: &Option<T>) {
@@ -162,6 +165,7 @@ impl Resume {
             change(&mut limits.rounds, &new.rounds);
             change(&mut limits.seconds, &new.seconds);
             limits.clocks = new.clocks.or(limits.clocks);
+            change(&mut limits.word_events, &new.word_events);
         }
         settings.checked(check)
     }

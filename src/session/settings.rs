@@ -7,7 +7,7 @@ use super::Callbacks;
 use crate::automata;
 use crate::formats::json::WireInputWord;
 use crate::learn::{self, general};
-use crate::time::{Alphabet, InputWord, events_of};
+use crate::time::{Alphabet, InputWord, MAX_EVENTS, events_of};
 
 /// Everything that a session was told, secrets included. Its serialised form is the stored one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,7 +87,9 @@ pub struct Testing {
     #[schema(minimum = 1, maximum = 1000000000)]
     pub words: Option<u64>,
     /// How far to look for guards and timeouts, in units. Tests always look past the largest constant
-    /// seen. Without it, they also try long delays, up to the largest constant that a model can have.
+    /// seen. Without it, they also try long delays, up to the largest constant that a model can have. In a general
+    /// session, no delay in any word is longer, the learner's own words included, unless the hypothesis or an
+    /// example has a larger time.
     pub horizon: Option<u32>,
     /// Turns on the complete mode, whose tests find every fault of a system that has at most this many more
     /// states than the hypothesis. It asks as many words as that takes. This applies only to integer resets.
@@ -120,12 +122,16 @@ pub struct Limits {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 16)]
     pub clocks: Option<u32>,
+    /// The most events in a word that is sent to the system, 10,000 by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 8, maximum = 10000)]
+    pub word_events: Option<u32>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         let learn::Limits { queries, rounds, .. } = learn::Limits::default();
-        Self { queries, rounds, seconds: 7.0 * 86_400.0, clocks: None }
+        Self { queries, rounds, seconds: 7.0 * 86_400.0, clocks: None, word_events: None }
     }
 }
 
@@ -189,7 +195,8 @@ impl Settings {
 
 impl Limits {
     fn for_learner(&self, memory_bytes: u64) -> learn::Limits {
-        learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes, ..learn::Limits::default() }
+        let word_events = self.word_events.map_or(MAX_EVENTS, |events| events as usize);
+        learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes, word_events }
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Claim {
 /// What a holder can write, beside its progress.
 pub enum Change {
     Nothing,
+    /// Sets the count of crashes in a row.
+    Crashes(u64),
     /// Entries are numbered from 0 by the holder.
     Entry {
         number: u64,
@@ -41,6 +43,17 @@ pub enum Change {
         model: PackedModel,
     },
     Failed(SessionError),
+}
+
+impl Change {
+    /// The session's count of crashes after this change, if it is a new one. Progress ends a row of crashes.
+    pub fn crashes(&self) -> Option<u64> {
+        match self {
+            Self::Crashes(count) => Some(*count),
+            Self::Entry { .. } | Self::Proposed { .. } | Self::Failed(_) => Some(0),
+            Self::Nothing | Self::Refuted { .. } | Self::Converged { .. } => None,
+        }
+    }
 }
 
 /// What became of a write.

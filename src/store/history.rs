@@ -15,6 +15,9 @@ use crate::session::{Round, respelled};
 use crate::time::{Alphabet, InputWord, Reply};
 
 const REPLIES_PER_PAGE: i64 = 64;
+const PAGE_BYTES: usize = 1 << 20;
+/// Each may have a long counterexample.
+const ROUNDS_PER_PAGE: i64 = 16;
 
 /// One run of the system.
 pub struct Run {
@@ -32,7 +35,16 @@ pub struct RunReader {
     /// For each distrusted word, the entry before which its runs do not count.
     distrusted: HashMap<InputWord, u64>,
     page: std::vec::IntoIter<AnyRow>,
+    page_bytes: usize,
+    /// How many replies the next page has, once it has been measured.
+    unfetched: i64,
     next_entry: u64,
+}
+
+/// One reply of the system, still packed.
+pub struct StoredReply {
+    number: u64,
+    packed: Vec<u8>,
 }
 
 /// A round, as a learner needs it for a replay.
@@ -43,25 +55,52 @@ pub struct PastRound {
 }
 
 impl RunReader {
-    /// The runs of the next reply. After an error, a further call goes on from the same place.
-    pub async fn next_reply(&mut self) -> Result<Option<Vec<Run>>> {
-        if self.page.len() == 0 {
+    /// The size of the page that the next reply is in. A page is small, unless it has only one reply.
+    pub async fn page_bytes(&mut self) -> Result<usize> {
+        if self.page.len() == 0 && self.unfetched == 0 {
+            let sizes = "SELECT CAST(length(packed) AS BIGINT) AS bytes FROM replies
+                         WHERE session = $1 AND number >= $2 ORDER BY number LIMIT $3";
+            let rows = self.next_rows(sizes, REPLIES_PER_PAGE).await?;
+            self.page_bytes = 0;
+            for row in rows {
+                let bytes = self.page_bytes + count(&row, "bytes")? as usize;
+                if bytes > PAGE_BYTES && self.unfetched > 0 {
+                    break;
+                }
+                (self.page_bytes, self.unfetched) = (bytes, self.unfetched + 1);
+            }
+        }
+        Ok(self.page_bytes)
+    }
+
+    /// After an error, a further call goes on from the same place.
+    pub async fn next_reply(&mut self) -> Result<Option<StoredReply>> {
+        self.page_bytes().await?;
+        if self.unfetched > 0 {
             let page = "SELECT number, kind, packed FROM replies WHERE session = $1 AND number >= $2
                         ORDER BY number LIMIT $3";
-            let page = query(page).bind(self.session.to_string()).bind(signed(self.next_entry));
-            self.page = page.bind(REPLIES_PER_PAGE).fetch_all(self.store.reads()).await?.into_iter();
+            self.page = self.next_rows(page, self.unfetched).await?.into_iter();
+            self.unfetched = 0;
         }
         let Some(row) = self.page.next() else { return Ok(None) };
         let number = count(&row, "number")?;
         self.next_entry = number + 1;
-        if row.try_get::<&str, _>("kind")? != "runs" {
-            return Ok(Some(Vec::new()));
-        }
-        let run = |(word, answer)| {
-            let trusted = self.distrusted.get(&word).is_none_or(|&until| number > until);
-            Run { word, answer, trusted }
-        };
-        Ok(Some(unpack_runs(row.try_get("packed")?, &self.alphabet)?.into_iter().map(run).collect()))
+        let has_runs = row.try_get::<&str, _>("kind")? == "runs";
+        Ok(Some(StoredReply { number, packed: if has_runs { row.try_get("packed")? } else { Vec::new() } }))
+    }
+
+    async fn next_rows(&self, statement: &'static str, rows: i64) -> Result<Vec<AnyRow>> {
+        let statement = query(statement).bind(self.session.to_string()).bind(signed(self.next_entry));
+        statement.bind(rows).fetch_all(self.store.reads()).await
+    }
+
+    /// The reply's runs. Unpacking each is charged to the budget.
+    pub fn unpack<'a>(&'a self, reply: &'a StoredReply) -> impl Iterator<Item = Result<Run>> {
+        unpack_runs(&reply.packed, &self.alphabet).map(|run| {
+            let (word, answer) = run?;
+            let trusted = self.distrusted.get(&word).is_none_or(|&until| reply.number > until);
+            Ok(Run { word, answer, trusted })
+        })
     }
 
     /// Once all has been read, the number that the next entry is to be written under.
@@ -82,11 +121,28 @@ impl Store {
             }
         }
         let (store, alphabet) = (self.clone(), alphabet.clone());
-        Ok(RunReader { store, session, alphabet, distrusted, page: Default::default(), next_entry: 0 })
+        Ok(RunReader {
+            store,
+            session,
+            alphabet,
+            distrusted,
+            page: Default::default(),
+            page_bytes: 0,
+            unfetched: 0,
+            next_entry: 0,
+        })
     }
 
-    pub async fn past_rounds(&self, session: Uuid, alphabet: &Alphabet) -> Result<Vec<PastRound>> {
-        let all = query("SELECT round, digest, counterexample FROM rounds WHERE session = $1 ORDER BY round");
+    /// A few rounds, from the one after `after`.
+    pub async fn past_rounds(
+        &self,
+        session: Uuid,
+        after: u64,
+        alphabet: &Alphabet,
+    ) -> Result<Vec<PastRound>> {
+        let page = "SELECT round, digest, counterexample FROM rounds WHERE session = $1 AND round > $2
+                    ORDER BY round LIMIT $3";
+        let page = query(page).bind(session.to_string()).bind(signed(after)).bind(ROUNDS_PER_PAGE);
         let read = |row: &AnyRow| {
             let counterexample =
                 optional_json::<WireInputWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
@@ -98,7 +154,7 @@ impl Store {
                     .map_err(|_| corrupt("a counterexample is not valid"))?,
             })
         };
-        all.bind(session.to_string()).fetch_all(self.reads()).await?.iter().map(read).collect()
+        page.fetch_all(self.reads()).await?.iter().map(read).collect()
     }
 
     /// Up to `limit` rounds, from the one after `after`.

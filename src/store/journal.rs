@@ -59,9 +59,11 @@ async fn commit(database: &Database, group: &[Pending]) -> Result<Vec<Written>> 
 async fn apply(transaction: &mut Transaction, pending: &Pending) -> Result<Written> {
     let session = pending.claim.session.to_string();
     // This is the fence. It also locks the row, so the session cannot change hands before the commit.
-    let fence = "UPDATE sessions SET progress = $3, version = version + 1, updated_at = $4
+    let fence = "UPDATE sessions SET progress = $3, version = version + 1, updated_at = $4,
+                     crashes = COALESCE($5, crashes)
                  WHERE id = $1 AND epoch = $2 RETURNING status";
     let fence = query(fence).bind(&session).bind(pending.claim.epoch).bind(&pending.progress).bind(now());
+    let fence = fence.bind(pending.change.crashes().map(signed));
     let Some(row) = fence.fetch_optional(&mut *transaction).await? else { return Ok(Written::Dismissed) };
     let running = parsed::<Status>(&row, "status")? == Status::Running;
 
@@ -92,7 +94,7 @@ async fn apply(transaction: &mut Transaction, pending: &Pending) -> Result<Writt
             end(transaction, &session, Status::Failed, None, Some(error)).await?;
             None
         }
-        Change::Nothing | Change::Converged { .. } | Change::Failed(_) => None,
+        Change::Nothing | Change::Crashes(_) | Change::Converged { .. } | Change::Failed(_) => None,
     };
     if let Some(statement) = statement {
         statement.execute(&mut *transaction).await?;

@@ -11,6 +11,9 @@ use super::record::{COLUMNS, parsed};
 use super::statement::{composed, millis, now, query, signed};
 use super::{Claim, Record, Result, Store};
 
+/// A session fails once its server has died under it this many times in a row.
+pub const MOST_CRASHES: u64 = 3;
+
 /// One life of one server. A restart gets a new one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReplicaId(Uuid);
@@ -47,12 +50,14 @@ impl Store {
     }
 
     /// Puts back in the queue whatever is held without a lease, and returns how many sessions that was.
+    /// Each of them counts a crash.
     pub async fn requeue_abandoned(&self) -> Result<u64> {
         let (clock, skip_locked) = (self.database.backend.now(), self.database.backend.skip_locked());
         let unleased = format!("holder NOT IN (SELECT id FROM replicas WHERE lease_until > {clock})");
         let sessions = format!(
             "WITH abandoned AS MATERIALIZED (SELECT id FROM sessions WHERE status = 'running' AND {unleased} {skip_locked})
-             UPDATE sessions SET status = 'queued', holder = NULL, epoch = epoch + 1, version = version + 1, updated_at = $1
+             UPDATE sessions SET status = 'queued', holder = NULL, epoch = epoch + 1, version = version + 1,
+                 updated_at = $1, crashes = crashes + 1
              WHERE id IN (SELECT id FROM abandoned)"
         );
         let requeued = composed(sessions).bind(now()).execute(self.writes()).await?;
@@ -64,19 +69,38 @@ impl Store {
     }
 
     /// Takes up to `most` queued sessions, oldest first, and only from `among` if that is given.
-    pub async fn claim(&self, replica: ReplicaId, most: usize, among: Option<&[Uuid]>) -> Result<Vec<Claim>> {
+    ///
+    /// A *suspect* is a session that one more crash would fail. A replica takes one only if `takes_suspects`, and
+    /// runs one at a time, so that a session which crashes servers does not take its neighbours with it.
+    pub async fn claim(
+        &self,
+        replica: ReplicaId,
+        most: usize,
+        among: Option<&[Uuid]>,
+        takes_suspects: bool,
+    ) -> Result<Vec<Claim>> {
         let among = among.map_or_else(String::new, |ids| {
             format!("AND id IN (''{})", ids.iter().map(|id| format!(", '{id}'")).collect::<String>())
         });
-        let queued = format!("SELECT id FROM sessions WHERE status = 'queued' {among} ORDER BY id LIMIT $1");
+        let suspect = format!("crashes = {}", MOST_CRASHES - 1);
+        let next_suspect = format!(
+            "SELECT MIN(id) FROM sessions WHERE {takes_suspects} AND status = 'queued' AND {suspect} {among}
+             AND NOT EXISTS (SELECT 1 FROM sessions WHERE status = 'running' AND holder = $2 AND {suspect})"
+        );
+        let queued = format!(
+            "SELECT id FROM sessions WHERE status = 'queued' {among} AND (NOT ({suspect}) OR id = ({next_suspect}))
+             ORDER BY id LIMIT $1"
+        );
         // Looking first spares an idle server the write lock.
-        if composed(queued.clone()).bind(1_i64).fetch_optional(self.reads()).await?.is_none() {
+        let look = composed(queued.clone()).bind(1_i64).bind(replica.to_string());
+        if look.fetch_optional(self.reads()).await?.is_none() {
             return Ok(Vec::new());
         }
         let claim = format!(
             "WITH picked AS MATERIALIZED ({queued} {})
              UPDATE sessions SET status = 'running', holder = $2, epoch = epoch + 1, general_epoch = epoch + 1,
-                 version = version + 1, updated_at = $3, started_at = COALESCE(started_at, $3)
+                 word_events_epoch = epoch + 1, version = version + 1, updated_at = $3,
+                 started_at = COALESCE(started_at, $3)
              WHERE id IN (SELECT id FROM picked) RETURNING id, epoch",
             self.database.backend.skip_locked()
         );
@@ -98,9 +122,18 @@ impl Store {
         find.fetch_optional(self.reads()).await?.as_ref().map(Record::read).transpose()
     }
 
-    /// Gives up the replica's lease, and with it all that it holds.
+    /// Gives up the replica's lease, and with it all that it holds. A clean stop ends a row of crashes.
     pub async fn retire(&self, replica: ReplicaId) -> Result<u64> {
+        let hand_back = format!(
+            "WITH held AS MATERIALIZED (SELECT id FROM sessions WHERE status = 'running' AND holder = $1 {})
+             UPDATE sessions SET status = 'queued', holder = NULL, epoch = epoch + 1, version = version + 1,
+                 updated_at = $2, crashes = 0
+             WHERE id IN (SELECT id FROM held)",
+            self.database.backend.skip_locked()
+        );
+        let handed_back =
+            composed(hand_back).bind(replica.to_string()).bind(now()).execute(self.writes()).await?;
         query("DELETE FROM replicas WHERE id = $1").bind(replica.to_string()).execute(self.writes()).await?;
-        self.requeue_abandoned().await
+        Ok(handed_back + self.requeue_abandoned().await?)
     }
 }

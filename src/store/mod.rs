@@ -32,7 +32,7 @@ pub use connect::OpenError;
 pub use error::{Result, StoreError};
 pub use handle::Store;
 pub use history::{PastRound, Run};
-pub use leases::ReplicaId;
+pub use leases::{MOST_CRASHES, ReplicaId};
 pub use outbox::Delivery;
 pub use packing::{PackedEntry, PackedModel};
 pub use record::Record;

@@ -17,7 +17,7 @@
 //! ```
 
 use std::collections::HashMap;
-use std::io::{BufWriter, Read};
+use std::io::{self, BufWriter, Read, Write};
 
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
@@ -26,6 +26,7 @@ use flate2::write::ZlibEncoder;
 use super::Result;
 use super::record::{corrupt, from_json, to_json};
 use crate::automata::general::Automaton;
+use crate::budget::{self, Memory};
 use crate::formats::json::{WireDelay, WireModel};
 use crate::time::{Alphabet, Delay, Input, InputWord, Letter, Reaction, Reply, TimedOutput};
 
@@ -135,8 +136,12 @@ impl<'a> Writer<'a> {
     }
 }
 
-pub(super) fn unpack_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(InputWord, Reply)>> {
-    Reader { bytes, alphabet, outputs: Vec::new() }.all(|reader| {
+/// The runs one at a time, since together they can be far larger than the entry.
+pub(super) fn unpack_runs<'a>(
+    bytes: &'a [u8],
+    alphabet: &'a Alphabet,
+) -> impl Iterator<Item = Result<(InputWord, Reply)>> {
+    Reader::new(bytes, alphabet).all(|reader| {
         let word = reader.word()?;
         let answer = reader.answer(word.len())?;
         Some((word, answer))
@@ -144,7 +149,7 @@ pub(super) fn unpack_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(Inpu
 }
 
 pub(super) fn unpack_words(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<InputWord>> {
-    Reader { bytes, alphabet, outputs: Vec::new() }.all(Reader::word)
+    Reader::new(bytes, alphabet).all(Reader::word).collect()
 }
 
 /// Each method gives none if the bytes are damaged.
@@ -152,15 +157,25 @@ struct Reader<'a> {
     bytes: &'a [u8],
     alphabet: &'a Alphabet,
     outputs: Vec<&'a str>,
+    /// Of the item that is being read. One byte can stand for an output of thousands.
+    memory: Memory,
 }
 
 impl<'a> Reader<'a> {
-    fn all<T>(mut self, item: impl Fn(&mut Self) -> Option<T>) -> Result<Vec<T>> {
-        let mut items = Vec::new();
-        while !self.bytes.is_empty() {
-            items.push(item(&mut self).ok_or_else(|| corrupt("a stored reply is damaged"))?);
-        }
-        Ok(items)
+    fn new(bytes: &'a [u8], alphabet: &'a Alphabet) -> Self {
+        Self { bytes, alphabet, outputs: Vec::new(), memory: Memory::default() }
+    }
+
+    /// The items up to the first error.
+    fn all<T>(mut self, item: impl Fn(&mut Self) -> Option<T>) -> impl Iterator<Item = Result<T>> {
+        std::iter::from_fn(move || {
+            let read = (!self.bytes.is_empty()).then(|| item(&mut self))?;
+            self.memory.set(0);
+            if read.is_none() {
+                self.bytes = &[];
+            }
+            Some(read.ok_or_else(|| corrupt("a stored reply is damaged")))
+        })
     }
 
     fn take(&mut self, count: usize) -> Option<&'a [u8]> {
@@ -180,7 +195,20 @@ impl<'a> Reader<'a> {
     }
 
     fn word(&mut self) -> Option<InputWord> {
-        (0..self.number()?).map(|_| self.input()).collect()
+        let events = self.number()?;
+        self.list(events, Self::input)
+    }
+
+    fn list<T>(&mut self, count: u64, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        // Each item takes at least a byte.
+        let count = usize::try_from(count).ok().filter(|&count| count <= self.bytes.len())?;
+        self.memory.add(count * size_of::<T>());
+        let mut items = Vec::with_capacity(count);
+        for _ in 0..count {
+            budget::spend(2);
+            items.push(item(self)?);
+        }
+        Some(items)
     }
 
     fn input(&mut self) -> Option<Input> {
@@ -197,7 +225,11 @@ impl<'a> Reader<'a> {
         if tag % 2 == 0 {
             return Some(Delay::halves(tag / 2));
         }
-        serde_json::from_slice::<WireDelay>(self.take((tag / 2).try_into().ok()?)?).ok()?.to_delay().ok()
+        let text = self.take((tag / 2).try_into().ok()?)?;
+        let delay = serde_json::from_slice::<WireDelay>(text).ok()?.to_delay().ok()?;
+        budget::spend(16 * text.len());
+        self.memory.add(delay.heap_bytes());
+        Some(delay)
     }
 
     fn answer(&mut self, events: usize) -> Option<Reply> {
@@ -207,16 +239,16 @@ impl<'a> Reader<'a> {
                 let bits = self.take(events.div_ceil(8))?;
                 Some(Reply::PerEvent((0..events).map(|at| bits[at / 8] >> (at % 8) & 1 == 1).collect()))
             }
-            OUTPUTS => (0..events).map(|_| self.reaction()).collect::<Option<_>>().map(Reply::Outputs),
+            OUTPUTS => self.list(events as u64, Self::reaction).map(Reply::Outputs),
             _ => None,
         }
     }
 
     fn reaction(&mut self) -> Option<Reaction> {
         let count = self.number()?;
-        let timeouts =
-            (0..count).map(|_| Some(TimedOutput { after: self.delay()?, output: self.output()?? }));
-        Some(Reaction { timeouts: timeouts.collect::<Option<_>>()?, output: self.output()? })
+        let timeout =
+            |reader: &mut Self| Some(TimedOutput { after: reader.delay()?, output: reader.output()?? });
+        Some(Reaction { timeouts: self.list(count, timeout)?, output: self.output()? })
     }
 
     fn output(&mut self) -> Option<Option<String>> {
@@ -229,31 +261,52 @@ impl<'a> Reader<'a> {
                 output
             }
         };
+        self.memory.add(32 + output.len());
         Some(Some(output.to_owned()))
     }
 }
 
-/// A model as deflated JSON. Packing and unpacking a big one takes a while.
+/// A model as deflated JSON. Packing and unpacking a big one takes a while, and is charged to the budget.
 pub struct PackedModel(pub(super) Vec<u8>);
 
 impl PackedModel {
     pub fn new(model: &Automaton) -> Self {
-        let pack = || -> std::io::Result<Vec<u8>> {
-            let mut writer = BufWriter::new(ZlibEncoder::new(Vec::new(), Compression::new(3)));
+        let pack = || -> io::Result<Vec<u8>> {
+            let mut writer = BufWriter::new(Charged(ZlibEncoder::new(Vec::new(), Compression::new(3))));
             serde_json::to_writer(&mut writer, &WireModel::from(model))?;
-            writer.into_inner()?.finish()
+            writer.into_inner()?.0.finish()
         };
         Self(pack().expect("writing to memory cannot fail"))
     }
 
     pub fn unpack(&self) -> Result<Automaton> {
         let mut text = String::new();
-        ZlibDecoder::new(self.bytes()).read_to_string(&mut text).map_err(corrupt)?;
+        Charged(ZlibDecoder::new(self.bytes())).read_to_string(&mut text).map_err(corrupt)?;
         from_json::<WireModel>(&text)?.to_automaton().map_err(|_| corrupt("a stored model is not valid"))
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
         &self.0
+    }
+}
+
+/// A stream that spends a step for each byte.
+struct Charged<Stream>(Stream);
+
+impl<Stream: Write> Write for Charged<Stream> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        budget::spend(bytes.len());
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl<Stream: Read> Read for Charged<Stream> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.0.read(bytes).inspect(|&count| budget::spend(count))
     }
 }
 
@@ -267,6 +320,10 @@ mod tests {
             output: (*output).into(),
         };
         Reaction { timeouts: timeouts.iter().map(timeout).collect(), output: output.map(Into::into) }
+    }
+
+    fn all_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(InputWord, Reply)>> {
+        unpack_runs(bytes, alphabet).collect()
     }
 
     fn sample() -> (Alphabet, Vec<InputWord>, Vec<Reply>) {
@@ -295,7 +352,7 @@ mod tests {
     #[test]
     fn runs_come_back_as_they_were_given() {
         let (alphabet, words, answers) = sample();
-        let runs = unpack_runs(PackedEntry::runs(&words, &answers).bytes(), &alphabet).unwrap();
+        let runs = all_runs(PackedEntry::runs(&words, &answers).bytes(), &alphabet).unwrap();
         assert_eq!(runs[1].0[4].delay.spelling(), Some("1e-1"));
         assert_eq!(runs.into_iter().unzip(), (words.clone(), answers));
         assert_eq!(unpack_words(PackedEntry::distrust(&words).bytes(), &alphabet).unwrap(), words);
@@ -316,11 +373,24 @@ mod tests {
     }
 
     #[test]
+    fn a_small_entry_is_not_unpacked_past_the_budget() {
+        let (alphabet, output) = (sample().0, "o".repeat(4000));
+        let wait = vec![Input { delay: Delay::whole(2), letter: None }];
+        let packed =
+            PackedEntry::runs(&[wait], &[vec![reaction(&[("1", output.as_str()); 1000], None)].into()]);
+        assert!(packed.bytes().len() < 10_000);
+        let unpack =
+            |bytes| budget::within(bytes, &|| Ok(()), || all_runs(packed.bytes(), &alphabet).unwrap());
+        assert!(matches!(unpack(1 << 20), Err(budget::Exhausted::Memory)));
+        assert!(unpack(8 << 20).is_ok());
+    }
+
+    #[test]
     fn a_cut_entry_gives_an_error_or_whole_runs() {
         let (alphabet, words, answers) = sample();
         let packed = PackedEntry::runs(&words, &answers);
         let readable =
-            (0..packed.bytes().len()).filter_map(|cut| unpack_runs(&packed.bytes()[..cut], &alphabet).ok());
+            (0..packed.bytes().len()).filter_map(|cut| all_runs(&packed.bytes()[..cut], &alphabet).ok());
         assert_eq!(readable.map(|runs| runs.len()).collect::<Vec<_>>(), [0, 1, 2, 3]);
     }
 }

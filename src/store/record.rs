@@ -11,8 +11,8 @@ use super::{Result, StoreError};
 use crate::session::{Class, ErrorCode, Session, SessionError, Settings, Standing};
 
 pub(super) const COLUMNS: &str =
-    "id, status, epoch, version, created_at, updated_at, started_at, ended_at, progress, result,
-    COALESCE(general_error, error) AS error, COALESCE(general_settings, settings) AS settings";
+    "id, status, epoch, version, created_at, updated_at, started_at, ended_at, progress, result, crashes,
+    word_events, COALESCE(general_error, error) AS error, COALESCE(general_settings, settings) AS settings";
 
 /// A session with its secrets.
 #[derive(Clone, Debug)]
@@ -22,6 +22,8 @@ pub struct Record {
     pub standing: Standing,
     /// Rises with every change that a reader can see.
     pub version: i64,
+    /// How many times in a row its server died while it was computing.
+    pub crashes: u64,
     pub(super) epoch: i64,
 }
 
@@ -38,11 +40,15 @@ impl Record {
             result: optional_json(row, "result")?,
             error: optional_json(row, "error")?,
         };
+        let mut settings: Settings = from_json(row.try_get("settings")?)?;
+        let word_events = row.try_get::<Option<i64>, _>("word_events")?;
+        settings.limits.word_events = word_events.map(u32::try_from).transpose().map_err(corrupt)?;
         Ok(Self {
             id: parsed(row, "id")?,
-            settings: from_json(row.try_get("settings")?)?,
+            settings,
             standing,
             version: row.try_get("version")?,
+            crashes: count(row, "crashes")?,
             epoch: row.try_get("epoch")?,
         })
     }
@@ -53,15 +59,19 @@ impl Record {
     }
 }
 
-/// The columns `settings` and `general_settings`. The first release must be able to read the former.
-pub(super) fn settings_columns(settings: &Settings) -> (String, Option<String>) {
+/// The columns `settings`, `general_settings` and `word_events`. Each has only what the release that brought it
+/// can read.
+pub(super) fn settings_columns(settings: &Settings) -> (String, Option<String>, Option<i64>) {
+    let mut settings = settings.clone();
+    let word_events = settings.limits.word_events.take().map(i64::from);
     if settings.class == Class::IntegerReset {
-        return (to_json(settings), None);
+        return (to_json(&settings), None, word_events);
     }
-    let mut stand_in = Settings { examples: Vec::new(), ..settings.clone() };
+    let general = to_json(&settings);
+    let mut stand_in = Settings { examples: Vec::new(), ..settings };
     stand_in.testing.words = Some(stand_in.testing.words_or_default());
     stand_in.limits.clocks = None;
-    (to_json(&stand_in), Some(to_json(settings)))
+    (to_json(&stand_in), Some(general), word_events)
 }
 
 /// A general session's error as the first release can read it, which knows fewer codes and words.

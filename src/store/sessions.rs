@@ -71,10 +71,11 @@ impl Store {
         }
         let insert = format!(
             "INSERT INTO sessions (id, owner, status, created_at, updated_at, label, idempotency_key,
-                 request_digest, progress, settings, general_settings)
-             VALUES ($1, $2, 'queued', $3, $3, $4, $5, $6, $7, $8, $9) RETURNING {COLUMNS}"
+                 request_digest, progress, settings, general_settings, word_events)
+             VALUES ($1, $2, 'queued', $3, $3, $4, $5, $6, $7, $8, $9, $10) RETURNING {COLUMNS}"
         );
-        let (id, (settings_json, general_json)) = (Uuid::now_v7().to_string(), settings_columns(settings));
+        let id = Uuid::now_v7().to_string();
+        let (settings_json, general_json, word_events) = settings_columns(settings);
         let row = composed(insert)
             .bind(&id)
             .bind(owner)
@@ -85,6 +86,7 @@ impl Store {
             .bind(to_json(&Progress::default()))
             .bind(settings_json)
             .bind(general_json)
+            .bind(word_events)
             .fetch_one(&mut transaction)
             .await?;
         if let Some(model) = model {
@@ -154,12 +156,13 @@ impl Store {
         let resume = format!(
             "UPDATE sessions SET status = 'queued', epoch = epoch + 1, general_epoch = epoch + 1,
                  version = version + 1, updated_at = $3, ended_at = NULL, error = NULL, general_error = NULL,
-                 settings = $4, general_settings = $5
+                 settings = $4, general_settings = $5, word_events = $6,
+                 word_events_epoch = epoch + 1, crashes = 0
              WHERE id = $1 AND epoch = $2 AND status IN ('failed', 'cancelled') RETURNING {COLUMNS}"
         );
-        let (settings_json, general_json) = settings_columns(settings);
+        let (settings_json, general_json, word_events) = settings_columns(settings);
         let resume = composed(resume).bind(ended.id.to_string()).bind(ended.epoch).bind(now());
-        let resume = resume.bind(settings_json).bind(general_json);
+        let resume = resume.bind(settings_json).bind(general_json).bind(word_events);
         let Some(row) = resume.fetch_optional(&mut transaction).await? else { return Ok(None) };
         // A counterexample that proved false is taken back, so that the round is checked afresh.
         if let Some(round) = ended.standing.error.as_ref().and_then(|error| error.round) {

@@ -13,7 +13,7 @@ pub(super) struct Statement {
 /// What a placeholder stands for.
 pub(super) enum Value {
     Text(Option<String>),
-    Integer(i64),
+    Integer(Option<i64>),
     Bytes(Vec<u8>),
 }
 
@@ -50,7 +50,7 @@ impl Statement {
     pub fn for_database<DB: Database>(self) -> Query<'static, DB, DB::Arguments>
     where
         Option<String>: for<'q> Encode<'q, DB> + Type<DB>,
-        i64: for<'q> Encode<'q, DB> + Type<DB>,
+        Option<i64>: for<'q> Encode<'q, DB> + Type<DB>,
         Vec<u8>: for<'q> Encode<'q, DB> + Type<DB>,
     {
         self.values.into_iter().fold(sqlx::query(self.text), |query, value| match value {
@@ -87,6 +87,12 @@ impl From<&str> for Value {
 
 impl From<i64> for Value {
     fn from(number: i64) -> Self {
+        Self::Integer(Some(number))
+    }
+}
+
+impl From<Option<i64>> for Value {
+    fn from(number: Option<i64>) -> Self {
         Self::Integer(number)
     }
 }

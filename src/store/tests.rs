@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Change, Claim, Created, PackedEntry, Record, ReplicaId, Store, Written};
+use super::{Change, Claim, Created, MOST_CRASHES, PackedEntry, Record, ReplicaId, Store, Written};
 use crate::session::{ErrorCode, NewSession, Progress, SessionError, Status};
 
 const LONG: Duration = Duration::from_secs(3600);
@@ -31,7 +31,7 @@ impl Fixture {
     async fn claim(&self, lease: Duration) -> Claim {
         let replica = ReplicaId::fresh();
         self.store.renew(replica, lease).await.unwrap();
-        self.store.claim(replica, 1, None).await.unwrap()[0]
+        self.store.claim(replica, 1, None, true).await.unwrap()[0]
     }
 
     async fn write(&self, claim: Claim, change: Change) -> Written {
@@ -50,8 +50,8 @@ impl Fixture {
     async fn state(&self) -> (Status, Vec<bool>) {
         let mut reader = self.store.runs(self.session.id, &self.session.settings.alphabet).await.unwrap();
         let mut verdicts = Vec::new();
-        while let Some(runs) = reader.next_reply().await.unwrap() {
-            verdicts.extend(runs.iter().map(|run| run.answer == true.into()));
+        while let Some(reply) = reader.next_reply().await.unwrap() {
+            verdicts.extend(reader.unpack(&reply).map(|run| run.unwrap().answer == true.into()));
         }
         (self.store.get("", self.session.id).await.unwrap().unwrap().standing.status, verdicts)
     }
@@ -91,4 +91,26 @@ async fn a_cancel_keeps_a_reply_that_crosses_it_and_is_not_undone() {
     fixture.store.resume("", &cancelled, &cancelled.settings, 1).await.unwrap().unwrap();
     fixture.answer(claim, 1, false).await;
     assert_eq!(fixture.state().await, (Status::Queued, vec![true]));
+}
+
+#[tokio::test]
+async fn a_server_runs_one_suspect_at_a_time_and_only_when_it_asks_for_one() {
+    let Fixture { store, session, _folder } = Fixture::new().await;
+    let create = async || store.create("", &session.settings, None, None, 9).await.unwrap();
+    create().await;
+    for _ in 1..MOST_CRASHES {
+        assert_eq!(store.claim(ReplicaId::fresh(), 9, None, false).await.unwrap().len(), 2);
+        assert_eq!(store.requeue_abandoned().await.unwrap(), 2);
+    }
+    create().await;
+    let replica = ReplicaId::fresh();
+    let claim = async |takes_suspects| store.claim(replica, 9, None, takes_suspects).await.unwrap();
+    assert_eq!(claim(false).await.len(), 1);
+    let [first] = claim(true).await[..] else { panic!("it must take one suspect") };
+    assert_eq!((first.session, claim(true).await.len()), (session.id, 0));
+    store.write(first, &Progress::default(), Arc::new(Change::Crashes(0))).await.unwrap();
+    assert_eq!(claim(true).await.len(), 1);
+
+    assert_eq!(store.retire(replica).await.unwrap(), 3);
+    assert_eq!(store.claim(ReplicaId::fresh(), 9, None, false).await.unwrap().len(), 3);
 }

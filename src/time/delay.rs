@@ -126,6 +126,14 @@ impl Delay {
         }
     }
 
+    /// An estimate of the memory that the delay takes beside its own size.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        match &self.0 {
+            Value::Fixed(_) => 0,
+            Value::Ratio(ratio) => 224 + 2 * ratio.spelling.as_ref().map_or(0, |text| text.len()),
+        }
+    }
+
     pub(crate) fn to_ratio(&self) -> BigRational {
         match &self.0 {
             Value::Fixed(fixed) => BigRational::new((*fixed).into(), UNIT.into()),

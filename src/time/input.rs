@@ -111,7 +111,37 @@ impl fmt::Display for Reply {
     }
 }
 
+/// What the allocator takes for a block of this size.
+fn block_bytes(size: usize) -> usize {
+    if size == 0 { 0 } else { (size + 8).next_multiple_of(16).max(32) }
+}
+
+impl TimedOutput {
+    /// An estimate of the memory that it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.after.heap_bytes() + block_bytes(self.output.len())
+    }
+}
+
+impl Reaction {
+    /// An estimate of the memory that it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let timeouts: usize = self.timeouts.iter().map(TimedOutput::bytes).sum();
+        size_of::<Self>() + timeouts + block_bytes(self.output.as_ref().map_or(0, String::len))
+    }
+}
+
 impl Reply {
+    /// An estimate of the memory that it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<Self>()
+            + match self {
+                Self::Verdict(_) => 0,
+                Self::PerEvent(verdicts) => block_bytes(verdicts.len()),
+                Self::Outputs(reactions) => reactions.iter().map(Reaction::bytes).sum(),
+            }
+    }
+
     /// Whether the whole word is accepted, unless the reply consists of outputs.
     pub fn verdict(&self) -> Option<bool> {
         match self {

@@ -2,9 +2,8 @@
 
 use crate::adapter::Pool;
 use crate::automata::general::Observe;
-use crate::callback::{CallbackError, Endpoint};
-use crate::learn::Answer;
-use crate::time::{Alphabet, Input, InputWord, Reply, describe_inputs, events_of};
+use crate::callback::{ANY_SIZE, CallbackError, Endpoint};
+use crate::time::{Alphabet, Input, InputWord, Reply, describe_inputs};
 
 pub(super) const SESSION_ID: &str = "adapter-check";
 
@@ -25,16 +24,7 @@ impl Candidate<'_> {
 
     /// Asks the words in one call.
     pub(super) async fn ask(&self, words: &[InputWord]) -> Result<Vec<Reply>, CallbackError> {
-        if self.has_outputs() {
-            return self.endpoint.outputs(SESSION_ID, self.alphabet, words).await;
-        }
-        let words: Vec<_> = words.iter().map(|word| events_of(word)).collect();
-        let answers = self.endpoint.membership(SESSION_ID, self.alphabet, &words).await?;
-        let reply = |answer| match answer {
-            Answer::Verdict(accepted) => Reply::Verdict(accepted),
-            Answer::PerEvent(verdicts) => Reply::PerEvent(verdicts),
-        };
-        Ok(answers.into_iter().map(reply).collect())
+        self.endpoint.run(SESSION_ID, self.alphabet, self.observe, words, ANY_SIZE).await?.read()
     }
 
     pub(super) async fn ask_one(&self, word: &[Input]) -> Result<Reply, CallbackError> {

@@ -8,6 +8,7 @@ use super::finding::{Grade, Graded};
 use crate::adapter::Pool;
 use crate::automata::State;
 use crate::automata::general::Automaton;
+use crate::callback::ANY_SIZE;
 use crate::time::{Delay, Input, InputWord, Reaction, Reply};
 
 /// Of each stage of the sample; a slow system should not be kept busy for long.
@@ -210,7 +211,7 @@ impl<'a> Sample<'a> {
             true => "a hypothesis that puts out nothing",
             false => "a hypothesis that accepts nothing",
         };
-        let Some(word) = endpoint.general_equivalence(SESSION_ID, 1, &nothing).await? else {
+        let Some(word) = endpoint.general_equivalence(SESSION_ID, 1, &nothing, ANY_SIZE).await? else {
             return Ok(match self.places(true).next() {
                 Some(at) => {
                     let (word, answer) = (self.candidate.show(&self.words[at]), &self.answers[at]);

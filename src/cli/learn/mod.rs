@@ -132,5 +132,9 @@ async fn begin(
         // It has to be told its new class, or its last run was killed and the adapter has moved.
         api.cancel(earlier.id).await?;
     }
+    if earlier.limits.word_events.is_some() && changes.settings["limits"]["word_events"].is_null() {
+        // Only then is the setting named, since a server of an earlier release refuses it.
+        changes.settings["limits"]["word_events"] = json!(null);
+    }
     Ok(api.resume(earlier.id, &changes).await?)
 }

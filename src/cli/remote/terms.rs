@@ -6,7 +6,7 @@ use crate::session::{CallbackUrl, Session};
 pub(in crate::cli) const WRAPPED: &str = "/ticklearn-learn/";
 
 /// Each setting that has a flag.
-const FLAGS: [(&str, &str); 21] = [
+const FLAGS: [(&str, &str); 22] = [
     ("algorithm", "--algorithm"),
     ("alphabet", "--alphabet"),
     ("class", "--class"),
@@ -16,6 +16,7 @@ const FLAGS: [(&str, &str); 21] = [
     ("limits.queries", "--max-queries"),
     ("limits.rounds", "--max-rounds"),
     ("limits.seconds", "--max-seconds"),
+    ("limits.word_events", "--max-word-events"),
     ("membership.batch_size", "--batch-size"),
     ("membership.concurrency", "--concurrency"),
     ("membership.retries", "--retries"),

@@ -62,7 +62,8 @@ pub(in crate::cli) struct Effort {
     /// The most words with which one proposed model is tested
     #[arg(long, value_name = "N")]
     test_words: Option<u64>,
-    /// How far tests look for guards and timeouts, in time units
+    /// How far tests look for guards and timeouts, in time units. In the class general no word waits longer,
+    /// unless the model or an example has a larger time
     #[arg(long, value_name = "UNITS")]
     horizon: Option<u32>,
     /// The most words in one call to the adapter
@@ -83,6 +84,9 @@ pub(in crate::cli) struct Effort {
     /// Stop after running for this long
     #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
     max_seconds: Option<u64>,
+    /// Send no word with more events than this, from 8 to 10000
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_word_events: Option<u32>,
 }
 
 fn class_parser() -> impl TypedValueParser<Value = Class> {
@@ -158,6 +162,7 @@ impl Effort {
             ("testing.horizon", json!(self.horizon)),
             ("limits.queries", json!(self.max_queries)),
             ("limits.seconds", json!(self.max_seconds)),
+            ("limits.word_events", json!(self.max_word_events)),
         ];
         Ok(Changes { settings: overlaid(settings, flags), examples: self.examples(alphabet)? })
     }

@@ -149,6 +149,7 @@ fn read_reaction(json: &str, input: &Input, moments: &Moments) -> Result<Reactio
     let mut reaction = Reaction::default();
     if json.starts_with('{') {
         let full: FullReaction = parse(json)?;
+        reaction.timeouts.reserve_exact(full.timeouts.len());
         let mut earliest = Delay::ZERO;
         for (at, timeout) in full.timeouts.iter().enumerate() {
             let wrong = |field: &str, detail: String| mistake(&format!("/timeouts/{at}/{field}"), detail);

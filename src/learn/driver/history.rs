@@ -76,7 +76,7 @@ impl<C: Class> Stored<C> {
         self.last_round
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.words.bytes() + self.queues.len() * size_of::<Option<Queue>>() + self.answer_bytes
     }
 

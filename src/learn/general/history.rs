@@ -22,4 +22,9 @@ impl History {
     pub fn push_round(&mut self, number: u64, digest: String, counterexample: Option<InputWord>) {
         self.0.push_round(number, digest, counterexample);
     }
+
+    /// An estimate of the memory that its runs take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
 }

@@ -20,6 +20,11 @@ impl History {
     pub fn push_round(&mut self, number: u64, digest: String, counterexample: Option<Word>) {
         self.0.push_round(number, digest, counterexample);
     }
+
+    /// An estimate of the memory that its runs take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
 }
 
 impl From<History> for Stored<IntegerReset> {

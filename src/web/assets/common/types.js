@@ -93,7 +93,7 @@
  * @property {{url: string, batch_size: number, concurrency: number, votes: number}} membership
  * @property {{url: string} | null} equivalence
  * @property {{words: number | null}} testing
- * @property {{queries: number, rounds: number, seconds: number, clocks?: number}} limits
+ * @property {{queries: number, rounds: number, seconds: number, clocks?: number, word_events?: number}} limits
  * @property {Word[]} examples
  */
 

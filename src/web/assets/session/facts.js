@@ -56,6 +56,7 @@ export function details(session) {
     counted(limits.queries, "query", "queries"),
     session.task === "learn" && counted(limits.rounds, "round"),
     session.task === "learn" && limits.clocks !== undefined && counted(limits.clocks, "clock"),
+    limits.word_events !== undefined && `${counted(limits.word_events, "event")} in a word`,
     duration(limits.seconds),
   ];
   /** @type {[string, Child][]} */

@@ -34,7 +34,7 @@ const BY_SETTINGS = {
   k_too_small: { label: "Resume with another K", first: ["/k"] },
   limit_reached: {
     label: "Resume with a higher limit",
-    first: ["/limits/queries", "/limits/rounds", "/limits/seconds", "/limits/clocks"],
+    first: ["/limits/queries", "/limits/rounds", "/limits/seconds", "/limits/clocks", "/limits/word_events"],
   },
 };
 

@@ -90,7 +90,7 @@ export const FIELDS = {
     label: "Horizon",
     kind: "count",
     placeholder: "Automatic",
-    hint: "The tests look for changes in behaviour up to this many time units.",
+    hint: "The tests look for changes in behaviour up to this many time units. In a general session no word waits longer, unless the model or an example has a larger time.",
   },
   "/testing/extra_states": {
     label: "Extra states",
@@ -112,6 +112,12 @@ export const FIELDS = {
   "/limits/rounds": { label: "Most rounds", kind: "count", only: "learn" },
   "/limits/seconds": { label: "Most seconds", kind: "seconds" },
   "/limits/clocks": { label: "Most clocks", kind: "count", placeholder: "6", only: "general" },
+  "/limits/word_events": {
+    label: "Most events in a word",
+    kind: "count",
+    placeholder: "10,000",
+    hint: "No longer word is sent to the system.",
+  },
   "/headers": {
     label: "Headers",
     kind: "headers",
