@@ -2,12 +2,13 @@
 //!
 //! `cargo bench --bench service -- [NAME…]` runs the named benchmarks, or all, and fails if a figure
 //! misses its target. `.ci/postgres cargo bench --bench service` does the same on PostgreSQL. Memory
-//! is read from `/proc`, so those figures need Linux.
+//! is read from `/proc`, so those figures need Linux. `limits/CASE` runs one case of `limits`.
 
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
 mod kills;
+mod limits;
 mod listing;
 mod load;
 mod report;
@@ -20,7 +21,7 @@ use serde_json::{Value, json};
 use report::Report;
 use support::{Process, example, example_path};
 
-const NAMES: [&str; 6] = ["idle", "throughput", "acceptor", "kills", "load", "listing"];
+const NAMES: [&str; 7] = ["idle", "throughput", "acceptor", "kills", "load", "listing", "limits"];
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
@@ -31,9 +32,9 @@ async fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     let mut report = Report::default();
-    for name in
-        NAMES.into_iter().filter(|name| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
-    {
+    let is_chosen =
+        |name: &&str| chosen.is_empty() || chosen.iter().any(|chosen| chosen.split('/').next() == Some(name));
+    for name in NAMES.into_iter().filter(is_chosen) {
         println!("{name}");
         match name {
             "idle" => single::idle(&mut report).await,
@@ -41,6 +42,7 @@ async fn main() -> ExitCode {
             "acceptor" => single::acceptor(&mut report).await,
             "kills" => kills::run(&mut report).await,
             "load" => load::run(&mut report).await,
+            "limits" => limits::run(&mut report, &chosen).await,
             _ => listing::run(&mut report).await,
         }
     }

@@ -6,9 +6,11 @@
 mod support;
 
 mod access;
+mod crashes;
 mod failures;
 mod general;
 mod http;
+mod limits;
 mod notifications;
 mod old_servers;
 mod operations;

@@ -1,7 +1,8 @@
-//! A server of the first release that is still running on the same database. These are its statements.
+//! A server of an earlier release that is still running on the same database. These are the first release's
+//! statements.
 
 use serde_json::{Value, json};
-use sqlx::Row;
+use sqlx::{AssertSqlSafe, Row};
 
 use crate::support::{Action, Mock, Service, automaton};
 use crate::{debounce, door};
@@ -20,8 +21,9 @@ const REQUEUE: &str = "
     WHERE status = 'running' RETURNING id";
 
 /// The paths of the sessions that the statement changes.
-async fn changed_by(statement: &'static str, service: &Service) -> Vec<String> {
-    let rows = sqlx::query(statement).fetch_all(&mut service.database.connect().await).await.unwrap();
+async fn changed_by(statement: &str, service: &Service) -> Vec<String> {
+    let rows =
+        sqlx::query(AssertSqlSafe(statement)).fetch_all(&mut service.database.connect().await).await.unwrap();
     rows.iter().map(|row| format!("/v1/sessions/{}", row.get::<&str, _>("id"))).collect()
 }
 
@@ -64,4 +66,27 @@ async fn it_requeues_a_general_session_for_a_new_server_and_can_read_its_row() {
         (&settings["examples"], &error["code"], error.get("word")),
         (&json!([]), &json!("internal"), None)
     );
+}
+
+#[tokio::test]
+async fn no_release_runs_a_session_with_a_limit_on_events_and_each_can_read_its_row() {
+    let (service, mock) = (Service::start(&["--max-running", "0"]).await, Mock::start(&door()).await);
+    let mut paths = Vec::new();
+    for class in ["integer_reset", "general"] {
+        paths.push(
+            service.create(&mock.settings(json!({"class": class, "limits": {"word_events": 50}}))).await,
+        );
+    }
+    let unlimited = service.create(&mock.settings(json!({"class": "general"}))).await;
+    // The release that brought general sessions differs in this.
+    let knowing_general =
+        |statement: &str| statement.replace("epoch + 1,", "epoch + 1, general_epoch = epoch + 1,");
+    assert!(changed_by(CLAIM, &service).await.is_empty());
+    assert_eq!(changed_by(&knowing_general(CLAIM), &service).await, [unlimited.as_str()]);
+    for path in paths.iter().chain([&unlimited]) {
+        service.cancel(path).await.expect(200);
+    }
+    assert_eq!(changed_by(&knowing_general(RESUME), &service).await, [unlimited.as_str()]);
+    let unreadable = "sessions WHERE settings LIKE '%word_events%' OR general_settings LIKE '%word_events%'";
+    assert_eq!(service.database.count(unreadable).await, 0);
 }

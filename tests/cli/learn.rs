@@ -47,6 +47,17 @@ fn a_limit_and_a_small_k_have_their_exit_codes_and_a_second_run_goes_on() {
 }
 
 #[test]
+fn a_second_run_without_the_limit_on_events_lifts_it() {
+    let folder = Folder::new();
+    let learn = |flags: &str| {
+        folder.run(&format!("learn --equivalence --json {flags} --model"), &[&model("watchdog")]).json()
+    };
+    let (limited, lifted) = (learn("--max-queries 5 --max-word-events 50"), learn(""));
+    assert_eq!(limited["limits"]["word_events"], 50);
+    assert_eq!((&lifted["id"], lifted["limits"].get("word_events")), (&limited["id"], None));
+}
+
+#[test]
 fn fresh_leaves_an_unfinished_session_alone() {
     let folder = Folder::new();
     let learn = |flags: &str| {
@@ -149,6 +160,7 @@ fn mistakes_in_the_flags_are_named() {
         (format!("-a a --url {url} --whole-delays"), "needs --class general"),
         (format!("-a a --url {url} --outputs --class integer_reset"), "needs --class general"),
         (format!("-a a --url {url} --outputs --max-clocks 0"), "--max-clocks: must be"),
+        (format!("-a a --url {url} --max-word-events 7"), "--max-word-events: must be"),
         (format!("-a a --url {url} --jobs 2"), "cannot be used with"),
         ("-a a --equivalence -- true".to_owned(), "no equivalence queries"),
     ] {

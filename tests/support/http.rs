@@ -114,6 +114,28 @@ impl Api {
         session["error"].clone()
     }
 
+    /// Waits until no session has a thread on this server.
+    pub async fn await_no_threads(&self) {
+        let is_idle =
+            async || self.get("/metrics").await.expect(200).text().contains("ticklearn_sessions_running 0\n");
+        eventually("no session has a thread", is_idle).await;
+    }
+
+    /// Waits until the session has run for another second without a new answer.
+    pub async fn await_computing(&self, path: &str) {
+        let mut since = self.session(path).await["progress"].take();
+        eventually("the session computes", async || {
+            let session = self.session(path).await;
+            assert!(session["ended_at"].is_null(), "{session}");
+            let progress = &session["progress"];
+            if progress["runs"] != since["runs"] {
+                since = progress.clone();
+            }
+            progress["seconds"].as_f64().unwrap() >= since["seconds"].as_f64().unwrap() + 1.0
+        })
+        .await;
+    }
+
     pub async fn acceptor(&self, path: &str) -> String {
         self.get(&format!("{path}/acceptor")).await.expect(200).text()
     }
