@@ -105,6 +105,11 @@ pub(crate) fn check() -> Result<(), Exhausted> {
     checked.unwrap_or(Ok(()))
 }
 
+/// What the values of [`Memory`] on this thread hold together.
+pub(crate) fn held_bytes() -> usize {
+    HELD_BYTES.get()
+}
+
 /// How much more memory the run may hold.
 pub(crate) fn free_bytes() -> usize {
     with_budget(|budget| budget.most_bytes.saturating_sub(HELD_BYTES.get())).unwrap_or(usize::MAX)

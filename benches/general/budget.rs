@@ -14,7 +14,8 @@ pub fn heartbeats(options: &Options) {
         let mut case = Case::of(seed);
         case.settings.limits.memory_bytes = MEMORY_BYTES;
         let (stopwatch, last, longest) = (Stopwatch::start(), Cell::new(0.0), Cell::new(0.0_f64));
-        let end_gap = || longest.set(longest.get().max(stopwatch.seconds() - last.replace(stopwatch.seconds())));
+        let end_gap =
+            || longest.set(longest.get().max(stopwatch.seconds() - last.replace(stopwatch.seconds())));
         let heartbeat = || (end_gap(), last.get() < SECONDS_A_CASE).1;
         // The system's own time is not the learner's.
         let on_call = |begins: bool| if begins { end_gap() } else { last.set(stopwatch.seconds()) };
@@ -24,5 +25,10 @@ pub fn heartbeats(options: &Options) {
     };
     let gaps: Vec<f64> = options.seeds(100).map(longest_gap).collect();
     println!("| cases | longest time without a heartbeat, median | most |\n|--:|--:|--:|");
-    println!("| {} | {:.3} s | {:.3} s |", gaps.len(), quantile(gaps.clone(), 0.5), quantile(gaps.clone(), 1.0));
+    println!(
+        "| {} | {:.3} s | {:.3} s |",
+        gaps.len(),
+        quantile(gaps.clone(), 0.5),
+        quantile(gaps.clone(), 1.0)
+    );
 }

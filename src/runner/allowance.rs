@@ -41,11 +41,8 @@ impl Allowance<'_> {
 
     /// The memory that the learner on this thread leaves for replies.
     pub fn room_for_replies(&self) -> usize {
-        // A teacher runs outside of the learner's budget, and an endless one shows what the thread holds.
-        let held =
-            budget::within(u64::MAX, &|| Ok(()), budget::free_bytes).map_or(0, |free| usize::MAX - free);
         let limit = usize::try_from(self.memory).unwrap_or(usize::MAX);
-        limit.saturating_sub(held).max(limit / SHARE_FOR_REPLIES)
+        limit.saturating_sub(budget::held_bytes()).max(limit / SHARE_FOR_REPLIES)
     }
 
     pub fn out_of_memory(&self, what: &str, advice: &str) -> Halt {

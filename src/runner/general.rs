@@ -36,7 +36,10 @@ pub(super) fn verify(job: Job<'_>) -> Ending {
     }
     let verification = general::verify(&settings, &model, history, &mut teacher);
     match verification.map_err(|failure| stop(failure, &settings.alphabet))? {
-        Verification::Passed(coverage) => Ok(success(model, Some(coverage), Vec::new())),
+        Verification::Passed(coverage) => {
+            let warnings = coverage.warning().into_iter().collect();
+            Ok(success(model, Some(coverage), warnings))
+        }
         Verification::Failed(mismatch) => {
             teacher.refuted(ONLY_ROUND, &mismatch.word)?;
             Err(differs(&mismatch, &settings.alphabet).into())

@@ -26,7 +26,8 @@ fn assert_learned_within(target: &Automaton, horizon: u32, events: usize, case: 
     settings.limits.word_events = events;
     let mut teacher = ExactTeacher::new(target, Style::Shortest, 0);
     teacher.per_event = true;
-    let learned = learn(&settings, History::default(), &mut teacher).unwrap_or_else(|why| panic!("{case}: {why}"));
+    let learned =
+        learn(&settings, History::default(), &mut teacher).unwrap_or_else(|why| panic!("{case}: {why}"));
     assert_same(target, &learned.model, case);
     assert!(longest_delay(&teacher) <= Delay::whole(horizon.into()), "{case}: {}", longest_delay(&teacher));
     assert!(teacher.words.iter().all(|word| word.len() <= events), "{case}");
@@ -65,7 +66,10 @@ fn a_counterexample_past_the_limit_on_events_is_not_sent() {
     let (mut settings, mut teacher) = (with_teacher(&target), ExactTeacher::new(&target, Style::Shortest, 0));
     settings.limits.word_events = 20;
     let failure = learn(&settings, History::default(), &mut teacher).unwrap_err();
-    assert!(matches!(&failure, Failure::LimitReached(why) if why.contains("`limits.word_events`")), "{failure}");
+    assert!(
+        matches!(&failure, Failure::LimitReached(why) if why.contains("`limits.word_events`")),
+        "{failure}"
+    );
     assert!(teacher.words.iter().all(|word| word.len() <= 20));
 }
 

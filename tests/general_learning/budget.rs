@@ -23,7 +23,10 @@ fn ending(mut case: Case, heartbeats: u32) -> Result<(), Failure> {
 fn assert_odd_cases_end(seeds: Range<u64>, heartbeats: u32) {
     for seed in seeds {
         let ending = ending(Case::of(seed), heartbeats);
-        assert!(!matches!(ending, Err(Failure::InvalidAnswer(_))), "seed {seed} blames the system: {ending:?}");
+        assert!(
+            !matches!(ending, Err(Failure::InvalidAnswer(_))),
+            "seed {seed} blames the system: {ending:?}"
+        );
     }
 }
 

@@ -52,7 +52,8 @@ fn odd_model(random: &mut ChaCha8Rng) -> Automaton {
     let (timeouts, is_silent) = (one_of(&[0.0, 0.5, 1.0], random), random.random_bool(0.5));
     let mut transitions = Vec::new();
     for from in 0..used {
-        let (clock, letter) = (format!("x{}", random.random_range(0..clocks)), random.random_range(0..alphabet));
+        let (clock, letter) =
+            (format!("x{}", random.random_range(0..clocks)), random.random_range(0..alphabet));
         let mut to = || if is_chain { (from + 1) % used } else { random.random_range(0..used) }.to_string();
         for guard in 0..guards {
             let high = if guard + 1 < guards { (guard + 1).to_string() } else { "inf".to_owned() };
@@ -74,9 +75,15 @@ fn odd_model(random: &mut ChaCha8Rng) -> Automaton {
 pub enum System {
     Model(Box<Simulator<'static>>),
     /// A unit after the first letter there are so many timeouts, `gap` units apart.
-    Timeouts { count: u64, gap: u64, output: String },
+    Timeouts {
+        count: u64,
+        gap: u64,
+        output: String,
+    },
     /// From this event on, each output is a hash of the word so far, so that no model fits.
-    Hashed { from: usize },
+    Hashed {
+        from: usize,
+    },
 }
 
 impl System {
@@ -179,7 +186,10 @@ impl Teacher for OddTeacher<'_> {
     fn equivalence(&mut self, round: &Round<Automaton>) -> Result<Option<InputWord>, Interruption> {
         let random = &mut ChaCha8Rng::seed_from_u64(round.number);
         let letters: Vec<_> = self.case.settings.alphabet.letters().collect();
-        let input = |_| Input { delay: Delay::whole(random.random_range(0..3)), letter: letters.choose(random).copied() };
+        let input = |_| Input {
+            delay: Delay::whole(random.random_range(0..3)),
+            letter: letters.choose(random).copied(),
+        };
         Ok(Some((0..MAX_EVENTS - 10).map(input).collect()))
     }
 

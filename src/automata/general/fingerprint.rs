@@ -62,6 +62,7 @@ impl Automaton {
 
     /// A location's edges with renamed clocks, sorted as far as that keeps their meaning.
     fn sorted_edges(&self, outgoing: &Outgoing, location: usize, renamed: &[usize]) -> Vec<Edge> {
+        crate::budget::spend(self.alphabet.names().len() + outgoing.from(location).len());
         let mut edges = Vec::new();
         for letter in self.alphabet.letters().map(Some).chain([None]) {
             let group = outgoing.on(location, letter).iter();

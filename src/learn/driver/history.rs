@@ -77,16 +77,20 @@ impl<C: Class> Stored<C> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.words.bytes() + self.queues.len() * size_of::<Option<Queue>>() + self.answer_bytes
+        let lists =
+            self.queues.len() * size_of::<Option<Queue>>() + self.runs.len() * size_of::<Run<C::Answer>>();
+        self.words.bytes() + lists + self.answer_bytes
     }
 
     /// None if the word was never run; else its next stored answer, if one is left.
     pub(super) fn replay(&mut self, word: &[C::Event]) -> Option<Option<C::Answer>> {
         let queue = self.queues.get_mut(self.words.find_word(word)? as usize)?.as_mut()?;
-        Some(self.runs.get_mut(queue.first as usize).and_then(|run| {
+        let answer = self.runs.get_mut(queue.first as usize).and_then(|run| {
             queue.first = run.next;
             run.answer.take()
-        }))
+        });
+        self.answer_bytes -= answer.as_ref().map_or(0, C::answer_bytes);
+        Some(answer)
     }
 
     /// The runs from this position on that have not been replayed, each with its position.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::outputs::{LEAVE_OUT, Reactions, reaction_bytes};
+use super::outputs::{LEAVE_OUT, Reactions};
 use super::words::InputTree;
 use super::{Checking, Failure, Settings, Teacher, replies};
 use crate::automata::general::{Automaton, Observe};
@@ -85,11 +85,7 @@ impl Class for General {
     }
 
     fn answer_bytes(reply: &Reply) -> usize {
-        48 + match reply {
-            Reply::Verdict(_) => 0,
-            Reply::PerEvent(verdicts) => 16 + verdicts.len(),
-            Reply::Outputs(reactions) => reactions.iter().map(reaction_bytes).sum(),
-        }
+        16 + reply.bytes()
     }
 
     fn read(&mut self, settings: &Settings, word: &[Input], reply: Reply) -> Result<Vec<Seen>, Failure> {

@@ -46,7 +46,7 @@ pub enum Stopped {
 }
 
 /// Defines the term for the messages that use it.
-pub(super) const POINT: &str = "A test point is a transition, a clock value on either side of where a guard or \
+const POINT: &str = "A test point is a transition, a clock value on either side of where a guard or \
     a timeout begins or ends, or a letter for which a location has no transition.";
 
 /// A time, with the label of the model's unit if it has one.
@@ -55,6 +55,26 @@ pub(super) fn in_units(time: u32, unit: Option<&str>) -> String {
         Some(label) if label.starts_with(char::is_alphabetic) => format!("{} {label}", grouped(time.into())),
         Some(label) => format!("{} of {label}", counted(time.into(), "unit")),
         None => counted(time.into(), "time unit"),
+    }
+}
+
+impl Coverage {
+    /// A warning if some test points were not tried.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let advice = match self.stopped {
+            Stopped::WordLimit => "Raise `testing.words`, or leave it unset.",
+            _ => {
+                "The others need words with more events than `limits.word_events` allows, which is 10,000 at most, or \
+                  with longer waits than `testing.horizon` allows."
+            }
+        };
+        (self.points_tried < self.points).then(|| {
+            format!(
+                "The tests tried only {} of the model's {}, so a fault may be left. {POINT} {advice}",
+                grouped(self.points_tried),
+                counted(self.points, "test point")
+            )
+        })
     }
 }
 

@@ -1,20 +1,9 @@
-//! The general learner: resets at any moment, several clocks, outputs and timeouts.
-//!
-//! A clock is a *register* that holds an earlier moment. The main loop, in [`refining`], repeats three steps
-//! until the hypothesis agrees with every word that has been asked:
-//!
-//! 1. [`identify`]: for each edge in question, find the location that it enters, or add one.
-//! 2. [`analysis`] and [`refinement`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
-//! 3. [`simplify`]: remove the locations, guards and registers that the evidence no longer calls for.
-//!
-//! If that goes badly, [`review`] has [`annealing`] tried, or the loop started again with the answers so
-//! far. `docs/learners.md` walks through an example.
+//! The general learner: it runs the methods of learning as the [`Strategy`] says, over one set of observations.
 //!
 //! # What is proved, and what is only bounded
 //!
 //! By construction, each hypothesis is deterministic and agrees with every trace that the learner has seen. So
-//! no counterexample works twice, and a hypothesis that an exact teacher confirms is right. A hypothesis gets
-//! its first register only from two timings of one word that the system treats differently, or from a timeout.
+//! no counterexample works twice, and a hypothesis that an exact teacher confirms is right.
 //!
 //! It is not proved that the learner reaches a right hypothesis for every deterministic timed automaton, nor
 //! that a result is the smallest. Instead its work is bounded. A trace that refutes the hypothesis again and
@@ -22,18 +11,12 @@
 //! located, and the effort of annealing. Locations, guards, registers and constants have the limits in
 //! [`diagnosis`]. Each limit ends the run with its likely cause.
 
-use super::annealing::{Annealing, Effort};
 use super::diagnosis;
-use super::observations::{Halt, Observations, System};
-use super::observations::{system, units};
+use super::method::{Method, Origin, Progress};
+use super::observations::{Halt, Observations, System, system, units};
 use super::oracle::{Oracle, Stop};
 use super::refining::Refining;
-use super::refining::analysis::retime;
-use super::refining::knowledge::Knowledge;
-use super::registers::Hypothesis;
-use super::registers::export;
-use super::registers::export::TooLarge;
-use super::strategy::{Course, Obstacle, Review};
+use super::strategy::{Action, Strategy};
 use crate::automata::general::Automaton;
 use crate::time::InputWord;
 
@@ -42,36 +25,22 @@ pub(super) struct Learner {
     methods: Methods,
 }
 
-/// How a hypothesis has come about, which tells whether it may be larger than it need be.
-#[derive(Clone, Copy)]
-pub(super) enum Origin {
-    /// Every step had its evidence.
-    Refined,
-    /// Some step was a guess, or locations had to be copied because clocks swap values.
-    Guessed,
-    /// Annealing has searched for the smallest.
-    Annealed,
-}
-
 struct Methods {
+    strategy: Strategy,
     refining: Refining,
-    /// While this is some, it makes the hypotheses.
-    annealing: Option<Box<Annealing>>,
-    /// The greatest effort that annealing has been given.
-    annealed: Option<Effort>,
-    restarts: u32,
+    /// The method that has taken over from refining, if one has.
+    remedy: Option<Box<dyn Method>>,
     steps: u64,
-    /// If there is such a limit, the run also ends rather than anneal or start again.
+    /// If there is such a limit, the run also ends where it would otherwise try a remedy.
     most_steps: Option<u64>,
 }
 
 impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
         let mut observations = Observations::new(oracle.settings);
-        let refining =
-            observations.with_system(oracle, |system| Refining::new(Knowledge::new(system, 0), system))?;
+        let refining = observations.with_system(oracle, Refining::new)?;
         let methods =
-            Methods { refining, annealing: None, annealed: None, restarts: 0, steps: 0, most_steps: None };
+            Methods { strategy: Strategy::default(), refining, remedy: None, steps: 0, most_steps: None };
         Ok(Self { observations, methods })
     }
 
@@ -86,93 +55,72 @@ impl Learner {
     }
 
     pub fn origin(&self) -> Origin {
-        let Methods { refining, annealing, annealed, restarts, .. } = &self.methods;
-        if annealing.as_ref().is_some_and(|annealing| !annealing.has_transfers()) {
-            Origin::Annealed
-        } else if refining.guesses > 0 || *restarts > 0 || annealed.is_some() {
-            Origin::Guessed
-        } else {
-            Origin::Refined
+        match self.methods.current().origin() {
+            Origin::Refined if !self.methods.strategy.is_untried() => Origin::Guessed,
+            origin => origin,
         }
     }
 
     /// A hypothesis that agrees with every word that the learner has asked.
     pub fn hypothesis(&mut self, oracle: &mut Oracle) -> Result<Automaton, Stop> {
-        self.observations.with_system(oracle, |system| self.methods.work(system))?;
-        let hypothesis = self.methods.hypothesis();
-        export::export(hypothesis, &self.observations, oracle.settings).map_err(|excess| match excess {
-            TooLarge::Clocks => diagnosis::too_many_clocks(hypothesis, oracle.settings).into(),
-            TooLarge::Constant => diagnosis::too_long().into(),
+        self.observations.with_system(oracle, |system| {
+            self.methods.work(system)?;
+            Ok(self.methods.current().model(system)?)
         })
     }
 
     /// Takes in a counterexample. False if the system agrees with the hypothesis on it.
     pub fn refine(&mut self, counterexample: &InputWord, oracle: &mut Oracle) -> Result<bool, Stop> {
-        let hypothesis = self.methods.hypothesis();
         self.observations.with_system(oracle, |system| {
             let word = system::word_in_ticks(counterexample, system.has_outputs(), system.grid())?;
-            for word in [&retime::untied(hypothesis, &word, system.grid()), &word] {
-                if !hypothesis.runner().agrees(&system.ask(word)?) {
-                    return Ok(true);
-                }
+            let is_refuted = self.methods.current().is_refuted_by(&word, system)?;
+            if !is_refuted {
+                // Only the exact delays are left to explain the counterexample.
+                units::check_equivalent([counterexample.clone(), system.inputs(&word)], system.oracle)?;
             }
-            // Only the exact delays are left to explain the counterexample.
-            units::check_equivalent([counterexample.clone(), system.inputs(&word)], system.oracle)?;
-            Ok(false)
+            Ok(is_refuted)
         })
     }
 }
 
 impl Methods {
-    fn hypothesis(&self) -> &Hypothesis {
-        self.annealing.as_ref().map_or(&self.refining.knowledge.hypothesis, |annealing| &annealing.hypothesis)
+    fn current(&self) -> &dyn Method {
+        self.remedy.as_deref().unwrap_or(&self.refining)
     }
 
+    /// Works until the current method is ready.
     fn work(&mut self, system: &mut System) -> Result<(), Halt> {
         loop {
             system.oracle.check_budget()?;
             self.steps += 1;
-            if self.most_steps.is_some_and(|most| self.steps > most) {
-                return Err(diagnosis::no_progress(system.oracle.settings).into());
-            }
-            if let Some(annealing) = &mut self.annealing {
-                if annealing.fit(system)? {
-                    return Ok(());
-                }
-                self.annealing = None;
-            } else if self.refining.step(system)? {
-                self.review(system)?;
-            } else {
-                return Ok(());
+            match self.remedy.as_deref_mut().unwrap_or(&mut self.refining).step(system)? {
+                Progress::Ready => return Ok(()),
+                Progress::Failed => self.remedy = None,
+                Progress::Working if self.remedy.is_none() => self.follow_strategy(system)?,
+                Progress::Working => {}
             }
         }
     }
 
-    /// Changes course if refining goes badly.
-    fn review(&mut self, system: &mut System) -> Result<(), Halt> {
-        let course = Review { refining: &self.refining, annealed: self.annealed, restarts: self.restarts };
-        let knowledge = &self.refining.knowledge;
-        match if self.most_steps.is_some() { course.without_remedies() } else { course.next() } {
-            Course::GoOn => {}
-            Course::GiveUp(Obstacle::Guesses) => {
-                return Err(diagnosis::no_progress(system.oracle.settings).into());
+    fn follow_strategy(&mut self, system: &mut System) -> Result<(), Halt> {
+        let (settings, symptoms) = (system.oracle.settings, self.refining.symptoms());
+        let action = match self.most_steps {
+            None => self.strategy.next(symptoms),
+            Some(most) if self.steps > most || self.strategy.goes_badly(symptoms) => Action::GiveUpGuessing,
+            Some(_) => Action::Refine,
+        };
+        match action {
+            Action::Refine => {}
+            Action::HandOver(remedy) => {
+                tracing::debug!(?remedy, "another method takes over, since refining goes badly");
+                self.remedy = Some(remedy.start(self.refining.findings(), system));
             }
-            Course::GiveUp(Obstacle::Clocks) => {
-                return Err(diagnosis::interacting_clocks(system.oracle.settings).into());
-            }
-            Course::Anneal(effort) => {
-                tracing::debug!(?effort, "began annealing, since refining goes badly");
-                (self.annealing, self.annealed) =
-                    (Some(Box::new(Annealing::new(knowledge, effort, system))), Some(effort));
-            }
-            Course::Restart { is_remedy } => {
+            Action::Restart(restarts) => {
                 tracing::debug!("started again with all the answers so far");
-                self.restarts += u32::from(is_remedy);
-                let period = knowledge.period.filter(|_| knowledge.has_new_period);
-                let constants = std::mem::take(&mut self.refining.knowledge.constants);
-                let knowledge = Knowledge { constants, period, ..Knowledge::new(system, self.restarts) };
-                self.refining = Refining::new(knowledge, system)?;
+                self.refining.restart(settings.seed.wrapping_add(restarts as u64), system)?;
             }
+            Action::GiveUpGuessing => return Err(diagnosis::no_progress(settings).into()),
+            Action::GiveUpOnClocks => return Err(diagnosis::interacting_clocks(settings).into()),
         }
         Ok(())
     }

@@ -16,6 +16,7 @@ mod history;
 mod hypothesis;
 mod known;
 mod learner;
+mod method;
 mod observations;
 mod oracle;
 mod outcome;

@@ -44,7 +44,7 @@ impl Reactions {
         }
         let timed = reaction.timeouts.iter().map(|timeout| &timeout.output);
         timed.chain(&reaction.output).try_for_each(|output| self.note(output))?;
-        self.bytes += 48 + reaction_bytes(&reaction);
+        self.bytes += 48 + reaction.bytes();
         let (number, reaction) = (self.by_number.len() as u32, Arc::new(reaction));
         self.by_number.push(reaction.clone());
         self.numbers.insert(reaction, number);
@@ -78,12 +78,6 @@ impl Reactions {
         (variants.len() >= VARIANTS_FOR_A_HINT)
             .then(|| format!("Also, {}. {LEAVE_OUT}", describe_variants(variants)))
     }
-}
-
-/// An estimate of what a reaction takes.
-pub(super) fn reaction_bytes(reaction: &Reaction) -> usize {
-    let timed: usize = reaction.timeouts.iter().map(|timeout| 56 + timeout.output.len()).sum();
-    size_of::<Reaction>() + timed + reaction.output.as_ref().map_or(0, |output| 16 + output.len())
 }
 
 fn describe_variants(variants: &[String]) -> String {

@@ -4,7 +4,8 @@
 //! rewriting removes. Such luck rarely repeats. Learning from the model costs no query of the system, and an
 //! exact comparison ends it, so whatever comes out behaves as the model does.
 
-use super::learner::{Learner, Origin};
+use super::learner::Learner;
+use super::method::Origin;
 use super::oracle::{Oracle, Stop};
 use super::{Checking, History, Settings, Teacher};
 use crate::automata::general::{Automaton, Simulator};
@@ -47,7 +48,7 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
         _ if best.edges().len() >= 400 => false,
         Origin::Refined => best.clocks().len() > 1,
         Origin::Guessed => true,
-        Origin::Annealed => false,
+        Origin::Searched => false,
     };
     while is_worthwhile(&best)
         && steps < MOST_STEPS / if best.clocks().len() > 2 { 2 } else { 1 }

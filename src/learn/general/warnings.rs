@@ -1,10 +1,10 @@
 //! What a user should know before relying on a result.
 
 use super::Coverage;
-use super::coverage::{POINT, in_units};
+use super::coverage::in_units;
 use super::oracle::Oracle;
 use crate::automata::general::{Automaton, Observe, Trigger};
-use crate::learn::driver::wording::{about_slips, counted, grouped, name_letters};
+use crate::learn::driver::wording::{about_slips, name_letters};
 use crate::time::{Input, Letter, describe_inputs};
 
 pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Oracle) -> Vec<String> {
@@ -20,14 +20,7 @@ pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Ora
                 in_units(coverage.horizon, model.unit())
             ));
         }
-        if coverage.points_tried < coverage.points {
-            warnings.push(format!(
-                "The tests tried only {} of the model's {}, so a fault may be left. {POINT} Raise `testing.words`, or \
-                 leave it unset.",
-                grouped(coverage.points_tried),
-                counted(coverage.points, "test point")
-            ));
-        }
+        warnings.extend(coverage.warning());
     }
     let is_rejected = |word: &[Input]| model.run(word).is_ok_and(|reply| reply.verdict() == Some(false));
     for (at, word) in oracle.settings.examples.iter().enumerate().filter(|(_, word)| is_rejected(word)) {

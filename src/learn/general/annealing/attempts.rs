@@ -6,8 +6,8 @@ use super::action::MAX_CLOCKS;
 use super::machine::Machine;
 use super::search::Search;
 use super::tuning::{self, SPARE_LOCATIONS};
+use crate::learn::general::method::Findings;
 use crate::learn::general::observations::Grid;
-use crate::learn::general::refining::knowledge::Knowledge;
 use crate::learn::general::registers::Hypothesis;
 
 /// The machine that an attempt begins with.
@@ -53,12 +53,12 @@ pub(super) struct Attempts {
 }
 
 impl Attempts {
-    pub fn new(knowledge: &Knowledge, effort: Effort, grid: Grid) -> Self {
-        let hypothesis = &knowledge.hypothesis;
+    pub fn new(findings: &Findings, effort: Effort, grid: Grid) -> Self {
+        let hypothesis = findings.hypothesis;
         let with_more_than =
             |least| hypothesis.locations().filter(|&at| hypothesis[at].registers > least).count() as f64;
         // Periods and whole delays often give a hypothesis registers that are needless.
-        let seems_to_have_several_clocks = knowledge.period.is_none()
+        let seems_to_have_several_clocks = findings.period.is_none()
             && grid.is_dense()
             && with_more_than(1) > tuning::SHARE_WITH_SEVERAL_CLOCKS * with_more_than(0);
         // Only a hypothesis with outputs can be made a machine.
@@ -67,7 +67,7 @@ impl Attempts {
         };
         let mut opening = VecDeque::new();
         if !seems_to_have_several_clocks {
-            opening.extend(knowledge.purely_periodic.as_ref().and_then(|periodic| like(periodic, 6)));
+            opening.extend(findings.purely_periodic.and_then(|periodic| like(periodic, 6)));
             opening.extend(like(hypothesis, 12));
             opening.push_back(attempt(Start::Random, 10, 1));
         }

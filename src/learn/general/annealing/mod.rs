@@ -43,9 +43,12 @@ use self::bounds::Bounds;
 use self::machine::Machine;
 use self::sampling::Sampling;
 use self::search::Search;
+use super::Failure;
+use super::method::{Findings, Method, Origin, Progress};
 use super::observations::{Halt, System, Word};
-use super::refining::knowledge::Knowledge;
 use super::registers::Hypothesis;
+use super::registers::{export, retime};
+use crate::automata::general::Automaton;
 
 pub(super) struct Annealing {
     search: Search,
@@ -55,7 +58,7 @@ pub(super) struct Annealing {
     /// None if another attempt is due.
     allowance: Option<Allowance>,
     /// The last machine that was proposed, and before that the hypothesis that refining has left.
-    pub hypothesis: Hypothesis,
+    hypothesis: Hypothesis,
 }
 
 /// How far mending may take the machine's cost and the search's work, before another attempt is the better remedy.
@@ -65,28 +68,41 @@ struct Allowance {
     work: u64,
 }
 
+impl Method for Annealing {
+    fn step(&mut self, system: &mut System) -> Result<Progress, Halt> {
+        Ok(if self.fit(system)? { Progress::Ready } else { Progress::Failed })
+    }
+
+    fn model(&self, system: &System) -> Result<Automaton, Failure> {
+        export::export(&self.hypothesis, system)
+    }
+
+    fn is_refuted_by(&self, word: &Word, system: &mut System) -> Result<bool, Halt> {
+        retime::is_refuted_by(&self.hypothesis, word, system)
+    }
+
+    fn origin(&self) -> Origin {
+        if self.search.machine.has_transfers() { Origin::Guessed } else { Origin::Searched }
+    }
+}
+
 impl Annealing {
-    pub fn new(knowledge: &Knowledge, effort: Effort, system: &System) -> Self {
-        let witnesses = knowledge.dependencies.iter().map(|known| known.trace.word());
+    pub fn new(findings: Findings, effort: Effort, system: &System) -> Self {
+        let witnesses = findings.witnesses.iter().cloned();
         let short = witnesses.filter(|word| word.events.len() <= tuning::FITTED_STEPS);
-        let bounds = Bounds::new(knowledge.constants.known().iter().copied().collect(), system.grid());
-        let (letters, seed) = (knowledge.hypothesis.letters, system.oracle.settings.seed);
+        let bounds = Bounds::new(findings.constants.iter().copied().collect(), system.grid());
+        let (letters, seed) = (findings.hypothesis.letters, system.oracle.settings.seed);
         Self {
-            search: Search::new(letters, bounds, knowledge.period.is_some(), seed),
-            attempts: Attempts::new(knowledge, effort, system.grid()),
+            search: Search::new(letters, bounds, findings.period.is_some(), seed),
+            attempts: Attempts::new(&findings, effort, system.grid()),
             witnesses: short.take(tuning::MOST_WITNESSES).collect(),
             allowance: None,
-            hypothesis: knowledge.hypothesis.clone(),
+            hypothesis: findings.hypothesis.clone(),
         }
     }
 
-    /// Whether some edge gives one clock the value of another.
-    pub fn has_transfers(&self) -> bool {
-        self.search.machine.has_transfers()
-    }
-
     /// Makes `hypothesis` agree with every trace. False if the effort for that is spent.
-    pub fn fit(&mut self, system: &mut System) -> Result<bool, Halt> {
+    fn fit(&mut self, system: &mut System) -> Result<bool, Halt> {
         loop {
             match self.allowance {
                 None => match self.attempts.next(&self.search) {

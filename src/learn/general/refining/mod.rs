@@ -1,30 +1,34 @@
-//! The first method's main loop: identify, refine and simplify until the hypothesis agrees with every trace.
+//! Refining: the method that is tried first, and that finds the constants which the others start from.
+//!
+//! It repeats three steps until its hypothesis agrees with every trace:
+//!
+//! 1. [`identification`]: for each edge in question, find the location that it enters, or add one.
+//! 2. [`analysis`] and [`refinement`]: find the fault behind a trace that the hypothesis gets wrong, and mend it.
+//! 3. [`simplify`]: remove the locations, guards and registers that the evidence no longer calls for.
+//!
+//! A hypothesis gets its first register only from two timings of one word that the system treats differently, or from
+//! a timeout. `docs/learners.md` walks through an example.
 
-pub(super) mod analysis;
-mod constants;
-mod evidence;
+mod analysis;
 mod identification;
-pub(super) mod knowledge;
+mod knowledge;
 mod refinement;
 mod simplify;
-pub(super) mod tuning;
+mod tuning;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::analysis::retime::Counterexample;
 use self::analysis::{Analysis, Fault, Refinement};
-use self::knowledge::{Knowledge, Question};
-use super::diagnosis;
-use super::observations::{Halt, System, TraceId, Word, units};
-use super::registers::{EdgeId, Hypothesis, Label};
-
-/// How often one trace may refute the hypothesis before each further refinement counts as a guess, and
-/// before its path gets locations of its own.
-const PLAIN_ATTEMPTS: u32 = 10;
-const ATTEMPTS_BEFORE_UNROLLING: u32 = 20;
-
-/// An adapter that rounds delays makes constants multiply. At this many, that is checked.
-const SUSPICIOUS_CONSTANTS: usize = 6;
+use self::identification::{Decision, decide, promote, relabel_by_evidence, take};
+use self::knowledge::{Constants, Knowledge};
+use self::refinement::Refiner;
+use self::simplify::Simplifier;
+use super::method::{Findings, Method, Origin, Progress, Symptoms};
+use super::observations::{Halt, System, TraceId, Word};
+use super::registers::retime::{self, Counterexample};
+use super::registers::{EdgeId, Hypothesis, Label, export};
+use super::{Failure, diagnosis};
+use crate::automata::general::Automaton;
 
 /// How often a trace has refuted the hypothesis since it last got further: in the steps that are predicted,
 /// or in the moves that enter a location by its entry.
@@ -51,80 +55,166 @@ impl Attempts {
     }
 }
 
-pub(crate) struct Refining {
-    pub knowledge: Knowledge,
+pub(super) struct Refining {
+    knowledge: Knowledge,
+    refiner: Refiner,
+    simplifier: Simplifier,
     attempts: FxHashMap<TraceId, Attempts>,
     /// Counterexamples whose fault could not be located. They wait until all others are dealt with.
     postponed: FxHashSet<TraceId>,
     /// The analyses in a row that have ended so.
     postponements: usize,
-    /// All refinements, and their number when the hypothesis was last generalised.
-    pub refinements: usize,
-    generalised: usize,
-    /// The refinements that were guesses, and the analyses that could not locate a fault.
-    pub guesses: usize,
-    pub unlocated: usize,
+    /// The counts of [`Symptoms`].
+    refinements: usize,
+    guesses: usize,
+    unlocated: usize,
+}
+
+impl Method for Refining {
+    fn step(&mut self, system: &mut System) -> Result<Progress, Halt> {
+        self.knowledge.hypothesis.update(system.traces());
+        if cfg!(debug_assertions) {
+            self.knowledge.hypothesis.assert_invariants();
+        }
+        if !self.knowledge.agenda.is_empty() {
+            self.identify(system)?;
+        } else if self.refiner.periods.spread(&mut self.knowledge, system)? {
+            return Ok(Progress::Working);
+        } else if let Some(wrong) = { self.counterexamples().next() } {
+            self.ask_ahead(system)?;
+            self.knowledge.hypothesis.update(system.traces());
+            self.refine(wrong, false, system)?;
+        } else if self.question_unidentified(system) {
+            return Ok(Progress::Working);
+        } else if let Some(wrong) = { self.knowledge.hypothesis.evidence().wrong().next() } {
+            self.refine(wrong, true, system)?;
+        } else {
+            self.postponed.clear();
+            self.postponements = 0;
+            if !self.simplifier.simplify(self.refinements, &mut self.knowledge, system)? {
+                return Ok(Progress::Ready);
+            }
+        }
+        Ok(Progress::Working)
+    }
+
+    fn model(&self, system: &System) -> Result<Automaton, Failure> {
+        export::export(&self.knowledge.hypothesis, system)
+    }
+
+    fn is_refuted_by(&self, word: &Word, system: &mut System) -> Result<bool, Halt> {
+        retime::is_refuted_by(&self.knowledge.hypothesis, word, system)
+    }
+
+    fn origin(&self) -> Origin {
+        if self.guesses > 0 { Origin::Guessed } else { Origin::Refined }
+    }
 }
 
 impl Refining {
-    pub fn new(mut knowledge: Knowledge, system: &mut System) -> Result<Self, Halt> {
-        knowledge.hypothesis[EdgeId::START].sample = Some(system.ask(&Word::default())?);
-        knowledge.promote(EdgeId::START, system)?;
-        let (attempts, postponed, [postponements, refinements, generalised, guesses, unlocated]) =
-            Default::default();
+    pub fn new(system: &mut System) -> Result<Self, Halt> {
+        Self::starting_with(Constants::default(), system.oracle.settings.seed, system)
+    }
+
+    /// Starts again with another seed, and with nothing but the traces and the constants.
+    pub fn restart(&mut self, seed: u64, system: &mut System) -> Result<(), Halt> {
+        *self = Self::starting_with(std::mem::take(&mut self.knowledge.constants), seed, system)?;
+        Ok(())
+    }
+
+    fn starting_with(constants: Constants, seed: u64, system: &mut System) -> Result<Self, Halt> {
+        let letters = system.oracle.settings.alphabet.names().len();
+        let mut knowledge = Knowledge::new(letters, system.has_outputs(), constants, seed);
+        knowledge.hypothesis.set_sample(EdgeId::START, system.ask(&Word::default())?);
+        promote(&mut knowledge, EdgeId::START, system)?;
+        let (refiner, simplifier, attempts, postponed) = Default::default();
+        let [postponements, refinements, guesses, unlocated] = [0; 4];
         Ok(Self {
             knowledge,
+            refiner,
+            simplifier,
             attempts,
             postponed,
             postponements,
             refinements,
-            generalised,
             guesses,
             unlocated,
         })
     }
 
-    /// Does the most urgent piece of work. False if there is none, and the hypothesis is ready.
-    pub fn step(&mut self, system: &mut System) -> Result<bool, Halt> {
-        self.knowledge.update(system);
-        if cfg!(debug_assertions) {
-            self.knowledge.hypothesis.assert_invariants();
+    pub fn symptoms(&self) -> Symptoms {
+        let hypothesis = &self.knowledge.hypothesis;
+        Symptoms {
+            letters: hypothesis.letters,
+            has_outputs: hypothesis.has_outputs,
+            locations: hypothesis.locations().count(),
+            constants: self.knowledge.constants.known().len(),
+            most_guards: hypothesis.most_guards(),
+            refinements: self.refinements,
+            guesses: self.guesses,
+            unlocated: if self.unlocated > 0 && hypothesis.most_read() > 1 { self.unlocated } else { 0 },
         }
-        if !self.knowledge.pending.is_empty() {
-            self.knowledge.identify_pending(system)?;
-        } else if self.knowledge.spread_period(system) {
-            return Ok(true);
-        } else if let Some(wrong) = { self.counterexamples().next() } {
-            self.ask_ahead(system)?;
-            self.knowledge.update(system);
-            self.refine(wrong, false, system)?;
-        } else if self.question_unidentified(system) {
-            return Ok(true);
-        } else if let Some(wrong) = { self.knowledge.evidence.wrong().next() } {
-            self.refine(wrong, true, system)?;
-        } else {
-            self.postponed.clear();
-            self.postponements = 0;
-            return self.simplify(system);
+    }
+
+    pub fn findings(&self) -> Findings<'_> {
+        Findings {
+            hypothesis: &self.knowledge.hypothesis,
+            constants: self.knowledge.constants.known(),
+            period: self.refiner.periods.period(),
+            purely_periodic: self.refiner.periods.purely_periodic(),
+            witnesses: self.refiner.registers.dependencies().iter().map(|known| known.trace.word()).collect(),
         }
-        Ok(true)
+    }
+
+    /// Takes one step for as many edges in question as the system can run words at once.
+    fn identify(&mut self, system: &mut System) -> Result<(), Halt> {
+        let (knowledge, Refiner { registers, periods, .. }) = (&mut self.knowledge, &mut self.refiner);
+        let (mut words, mut asking) = (Vec::new(), Vec::new());
+        while words.len() < system.concurrency()
+            && let Some(mut question) = knowledge.agenda.pop()
+        {
+            let (id, edge) = (question.edge, &knowledge.hypothesis[question.edge]);
+            let is_settled = knowledge.hypothesis.is_entry(id)
+                && !edge.is_refuted(&edge.label)
+                && !knowledge.agenda.retired().contains(&edge.label.target);
+            if edge.is_removed || is_settled {
+                continue;
+            }
+            let may_promote = !edge.is_silent() || periods.is_trusted(&knowledge.constants, system.grid());
+            match decide(knowledge, &mut question, None, system) {
+                Decision::Ask(word) => {
+                    words.push(word);
+                    asking.push(question);
+                }
+                Decision::Take { label, doubt } => take(knowledge, id, label, doubt),
+                Decision::Keep { route, origin } => {
+                    registers.keep_until_end(&route, origin, knowledge, system)?;
+                    knowledge.agenda.resume(question);
+                }
+                Decision::Promote if may_promote => _ = promote(knowledge, id, system)?,
+                Decision::Promote => periods.retract(id, &mut knowledge.hypothesis),
+            }
+            knowledge.hypothesis.update(system.traces());
+        }
+        asking.into_iter().rev().for_each(|question| knowledge.agenda.resume(question));
+        system.ask_all(&words).map(drop)
     }
 
     /// The traces that refute the hypothesis and have not been put off.
     fn counterexamples(&self) -> impl Iterator<Item = TraceId> {
-        let wrong = self.knowledge.evidence.wrong().filter(|id| !self.postponed.contains(id));
+        let wrong = self.knowledge.hypothesis.evidence().wrong().filter(|id| !self.postponed.contains(id));
         wrong.take(if self.postponements < tuning::MOST_POSTPONEMENTS { usize::MAX } else { 0 })
     }
 
     fn analyse(&self, wrong: Counterexample, system: &mut System) -> Result<Refinement, Halt> {
-        let Knowledge { hypothesis, evidence, constants, .. } = &self.knowledge;
-        Analysis { hypothesis, evidence, constants }.analyse(wrong, system)
+        let Knowledge { hypothesis, constants, .. } = &self.knowledge;
+        Analysis { hypothesis, evidence: hypothesis.evidence(), constants }.analyse(wrong, system)
     }
 
     /// Where the system can run several words at once, analyses counterexamples that end in different edges
     /// side by side, until the first needs no more answers. The others' answers are then in the tree.
     fn ask_ahead(&self, system: &mut System) -> Result<(), Halt> {
-        let (hypothesis, mut ends) = (&self.knowledge.hypothesis, FxHashSet::default());
+        let (hypothesis, mut ends) = (&*self.knowledge.hypothesis, FxHashSet::default());
         let of = |id: TraceId, system: &System| Counterexample::of(hypothesis, &system.traces()[id.index()]);
         let is_new = |id: &TraceId| {
             of(*id, system).is_some_and(|wrong| ends.insert(wrong.run.moves.last().map(|last| last.edge)))
@@ -155,59 +245,31 @@ impl Refining {
 
     /// Puts edges with no label in question, and after them those whose label may be outdated.
     fn question_unidentified(&mut self, system: &System) -> bool {
-        let knowledge = &mut self.knowledge;
-        let unidentified =
-            knowledge.hypothesis.edges().filter(|&edge| knowledge.hypothesis[edge].label == Label::UNKNOWN);
-        knowledge.pending.extend(unidentified.take(system.concurrency()).map(Question::new));
-        if knowledge.pending.is_empty() {
-            std::mem::take(&mut knowledge.outdated).into_iter().for_each(|edge| knowledge.question(edge));
+        let Knowledge { hypothesis, agenda, .. } = &mut self.knowledge;
+        let unidentified = hypothesis.edges().filter(|&edge| hypothesis[edge].label == Label::UNKNOWN);
+        unidentified.take(system.concurrency()).for_each(|edge| agenda.question(edge));
+        if agenda.is_empty() {
+            agenda.question_outdated();
         }
-        !knowledge.pending.is_empty()
-    }
-
-    /// True if that has made more work.
-    fn simplify(&mut self, system: &mut System) -> Result<bool, Halt> {
-        self.knowledge.prune(system);
-        if self.knowledge.evidence.wrong().next().is_some() {
-            return Ok(true);
-        }
-        // Generalising looks at every location, so a large hypothesis has it done less often.
-        if (self.refinements - self.generalised) * 16 < self.knowledge.hypothesis.locations().count() {
-            return Ok(false);
-        }
-        let has_changed = self.knowledge.generalise(system)?;
-        self.generalised = if has_changed { self.generalised } else { self.refinements };
-        Ok(has_changed)
+        !agenda.is_empty()
     }
 
     fn refine(&mut self, id: TraceId, may_guess: bool, system: &mut System) -> Result<(), Halt> {
-        let wrong = Counterexample::of(&self.knowledge.hypothesis, &system.traces()[id.index()])
-            .ok_or_else(diagnosis::unanswered)?;
-        let attempts = self.attempts.entry(id).or_default().add(&wrong, &self.knowledge.hypothesis);
+        let hypothesis = &self.knowledge.hypothesis;
+        let wrong =
+            Counterexample::of(hypothesis, &system.traces()[id.index()]).ok_or_else(diagnosis::unanswered)?;
+        let attempts = self.attempts.entry(id).or_default().add(&wrong, hypothesis);
         self.refinements += 1;
         // Without registers every refutation is sound, however many it takes.
-        self.guesses +=
-            usize::from(attempts > PLAIN_ATTEMPTS && self.knowledge.hypothesis.most_registers() > 0);
-        let is_mended = match attempts {
-            ..4 => self.knowledge.relabel_by_evidence(&wrong, system),
-            ATTEMPTS_BEFORE_UNROLLING.. if attempts.is_multiple_of(4) => self.unroll(&wrong, system)?,
-            _ => false,
-        };
-        if is_mended {
+        self.guesses += usize::from(attempts > tuning::PLAIN_ATTEMPTS && hypothesis.most_registers() > 0);
+        if attempts <= tuning::RELABELLING_ATTEMPTS
+            && relabel_by_evidence(&mut self.knowledge, &wrong, system)
+        {
             return Ok(());
         }
         let known = system.traces().len();
         let refinement = self.analyse(wrong, system)?;
         let is_guess = matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. });
-        // To give up a timeout's label that never fitted the traces is a small risk.
-        let blamed = refinement
-            .wrong
-            .run
-            .moves
-            .get(refinement.blamed)
-            .map(|step| &self.knowledge.hypothesis[step.edge]);
-        let never_fitted = blamed.is_some_and(|edge| edge.timer().is_some() && edge.doubt >= 1.0);
-        let is_guess = is_guess && !never_fitted;
         self.unlocated += usize::from(is_guess);
         if is_guess && !may_guess {
             tracing::debug!("postponed a counterexample whose fault could not be located");
@@ -216,33 +278,8 @@ impl Refining {
             return Ok(());
         }
         (self.postponements, self.guesses) = (0, self.guesses + usize::from(is_guess));
-        self.apply(refinement, system)
-    }
-
-    fn apply(&mut self, refinement: Refinement, system: &mut System) -> Result<(), Halt> {
-        let knowledge = &mut self.knowledge;
-        let constants = knowledge.constants.known().len();
-        knowledge.update(system);
-        knowledge.apply(refinement, system)?;
-        let largest = knowledge.constants.known().last();
-        system.oracle.bounds.extend_past(largest.map_or(0, |constant| constant.unsigned_abs()));
-        if constants < SUSPICIOUS_CONSTANTS && knowledge.constants.known().len() >= SUSPICIOUS_CONSTANTS {
-            for word in &knowledge.witnesses {
-                units::check_rounding(&system.inputs(word), system.oracle)?;
-            }
-        }
-        Ok(diagnosis::check_growth(&knowledge.hypothesis, &[], system.oracle.settings)?)
-    }
-
-    /// The last resort: the first edge on which a counterexample leaves the access routes gets a new target.
-    fn unroll(&mut self, wrong: &Counterexample, system: &mut System) -> Result<bool, Halt> {
-        let (knowledge, moves) = (&mut self.knowledge, &wrong.run.moves);
-        let is_merge = |&at: &usize| {
-            !knowledge.evidence.is_access(&moves[..=at], &knowledge.hypothesis, system.traces())
-        };
-        let Some(merge) = (0..moves.len() - 1).find(is_merge) else { return Ok(false) };
-        let edge = knowledge.refute(wrong, merge);
-        knowledge.promote(edge, system)?;
-        Ok(true)
+        self.knowledge.hypothesis.update(system.traces());
+        self.refiner.apply(refinement, &mut self.knowledge, system)?;
+        Ok(diagnosis::check_growth(&self.knowledge.hypothesis, &[], system.oracle.settings)?)
     }
 }

@@ -7,14 +7,14 @@ use super::hypothesis::Hypothesis;
 use crate::automata::general::{self, Automaton};
 use crate::automata::{Interval, State};
 use crate::budget::{self, Memory};
-use crate::learn::general::Settings;
-use crate::learn::general::observations::{Grid, NEVER, Observations, Output, Time};
+use crate::learn::general::observations::{Grid, NEVER, Observations, Output, System, Time};
+use crate::learn::general::{Failure, Settings, diagnosis};
 
 /// The most locations that unfolding may make of each one.
 const MOST_COPIES: usize = 200;
 
 /// Why a hypothesis has no automaton within the limits.
-pub(crate) enum TooLarge {
+enum TooLarge {
     Clocks,
     Constant,
 }
@@ -157,7 +157,15 @@ fn guard(
     bounded.map(|(clock, range)| Ok(interval(range, grid)?.map(|interval| (clock, interval)))).collect()
 }
 
-pub(crate) fn export(
+/// The model that a hypothesis stands for, or the limit that it passes.
+pub(crate) fn export(hypothesis: &Hypothesis, system: &System) -> Result<Automaton, Failure> {
+    automaton(hypothesis, system.observations, system.oracle.settings).map_err(|excess| match excess {
+        TooLarge::Clocks => diagnosis::too_many_clocks(hypothesis, system.oracle.settings),
+        TooLarge::Constant => diagnosis::too_long(),
+    })
+}
+
+fn automaton(
     hypothesis: &Hypothesis,
     observations: &Observations,
     settings: &Settings,

@@ -9,7 +9,6 @@ use std::ops::{Index, IndexMut};
 use super::edge::{Edge, EdgeId, Label, LocationId, MAX_REGISTERS, Source, Trigger};
 use crate::budget::{self, Memory};
 use crate::learn::general::observations::{NEVER, Output};
-use crate::learn::general::refining::tuning;
 use crate::time::Letter;
 
 /// An estimate of what an edge takes, with its sample and the evidence about it.
@@ -130,13 +129,6 @@ impl Hypothesis {
         self.locations().map(read).max().unwrap_or(0)
     }
 
-    /// How much more evidence than usual it takes to add a location. Verdicts show little, and in a large hypothesis
-    /// with guards the right label often seems wrong because of a later edge. Each duplicate then brings others.
-    pub fn caution(&self) -> f64 {
-        let excess = self.locations().count().saturating_sub(tuning::SMALL_HYPOTHESIS);
-        if self.has_outputs || self.most_registers() == 0 { 1.0 } else { 1.0 + excess as f64 / 5.0 }
-    }
-
     /// The most edges that one location has for one letter.
     pub fn most_guards(&self) -> usize {
         self.locations().flat_map(|location| &self[location].rows).map(Vec::len).max().unwrap_or(0)
@@ -216,12 +208,14 @@ impl Hypothesis {
         register
     }
 
-    /// Removes a register that no edge of its location reads. Edges that copied it copy `substitute`.
-    pub fn remove_register(&mut self, location: LocationId, register: usize, substitute: Source) {
+    /// Removes a register that no edge of its location reads. Edges that copied it reset instead.
+    pub fn remove_register(&mut self, location: LocationId, register: usize) {
         let renumbered = |other: usize| other - usize::from(other > register);
         let replaced = |source: Source| {
-            let source = if source == Source::of(register) { substitute } else { source };
-            source.register().map_or(Source::Now, |other| Source::of(renumbered(other)))
+            source
+                .register()
+                .filter(|&other| other != register)
+                .map_or(Source::Now, |other| Source::of(renumbered(other)))
         };
         self[location].registers -= 1;
         for edge in &mut self.edges {

@@ -234,6 +234,15 @@ impl Runner<'_> {
         Run { moves, ending: ending.unwrap_or(Ending::Agrees) }
     }
 
+    /// Whether a trace now runs otherwise than it did.
+    pub fn has_changed(&self, trace: &Trace, before: &Run) -> bool {
+        let run = self.run(trace);
+        let differ = |(one, other): (&Move, &Move)| {
+            one.origins != other.origins || one.reached.location != other.reached.location
+        };
+        !same_edges(&run.moves, &before.moves) || run.moves.iter().zip(&before.moves).any(differ)
+    }
+
     /// A trace up to its first difference from the hypothesis, and its run. None if they agree.
     pub fn first_difference(&self, trace: &Trace) -> Option<(Trace, Run)> {
         let run = self.run(trace);

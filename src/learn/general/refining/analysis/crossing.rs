@@ -5,14 +5,15 @@
 //! between two inputs, then the later input reads a clock that the earlier one reset. That is a fact
 //! about the system, whatever the hypothesis.
 
-use super::retime::Counterexample;
-use super::zone::Zone;
 use crate::budget::{self, Memory};
 use crate::learn::general::observations::{Grid, Halt, System, Time, Trace, Word};
-use crate::learn::general::refining::constants::{Constants, Hint, quantile};
+use crate::learn::general::refining::knowledge::Constants;
+use crate::learn::general::refining::knowledge::constants::{Hint, quantile};
 use crate::learn::general::refining::tuning;
 use crate::learn::general::registers::Hypothesis;
+use crate::learn::general::registers::retime::Counterexample;
 use crate::learn::general::registers::run::{Ending, Move};
+use crate::learn::general::registers::zone::Zone;
 
 /// The system asks at the input `reader` whether the input `origin` lies at most `bound` ticks back.
 pub(crate) struct Boundary {

@@ -10,8 +10,8 @@ use std::ops::ControlFlow;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::budget;
-use crate::learn::general::observations::{Grid, Output, Trace};
-use crate::learn::general::refining::evidence::{Evidence, Route};
+use crate::learn::general::observations::{Grid, Output, System, Trace};
+use crate::learn::general::refining::knowledge::{Evidence, Route, TrackedHypothesis};
 use crate::learn::general::refining::tuning;
 use crate::learn::general::registers::run::{Configuration, Ending, Firing};
 use crate::learn::general::registers::{EdgeId, Hypothesis, Label, LocationId, Source};
@@ -86,6 +86,13 @@ impl Statistics {
     }
 }
 
+/// How much more evidence than usual it takes to add a location. Verdicts show little, and in a large hypothesis
+/// with guards the right label often seems wrong because of a later edge. Each duplicate then brings others.
+pub(super) fn evidence_factor(hypothesis: &Hypothesis) -> f64 {
+    let excess = hypothesis.locations().count().saturating_sub(tuning::SMALL_HYPOTHESIS);
+    if hypothesis.has_outputs || hypothesis.most_registers() == 0 { 1.0 } else { 1.0 + excess as f64 / 5.0 }
+}
+
 /// A trace from where it first takes the edge.
 struct Visit<'a> {
     trace: &'a Trace,
@@ -111,6 +118,11 @@ pub(crate) struct Ranker<'a> {
 }
 
 impl<'a> Ranker<'a> {
+    pub fn new(hypothesis: &'a TrackedHypothesis, statistics: &'a Statistics, system: &'a System) -> Self {
+        let (evidence, traces) = (hypothesis.evidence(), system.traces());
+        Self { hypothesis, evidence, statistics, traces, grid: system.grid(), unheld: &[] }
+    }
+
     /// Ranks the labels that `admits` lets in, for the edge at the end of a route.
     pub fn rank(&self, route: &Route, admits: impl Fn(&Label) -> bool) -> Ranking {
         let edge = route.last().edge;
@@ -138,7 +150,7 @@ impl<'a> Ranker<'a> {
             weighed.sort_by(|one, other| other.0.weight.total_cmp(&one.0.weight));
         }
         candidates = weighed.into_iter().map(|(candidate, _)| candidate).collect();
-        let new = tuning::NEW_LOCATION / self.hypothesis.caution();
+        let new = tuning::NEW_LOCATION / evidence_factor(self.hypothesis);
         let total = new + candidates.iter().map(|candidate| candidate.weight).sum::<f64>();
         candidates.iter_mut().for_each(|candidate| candidate.weight /= total);
         Ranking { candidates, new_location: new / total }

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::candidates::{Ranking, Statistics};
 use crate::budget;
 use crate::learn::general::observations::{Grid, NEVER, Output, Time, Word};
-use crate::learn::general::refining::evidence::{Evidence, Route};
+use crate::learn::general::refining::knowledge::{Evidence, Route};
 use crate::learn::general::refining::tuning;
 use crate::learn::general::registers::run::{Configuration, Runner};
 use crate::learn::general::registers::{EdgeId, Hypothesis, LocationId};

@@ -5,16 +5,13 @@
 //! becomes a guard, a silent timeout at a constant that is known already is tried in each location on the
 //! way to it. One that predicts the new boundary, and spoils no other trace, is added in place of the guard.
 
-use crate::learn::general::observations::{Grid, Time};
+use crate::learn::general::observations::{Grid, Halt, Output, System, Time, Trace, Word};
 use crate::learn::general::refining::analysis::crossing::Boundary;
-use crate::learn::general::refining::evidence::Route;
-use crate::learn::general::refining::identification::candidates::Statistics;
-use crate::learn::general::refining::knowledge::Knowledge;
-use crate::learn::general::registers::{Edge, EdgeId, Label, LocationId, Trigger};
-
-use crate::learn::general::observations::{Halt, Output, System, Trace, Word};
+use crate::learn::general::refining::identification::candidates::{Ranker, Statistics};
+use crate::learn::general::refining::knowledge::{Constants, Knowledge, Route, TrackedHypothesis};
 use crate::learn::general::refining::tuning;
 use crate::learn::general::registers::run::{Ending, move_before};
+use crate::learn::general::registers::{Edge, EdgeId, Hypothesis, Label, LocationId, Trigger};
 
 /// The most timeouts that are tried for one boundary.
 const MOST_TRIALS: usize = 16;
@@ -62,111 +59,143 @@ fn recurs(boundary: &Boundary, period: Time, system: &mut System) -> Result<bool
     Ok(ends.iter().map(changes_at).eq((1..=RECURRENCES + 1).map(|turn| turn <= RECURRENCES)))
 }
 
-impl Knowledge {
-    /// Tries the first constant that is found as a period, and later any constant that divides the period.
-    /// True if that has replaced the period, so that the hypothesis is built on the wrong one.
-    pub fn review_period(
+/// Whether a boundary is still there when many periods pass before a silent timeout's sample ends, as its
+/// label predicts. No automaton without a period has a boundary so far beyond its constants.
+fn predicts_far(
+    hypothesis: &Hypothesis,
+    constants: &Constants,
+    boundary: &Boundary,
+    edge: EdgeId,
+    label: Label,
+    system: &mut System,
+) -> Result<bool, Halt> {
+    let (Some(sample), Some((_, age))) = (&hypothesis[edge].sample, hypothesis[edge].timer()) else {
+        return Ok(false);
+    };
+    let largest = constants.known().last().unwrap_or(&0) * system.grid().unit;
+    let first = sample.word().events.len();
+    let delay =
+        |side: &Trace| side.word().times().get(first..first + 2).map_or(0, |times| times[1] - times[0]);
+    let spare = system.longest_wait() - boundary.sides.iter().map(delay).max().unwrap_or(0);
+    let wait = (8 + 8 * largest / age).min(spare / age) * age;
+    if wait <= 0 {
+        return Ok(false);
+    }
+    let words = boundary.sides.each_ref().map(|side| {
+        let mut word = side.word();
+        word.events[first..].iter_mut().for_each(|event| event.0 += wait);
+        Word { end: word.end.map(|end| end + wait), ..word }
+    });
+    let runner = hypothesis.trying(edge, label);
+    let last_output =
+        |word| runner.predict(word).and_then(|(_, run)| Some(runner.output(run.moves.last()?.edge)));
+    if last_output(&words[0]) == last_output(&words[1]) {
+        return Ok(false);
+    }
+    Ok(runner.agrees(&system.ask(&words[0])?) && runner.agrees(&system.ask(&words[1])?))
+}
+
+/// The silent timeouts that have been found. The period never changes once it is known, and no timeout that has been retracted is added again.
+#[derive(Default)]
+pub(crate) struct Periods {
+    /// The period of the system's silent timeouts, once it has shown one.
+    period: Option<Time>,
+    /// The hypothesis as it was before the first boundary that the period does not explain. If that is due to a
+    /// second period, this is a better start for annealing than the guards that have come since.
+    purely_periodic: Option<Hypothesis>,
+    retracted: Vec<Timer>,
+}
+
+impl Periods {
+    pub fn period(&self) -> Option<Time> {
+        self.period
+    }
+
+    pub fn purely_periodic(&self) -> Option<&Hypothesis> {
+        self.purely_periodic.as_ref()
+    }
+
+    /// Takes note of a new boundary at this distance from its origin. The first of all is tried as a period.
+    pub fn note(
         &mut self,
         boundary: &Boundary,
         distance: Time,
+        knowledge: &Knowledge,
         system: &mut System,
-    ) -> Result<bool, Halt> {
-        let is_divisor = self.period.is_some_and(|period| distance < period && period % distance == 0);
-        if (self.constants.known().is_empty() || is_divisor) && recurs(boundary, distance, system)? {
-            (self.period, self.has_new_period) = (Some(distance), is_divisor);
+    ) -> Result<(), Halt> {
+        if knowledge.constants.known().is_empty() && recurs(boundary, distance, system)? {
+            self.period = Some(distance);
         }
-        Ok(self.has_new_period)
+        if self.period.is_some_and(|period| distance % period != 0) && self.purely_periodic.is_none() {
+            self.purely_periodic = Some(Hypothesis::clone(&knowledge.hypothesis));
+        }
+        Ok(())
     }
 
     /// False if no silent timeout explains the boundary.
-    pub fn add_silent_timeout(&mut self, boundary: &Boundary, system: &mut System) -> Result<bool, Halt> {
+    pub fn add_silent_timeout(
+        &mut self,
+        boundary: &Boundary,
+        knowledge: &mut Knowledge,
+        system: &mut System,
+    ) -> Result<bool, Halt> {
+        let Knowledge { hypothesis, constants, agenda, .. } = knowledge;
+        let is_unlikely = self.period.is_none() && constants.known().len() > tuning::CONSTANTS_WITHOUT_PERIOD;
         // A timeout comes before an event at the same instant, so it can only explain `x < c` against `x ≥ c`.
-        let is_unlikely =
-            self.period.is_none() && self.constants.known().len() > tuning::CONSTANTS_WITHOUT_PERIOD;
         if system.grid().fraction(boundary.bound + 1) != 0 || is_unlikely {
             return Ok(false);
         }
-        for (timer, sample) in self.timers_on_the_way(boundary, system) {
-            let (location, register, age) = timer;
-            let edge = Edge::new(location, Trigger::Timeout { register, age, is_silent: true });
-            let entering = self.hypothesis.entering(location);
+        for (timer @ (location, register, age), sample) in
+            self.timers_on_the_way(boundary, hypothesis, system)
+        {
+            let entering = hypothesis.entering(location).into_iter();
             let mut passing: Vec<_> =
-                entering.iter().flat_map(|&edge| self.evidence.visitors(edge)).copied().collect();
-            passing.retain(|id| self.hypothesis.runner().agrees(&system.traces()[id.index()]));
-            let edge = self.hypothesis.add_edge(Edge { output: Output::NONE, sample: Some(sample), ..edge });
-            let fits = |label: &Label| {
-                let (runner, mut passing) = (self.hypothesis.trying(edge, *label), passing.iter());
-                let predicts = |side: &Trace| {
-                    let run = runner.run(side);
-                    run.ending == Ending::Agrees
-                        && run.moves.iter().all(|step| step.reached.location != LocationId::UNKNOWN)
+                entering.flat_map(|edge| hypothesis.evidence().visitors(edge)).copied().collect();
+            passing.retain(|id| hypothesis.runner().agrees(&system.traces()[id.index()]));
+            let added = hypothesis.try_timeout(silent_timeout(timer, sample), |hypothesis, edge| {
+                let fits = |label: &Label| {
+                    let runner = hypothesis.trying(edge, *label);
+                    let predicts = |side: &Trace| {
+                        let run = runner.run(side);
+                        run.ending == Ending::Agrees
+                            && run.moves.iter().all(|step| step.reached.location != LocationId::UNKNOWN)
+                    };
+                    boundary.sides.iter().all(predicts)
+                        && passing.iter().all(|id| runner.agrees(&system.traces()[id.index()]))
                 };
-                boundary.sides.iter().all(predicts)
-                    && passing.all(|id| runner.agrees(&system.traces()[id.index()]))
-            };
-            let statistics = Statistics::of(&self.hypothesis);
-            let ranking = Route::of_sample(edge, &self.hypothesis)
-                .map(|route| self.ranker(&statistics, system).rank(&route, fits));
-            let best = ranking.and_then(|ranking| ranking.candidates.first().copied());
-            if let Some(best) = best
-                && (self.period == Some(age) || self.predicts_far(boundary, edge, best.label, system)?)
-            {
-                tracing::debug!(?location, register, age, label = %best.label, "added a silent timeout");
-                self.hypothesis[edge].label = best.label;
-                self.evidence.location_changed(location, &self.hypothesis);
-                self.question_first(edge);
+                let statistics = Statistics::of(hypothesis);
+                let ranking = Route::of_sample(edge, hypothesis)
+                    .map(|route| Ranker::new(hypothesis, &statistics, system).rank(&route, fits));
+                let Some(label) = ranking.and_then(|ranking| Some(ranking.candidates.first()?.label)) else {
+                    return Ok(None);
+                };
+                let is_periodic = self.period == Some(age)
+                    || predicts_far(hypothesis, constants, boundary, edge, label, system)?;
+                Ok(is_periodic.then_some(label))
+            })?;
+            if let Some(edge) = added {
+                tracing::debug!(?location, register, age, "added a silent timeout");
+                agenda.question_first(edge);
                 self.period = self.period.or(Some(age));
                 return Ok(true);
             }
-            self.hypothesis.remove_edge(edge);
         }
         Ok(false)
     }
 
-    /// Whether a boundary is still there when many periods pass before a silent timeout's sample ends, as its
-    /// label predicts. No automaton without a period has a boundary so far beyond its constants.
-    fn predicts_far(
+    /// The timers that would fire between a boundary's two inputs, each with the trace up to there.
+    fn timers_on_the_way(
         &self,
         boundary: &Boundary,
-        edge: EdgeId,
-        label: Label,
-        system: &mut System,
-    ) -> Result<bool, Halt> {
-        let (Some(sample), Some((_, age))) = (&self.hypothesis[edge].sample, self.hypothesis[edge].timer())
-        else {
-            return Ok(false);
-        };
-        let largest = self.constants.known().last().unwrap_or(&0) * system.grid().unit;
-        let first = sample.word().events.len();
-        let delay =
-            |side: &Trace| side.word().times().get(first..first + 2).map_or(0, |times| times[1] - times[0]);
-        let spare = system.longest_wait() - boundary.sides.iter().map(delay).max().unwrap_or(0);
-        let wait = (8 + 8 * largest / age).min(spare / age) * age;
-        if wait <= 0 {
-            return Ok(false);
-        }
-        let words = boundary.sides.each_ref().map(|side| {
-            let mut word = side.word();
-            word.events[first..].iter_mut().for_each(|event| event.0 += wait);
-            Word { end: word.end.map(|end| end + wait), ..word }
-        });
-        let runner = self.hypothesis.trying(edge, label);
-        let last_output =
-            |word| runner.predict(word).and_then(|(_, run)| Some(runner.output(run.moves.last()?.edge)));
-        if last_output(&words[0]) == last_output(&words[1]) {
-            return Ok(false);
-        }
-        Ok(runner.agrees(&system.ask(&words[0])?) && runner.agrees(&system.ask(&words[1])?))
-    }
-
-    /// The timers that would fire between a boundary's two inputs, each with the trace up to there.
-    fn timers_on_the_way(&self, boundary: &Boundary, system: &System) -> Vec<(Timer, Trace)> {
+        hypothesis: &Hypothesis,
+        system: &System,
+    ) -> Vec<(Timer, Trace)> {
         let later = boundary.later_side();
-        let (run, end) = (self.hypothesis.runner().run(later), later.word().times()[boundary.reader]);
+        let (run, end) = (hypothesis.runner().run(later), later.word().times()[boundary.reader]);
         let Some(before) = boundary.reader_step(later).and_then(|reader| move_before(&run, reader)) else {
             return Vec::new();
         };
-        let edges = || self.hypothesis.edges().map(|edge| &self.hypothesis[edge]);
+        let edges = || hypothesis.edges().map(|edge| &hypothesis[edge]);
         let periods: Vec<Time> =
             edges().filter(|edge| edge.is_silent()).filter_map(|edge| Some(edge.timer()?.1)).collect();
         let mut ages: Vec<Time> =
@@ -177,7 +206,7 @@ impl Knowledge {
         let mut timers: Vec<(Timer, Trace)> = Vec::new();
         for (position, stay) in run.moves[..=before].iter().enumerate() {
             let left = if position < before { run.moves[position + 1].time } else { end };
-            for (register, held) in self.hypothesis.held(&stay.reached).iter().enumerate() {
+            for (register, held) in hypothesis.held(&stay.reached).iter().enumerate() {
                 // At the boundary itself a timeout says no more than a guard, unless its period is in use.
                 let fires = |age: &&Time| {
                     (stay.time + 1..=left).contains(&(held + *age))
@@ -200,87 +229,80 @@ impl Knowledge {
         timers
     }
 
-    /// Whether a boundary at this distance from its origin is put down to the period that is in use.
-    pub fn is_periodic(&mut self, distance: Time, is_in_phase: bool, grid: Grid) -> bool {
-        let known = self.constants.known();
-        // Small multiples are easily a coincidence.
-        let enough = |least: i64| if least < 5 { 6 } else { 3 };
-        let least = known
-            .first()
-            .copied()
-            .filter(|&least| least > 1 && known.len() >= enough(least) && !self.has_closed_bound(grid));
-        if let Some(least) =
-            least.filter(|least| known.iter().zip(1..).all(|(constant, turns)| *constant == least * turns))
+    /// Whether a boundary at this distance from its origin is put down to the period. If there is none yet and the
+    /// constants are the first multiples of the least, that becomes the period.
+    pub fn explains(&mut self, distance: Time, is_in_phase: bool, knowledge: &Knowledge, grid: Grid) -> bool {
+        let (hypothesis, known) = (&knowledge.hypothesis, knowledge.constants.known());
+        // No timeout can stand for a guard of the form `x ≤ c`.
+        let has_closed_bound = || {
+            hypothesis
+                .edges()
+                .flat_map(|edge| hypothesis[edge].guard.0)
+                .any(|(low, _)| grid.fraction(low) != 0)
+        };
+        if let Some(&least) = known.first()
+            && least > 1
+            // Small multiples are easily a coincidence.
+            && known.len() >= if least < 5 { 6 } else { 3 }
+            && known.iter().zip(1..).all(|(constant, turns)| *constant == least * turns)
+            && distance == known.len() as Time * least * grid.unit
+            && !has_closed_bound()
         {
-            self.period = self
-                .period
-                .or(Some(least * grid.unit).filter(|&period| distance == known.len() as Time * period));
+            self.period.get_or_insert(least * grid.unit);
         }
         self.period.is_some_and(|period| {
             distance % period == 0 && (is_in_phase || distance / period <= MOST_COUNTED_TURNS)
         })
     }
 
-    /// Whether some guard is of the form `x ≤ c`, which no timeout can stand for.
-    fn has_closed_bound(&self, grid: Grid) -> bool {
-        self.hypothesis
-            .edges()
-            .flat_map(|edge| self.hypothesis[edge].guard.0)
-            .any(|(low, _)| grid.fraction(low) != 0)
-    }
-
     /// Whether the period accounts for all constants, so that its timeouts may lead to new locations.
-    pub fn is_trusted_period(&self, grid: Grid) -> bool {
-        self.period.is_some_and(|period| {
-            self.constants.known().iter().all(|constant| constant * grid.unit % period == 0)
-        })
+    pub fn is_trusted(&self, constants: &Constants, grid: Grid) -> bool {
+        self.period
+            .is_some_and(|period| constants.known().iter().all(|constant| constant * grid.unit % period == 0))
     }
 
-    /// Lets a register time out silently after the period, here and wherever it is copied from or to.
-    pub fn add_period(
-        &mut self,
-        location: LocationId,
-        register: usize,
+    /// Lets a register time out silently after the period. False if it does already, or cannot.
+    pub fn add_to(
+        &self,
+        (location, register): (LocationId, usize),
         sample: Option<Trace>,
+        knowledge: &mut Knowledge,
         system: &System,
-    ) -> bool {
-        let Some(age) = self.period else { return false };
-        let has_timer = self.hypothesis[location]
+    ) -> Result<bool, Halt> {
+        let (Some(age), hypothesis) = (self.period, &mut knowledge.hypothesis) else { return Ok(false) };
+        let has_timer = hypothesis[location]
             .timeouts
             .iter()
-            .any(|&edge| self.hypothesis[edge].timer() == Some((register, age)));
+            .any(|&edge| hypothesis[edge].timer() == Some((register, age)));
         let waited = |access: Route| Trace {
             quiet: Some(access.last().reached.registers[register] + age),
             ..access.trace
         };
-        let sample =
-            sample.or_else(|| self.evidence.access(location, &self.hypothesis, system.traces()).map(waited));
-        if has_timer || sample.is_none() || self.retracted.contains(&(location, register, age)) {
-            return false;
+        let sample = sample
+            .or_else(|| hypothesis.evidence().access(location, hypothesis, system.traces()).map(waited));
+        let timer = (location, register, age);
+        let Some(sample) = sample.filter(|_| !has_timer && !self.retracted.contains(&timer)) else {
+            return Ok(false);
+        };
+        let added = hypothesis.try_timeout(silent_timeout(timer, sample), |hypothesis, edge| {
+            Ok(Route::of_sample(edge, hypothesis).map(|_| Label::UNKNOWN))
+        })?;
+        if let Some(edge) = added {
+            tracing::debug!(?location, register, age, "added a silent timeout with the known period");
+            knowledge.agenda.question(edge);
         }
-        let edge = Edge::new(location, Trigger::Timeout { register, age, is_silent: true });
-        let edge = self.hypothesis.add_edge(Edge { output: Output::NONE, sample, ..edge });
-        if Route::of_sample(edge, &self.hypothesis).is_none() {
-            self.hypothesis.remove_edge(edge);
-            return false;
-        }
-        tracing::debug!(?location, register, age, "added a silent timeout with the known period");
-        self.evidence.location_changed(location, &self.hypothesis);
-        self.question(edge);
-        true
+        Ok(added.is_some())
     }
 
-    /// Gives the period to a location that passes a periodic register on, or is passed one.
-    pub fn spread_period(&mut self, system: &System) -> bool {
-        let hypothesis = &self.hypothesis;
+    /// Gives the period to one location that passes a periodic register on, or is passed one. False if none lacks it.
+    pub fn spread(&self, knowledge: &mut Knowledge, system: &System) -> Result<bool, Halt> {
+        let (Some(age), hypothesis) = (self.period, &knowledge.hypothesis) else { return Ok(false) };
         let is_periodic = |location: LocationId, register: usize| {
-            let trigger = self.period.map(|age| Trigger::Timeout { register, age, is_silent: true });
-            hypothesis[location].timeouts.iter().any(|&edge| Some(hypothesis[edge].trigger) == trigger)
+            let trigger = Trigger::Timeout { register, age, is_silent: true };
+            hypothesis[location].timeouts.iter().any(|&edge| hypothesis[edge].trigger == trigger)
         };
         let mut lacking = Vec::new();
-        for Edge { source, label, .. } in
-            hypothesis.edges().filter(|_| self.period.is_some()).map(|edge| &hypothesis[edge])
-        {
+        for Edge { source, label, .. } in hypothesis.edges().map(|edge| &hypothesis[edge]) {
             for (to, from) in
                 label.sources.iter().enumerate().filter_map(|(to, from)| Some((to, from.register()?)))
             {
@@ -291,14 +313,24 @@ impl Knowledge {
                 }
             }
         }
-        lacking.into_iter().any(|(location, register)| self.add_period(location, register, None, system))
+        for register in lacking {
+            if self.add_to(register, None, knowledge, system)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Takes back a silent timeout for which no label is left.
-    pub fn retract(&mut self, edge: EdgeId) {
+    pub fn retract(&mut self, edge: EdgeId, hypothesis: &mut TrackedHypothesis) {
         tracing::debug!(?edge, "removed a silent timeout that no label fits");
-        let (location, timer) = (self.hypothesis[edge].source, self.hypothesis[edge].timer());
+        let (location, timer) = (hypothesis[edge].source, hypothesis[edge].timer());
         self.retracted.extend(timer.map(|(register, age)| (location, register, age)));
-        self.remove_edge(edge);
+        hypothesis.remove_edge(edge);
     }
+}
+
+fn silent_timeout((location, register, age): Timer, sample: Trace) -> Edge {
+    let edge = Edge::new(location, Trigger::Timeout { register, age, is_silent: true });
+    Edge { output: Output::NONE, sample: Some(sample), ..edge }
 }

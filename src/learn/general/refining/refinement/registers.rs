@@ -3,85 +3,115 @@
 use super::dependency::Dependency;
 use crate::learn::general::diagnosis;
 use crate::learn::general::observations::{Halt, System, Trace};
-use crate::learn::general::refining::evidence::Route;
-use crate::learn::general::refining::knowledge::Knowledge;
-use crate::learn::general::registers::run::{Move, Run, move_before, same_edges};
-use crate::learn::general::registers::{EdgeId, Label, LocationId, MAX_REGISTERS, Source};
+use crate::learn::general::refining::identification::{identify_keeping, promote};
+use crate::learn::general::refining::knowledge::{Knowledge, Route};
+use crate::learn::general::refining::tuning;
+use crate::learn::general::registers::run::{Move, move_before};
+use crate::learn::general::registers::{EdgeId, Hypothesis, Label, LocationId, MAX_REGISTERS, Source};
 
-impl Knowledge {
+#[derive(Default)]
+pub(crate) struct Registers {
+    /// The dependencies that the system has shown. A register is held for their sake.
+    dependencies: Vec<Dependency>,
+    /// How often a label has been refuted where a second clock seemed needed.
+    avoided_clocks: usize,
+}
+
+impl Registers {
+    pub fn dependencies(&self) -> &[Dependency] {
+        &self.dependencies
+    }
+
+    pub fn add_dependency(&mut self, dependency: Dependency) {
+        self.dependencies.push(dependency);
+    }
+
     /// Makes the hypothesis hold a moment until the step that reads it, and gives the register that holds
     /// it then. None if that has changed the path, so that the rest must be analysed anew.
-    pub fn keep(&mut self, kept: &Dependency, system: &mut System) -> Result<Option<usize>, Halt> {
+    pub fn keep(
+        &mut self,
+        kept: &Dependency,
+        knowledge: &mut Knowledge,
+        system: &mut System,
+    ) -> Result<Option<usize>, Halt> {
         let (mut extended, mut redirected) = (Vec::new(), Vec::new());
         for _ in 0..2 * kept.reader + 8 {
-            self.update(system);
-            let run = self.hypothesis.runner().run(&kept.trace);
+            knowledge.hypothesis.update(system.traces());
+            let run = knowledge.hypothesis.runner().run(&kept.trace);
             let (moves, Some(before)) = (&run.moves, move_before(&run, kept.reader)) else { break };
-            if let Some(register) = kept.holder(moves, before, &self.hypothesis) {
+            if let Some(register) = kept.holder(moves, before, &knowledge.hypothesis) {
                 return Ok(Some(register));
             }
             let source_at = |position: usize| match kept.is(&moves[position]) {
                 true => Some(Source::Now),
-                false => kept.holder(moves, position.checked_sub(1)?, &self.hypothesis).map(Source::of),
+                false => kept.holder(moves, position.checked_sub(1)?, &knowledge.hypothesis).map(Source::of),
             };
             let Some((dropped, needed)) = (0..=before).rev().find_map(|at| Some((at, source_at(at)?))) else {
                 break;
             };
             let (edge, target) = (moves[dropped].edge, moves[dropped].reached.location);
-            if self.hypothesis[edge].source == LocationId::SINK {
+            if knowledge.hypothesis[edge].source == LocationId::SINK {
                 break;
             }
             let may_extend = target.is_real() && !extended.contains(&target);
-            if self.hypothesis.is_entry(edge) && may_extend {
+            if knowledge.hypothesis.is_entry(edge) && may_extend {
                 extended.push(target);
-                if self.reuse_register(edge, needed, system) {
+                if self.reuse_register(edge, needed, knowledge, system) {
                     continue;
-                } else if self.avoid_second_clock(kept, &moves[..=dropped], needed, system.grid()) {
+                } else if self.avoid_second_clock(kept, &moves[..=dropped], knowledge, system) {
                     break;
                 }
-                self.add_register(edge, needed, system)?;
+                add_register(edge, needed, knowledge, system)?;
                 continue;
             }
             // In a loop, the register that was added on the first turn is filled from another one on later turns.
-            if self.hypothesis.is_entry(edge) && needed != Source::Now && !redirected.contains(&edge) {
-                let mut label = self.hypothesis[edge].label;
-                label.sources[self.hypothesis[target].registers - 1] = needed;
+            if knowledge.hypothesis.is_entry(edge) && needed != Source::Now && !redirected.contains(&edge) {
+                let mut label = knowledge.hypothesis[edge].label;
+                label.sources[knowledge.hypothesis[target].registers - 1] = needed;
                 redirected.push(edge);
-                self.set_label(edge, label);
+                knowledge.hypothesis.set_label(edge, label);
                 continue;
             }
             let turns =
                 moves[..=before].iter().filter(|step| step.edge == edge && step.time >= kept.time).count();
-            let is_untimed = self.hypothesis[target].registers == 0
+            let is_untimed = knowledge.hypothesis[target].registers == 0
                 && kept.trace.steps.get(kept.reader).is_some_and(|step| step.letter.is_some());
-            let is_loop = turns > 1 && needed != Source::Now && !self.seems_to_have_one_clock();
-            if self.hypothesis.is_entry(edge)
+            let is_loop = turns > 1
+                && needed != Source::Now
+                && !self.seems_to_have_one_clock(&knowledge.hypothesis, system);
+            if knowledge.hypothesis.is_entry(edge)
                 || (moves[dropped].steps > kept.trusted && !is_loop && !is_untimed && may_extend)
             {
                 break;
             }
+            let (label, sample) =
+                (knowledge.hypothesis[edge].label, knowledge.hypothesis.until(&kept.trace, &moves[dropped]));
             if moves[dropped].steps <= kept.trusted {
-                self.hypothesis[edge].sample = Some(self.hypothesis.until(&kept.trace, &moves[dropped]));
+                knowledge.hypothesis.set_sample(edge, sample.clone());
             }
-            let refutation =
-                (self.hypothesis[edge].label, self.hypothesis.until(&kept.trace, &moves[dropped]));
-            self.hypothesis[edge].refuted.push(refutation);
-            if self.identify_keeping(edge, needed, system)? {
+            knowledge.hypothesis.rule_out(edge, label, sample);
+            if identify_keeping(knowledge, edge, needed, system)? {
                 continue;
             } else if may_extend && (is_loop || is_untimed) {
                 extended.push(target);
             } else if moves[dropped].steps <= kept.trusted {
-                extended.push(self.promote(edge, system)?);
+                extended.push(promote(knowledge, edge, system)?);
             } else {
                 break;
             }
-            self.add_register(edge, needed, system)?;
+            add_register(edge, needed, knowledge, system)?;
         }
         Ok(None)
     }
 
     /// Makes the hypothesis hold the move at `origin` until a route's last edge, if only entries lie between.
-    pub fn keep_until_end(&mut self, route: &Route, origin: usize, system: &mut System) -> Result<(), Halt> {
+    pub fn keep_until_end(
+        &mut self,
+        route: &Route,
+        origin: usize,
+        knowledge: &mut Knowledge,
+        system: &mut System,
+    ) -> Result<(), Halt> {
         let (moves, Move { root, time, .. }) = (route.approach(), route.moves[origin]);
         let kept = Dependency {
             trace: route.trace.clone(),
@@ -92,22 +122,29 @@ impl Knowledge {
         };
         let first = (origin..moves.len())
             .rev()
-            .find(|&at| kept.holder(moves, at, &self.hypothesis).is_some())
+            .find(|&at| kept.holder(moves, at, &knowledge.hypothesis).is_some())
             .map_or(origin, |at| at + 1);
         // A label is too weak a reason to give a location more registers than any other reads.
-        let most = self.hypothesis.most_read();
-        let has_room = |step: &Move| self.hypothesis[step.reached.location].registers < most;
-        if moves[first..].iter().all(|step| self.hypothesis.is_entry(step.edge) && has_room(step)) {
+        let most = knowledge.hypothesis.most_read();
+        let has_room = |step: &Move| knowledge.hypothesis[step.reached.location].registers < most;
+        if moves[first..].iter().all(|step| knowledge.hypothesis.is_entry(step.edge) && has_room(step)) {
             tracing::debug!(origin, "kept a moment that a label needs");
-            self.keep(&kept, system)?;
+            self.keep(&kept, knowledge, system)?;
         }
         Ok(())
     }
 
     /// Lets a register that means nothing yet on this edge's traces take `source`. False if there is none.
-    fn reuse_register(&mut self, edge: EdgeId, source: Source, system: &System) -> bool {
-        let (hypothesis, label) = (&self.hypothesis, self.hypothesis[edge].label);
-        let traces = self.evidence.visitors(edge).iter().map(|id| &system.traces()[id.index()]);
+    fn reuse_register(
+        &self,
+        edge: EdgeId,
+        source: Source,
+        knowledge: &mut Knowledge,
+        system: &System,
+    ) -> bool {
+        let (hypothesis, label) = (&knowledge.hypothesis, knowledge.hypothesis[edge].label);
+        let traces =
+            knowledge.hypothesis.evidence().visitors(edge).iter().map(|id| &system.traces()[id.index()]);
         let progress = |label: Label, trace: &Trace| {
             hypothesis
                 .trying(edge, label)
@@ -135,41 +172,70 @@ impl Knowledge {
         let spare = registers.clone().find(is_no_worse).or_else(|| registers.clone().find(is_unproved));
         let Some(changed) = spare.map(changed) else { return false };
         tracing::debug!(?edge, %changed, "gave a register another source");
-        let sample = hypothesis[edge].sample.clone();
-        self.hypothesis[edge].refuted.extend(sample.map(|sample| (label, sample)));
-        self.set_label(edge, changed);
+        if let Some(sample) = hypothesis[edge].sample.clone() {
+            knowledge.hypothesis.rule_out(edge, label, sample);
+        }
+        knowledge.hypothesis.set_label(edge, changed);
         true
     }
 
-    /// Gives an edge's target one more register, which this edge fills from `source`.
-    fn add_register(&mut self, edge: EdgeId, source: Source, system: &mut System) -> Result<(), Halt> {
-        let location = self.hypothesis[edge].label.target;
-        // One register more than the limit may be a mistake that is yet to be undone.
-        if self.hypothesis[location].registers >= MAX_REGISTERS.min(system.oracle.settings.max_clocks + 1) {
-            return Err(diagnosis::too_many_clocks(&self.hypothesis, system.oracle.settings).into());
-        }
-        let register = self.hypothesis.add_register(location);
-        tracing::debug!(?location, register, "added a register for a moment that is read later");
-        self.hypothesis[edge].label.sources[register] = source;
-        self.evidence.location_changed(location, &self.hypothesis);
-        let leaving = self
-            .hypothesis
-            .leaving(location)
-            .filter(|&other| self.hypothesis[self.hypothesis[other].label.target].registers > 0);
-        for other in leaving.collect::<Vec<_>>().into_iter().chain(self.hypothesis.entering(location)) {
-            if other != edge {
-                self.question(other);
-            }
-        }
-        Ok(())
+    /// Whether one clock has served for many locations or is all that is allowed, and that has not been relied on too
+    /// often.
+    fn seems_to_have_one_clock(&self, hypothesis: &Hypothesis, system: &System) -> bool {
+        let timed = hypothesis.locations().filter(|&location| hypothesis[location].registers > 0).count();
+        let is_limited = system.oracle.settings.max_clocks == 1;
+        let turns = timed + if is_limited { tuning::LOCATIONS_WITH_ONE_CLOCK } else { 0 };
+        (is_limited || timed >= tuning::LOCATIONS_WITH_ONE_CLOCK)
+            && self.avoided_clocks < tuning::AVOIDED_CLOCKS_A_LOCATION * turns
+            && hypothesis.most_registers() == 1
     }
 
-    /// Whether a trace now runs otherwise than it did.
-    pub fn has_changed(&self, trace: &Trace, before: &Run) -> bool {
-        let run = self.hypothesis.runner().run(trace);
-        let differ = |(one, other): (&Move, &Move)| {
-            one.origins != other.origins || one.reached.location != other.reached.location
-        };
-        !same_edges(&run.moves, &before.moves) || run.moves.iter().zip(&before.moves).any(differ)
+    /// The last of these moves takes an entry, whose target's one register is needed for `kept` as well. The moves may
+    /// instead have gone another way in truth, and a needless second register spreads and is rarely undone. True if a
+    /// label on the way has been refuted for that reason.
+    fn avoid_second_clock(
+        &mut self,
+        kept: &Dependency,
+        moves: &[Move],
+        knowledge: &mut Knowledge,
+        system: &System,
+    ) -> bool {
+        let hypothesis = &mut knowledge.hypothesis;
+        let has_one = moves.last().is_some_and(|last| hypothesis[last.reached.location].registers == 1);
+        if !has_one || !self.seems_to_have_one_clock(hypothesis, system) {
+            return false;
+        }
+        self.avoided_clocks += 1;
+        let Some(merge) = moves.iter().rfind(|step| !hypothesis.is_entry(step.edge)) else { return false };
+        tracing::debug!(edge = ?merge.edge, "refuted a label rather than add a second clock");
+        let sample = hypothesis.until(&kept.trace, merge);
+        hypothesis.rule_out(merge.edge, hypothesis[merge.edge].label, sample.clone());
+        hypothesis.set_sample(merge.edge, sample);
+        hypothesis.set_label(merge.edge, Label::UNKNOWN);
+        knowledge.agenda.question_first(merge.edge);
+        true
     }
+}
+
+/// Gives an edge's target one more register, which this edge fills from `source`.
+fn add_register(
+    edge: EdgeId,
+    source: Source,
+    knowledge: &mut Knowledge,
+    system: &System,
+) -> Result<(), Halt> {
+    let Knowledge { hypothesis, agenda, .. } = knowledge;
+    let location = hypothesis[edge].label.target;
+    // One register more than the limit may be a mistake that is yet to be undone.
+    if hypothesis[location].registers >= MAX_REGISTERS.min(system.oracle.settings.max_clocks + 1) {
+        return Err(diagnosis::too_many_clocks(hypothesis, system.oracle.settings).into());
+    }
+    tracing::debug!(?location, "added a register for a moment that is read later");
+    hypothesis.add_register(edge, source);
+    let leaving = hypothesis
+        .leaving(location)
+        .filter(|&other| hypothesis[hypothesis[other].label.target].registers > 0);
+    let affected = leaving.chain(hypothesis.entering(location));
+    affected.filter(|&other| other != edge).for_each(|other| agenda.question(other));
+    Ok(())
 }

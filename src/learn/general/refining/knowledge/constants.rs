@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use num_integer::Integer;
 
-use super::tuning;
 use crate::learn::general::observations::{Grid, Time};
+use crate::learn::general::refining::tuning;
 
 /// The steps of which people's constants are small multiples.
 const ROUND_STEPS: [i64; 16] = [
@@ -138,4 +138,31 @@ pub(crate) fn quantile(below: impl Fn(i64) -> f64, low: i64, high: i64, share: f
     }
     let is_under = over.0 == high || (under.0 > low && wanted - under.1 < over.1 - wanted);
     if is_under { under.0 } else { over.0 }.clamp(low + 1, high - 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many probes it takes to find the boundary of `x < constant` among a million, with whole delays.
+    fn probes(constants: &Constants, constant: i64) -> u32 {
+        let (mut low, mut high, mut count) = (0, 1_000_000, 0);
+        let odds = constants.odds(Grid::new(true), (low, high), None);
+        while high - low > 1 {
+            let probe = quantile(|region| odds.below(region), low, high, 0.5);
+            *(if probe < constant { &mut low } else { &mut high }) = probe;
+            count += 1;
+        }
+        assert_eq!(high, constant);
+        count
+    }
+
+    #[test]
+    fn every_boundary_is_found_and_known_and_round_ones_sooner() {
+        let mut constants = Constants::default();
+        let [odd, round] = [61_237, 60_000].map(|constant| probes(&constants, constant));
+        constants.add(61_237);
+        assert!(round < odd && probes(&constants, 61_237) < round, "{odd}, {round}");
+        assert!([1, 2, 999_999, 1_000_000].into_iter().all(|constant| probes(&constants, constant) <= 30));
+    }
 }

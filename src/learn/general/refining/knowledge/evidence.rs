@@ -62,6 +62,11 @@ impl Route {
         &self.moves[..self.moves.len() - 1]
     }
 
+    /// The age of a register when the last edge is taken.
+    pub fn age(&self, register: usize) -> Time {
+        self.last().time - self.before().registers[register]
+    }
+
     pub fn before(&self) -> Configuration {
         self.approach().last().map_or(Configuration::BEFORE_START, |step| step.reached)
     }
@@ -104,23 +109,23 @@ impl Evidence {
         self.wrong.iter().map(|&(_, id)| id)
     }
 
-    pub fn edge_changed(&mut self, edge: EdgeId) {
+    pub(super) fn edge_changed(&mut self, edge: EdgeId) {
         self.stale.extend(self.visitors.get(edge.index()).into_iter().flatten());
     }
 
-    pub fn guard_changed(&mut self, edge: EdgeId) {
+    pub(super) fn guard_changed(&mut self, edge: EdgeId) {
         self.edge_changed(edge);
         self.tested.get_mut(edge.index()).into_iter().for_each(|tested| *tested = Guard::EMPTY);
     }
 
     /// A location's registers or timeouts have changed.
-    pub fn location_changed(&mut self, location: LocationId, hypothesis: &Hypothesis) {
+    pub(super) fn location_changed(&mut self, location: LocationId, hypothesis: &Hypothesis) {
         hypothesis.entering(location).into_iter().for_each(|edge| self.edge_changed(edge));
         hypothesis.leaving(location).for_each(|edge| self.guard_changed(edge));
     }
 
     /// Runs the traces that are new or have passed something that changed.
-    pub fn update(&mut self, hypothesis: &Hypothesis, traces: &[Trace]) {
+    pub(super) fn update(&mut self, hypothesis: &Hypothesis, traces: &[Trace]) {
         self.visitors.resize(hypothesis.edge_slots(), Vec::new());
         self.tested.resize(hypothesis.edge_slots(), Guard::EMPTY);
         let mut stale = std::mem::take(&mut self.stale);

@@ -1,9 +1,9 @@
 //! Words made from others by giving them new times.
 
+use super::hypothesis::Hypothesis;
+use super::run::{Move, Run};
 use super::zone::Zone;
-use crate::learn::general::observations::{Grid, System, Time, Trace, Word};
-use crate::learn::general::registers::Hypothesis;
-use crate::learn::general::registers::run::{Move, Run};
+use crate::learn::general::observations::{Grid, Halt, System, Time, Trace, Word};
 
 /// A trace on which the hypothesis is wrong, up to the first difference.
 pub(crate) struct Counterexample {
@@ -51,29 +51,6 @@ pub(crate) fn splice(
     position: usize,
     system: &System,
 ) -> Option<Word> {
-    splice_matching(hypothesis, prefix, wrong, position, None, system)
-}
-
-/// As [`splice`], but the registers only get as near to their ages as the path allows, `first` above all.
-pub(crate) fn splice_loosely(
-    hypothesis: &Hypothesis,
-    prefix: &[Move],
-    wrong: &Counterexample,
-    position: usize,
-    first: usize,
-    system: &System,
-) -> Option<Word> {
-    splice_matching(hypothesis, prefix, wrong, position, Some(first), system)
-}
-
-fn splice_matching(
-    hypothesis: &Hypothesis,
-    prefix: &[Move],
-    wrong: &Counterexample,
-    position: usize,
-    first: Option<usize>,
-    system: &System,
-) -> Option<Word> {
     let (grid, longest) = (system.grid(), system.longest_wait());
     let (mine, theirs, start) = (prefix.last()?, &wrong.run.moves[position], wrong.time_after(position));
     let (location, ages) =
@@ -82,19 +59,17 @@ fn splice_matching(
     let first_try = if location.registers == 0 { mine.time + start - theirs.time } else { 0 };
     let (entered, next) = (zone.moment(mine), zone.add_input(first_try));
     zone.at_least(next, entered, 0);
-    for register in
-        first.into_iter().chain((0..location.registers).filter(|&register| Some(register) != first))
-    {
+    for (register, &age) in ages[..location.registers].iter().enumerate() {
         let origin = zone.moment(&prefix[mine.origins[register]]);
-        match first {
-            Some(_) => zone.nearest(next, origin, ages[register].min(longest), grid),
+        if age <= longest {
+            zone.exactly(next, origin, age);
+        } else {
             // Such an age is past every constant, and to match it exactly could take too long a wait.
-            None if ages[register] > longest => zone.at_least(next, origin, longest - grid.unit + 1),
-            None => zone.exactly(next, origin, ages[register]),
+            zone.at_least(next, origin, longest - grid.unit + 1);
         }
     }
     for (register, age) in location.timeouts.iter().filter_map(|&edge| hypothesis[edge].timer()) {
-        if first.is_none() && theirs.reached.registers[register] + age < theirs.time {
+        if theirs.reached.registers[register] + age < theirs.time {
             zone.at_least(entered, zone.moment(&prefix[mine.origins[register]]), age + 1);
         }
     }
@@ -104,15 +79,6 @@ fn splice_matching(
     word.events.extend(rest.events[theirs.inputs..].iter().map(|&(time, letter)| (time + shift, letter)));
     word.end = rest.end.map(|end| end + shift);
     system.has_room_for(&word).then_some(word)
-}
-
-/// A counterexample whose first moves have the times of `prefix`, and whose later delays stay as they are.
-pub(crate) fn with_same_delays(hypothesis: &Hypothesis, prefix: &[Move], wrong: &Counterexample) -> Word {
-    let (last, mut word) = (prefix.len() - 1, wrong.trace.word());
-    let shift = prefix[last].time - wrong.run.moves[last].time;
-    word.events.iter_mut().for_each(|event| event.0 += shift);
-    word.events.splice(..prefix[last].inputs, word_of(hypothesis, prefix).events);
-    Word { end: word.end.map(|end| end + shift), ..word }
 }
 
 /// Another timing of a counterexample, with a wait that keeps its last timeout in sight. That moves with
@@ -182,4 +148,10 @@ pub(crate) fn untied(hypothesis: &Hypothesis, word: &Word, grid: Grid) -> Word {
     let drift = times.iter().zip(&zone.times).map(|(new, old)| new - old).max().unwrap_or(0);
     times.extend(word.end.map(|end| end + drift));
     word.at(&times)
+}
+
+/// Asks a word, in general position if that will do, and says whether the hypothesis gets it wrong.
+pub(crate) fn is_refuted_by(hypothesis: &Hypothesis, word: &Word, system: &mut System) -> Result<bool, Halt> {
+    let untied = untied(hypothesis, word, system.grid());
+    Ok(!hypothesis.runner().agrees(&system.ask(&untied)?) || !hypothesis.runner().agrees(&system.ask(word)?))
 }

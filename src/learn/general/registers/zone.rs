@@ -1,9 +1,9 @@
 //! The timings of a word that keep the hypothesis on one path, as difference constraints.
 
+use super::hypothesis::Hypothesis;
+use super::run::Move;
 use crate::budget;
 use crate::learn::general::observations::{Grid, NEVER, Time};
-use crate::learn::general::registers::Hypothesis;
-use crate::learn::general::registers::run::Move;
 
 /// A fixed time after an input, such as a timeout that the input started.
 #[derive(Clone, Copy)]
