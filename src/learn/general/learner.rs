@@ -87,7 +87,7 @@ impl Learner {
 
     pub fn origin(&self) -> Origin {
         let Methods { refining, annealing, annealed, restarts, .. } = &self.methods;
-        if annealing.as_ref().is_some_and(|annealing| !annealing.has_transfers()) {
+        if annealing.is_some() {
             Origin::Annealed
         } else if refining.guesses > 0 || *restarts > 0 || annealed.is_some() {
             Origin::Guessed

@@ -46,8 +46,6 @@ pub(super) struct Attempts {
     /// The later attempts that were made while the best machine was far from right, and while it was near.
     far: usize,
     near: usize,
-    /// Whether the best machine has ever been near with one clock.
-    one_clock_was_near: bool,
     /// Whether some machine has been right on all its samples.
     pub has_succeeded: bool,
 }
@@ -72,23 +70,13 @@ impl Attempts {
             opening.push_back(attempt(Start::Random, 10, 1));
         }
         opening.extend([attempt(Start::Random, 10, 2), attempt(Start::Hot, 12, MAX_CLOCKS)]);
-        Self {
-            effort,
-            opening,
-            seems_to_have_several_clocks,
-            far: 0,
-            near: 0,
-            one_clock_was_near: false,
-            has_succeeded: false,
-        }
+        Self { effort, opening, seems_to_have_several_clocks, far: 0, near: 0, has_succeeded: false }
     }
 
     /// None if the effort is spent.
     pub fn next(&mut self, best: &Search) -> Option<Attempt> {
-        let wrong = best.score.share_wrong();
-        self.one_clock_was_near |=
-            best.machine.clocks == 1 && wrong <= tuning::NEAR && !best.score.samples.is_empty();
-        if best.score.work() > tuning::MOST_WORK {
+        let wrong = best.score().share_wrong();
+        if best.score().work() > tuning::MOST_WORK {
             None
         } else if !self.has_succeeded && !self.opening.is_empty() {
             self.opening.pop_front()
@@ -96,10 +84,10 @@ impl Attempts {
             self.far += 1;
             let most = tuning::MOST_FAR_ATTEMPTS[usize::from(self.effort == Effort::Full)];
             (self.far <= if wrong > tuning::HOPELESS { most / 2 } else { most })
-                .then(|| self.while_far(&best.machine))
+                .then(|| self.while_far(best.machine()))
         } else {
             self.near += 1;
-            (self.near <= tuning::MOST_NEAR_ATTEMPTS).then(|| self.while_near(&best.machine))
+            (self.near <= tuning::MOST_NEAR_ATTEMPTS).then(|| self.while_near(best.machine()))
         }
     }
 
@@ -118,10 +106,6 @@ impl Attempts {
     fn while_near(&self, best: &Machine) -> Attempt {
         let (locations, more_clocks) = (best.locations.len(), MAX_CLOCKS.min(best.clocks + 1));
         match self.near % 5 {
-            // More clocks can hide the errors of a machine that has missed a silent timeout.
-            1 | 3 if self.one_clock_was_near && best.clocks > 1 => {
-                attempt(Start::Random, locations.max(8) + SPARE_LOCATIONS, 1)
-            }
             0 => attempt(Start::Random, locations.max(8) + SPARE_LOCATIONS, best.clocks),
             2 => attempt(Start::Hot, locations + 2 * SPARE_LOCATIONS, more_clocks),
             _ => attempt(
@@ -132,19 +116,20 @@ impl Attempts {
         }
     }
 
-    /// How many times the usual work the present attempt gets. Most systems need little, so it begins at 1.
-    pub fn diligence(&self) -> f64 {
-        let [far, near] = tuning::MORE_DILIGENCE;
-        (1.0 + far * self.far as f64 + near * self.near as f64).min(tuning::MOST_DILIGENCE)
+    /// Most systems need little work, so the first attempts get the least.
+    pub fn work_a_stage(&self) -> f64 {
+        let [far, near] = tuning::MORE_WORK;
+        tuning::WORK_A_STAGE
+            * (1.0 + far * self.far as f64 + near * self.near as f64).min(tuning::MOST_WORK_FACTOR)
     }
 
     pub fn is_worth_mending(&self, best: &Search) -> bool {
-        let mendable = match best.machine.clocks {
+        let mendable = match best.machine().clocks {
             _ if self.far + self.near > 0 => tuning::MENDABLE_LATER,
             // The next attempt's third clock is the likelier remedy.
             2 => tuning::MENDABLE / 3.0,
             _ => tuning::MENDABLE,
         };
-        best.score.share_wrong() <= mendable
+        best.score().share_wrong() <= mendable
     }
 }

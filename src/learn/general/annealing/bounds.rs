@@ -4,6 +4,8 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::tuning;
+use crate::budget;
 use crate::learn::general::observations::{Grid, Time};
 
 /// The most multiples of the constants' common step that are listed.
@@ -25,6 +27,7 @@ impl Bounds {
         let is_multiple = |constant: i64, step: i64| constant % step <= i64::from(!grid.is_dense());
         // A boundary that was put down to the wrong event gives a constant that is none, so some may be left over.
         let divides_most = |&step: &i64| {
+            budget::spend(constants.len() / 4);
             3 * constants.iter().filter(|&&constant| constant >= step && is_multiple(constant, step)).count()
                 >= 2 * constants.len()
         };
@@ -67,7 +70,7 @@ impl Bounds {
     /// A bound next to a clock value, or at a known constant.
     pub fn draw(&self, value: Time, rng: &mut ChaCha8Rng) -> Time {
         let constant = match self.constants.choose(rng) {
-            Some(&known) if rng.random_ratio(1, 3) => known,
+            Some(&known) if rng.random_bool(tuning::KNOWN_BOUNDS) => known,
             _ => (self.grid.floor(value) / self.step + rng.random_range(0..2)) * self.step,
         };
         self.at(constant)[rng.random_range(0..2)]

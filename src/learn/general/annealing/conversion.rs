@@ -23,7 +23,7 @@ impl Machine {
         let action = |edge: &Edge| Action {
             output: if edge.output == Output::UNKNOWN { Output::NONE } else { edge.output },
             target: kept.iter().position(|&location| location == edge.label.target).unwrap_or(0) as u8,
-            update: Update::resetting((edge.label.sources[0] != Source::of(0)).into()),
+            update: Update((edge.label.sources[0] != Source::of(0)).into()),
         };
         let row = |edges: &Vec<EdgeId>| {
             let mut edges: Vec<&Edge> = edges.iter().map(|&edge| &hypothesis[edge]).collect();
@@ -39,13 +39,12 @@ impl Machine {
             let first = timeouts.filter(|edge| edge.reads(0)).min_by_key(|edge| edge.timer());
             let timer = first
                 .and_then(|edge| Some(Timer { clock: 0, age: edge.timer()?.1, is_silent: edge.is_silent() }));
-            let timeout = first
-                .map_or(Action { output: Output::NONE, target: 0, update: Update::resetting(1) }, action);
+            let timeout = first.map_or(Action { output: Output::NONE, target: 0, update: Update(1) }, action);
             Location { rows: hypothesis[id].rows.iter().map(row).collect(), timer, timeout }
         };
         let mut machine = Self { clocks: 1, locations: kept.iter().map(location).collect() };
         if machine.has_endless_timeouts() {
-            machine.locations.iter_mut().for_each(|location| location.timeout.update = Update::resetting(1));
+            machine.locations.iter_mut().for_each(|location| location.timeout.update = Update(1));
         }
         machine
     }
@@ -72,13 +71,14 @@ impl Machine {
                 });
             let mut label = Label::resetting(target);
             for clock in (0..self.clocks).filter(|&clock| live[usize::from(action.target)][clock]) {
-                label.sources[clock] = action.update.source(clock).map_or(Source::Now, Source::of);
+                label.sources[clock] =
+                    if action.update.resets(clock) { Source::Now } else { Source::of(clock) };
             }
             label
         };
         let mut open = Vec::new();
         hypothesis[EdgeId::START].label = label(
-            Action { output: empty_word, target: 0, update: Update::resetting(u8::MAX) },
+            Action { output: empty_word, target: 0, update: Update(u8::MAX) },
             &mut hypothesis,
             &mut open,
         );

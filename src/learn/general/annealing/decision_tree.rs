@@ -97,10 +97,6 @@ impl DecisionTree {
             .filter_map(|node| if let Node::Test { clock, .. } = node { Some(clock) } else { None })
     }
 
-    pub fn transfers(&self) -> usize {
-        self.actions().map(|action| action.update.transfers()).sum()
-    }
-
     /// The nodes from the root to the leaf that applies at `now`.
     pub fn path(&self, resets: &Resets, now: Time) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(0), move |&at| match self.0[at] {

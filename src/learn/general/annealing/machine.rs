@@ -7,8 +7,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHasher;
 
-use super::action::{Action, MAX_CLOCKS, Renaming, Resets, SAME_NUMBERS, Update};
+use super::action::{Action, MAX_CLOCKS, Resets, Update};
 use super::decision_tree::DecisionTree;
+use crate::budget;
 use crate::learn::general::observations::{NEVER, Output, Time};
 use crate::time::Letter;
 
@@ -113,9 +114,11 @@ impl Machine {
         &mut self.locations[usize::from(number)]
     }
 
-    /// The timer's deadline, unless that had passed when the location was entered.
+    /// The timer's deadline, unless that had passed when the location was entered. Every step of a machine
+    /// comes through here, so this is where it is charged to the budget.
     #[inline]
     fn due(&self, at: &Configuration, entered: Time) -> (Time, bool) {
+        budget::spend(1);
         let due = |timer: Timer| (at.resets[timer.clock] + timer.age, timer.is_silent);
         self.location(at.location).timer.map(due).filter(|due| due.0 >= entered).unwrap_or((NEVER, false))
     }
@@ -156,9 +159,9 @@ impl Machine {
         Waited { at, due, visited }
     }
 
-    /// Where the machine is after a delay, and a digest of the timeouts that show in it. A delay with very many
-    /// timeouts is cut short.
-    pub fn after_delay(&self, at: &Configuration, since: Time, time: Time) -> (Configuration, FxHasher) {
+    /// Where the machine is after a delay and an event, and a digest of all that it has shown. A delay with very
+    /// many timeouts is cut short.
+    pub fn react(&self, at: &Configuration, since: Time, time: Time, letter: Letter) -> (Configuration, u64) {
         let (mut waited, mut shown) = (self.wait(at, since, time), FxHasher::default());
         for _ in 0..MOST_SILENT_TIMEOUTS {
             if waited.due > time {
@@ -168,30 +171,55 @@ impl Machine {
             (waited.due, timeout.output.0).hash(&mut shown);
             waited = self.wait(&waited.at.after(timeout, waited.due), waited.due, time);
         }
-        (waited.at, shown)
-    }
-
-    /// Where the machine is after a delay and an event, and a digest of all that it has shown.
-    pub fn react(&self, at: &Configuration, since: Time, time: Time, letter: Letter) -> (Configuration, u64) {
-        let (at, mut shown) = self.after_delay(at, since, time);
+        let at = waited.at;
         let action = self.location(at.location).rows[letter.index()].action(&at.resets, time);
         action.output.0.hash(&mut shown);
         (at.after(action, time), shown.finish())
     }
 
-    pub fn is_entered(&self, number: u8) -> bool {
-        let enters = |location: &Location| {
-            let mut actions = location.rows.iter().flat_map(DecisionTree::actions);
-            actions.any(|action| action.target == number) || location.timeout.target == number
-        };
-        number == 0 || self.locations.iter().any(enters)
+    /// For each location and clock, whether a guard or timer may read its value before it is reset.
+    pub fn liveness(&self) -> Vec<[bool; MAX_CLOCKS]> {
+        let mut live = vec![[false; MAX_CLOCKS]; self.locations.len()];
+        loop {
+            let known = live.clone();
+            for (location, live) in self.locations.iter().zip(&mut live) {
+                let tested = location.rows.iter().flat_map(DecisionTree::tested_clocks).map(usize::from);
+                let kept = location.actions().flat_map(|action| {
+                    let read = action.update.apply(known[usize::from(action.target)], false);
+                    (0..MAX_CLOCKS).filter(move |&clock| read[clock])
+                });
+                tested
+                    .chain(location.timer.map(|timer| timer.clock))
+                    .chain(kept)
+                    .for_each(|clock| live[clock] = true);
+            }
+            if live == known {
+                return live;
+            }
+        }
     }
 
-    /// Removes the other locations. An edge that entered one of them becomes a loop.
-    pub fn retain(&mut self, is_kept: impl Fn(usize) -> bool) {
+    /// The machine with a clock fewer. What read that one reads the other.
+    pub fn without_clock(&self, dropped: u8, other: u8) -> Self {
+        let (mut machine, lower) = (self.clone(), (1 << dropped) - 1);
+        let renumbered = |clock: u8| clock - u8::from(clock > dropped);
+        let read = |clock: u8| renumbered(if clock == dropped { other } else { clock });
+        for location in &mut machine.locations {
+            let tested = location.rows.iter_mut().flat_map(DecisionTree::tested_clocks_mut);
+            tested.for_each(|clock| *clock = read(*clock));
+            location.timer.iter_mut().for_each(|timer| timer.clock = read(timer.clock as u8).into());
+            for Action { update: Update(bits), .. } in location.actions_mut() {
+                *bits = (*bits & lower) | (*bits >> 1 & !lower);
+            }
+        }
+        Self { clocks: self.clocks - 1, ..machine }
+    }
+
+    /// The machine without the other locations. An edge that entered one of them becomes a loop.
+    pub fn with_only(&self, is_kept: impl Fn(usize) -> bool) -> Self {
         let kept: Vec<usize> = (0..self.locations.len()).filter(|&at| at == 0 || is_kept(at)).collect();
-        self.locations = kept.iter().map(|&at| self.locations[at].clone()).collect();
-        for (number, location) in self.locations.iter_mut().enumerate() {
+        let mut locations: Vec<Location> = kept.iter().map(|&at| self.locations[at].clone()).collect();
+        for (number, location) in locations.iter_mut().enumerate() {
             if !kept.contains(&location.timeout.target.into()) {
                 location.timer = None;
             }
@@ -199,21 +227,20 @@ impl Machine {
                 action.target = kept.binary_search(&action.target.into()).unwrap_or(number) as u8;
             }
         }
+        Self { clocks: self.clocks, locations }
     }
 
-    /// The machine in which one location's part is played by another, whose clocks have other numbers.
-    pub fn redirected(&self, from: u8, to: u8, renaming: Renaming) -> Self {
+    /// The machine in which one location's part is played by another.
+    pub fn redirected(&self, mut from: u8, mut to: u8) -> Self {
+        budget::spend(self.locations.len() * self.letters());
         let mut machine = self.clone();
-        for action in machine.locations.iter_mut().flat_map(Location::actions_mut) {
-            if action.target == from {
-                (action.target, action.update) = (to, action.update.renamed(SAME_NUMBERS, renaming));
-            }
-        }
+        // The initial location must stay the first.
         if from == 0 {
-            machine.locations[0] = machine.location(to).clone();
-            let actions = machine.locations.iter_mut().flat_map(Location::actions_mut);
-            actions.filter(|action| action.target == to).for_each(|action| action.target = 0);
+            machine.locations[0] = self.location(to).clone();
+            (from, to) = (to, from);
         }
+        let actions = machine.locations.iter_mut().flat_map(Location::actions_mut);
+        actions.filter(|action| action.target == from).for_each(|action| action.target = to);
         machine
     }
 
@@ -221,6 +248,7 @@ impl Machine {
     /// might do so at one instant.
     pub fn has_endless_timeouts(&self) -> bool {
         let next = |&(number, is_reset): &(u8, [bool; MAX_CLOCKS])| {
+            budget::spend(1);
             let Location { timer, timeout, .. } = self.location(number);
             timer.filter(|timer| !is_reset[timer.clock])?;
             Some((timeout.target, timeout.update.apply(is_reset, true)))
@@ -240,7 +268,7 @@ mod tests {
         let phase = |age, target| Location {
             rows: Vec::new(),
             timer: Some(Timer { clock: 0, age, is_silent: true }),
-            timeout: Action { output: Output::NONE, target, update: Update::resetting(1) },
+            timeout: Action { output: Output::NONE, target, update: Update(1) },
         };
         let light = Machine { clocks: 2, locations: vec![phase(30, 1), phase(70, 0)] };
         for (until, location, reset, due) in

@@ -21,21 +21,21 @@ mod decision_tree;
 mod fitting;
 mod machine;
 mod mutations;
-mod novelty;
-mod numbering;
 mod proposals;
-mod resizing;
 mod samples;
 mod sampling;
 mod schedule;
 mod score;
 mod search;
 mod separating;
-mod simplify;
+mod shrinking;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod words;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 
 pub(super) use self::attempts::Effort;
 use self::attempts::{Attempt, Attempts, Start};
@@ -50,52 +50,45 @@ use super::registers::Hypothesis;
 pub(super) struct Annealing {
     search: Search,
     attempts: Attempts,
-    /// Words that have shown refining a boundary or a timeout, until they are fitted.
-    witnesses: Vec<Word>,
+    /// For words and new locations. The search has its own.
+    rng: ChaCha8Rng,
     /// None if another attempt is due.
-    allowance: Option<Allowance>,
+    mending: Option<MendingLimits>,
     /// The last machine that was proposed, and before that the hypothesis that refining has left.
     pub hypothesis: Hypothesis,
 }
 
 /// How far mending may take the machine's cost and the search's work, before another attempt is the better remedy.
 #[derive(Clone, Copy)]
-struct Allowance {
+struct MendingLimits {
     cost: f64,
     work: u64,
 }
 
 impl Annealing {
     pub fn new(knowledge: &Knowledge, effort: Effort, system: &System) -> Self {
-        let witnesses = knowledge.dependencies.iter().map(|known| known.trace.word());
-        let short = witnesses.filter(|word| word.events.len() <= tuning::FITTED_STEPS);
         let bounds = Bounds::new(knowledge.constants.known().iter().copied().collect(), system.grid());
         let (letters, seed) = (knowledge.hypothesis.letters, system.oracle.settings.seed);
         Self {
             search: Search::new(letters, bounds, knowledge.period.is_some(), seed),
             attempts: Attempts::new(knowledge, effort, system.grid()),
-            witnesses: short.take(tuning::MOST_WITNESSES).collect(),
-            allowance: None,
+            rng: ChaCha8Rng::seed_from_u64(!seed),
+            mending: None,
             hypothesis: knowledge.hypothesis.clone(),
         }
-    }
-
-    /// Whether some edge gives one clock the value of another.
-    pub fn has_transfers(&self) -> bool {
-        self.search.machine.has_transfers()
     }
 
     /// Makes `hypothesis` agree with every trace. False if the effort for that is spent.
     pub fn fit(&mut self, system: &mut System) -> Result<bool, Halt> {
         loop {
-            match self.allowance {
+            match self.mending {
                 None => match self.attempts.next(&self.search) {
                     Some(attempt) => self.make(attempt, system)?,
                     None => return Ok(false),
                 },
-                Some(Allowance { cost, work }) => {
-                    if self.search.score.work() > work || !self.mend(system)? || self.search.cost() > cost {
-                        self.allowance = None;
+                Some(MendingLimits { cost, work }) => {
+                    if self.search.score().work() > work || !self.mend() || self.search.cost() > cost {
+                        self.mending = None;
                     } else if self.passes_checks(system)? {
                         return Ok(true);
                     }
@@ -106,12 +99,12 @@ impl Annealing {
 
     /// Cools a machine, which takes the place of the best one if it then costs less.
     fn make(&mut self, attempt: Attempt, system: &mut System) -> Result<(), Halt> {
-        let (search, witnesses) = (&mut self.search, std::mem::take(&mut self.witnesses));
-        search.score.reset_weights(&search.machine);
+        let (search, rng) = (&mut self.search, &mut self.rng);
+        search.reset_weights();
         if !self.attempts.has_succeeded {
-            Sampling { search, system }.add_random_words(witnesses)?;
+            Sampling { search, rng, system }.add_random_words()?;
         }
-        let (best, least, work) = (search.machine.clone(), search.cost(), search.score.work());
+        let (best, least, work) = (search.machine().clone(), search.cost(), search.score().work());
         let (mut machine, temperature) = match attempt.start {
             Start::Given(machine) => (machine, tuning::MILD),
             Start::Random => (Machine::default(), tuning::HOT),
@@ -119,62 +112,52 @@ impl Annealing {
             Start::Hot => (best.clone(), tuning::HOT),
         };
         let clocks = attempt.clocks.min(system.oracle.settings.max_clocks).max(machine.clocks).max(1);
-        machine.grow(attempt.locations, best.letters(), clocks, &mut search.rng);
-        search.adopt(machine);
-        search.cool(temperature, self.attempts.diligence(), system)?;
-        let work = search.score.work() + (search.score.work() - work) * tuning::MENDING_TO_COOLING;
-        search.shrink();
+        machine.grow(attempt.locations, best.letters(), clocks, rng);
+        schedule::cool(search, machine, temperature, self.attempts.work_a_stage(), system)?;
+        let work = search.score().work() + (search.score().work() - work) * tuning::MENDING_TO_COOLING;
+        shrinking::shrink(search);
 
-        let (Machine { locations, clocks }, cost) = (&search.machine, search.cost());
-        let (locations, errors) = (locations.len(), search.score.errors);
+        let (Machine { locations, clocks }, cost) = (search.machine(), search.cost());
+        let (locations, errors) = (locations.len(), search.score().errors);
         tracing::debug!(locations, clocks, errors, cost, least, "annealed a machine");
         if cost > least {
             search.adopt(best);
         }
-        let allowance = Allowance { cost: cost.min(least) * tuning::GROWTH_BY_MENDING, work };
-        self.allowance = self.attempts.is_worth_mending(search).then_some(allowance);
+        let limits = MendingLimits { cost: cost.min(least) * tuning::GROWTH_BY_MENDING, work };
+        self.mending = self.attempts.is_worth_mending(search).then_some(limits);
         Ok(())
     }
 
-    /// Gives the errors more weight and more company with each pass, until there are none. False if some stay.
-    fn mend(&mut self, system: &mut System) -> Result<bool, Halt> {
+    /// Gives the errors more weight with each pass, until there are none. False if some stay.
+    fn mend(&mut self) -> bool {
         let search = &mut self.search;
-        for pass in 0..tuning::PASSES {
-            if search.score.errors == 0 {
-                break;
-            }
-            system.oracle.check_budget()?;
-            if pass % 2 == 1 {
-                Sampling { search, system }.add_words_near_errors()?;
-            }
-            search.repair(tuning::WORK_A_PASS);
-            if search.score.errors > 0 && pass % 3 == 2 {
-                search.try_split();
-            }
-            search.score.weigh_errors();
+        for _ in 0..tuning::PASSES {
+            schedule::repair(search, tuning::WORK_A_PASS);
+            search.weigh_errors();
         }
-        if search.score.errors > 0 {
-            tracing::debug!(errors = search.score.errors, "could not mend a machine");
-            return Ok(false);
+        if search.score().errors > 0 {
+            tracing::debug!(errors = search.score().errors, "could not mend a machine");
+            return false;
         }
-        search.simplify();
+        shrinking::simplify(search);
         self.attempts.has_succeeded = true;
-        Ok(true)
+        true
     }
 
     /// Makes the machine the hypothesis, and tries it on all traces and on some new words.
     fn passes_checks(&mut self, system: &mut System) -> Result<bool, Halt> {
         let empty_word = system.ask(&Word::default())?.last().output;
-        self.hypothesis = self.search.machine.to_hypothesis(system.has_outputs(), empty_word);
-        let (known, mut sampling) = (system.traces().len(), Sampling { search: &mut self.search, system });
+        self.hypothesis = self.search.machine().to_hypothesis(system.has_outputs(), empty_word);
+        let known = system.traces().len();
+        let mut sampling = Sampling { search: &mut self.search, rng: &mut self.rng, system };
         let mut is_refuted = sampling.add_refuting_traces(&self.hypothesis, 0)?;
         if !is_refuted {
             sampling.add_words_for_guesses()?;
-            is_refuted =
-                sampling.search.score.errors > 0 || sampling.add_refuting_traces(&self.hypothesis, known)?;
+            is_refuted = sampling.search.score().errors > 0
+                || sampling.add_refuting_traces(&self.hypothesis, known)?;
         }
         // The score cuts very long series of silent timeouts short. A fault that it cannot see cannot be mended.
-        self.allowance = self.allowance.filter(|_| !is_refuted || self.search.score.errors > 0);
+        self.mending = self.mending.filter(|_| !is_refuted || self.search.score().errors > 0);
         Ok(!is_refuted)
     }
 }

@@ -1,10 +1,10 @@
 //! The steps of the traces that a machine is fitted to.
 
-use std::collections::BTreeMap;
 use std::ops::Deref;
 
 use fixedbitset::FixedBitSet;
 
+use crate::budget::{self, Memory};
 use crate::learn::general::observations::{Output, Time, Trace, Word};
 use crate::time::Letter;
 
@@ -35,6 +35,7 @@ pub(super) struct Samples {
     /// The positions of each letter's samples, and of the timeouts.
     by_letter: Vec<FixedBitSet>,
     timeouts: FixedBitSet,
+    memory: Memory,
 }
 
 impl Deref for Samples {
@@ -66,12 +67,14 @@ impl Samples {
     }
 
     fn push(&mut self, sample: Sample) {
+        budget::spend(1);
         match sample.kind {
             Kind::Letter(letter) => self.by_letter[usize::from(letter)].grow_and_insert(self.all.len()),
             Kind::Timeout => self.timeouts.grow_and_insert(self.all.len()),
             Kind::End => {}
         }
         self.all.push(sample);
+        self.memory.set(self.all.capacity() * (size_of::<Sample>() + 1 + self.by_letter.len() / 8));
     }
 
     /// The first trace, and each other one for which `is_kept` holds.
@@ -97,24 +100,10 @@ impl Samples {
         &self.timeouts
     }
 
-    /// The errors of a machine that always gives each letter's commonest output, and never times out.
-    pub fn trivial_errors(&self) -> usize {
-        let mut counts = BTreeMap::<_, BTreeMap<Output, usize>>::new();
-        for sample in self.iter().filter(|sample| sample.output != Output::UNKNOWN) {
-            *counts.entry(sample.kind).or_default().entry(sample.output).or_default() += 1;
-        }
-        let right = |kind: &Kind, outputs: &BTreeMap<Output, usize>| {
-            outputs.values().copied().max().filter(|_| *kind != Kind::Timeout)
-        };
-        counts
-            .iter()
-            .map(|(kind, outputs)| outputs.values().sum::<usize>() - right(kind, outputs).unwrap_or(0))
-            .sum()
-    }
-
     /// The word that ends with this sample.
     pub fn word_until(&self, index: usize) -> Word {
         let first = self[..index].iter().rposition(|sample| sample.is_last).map_or(0, |last| last + 1);
+        budget::spend(index - first);
         let event = |sample: &Sample| match sample.kind {
             Kind::Letter(letter) => Some((sample.time, Letter::at(letter.into()))),
             Kind::Timeout | Kind::End => None,

@@ -2,42 +2,39 @@
 
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
 
 use super::search::Search;
 use super::separating::Separating;
-use super::tuning;
 use super::words::Words;
+use super::{mutations, tuning};
+use crate::budget::Memory;
 use crate::learn::general::observations::{Halt, System, Trace, Word};
 use crate::learn::general::registers::Hypothesis;
 
+/// What an event takes while its word is being asked, in all the forms that the word then has.
+const BYTES_AN_EVENT: usize = 192;
+
 pub(super) struct Sampling<'a, 's, 'o> {
     pub search: &'a mut Search,
+    pub rng: &'a mut ChaCha8Rng,
     pub system: &'a mut System<'s, 'o>,
 }
 
 impl Sampling<'_, '_, '_> {
-    /// Adds the words for an attempt, together with these.
-    pub fn add_random_words(&mut self, others: Vec<Word>) -> Result<(), Halt> {
-        let usual = tuning::RANDOM_WORDS[usize::from(!self.search.score.samples.is_empty())];
-        let count = usual.max(usual * self.search.machine.letters() / tuning::USUAL_LETTERS);
-        let edges = self.search.score.samples_by_edge(&self.search.machine);
-        let mut source = Words::new(self.search);
+    /// Adds the words for an attempt.
+    pub fn add_random_words(&mut self) -> Result<(), Halt> {
+        let (machine, score) = (self.search.machine(), self.search.score());
+        let usual = tuning::RANDOM_WORDS[usize::from(!score.samples.is_empty())];
+        let count = usual.max(usual * machine.letters() / tuning::USUAL_LETTERS);
+        let (edges, mut source) = (score.samples_by_edge(machine), Words::new(self.search, self.rng));
         let draw = |_| match edges.choose(source.rng).filter(|_| source.rng.random_bool(tuning::ROUTED_WORDS))
         {
             Some(samples) => source.near_one_of(samples),
             None => source.random(self.system),
         };
-        let words: Vec<Word> = (0..count).map(draw).chain(others).collect();
-        self.add_words(&words)
-    }
-
-    /// One wrong sample is too easily explained by an exception, so it is given company.
-    pub fn add_words_near_errors(&mut self) -> Result<(), Halt> {
-        let errors = self.search.score.first_errors();
-        let mut source = Words::new(self.search);
-        let count = tuning::WORDS_NEAR_ERRORS.min(4 * errors.len());
-        let words: Vec<Word> = (0..count).map(|_| source.near_one_of(&errors)).collect();
-        self.add_words(&words)
+        let words = (0..count).map(draw).collect();
+        self.add_words(words)
     }
 
     /// Adds some traces that refute the hypothesis, from this one on, with words near each. False if none does.
@@ -49,64 +46,47 @@ impl Sampling<'_, '_, '_> {
         if wrong.is_empty() {
             return Ok(false);
         }
-        let mut source = Words::new(self.search);
+        let mut source = Words::new(self.search, self.rng);
         let words = wrong.iter().flat_map(|trace| std::iter::repeat_n(trace.word(), tuning::NEIGHBOURS));
-        let words: Vec<Word> = words.map(|word| source.neighbour(&word)).collect();
-        wrong.iter().for_each(|trace| self.search.score.samples.add(trace, usize::MAX));
-        self.add_words(&words)?;
+        let words = words.map(|word| source.neighbour(&word)).collect();
+        self.search.add(wrong.iter().map(|trace| (trace, usize::MAX)));
+        self.add_words(words)?;
         Ok(true)
     }
 
     /// Tries the parts of a machine without errors that its samples leave open, until an error shows.
     pub fn add_words_for_guesses(&mut self) -> Result<(), Halt> {
-        let mut mutations = self.search.machine.mutations(self.search.bounds.grid);
-        mutations.shuffle(&mut self.search.rng);
-        while !mutations.is_empty() && self.search.score.errors == 0 {
-            self.system.oracle.check_budget()?;
-            let (mut separating, mut words) = (Separating::new(self.search), Vec::new());
-            while words.len() < tuning::MUTANTS_AT_ONCE
-                && let Some(mutation) = mutations.pop()
-            {
-                words.extend(separating.word_for(mutation));
-            }
-            self.add_words(&words)?;
+        let (mut mutations, _memory) = mutations::smallest(self.search.machine(), self.search.bounds().grid);
+        mutations.shuffle(self.rng);
+        while !mutations.is_empty() && self.search.score().errors == 0 {
+            let mut separating = Separating::new(Words::new(self.search, self.rng));
+            let words =
+                std::iter::from_fn(|| mutations.pop()).filter_map(|mutation| separating.word_for(mutation));
+            let words = words.take(tuning::MUTANTS_AT_ONCE).collect();
+            self.add_words(words)?;
         }
-        if self.search.score.errors == 0 { self.add_words_for_rare_edges() } else { Ok(()) }
+        Ok(())
     }
 
-    /// An edge that few samples have taken may lack a guard.
-    fn add_words_for_rare_edges(&mut self) -> Result<(), Halt> {
-        let Search { machine, score, rng, .. } = self.search;
-        let mut edges = score.samples_by_edge(machine);
-        edges.retain(|samples| samples.len() < tuning::RARE_SAMPLES);
-        edges.sort_by_cached_key(|samples| samples.len() + rng.random_range(0..tuning::RARE_SAMPLES));
-        let mut source = Words::new(self.search);
-        let words: Vec<Word> =
-            edges.iter().take(tuning::RARE_EDGES).map(|samples| source.near_one_of(samples)).collect();
-        self.add_words(&words)
-    }
-
-    fn add_words(&mut self, words: &[Word]) -> Result<(), Halt> {
-        if words.is_empty() {
-            return Ok(());
-        }
-        let within_bounds = |word: &Word| self.system.truncated(self.system.shortened(word));
-        let words = &words.iter().map(within_bounds).collect::<Vec<_>>();
+    fn add_words(&mut self, words: Vec<Word>) -> Result<(), Halt> {
+        let within_bounds = |word: Word| self.system.truncated(self.system.shortened(&word));
+        let words: Vec<Word> = words.into_iter().map(within_bounds).collect();
+        let mut memory = Memory::of(words.iter().map(|word| word.events.len() * BYTES_AN_EVENT).sum());
         // A wrong verdict at the end of a long word does not tell which of its steps is to blame.
         if !self.system.shows_each_event() {
-            let prefixes =
-                words.iter().flat_map(|word| (1..word.events.len()).map(|length| &word.events[..length]));
-            let prefixes: Vec<Word> =
-                prefixes.map(|events| Word { events: events.to_vec(), end: None }).collect();
+            let mut prefixes = Vec::new();
+            for Word { events, .. } in &words {
+                for length in events.len().saturating_sub(tuning::MOST_PREFIXES).max(1)..events.len() {
+                    memory.add(length * BYTES_AN_EVENT);
+                    prefixes.push(Word { events: events[..length].to_vec(), end: None });
+                }
+            }
             self.system.ask_all(&prefixes)?;
         }
-        for (trace, word) in self.system.ask_all(words)?.iter().zip(words) {
-            let last_event = trace.steps.iter().rposition(|step| step.letter.is_some()).unwrap_or(0);
-            let steps =
-                (last_event + 1 + tuning::FINAL_TIMEOUTS).min(tuning::FITTED_STEPS + 2 * word.events.len());
-            self.search.score.samples.add(trace, steps);
-        }
-        self.search.score.recount(&self.search.machine);
+        let traces = self.system.ask_all(&words)?;
+        memory.add(traces.iter().map(|trace| size_of_val(&trace.steps[..])).sum());
+        let steps = words.iter().map(|word| tuning::FITTED_STEPS + 2 * word.events.len());
+        self.search.add(traces.iter().zip(steps));
         Ok(())
     }
 }

@@ -9,7 +9,6 @@ use rand::seq::IndexedRandom;
 use super::decision_tree::Node;
 use super::machine::{Configuration, Machine};
 use super::mutations::Mutation;
-use super::search::Search;
 use super::tuning;
 use super::words::Words;
 use crate::learn::general::observations::{NEVER, Time, Word};
@@ -52,29 +51,30 @@ pub(super) struct Separating<'a> {
 }
 
 impl<'a> Separating<'a> {
-    pub fn new(search: &'a mut Search) -> Self {
-        Self { mutant: search.machine.clone(), words: Words::new(search) }
+    pub fn new(words: Words<'a>) -> Self {
+        Self { mutant: words.machine.clone(), words }
     }
 
     /// A word on which the mutant differs from the machine. None if a sample is one, or if none is found.
-    pub fn word_for(&mut self, mutation: Mutation) -> Option<Word> {
-        let ((location, part), undo) = (mutation.place(), mutation.apply(&mut self.mutant));
-        let is_open =
-            !self.mutant.has_endless_timeouts() && !self.words.score.refutes(&self.mutant, location, part);
-        let samples = if is_open { self.samples_at(mutation) } else { Vec::new() };
+    pub fn word_for(&mut self, mut mutation: Mutation) -> Option<Word> {
+        let (location, part) = mutation.place(&self.mutant);
+        let is_open = mutation.apply(&mut self.mutant)
+            && !self.mutant.has_endless_timeouts()
+            && self.words.score.growth_with(&self.mutant, location, part, 0).is_some();
+        let samples = if is_open { self.samples_at(&mutation) } else { Vec::new() };
         let word = (0..tuning::SEPARATING_ROUTES).find_map(|_| {
             let &index = samples.choose(self.words.rng)?;
             self.word_through(index)
         });
-        undo.apply(&mut self.mutant);
+        mutation.apply(&mut self.mutant);
         word
     }
 
     /// The samples that pass the mutated node, or else those that come nearest to it.
-    fn samples_at(&self, mutation: Mutation) -> Vec<usize> {
-        let (Words { machine, score, .. }, (location, part)) = (&self.words, mutation.place());
+    fn samples_at(&self, mutation: &Mutation) -> Vec<usize> {
+        let (Words { machine, score, .. }, (location, part)) = (&self.words, mutation.place(&self.mutant));
         let all: Vec<usize> = score.affected(location, part).collect();
-        let Mutation::Node { letter, position, .. } = mutation else { return all };
+        let Mutation::Node { letter, position, .. } = *mutation else { return all };
         let passes = |&index: &usize| {
             let (at, time) = (score.arrival(machine, index), score.samples[index].time);
             machine.row(location, letter).path(&at.resets, time).any(|node| node == position)
@@ -124,8 +124,8 @@ fn critical_event(
         Some(&Node::Test { clock, bound, .. }) => {
             at.resets[usize::from(clock)] + bound + rng.random_range(0..2)
         }
-        _ if rng.random_ratio(1, 3) => machine.wait(at, pair.now, pair.now).due,
-        _ if rng.random_ratio(1, 4) => pair.now,
+        _ if rng.random_bool(tuning::SEPARATING_AIMS[0]) => machine.wait(at, pair.now, pair.now).due,
+        _ if rng.random_bool(tuning::SEPARATING_AIMS[1]) => pair.now,
         _ => NEVER,
     };
     let time = if (pair.now..NEVER).contains(&aim) { aim } else { pair.now + bounds.draw_delay(false, rng) };

@@ -6,9 +6,12 @@ use rand_chacha::ChaCha8Rng;
 
 use super::bounds::Bounds;
 use super::machine::{Configuration, Machine};
+use super::mutations;
 use super::score::Score;
 use super::search::Search;
 use super::separating::Separating;
+use super::words::Words;
+use crate::budget::{self, Exhausted};
 use crate::learn::general::observations::{Grid, Output, Step, Trace};
 use crate::time::Letter;
 
@@ -24,15 +27,15 @@ fn random_trace(rng: &mut ChaCha8Rng) -> Trace {
     Trace { quiet: Some(steps[8].time + 3), steps }
 }
 
-/// A search that has run for long enough to have guards, timers and transfers.
+/// A search that has run for long enough to have guards and timers.
 fn search(seed: u64) -> Search {
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
     let mut search = Search::new(LETTERS, Bounds::new(vec![3, 6], Grid::new(true)), true, seed);
-    (0..40).for_each(|_| search.score.samples.add(&random_trace(rng), usize::MAX));
+    let traces: Vec<Trace> = (0..40).map(|_| random_trace(rng)).collect();
+    search.add(traces.iter().map(|trace| (trace, usize::MAX)));
     let mut machine = Machine::default();
     machine.grow(5, LETTERS, 3, rng);
     search.adopt(machine);
-    search.tries_transfers = true;
     search.run(40_000, 1.0);
     search
 }
@@ -51,8 +54,8 @@ fn shown(machine: &Machine, events: &[(i64, Letter)]) -> Vec<u64> {
 #[test]
 fn the_running_score_is_the_one_that_a_recount_gives() {
     for seed in 0..10 {
-        let Search { machine, score, .. } = search(seed);
-        let fresh = Score::new(score.samples.clone(), &machine);
+        let search = search(seed);
+        let (score, fresh) = (search.score(), Score::new(search.score().samples.clone(), search.machine()));
         let near_errors = |score: &Score| {
             (0..score.samples.len()).filter(|&at| score.is_near_error(at)).collect::<Vec<_>>()
         };
@@ -60,43 +63,38 @@ fn the_running_score_is_the_one_that_a_recount_gives() {
         assert_eq!(score.errors, fresh.errors, "seed {seed}");
         assert!(score.before == fresh.before, "seed {seed}");
         assert_eq!(score.visits_by_location(), fresh.visits_by_location(), "seed {seed}");
-        assert_eq!(near_errors(&score), near_errors(&fresh), "seed {seed}");
+        assert_eq!(near_errors(score), near_errors(&fresh), "seed {seed}");
     }
 }
 
 #[test]
-fn renumbering_clocks_changes_no_behaviour() {
-    let mut with_transfers = 0;
-    for seed in 0..10 {
-        let Search { machine, mut rng, .. } = search(seed);
-        let mut renumbered = machine.clone();
-        renumbered.renumber_clocks(|_| true);
-        with_transfers += usize::from(machine.has_transfers());
+fn the_budget_stops_an_endless_search_and_too_many_samples() {
+    let cancelled =
+        budget::within(u64::MAX, &|| Err("cancelled".into()), || search(0).run(u64::MAX / 2, 1.0));
+    assert!(matches!(cancelled, Err(Exhausted::Interrupted(_))));
 
-        for events in (0..50).map(|_| random_trace(&mut rng).word().events) {
-            assert_eq!(shown(&machine, &events), shown(&renumbered, &events), "seed {seed}");
-        }
-    }
-    assert!(with_transfers > 0);
+    let trace = random_trace(&mut ChaCha8Rng::seed_from_u64(0));
+    let add = |traces| search(0).add(std::iter::repeat_n((&trace, usize::MAX), traces));
+    assert!(budget::within(1 << 20, &|| Ok(()), || add(10)).is_ok());
+    assert!(matches!(budget::within(1 << 20, &|| Ok(()), || add(usize::MAX)), Err(Exhausted::Memory)));
 }
 
 #[test]
 fn a_separating_word_tells_the_mutant_from_the_machine() {
     let mut words = 0;
     for seed in 0..4 {
-        let mut search = search(seed);
-        let machine = search.machine.clone();
-        let mutations = machine.mutations(search.bounds.grid);
-        let mutations: Vec<_> = mutations.sample(&mut search.rng, 60).copied().collect();
-        let mut separating = Separating::new(&mut search);
-        for (mutation, word) in
-            mutations.into_iter().filter_map(|mutation| Some((mutation, separating.word_for(mutation)?)))
-        {
+        let (search, rng) = (search(seed), &mut ChaCha8Rng::seed_from_u64(seed));
+        let machine = search.machine();
+        let mutations: Vec<_> =
+            mutations::smallest(machine, search.bounds().grid).0.sample(rng, 60).cloned().collect();
+        let mut separating = Separating::new(Words::new(&search, rng));
+        for mut mutation in mutations {
+            let Some(word) = separating.word_for(mutation.clone()) else { continue };
             let mut mutant = machine.clone();
             mutation.apply(&mut mutant);
             words += 1;
 
-            assert_ne!(shown(&machine, &word.events), shown(&mutant, &word.events), "seed {seed}");
+            assert_ne!(shown(machine, &word.events), shown(&mutant, &word.events), "seed {seed}");
         }
     }
     assert!(words > 10, "only {words} words");

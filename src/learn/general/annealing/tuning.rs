@@ -17,21 +17,23 @@ pub(super) const HOPELESS: f64 = 0.1;
 /// The attempts after the opening: while no machine is near, with brief and with full effort, and once one is.
 pub(super) const MOST_FAR_ATTEMPTS: [usize; 2] = [2, 10];
 pub(super) const MOST_NEAR_ATTEMPTS: usize = 30;
-/// What each attempt of the two kinds adds to the diligence of the later ones.
-pub(super) const MORE_DILIGENCE: [f64; 2] = [1.0, 0.25];
-pub(super) const MOST_DILIGENCE: f64 = 5.0;
+/// What each attempt of the two kinds adds to the work of the later ones, and the most that this comes to, as
+/// multiples of the usual work.
+pub(super) const MORE_WORK: [f64; 2] = [1.0, 0.25];
+pub(super) const MOST_WORK_FACTOR: f64 = 5.0;
 /// No attempt is begun after this many steps, which take about a minute.
 pub(super) const MOST_WORK: u64 = 1_000_000_000;
 
 // Cooling and mending
 
 /// The temperature, in errors, at which cooling begins: for a machine like the hypothesis, for one that is nearly
-/// right, and for any other. They hold where a machine with one location makes [`USUAL_TRIVIAL_ERRORS`], and
-/// grow with the square root of those.
+/// right, and for any other. They hold for [`USUAL_SAMPLES`], and grow with the square root of the samples from
+/// [`FEW_SAMPLES`] on.
 pub(super) const MILD: f64 = 3.0;
 pub(super) const WARM: f64 = 7.0;
 pub(super) const HOT: f64 = 12.0;
-pub(super) const USUAL_TRIVIAL_ERRORS: f64 = 1800.0;
+pub(super) const USUAL_SAMPLES: f64 = 3600.0;
+pub(super) const FEW_SAMPLES: usize = 360;
 /// The temperature at which it ends.
 pub(super) const COLD: f64 = 1.0;
 /// Its stages, the last so many of which use all the samples. The others use about [`SAMPLES_WHILE_HOT`].
@@ -41,10 +43,10 @@ pub(super) const SAMPLES_WHILE_HOT: usize = 7000;
 pub(super) const REPETITIONS: (usize, f64) = (4, 0.05);
 /// The temperatures of a repair, each for an equal part of its work.
 pub(super) const REPAIR: [f64; 8] = [1.5, 1.5, 1.5, 0.6, 0.6, 0.6, 0.6, 0.0];
-/// The work, in steps, of one stage, of one pass of mending, and of the repair after a change in size.
+/// The work, in steps, of one stage, of one pass of mending, and of the repair after shrinking.
 pub(super) const WORK_A_STAGE: f64 = 400_000.0;
 pub(super) const WORK_A_PASS: f64 = 500_000.0;
-pub(super) const WORK_A_RESIZING: f64 = 200_000.0;
+pub(super) const WORK_A_SHRINKING: f64 = 200_000.0;
 /// Those hold for this product of samples, locations and letters, and grow with its square root.
 pub(super) const USUAL_SIZE: f64 = 90_000.0;
 /// The passes of mending that a machine is given in a row.
@@ -55,22 +57,13 @@ pub(super) const GROWTH_BY_MENDING: f64 = 1.5;
 
 // Prices, in errors
 
-/// When two machines are compared, these are the prices of an edge, of a clock, and of having any transfer. A
-/// model has no transfers, so a single one may multiply its locations.
+/// When two machines are compared, these are the prices of an edge and of a clock.
 pub(super) const PRICE_OF_AN_EDGE: f64 = 2.5;
 pub(super) const PRICE_OF_A_CLOCK: f64 = 10.0;
-pub(super) const PRICE_OF_TRANSFERS: f64 = 12.0;
-/// Each transfer also counts as this share of a test or an edge.
-pub(super) const SIZE_OF_A_TRANSFER: f64 = 0.6;
 
 /// How many errors a test or a timer must save to be worth having.
 pub(super) fn price_of_a_test(temperature: f64) -> f64 {
     2.0 + 1.1 * temperature
-}
-
-/// How many errors each edge of a location must save, for the location not to be merged with another at once.
-pub(super) fn price_of_a_merged_edge(temperature: f64) -> f64 {
-    1.2 + 1.2 * temperature
 }
 
 /// A merger is worth a repair if it makes so many samples wrong, and this share of the location's.
@@ -88,12 +81,36 @@ pub(super) const STEP_BACK: f64 = 0.7;
 /// The shares of changes that copy a location, and that fit a decision tree anew.
 pub(super) const COPIES: f64 = 0.0005;
 pub(super) const FITTED_TREES: f64 = 0.04;
+/// A copy may replace a location that has at most this share of the samples, since little is lost with it.
+pub(super) const SPARE_VISITS: f64 = 0.01;
 /// The shares of changes that concern a silent timeout: where nothing suggests one, and where something does.
 pub(super) const SILENT_TIMEOUTS: [f64; 2] = [0.01, 0.1];
 /// The shares of changes that concern the timer, at a timeout and at a letter.
 pub(super) const TIMERS: [f64; 2] = [0.3, 0.02];
-/// The share of changes to an action that may bring a transfer.
-pub(super) const TRANSFERS: f64 = 0.35;
+/// The chances, in turn, that a change to a tree adds, removes or moves a test. The others change an action, which
+/// has the most values to try.
+pub(super) const NEW_TESTS: f64 = 0.27;
+pub(super) const REMOVED_TESTS: f64 = 0.125;
+pub(super) const MOVED_TESTS: f64 = 0.29;
+/// Most new tests go to a leaf, where they disturb the fewest samples.
+pub(super) const TESTS_AT_LEAVES: f64 = 0.8;
+/// A test that moves to another clock mostly keeps its bound, which was found while the two clocks agreed.
+pub(super) const KEPT_BOUNDS: f64 = 0.8;
+/// Systems use few constants, so this share of new bounds are known ones.
+pub(super) const KNOWN_BOUNDS: f64 = 0.33;
+/// An action with a wrong output takes the right one only this often, since the fault may lie before it.
+pub(super) const SEEN_OUTPUTS: f64 = 0.3;
+/// The chance of another target, and those of other resets with and without one. A target often fits only with both.
+pub(super) const NEW_TARGETS: f64 = 0.625;
+pub(super) const NEW_RESETS: [f64; 2] = [0.6, 0.67];
+/// A silent timeout may be half right. These are the chances that a change leaves its age, that it then removes the
+/// timer, and that it otherwise leaves the action.
+pub(super) const SAME_AGES: f64 = 0.5;
+pub(super) const REMOVED_TIMERS: f64 = 0.33;
+pub(super) const SAME_ACTIONS: f64 = 0.33;
+/// Many silent timeouts stay where they are, and most restart their clock.
+pub(super) const SILENT_LOOPS: f64 = 0.25;
+pub(super) const RESTARTED_TIMERS: f64 = 0.67;
 /// The share of changes to a timeout for which the best action is searched.
 pub(super) const SEARCHED_TIMEOUTS: f64 = 0.1;
 /// The chances that a change is tried on all samples although it does nothing for its own, or harms it.
@@ -101,9 +118,10 @@ pub(super) const NEUTRAL_CHANGES: f64 = 0.7;
 pub(super) const HARMFUL_CHANGES: f64 = 0.03;
 /// The share of trees that are fitted although no error promises to go.
 pub(super) const UNPROMISING_TREES: f64 = 0.15;
-/// The new actions that a fitted tree may use, and the further samples near an error that they are chosen by.
+/// The new actions that a fitted tree may use.
 pub(super) const NEW_ACTIONS: usize = 2;
-pub(super) const SUSPECTS: usize = 3;
+/// The price of a test is multiplied by one of these, so that fitting does not always give the same tree.
+pub(super) const FITTED_PRICES: std::ops::Range<f64> = 0.6..1.2;
 /// A sample is near an error that comes at most so many samples after it.
 pub(super) const NEAR_ERROR: usize = 3;
 /// An action is judged by so many samples after it, or until it has made so many more errors.
@@ -116,41 +134,36 @@ pub(super) const RANDOM_WORDS: [usize; 2] = [170, 50];
 pub(super) const ROUTED_WORDS: f64 = 0.3;
 /// With more letters than this, there are more words in proportion.
 pub(super) const USUAL_LETTERS: usize = 4;
-/// The events of a random word, and those that are added to a word near a given one and to a separating word.
-pub(super) const RANDOM_EVENTS: usize = 12;
+/// The share of random words with outputs that begin as a known trace does, and the most steps that they follow it.
+pub(super) const KNOWN_STARTS: f64 = 0.2;
+pub(super) const KNOWN_STEPS: usize = 10;
+/// The events of a random word. With verdicts they are fewer, since most words are soon rejected for good.
+pub(super) const RANDOM_EVENTS: [usize; 2] = [4, 12];
+/// The events that are added to a word near a given one, and to a separating word.
 pub(super) const FURTHER_EVENTS: [usize; 2] = [8, 4];
-/// Each event is the most novel of so many. That its edge is rare counts so many times as much as a circumstance.
-pub(super) const DRAWS_AN_EVENT: usize = 10;
-pub(super) const NOVELTY_OF_AN_EDGE: f64 = 20.0;
-/// A word may end at an edge that has been taken so many times as often as the median edge.
-pub(super) const COMMON_EDGE: f64 = 3.0;
 /// The shares of words whose delays are round, and of words whose events often come in bursts.
 pub(super) const ROUND_WORDS: f64 = 0.4;
 pub(super) const BURSTY_WORDS: f64 = 0.3;
-/// The shares of events that follow at once in such a word, that aim at a guard, and that aim at a timeout.
+/// The shares of events that follow at once in such a word, and that aim at a guard.
 pub(super) const EVENTS_IN_BURSTS: f64 = 0.6;
 pub(super) const EVENTS_AT_GUARDS: f64 = 0.4;
-pub(super) const EVENTS_AT_TIMEOUTS: f64 = 0.2;
 /// The share of delays that are the shortest of three. After long ones, all clocks are past their bounds.
 pub(super) const SHORT_DELAYS: f64 = 0.7;
-/// A word near a given one has fewer than so many delays changed, and so many tries to end in the same way.
-pub(super) const RETIMING: (u32, usize) = (4, 8);
-/// Of a trace, so many steps are fitted and two more for each event, and so many timeouts after the last event.
+/// A word near a given one has fewer than so many delays changed.
+pub(super) const RETIMED_DELAYS: u32 = 4;
+/// Of a trace, so many steps are fitted and two more for each event.
 pub(super) const FITTED_STEPS: usize = 14;
-pub(super) const FINAL_TIMEOUTS: usize = 2;
-/// The most words that are taken over from refining.
-pub(super) const MOST_WITNESSES: usize = 100;
+/// Only the longest so many prefixes of a word are asked, since all of them take the square of its length.
+pub(super) const MOST_PREFIXES: usize = 64;
 /// The traces that are added at once if the machine gets them wrong, and the words asked around each.
 pub(super) const NEW_TRACES: usize = 4;
 pub(super) const NEIGHBOURS: usize = 3;
-/// The words that are asked near errors in a pass of mending.
-pub(super) const WORDS_NEAR_ERRORS: usize = 6;
-/// An edge with fewer samples than this is rare, and so many rare edges get a word at once.
-pub(super) const RARE_SAMPLES: usize = 12;
-pub(super) const RARE_EDGES: usize = 10;
 /// The mutants that are tried at once. Each gets so many routes, with so many events after each, and every event
 /// is the best of so many.
 pub(super) const MUTANTS_AT_ONCE: usize = 24;
 pub(super) const SEPARATING_ROUTES: usize = 24;
 pub(super) const SEPARATING_EVENTS: usize = 6;
 pub(super) const SEPARATING_DRAWS: usize = 6;
+/// Where such an event is aimed at no bound, the chances that it comes at a timeout, and else at once. Two machines
+/// often differ only there.
+pub(super) const SEPARATING_AIMS: [f64; 2] = [0.33, 0.25];

@@ -7,38 +7,37 @@ use rand_chacha::ChaCha8Rng;
 use super::bounds::Bounds;
 use super::decision_tree::Node;
 use super::machine::{Configuration, Machine};
-use super::novelty::Novelty;
 use super::score::Score;
 use super::search::Search;
 use super::tuning;
-use crate::learn::general::observations::{NEVER, Output, System, Time, Word};
+use crate::learn::general::observations::{Output, System, Time, Word};
 use crate::time::Letter;
 
 pub(super) struct Words<'a> {
     pub rng: &'a mut ChaCha8Rng,
     pub bounds: &'a Bounds,
-    /// Events are aimed at its guards and at its rare edges.
+    /// Events are aimed at its guards.
     pub machine: &'a Machine,
     pub score: &'a Score,
-    novelty: Novelty<'a>,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(Search { machine, score, rng, bounds, .. }: &'a mut Search) -> Self {
-        Self { novelty: Novelty::new(machine, score, bounds), rng, bounds, machine, score }
+    pub fn new(search: &'a Search, rng: &'a mut ChaCha8Rng) -> Self {
+        Self { rng, bounds: search.bounds(), machine: search.machine(), score: search.score() }
     }
 
     /// Random events, now and then after the start of a known trace, which may lead somewhere rare.
     pub fn random(&mut self, system: &System) -> Word {
         let trace = &system.traces()[self.rng.random_range(0..system.traces().len())];
         // With verdicts, random events from the start would mostly be rejected for good.
+        let start = &trace.steps[..trace.steps.len().min(tuning::KNOWN_STEPS)];
         let steps = match system.has_outputs() {
-            true if self.rng.random_bool(0.8) => 0,
-            true => self.rng.random_range(0..trace.steps.len()),
-            false => trace.steps.iter().take(10).rposition(|step| step.output == Output::ACCEPT).unwrap_or(0),
+            true if self.rng.random_bool(tuning::KNOWN_STARTS) => self.rng.random_range(0..trace.steps.len()),
+            true => 0,
+            false => start.iter().rposition(|step| step.output == Output::ACCEPT).unwrap_or(0),
         };
-        let events = if system.has_outputs() { tuning::RANDOM_EVENTS } else { tuning::RANDOM_EVENTS / 3 };
-        self.extended(trace.prefix(1 + steps.min(9)).word(), events)
+        let events = tuning::RANDOM_EVENTS[usize::from(system.has_outputs())];
+        self.extended(trace.prefix(start.len().min(1 + steps)).word(), events)
     }
 
     /// A word near a short one that leads to one of these samples.
@@ -54,34 +53,11 @@ impl<'a> Words<'a> {
         self.extended(retimed, tuning::FURTHER_EVENTS[0])
     }
 
-    /// Where the machine is after each event of a word.
-    fn route(&self, word: &Word) -> Vec<Configuration> {
-        let step = |(at, since): &mut (Configuration, Time), &(time, letter): &(Time, Letter)| {
-            (*at, *since) = (self.machine.react(at, *since, time, letter).0, time);
-            Some(*at)
-        };
-        word.events.iter().scan((Configuration::START, 0), step).collect()
-    }
-
-    /// The word with some of its delays changed. If possible, it still passes the same two locations before its
-    /// last event.
+    /// The word with some of its delays changed.
     pub fn retimed(&mut self, word: &Word) -> Word {
-        let approach = |route: Vec<Configuration>| -> Vec<u8> {
-            route.iter().rev().skip(1).take(2).map(|at| at.location).collect()
-        };
-        let wanted = approach(self.route(word));
-        for _ in 1..tuning::RETIMING.1 {
-            let shifted = self.shifted(word);
-            if approach(self.route(&shifted)) == wanted {
-                return shifted;
-            }
-        }
-        self.shifted(word)
-    }
-
-    fn shifted(&mut self, word: &Word) -> Word {
         let (mut times, mut shift) = (word.times(), 0);
-        let (changes, inputs) = (f64::from(self.rng.random_range(0..tuning::RETIMING.0)), times.len() as f64);
+        let (changes, inputs) =
+            (f64::from(self.rng.random_range(0..tuning::RETIMED_DELAYS)), times.len() as f64);
         let is_round = self.rng.random();
         for input in 1..times.len() {
             if self.rng.random_bool((changes / inputs).min(1.0)) {
@@ -93,59 +69,35 @@ impl<'a> Words<'a> {
         word.at(&times)
     }
 
-    /// The word with up to so many more events, each of which is the most novel of some random ones.
+    /// The word with so many more events.
     pub fn extended(&mut self, mut word: Word, events: usize) -> Word {
-        let mut at = self.route(&word).pop().unwrap_or(Configuration::START);
-        let (mut entered, mut previous) = (word.events.last().map_or(0, |event| event.0), None);
+        let (mut at, mut entered) = (Configuration::START, 0);
+        for &(time, letter) in &word.events {
+            (at, entered) = (self.machine.react(&at, entered, time, letter).0, time);
+        }
         // Only round delays make a clock show a constant exactly, which tells `x < c` from `x ≤ c`.
         let (is_round, mut now) =
             (self.rng.random_bool(tuning::ROUND_WORDS), word.end.take().unwrap_or(entered));
         // Rate limiters and counters show nothing unless several events come close together.
         let bursts = if self.rng.random_bool(tuning::BURSTY_WORDS) { tuning::EVENTS_IN_BURSTS } else { 0.0 };
-        // A machine that has been fitted to nothing is no guide.
-        let is_guided = !self.score.samples.is_empty();
         for _ in 0..events {
-            let draw = |_| {
-                let letter = Letter::at(self.rng.random_range(0..self.machine.letters()));
-                let aimed = self
-                    .next_to_guard(&at, letter)
-                    .filter(|&time| time >= now && self.rng.random_bool(tuning::EVENTS_AT_GUARDS));
-                let time = match self.rng.random_bool(bursts) {
-                    true => now + if is_round { 0 } else { self.bounds.grid.nudge(word.events.len()) },
-                    false => aimed.unwrap_or_else(|| self.later(&at, entered, now, is_round)),
-                };
-                let waited = self.machine.after_delay(&at, entered, time).0;
-                let passage = self.novelty.passage(&waited, letter.index() as u16, time, previous);
-                (self.novelty.of(&passage), passage, time, letter)
+            let letter = Letter::at(self.rng.random_range(0..self.machine.letters()));
+            now = match self.next_to_guard(&at, letter) {
+                _ if self.rng.random_bool(bursts) => {
+                    now + if is_round { 0 } else { self.bounds.grid.nudge(word.events.len()) }
+                }
+                Some(aimed) if aimed >= now && self.rng.random_bool(tuning::EVENTS_AT_GUARDS) => aimed,
+                _ => now + self.delay(is_round),
             };
-            let draws = (0..if is_guided { tuning::DRAWS_AN_EVENT } else { 1 }).map(draw);
-            let Some((_, passage, time, letter)) = draws.max_by(|one, other| one.0.total_cmp(&other.0))
-            else {
-                break;
-            };
-            self.novelty.count(&passage);
-            word.events.push((time, letter));
-            at = self.machine.react(&at, entered, time, letter).0;
-            (entered, now, previous) = (time, time, Some(passage));
-            if is_guided && self.rng.random::<f64>() * self.novelty.commonness(&passage) > tuning::COMMON_EDGE
-            {
-                break;
-            }
+            word.events.push((now, letter));
+            (at, entered) = (self.machine.react(&at, entered, now, letter).0, now);
         }
         word
     }
 
-    /// A random later time. Where a timer runs, it is sometimes several delays away, and next to a timeout.
-    fn later(&mut self, at: &Configuration, entered: Time, now: Time, is_round: bool) -> Time {
+    fn delay(&mut self, is_round: bool) -> Time {
         let draws = if self.rng.random_bool(tuning::SHORT_DELAYS) { 3 } else { 1 };
-        let delay = (0..draws).map(|_| self.bounds.draw_delay(is_round, self.rng)).min().unwrap_or(0);
-        let due = self.machine.wait(at, entered, now + delay * self.rng.random_range(0..3)).due;
-        let near = due - self.rng.random_range(0..2) * (self.bounds.grid.unit / 2).max(1);
-        if due < NEVER && near >= now && self.rng.random_bool(tuning::EVENTS_AT_TIMEOUTS) {
-            near
-        } else {
-            now + delay
-        }
+        (0..draws).map(|_| self.bounds.draw_delay(is_round, self.rng)).min().unwrap_or(0)
     }
 
     /// A time at which a clock is on or next to a constant that the letter's guards compare it with.

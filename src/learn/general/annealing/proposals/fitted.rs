@@ -1,4 +1,4 @@
-//! Changes that are searched for rather than guessed: the best actions for some samples, and the best tree.
+//! Changes that are searched for rather than guessed: the best actions for a sample, and the best tree.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -23,26 +23,18 @@ impl Proposals<'_> {
         self.score.outlook(self.machine, index, at.after(action, self.score.samples[index].time))
     }
 
-    /// The targets and updates after which the traces of these samples go on best. Each further sample is tried
-    /// only with the better half of them.
-    pub(super) fn likely_actions(&mut self, arrivals: &[Arrival], count: usize) -> Vec<Action> {
-        let (output, clocks, mut costs) = (self.sample.output, self.machine.clocks, Vec::new());
+    /// The targets and updates after which the sample's trace goes on best.
+    pub(super) fn likely_actions(&mut self, count: usize) -> Vec<Action> {
+        let mut costs = Vec::new();
         for target in 0..self.machine.locations.len() as u8 {
-            for plain in (0..1 << clocks).map(Update::resetting) {
-                let shuffled = self.tries_transfers.then(|| plain.shuffled(clocks, self.rng));
-                for update in shuffled.filter(|update| update.transfers() > 0).into_iter().chain([plain]) {
-                    // Chance breaks ties, and keeps the search from proposing the same again.
-                    let cost =
-                        self.rng.random_range(0..PARTS * 3 / 2) + PARTS / 4 * update.transfers() as i32;
-                    costs.push((cost, Action { output, target, update }));
-                }
+            for update in (0..1 << self.machine.clocks).map(Update) {
+                let action = Action { output: self.sample.output, target, update };
+                // Chance breaks ties, and keeps the search from proposing the same again.
+                let noise = self.rng.random_range(0..PARTS * 3 / 2);
+                costs.push((PARTS * self.outlook(&(self.index, self.at), action) + noise, action));
             }
         }
-        for arrival in arrivals {
-            costs.iter_mut().for_each(|(cost, action)| *cost += PARTS * self.outlook(arrival, *action));
-            costs.sort_unstable_by_key(|&(cost, _)| cost);
-            costs.truncate((costs.len() / 2).max(count));
-        }
+        costs.sort_unstable_by_key(|&(cost, _)| cost);
         costs.into_iter().take(count).map(|(_, action)| action).collect()
     }
 
@@ -64,11 +56,12 @@ impl Proposals<'_> {
             (at.location == location && tree.path(&at.resets, time).nth(depth) == Some(path[depth]))
                 .then_some((index, at))
         };
-        let near_errors = score
-            .affected_if(location, Part::Letter(letter), true)
-            .filter(|&index| score.is_near_error(index));
-        let near_errors: Vec<Arrival> = near_errors.filter_map(arrival).collect();
-        let new = self.new_actions(tree, &near_errors);
+        let near_errors = score.affected_if(location, Part::Letter(letter), true);
+        let near_errors = near_errors.filter(|&index| score.is_near_error(index)).filter_map(arrival);
+        let (own, likely) =
+            (tree.action(&self.at.resets, self.sample.time), self.likely_actions(tuning::NEW_ACTIONS));
+        let new: Vec<Action> =
+            likely.into_iter().map(|action| self.as_seen(Action { output: own.output, ..action })).collect();
         let gain = |&(index, at): &Arrival| {
             let cost = |action| score.cost_of(machine, index, &at, action);
             let old = cost(tree.action(&at.resets, score.samples[index].time));
@@ -76,12 +69,11 @@ impl Proposals<'_> {
         };
         if must_promise
             && (gain(&(self.index, self.at)) == 0
-                || f64::from(near_errors.iter().map(gain).sum::<i32>()) < price)
+                || f64::from(near_errors.map(|near| gain(&near)).sum::<i32>()) < price)
         {
             return None;
         }
-        let (old, own) = (tree.subtree(path[depth]), tree.action(&self.at.resets, self.sample.time));
-        let mut actions = Vec::new();
+        let (old, mut actions) = (tree.subtree(path[depth]), Vec::new());
         for action in old.actions().chain(new).chain([self.as_seen(own)]) {
             if !actions.contains(&action) && actions.len() < MAX_ACTIONS {
                 actions.push(action);
@@ -89,22 +81,7 @@ impl Proposals<'_> {
         }
         let arrivals: Vec<Arrival> =
             score.affected(location, Part::Letter(letter)).filter_map(arrival).collect();
-        tree.with_subtree(path[depth], &self.best_tree(&old, &actions, &arrivals, price))
-    }
-
-    /// Actions that suit the sample, and some others near an error that have its leaf and its output.
-    fn new_actions(&mut self, tree: &DecisionTree, near_errors: &[Arrival]) -> Vec<Action> {
-        let leaf = tree.leaf_at(&self.at.resets, self.sample.time);
-        let is_alike = |&(index, at): &Arrival| {
-            let sample = &self.score.samples[index];
-            sample.output == self.sample.output && tree.leaf_at(&at.resets, sample.time) == leaf
-        };
-        let alike: Vec<Arrival> = near_errors.iter().copied().filter(is_alike).collect();
-        let mut tried = vec![(self.index, self.at)];
-        tried.extend(alike.sample(self.rng, tuning::SUSPECTS));
-        let output = tree.action(&self.at.resets, self.sample.time).output;
-        let likely = self.likely_actions(&tried, tuning::NEW_ACTIONS);
-        likely.into_iter().map(|action| self.as_seen(Action { output, ..action })).collect()
+        tree.with_subtree(path[depth], &self.best_tree(&old, &actions, &arrivals, price)?)
     }
 
     fn best_tree(
@@ -113,7 +90,7 @@ impl Proposals<'_> {
         actions: &[Action],
         arrivals: &[Arrival],
         price: f64,
-    ) -> DecisionTree {
+    ) -> Option<DecisionTree> {
         let (clocks, preferred) = (self.machine.clocks, old.bounds().collect::<Vec<Time>>());
         let values = self.at.resets.map(|reset| self.sample.time - reset);
         let near = values[..clocks].iter().flat_map(|&value| self.bounds.around(value, self.rng)).flatten();
@@ -123,11 +100,9 @@ impl Proposals<'_> {
         }
         let points: Vec<Point> =
             arrivals.iter().map(|arrival| self.point(arrival, actions, &bounds)).collect();
-        self.score.charge(200 + points.len() * (2 + 3 * clocks));
-        let price = (f64::from(PARTS) * price * self.rng.random_range(0.6..1.2)) as i32;
-        Fitting { actions, bounds: &bounds, preferred: &preferred, clocks, price }
-            .best(&points, clocks.min(2))
-            .1
+        self.score.count_work(200 + points.len() * (2 + 3 * clocks));
+        let price = (f64::from(PARTS) * price * self.rng.random_range(tuning::FITTED_PRICES)) as i32;
+        Fitting { actions, bounds: &bounds, preferred: &preferred, clocks, price }.best(&points)
     }
 
     fn point(&self, arrival: &Arrival, actions: &[Action], bounds: &[Time]) -> Point {

@@ -3,6 +3,7 @@
 use fixedbitset::Block;
 
 use super::{Score, Visit, ones, step};
+use crate::budget;
 use crate::learn::general::annealing::action::Action;
 use crate::learn::general::annealing::machine::{Configuration, Machine};
 use crate::learn::general::annealing::tuning::HORIZON;
@@ -32,7 +33,8 @@ struct Rerun {
 impl Score {
     fn affected_blocks(&self, location: u8, part: Part) -> impl Iterator<Item = Block> {
         let visiting = self.by_location[usize::from(location)].as_slice();
-        self.charge(visiting.len() / 8);
+        self.count_work(visiting.len() / 8);
+        budget::spend(1 + visiting.len() / 8);
         let block = |blocks: &[Block], at: usize| blocks.get(at).copied().unwrap_or(0);
         visiting.iter().enumerate().map(move |(at, &visits)| match part {
             Part::Letter(letter) => visits & block(self.samples.of_letter(letter).as_slice(), at),
@@ -68,7 +70,7 @@ impl Score {
             (visit, at) = step(machine, &at, &self.samples[index]);
             growth += self.growth_on(index, &visit);
         }
-        self.charge(1 + index - first);
+        self.count_work(1 + index - first);
         growth
     }
 
@@ -90,9 +92,9 @@ impl Score {
             + self.outlook(machine, index, at.after(action, sample.time))
     }
 
-    /// Whether a machine that had no errors has one, now that one part of a location has changed.
-    pub fn refutes(&self, machine: &Machine, location: u8, part: Part) -> bool {
-        self.growth(machine, location, part, 0, &mut Vec::new()).is_none()
+    /// As [`Score::try_change`], for a machine that will not be accepted.
+    pub fn growth_with(&self, machine: &Machine, location: u8, part: Part, allowed: i32) -> Option<i32> {
+        self.growth(machine, location, part, allowed, &mut Vec::new())
     }
 
     /// How the errors would change, now that one part of a location has. None as soon as they are well on the
@@ -160,7 +162,7 @@ impl Score {
             }
         }
         total.end = index;
-        self.charge(1 + index - first);
+        self.count_work(1 + index - first);
     }
 
     /// Keeps the change that was tried last.

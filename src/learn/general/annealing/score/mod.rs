@@ -14,6 +14,10 @@ pub(super) use self::changes::Part;
 use super::machine::{Configuration, Locations, Machine};
 use super::samples::{Kind, Sample, Samples};
 use super::tuning::NEAR_ERROR;
+use crate::budget::{self, Memory};
+
+/// What a sample takes in the score's tables, and in the lists that are made of them while a change is tried.
+const BYTES_A_SAMPLE: usize = 192;
 
 /// How a machine fares on one sample.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,8 +45,10 @@ pub(super) struct Score {
     pub errors: i32,
     /// The visits that the change on trial would bring.
     changes: Vec<(u32, Visit)>,
-    /// The steps that have been computed. Effort is measured in these, which unlike time can be replayed.
+    /// The steps that have been computed. Effort is measured in these, which unlike time can be replayed. They
+    /// steer the search, so they are counted apart from the budget.
     work: Cell<u64>,
+    memory: Memory,
 }
 
 /// The positions of the bits that are set.
@@ -87,7 +93,7 @@ impl Score {
         self.work.get()
     }
 
-    pub fn charge(&self, steps: usize) {
+    pub fn count_work(&self, steps: usize) {
         self.work.set(self.work.get() + steps as u64);
     }
 
@@ -100,11 +106,11 @@ impl Score {
     }
 
     pub fn recount(&mut self, machine: &Machine) {
-        self.charge(2 * self.samples.len());
+        self.memory.set(self.samples.len() * BYTES_A_SAMPLE);
+        self.count_work(2 * self.samples.len());
         let fields = self.visits(machine).map(|visit| (visit.before, visit.visited, visit.errors));
         (self.before, self.visited, self.mistakes) = fields.collect();
-        let weighed = self.samples.iter().zip(&self.mistakes);
-        self.errors = weighed.map(|(sample, &errors)| sample.weight * i32::from(errors)).sum();
+        self.sum_errors();
         let none = FixedBitSet::with_capacity(self.samples.len());
         self.by_location = vec![none.clone(); machine.locations.len()];
         (self.wrong, self.suspect) = (none.clone(), none);
@@ -112,6 +118,11 @@ impl Score {
             self.toggle_visits(index, self.visited[index]);
             self.note_mistakes(index);
         }
+    }
+
+    fn sum_errors(&mut self) {
+        let weighed = self.samples.iter().zip(&self.mistakes);
+        self.errors = weighed.map(|(sample, &errors)| sample.weight * i32::from(errors)).sum();
     }
 
     fn toggle_visits(&mut self, index: usize, locations: Locations) {
@@ -122,6 +133,7 @@ impl Score {
     fn note_mistakes(&mut self, last: usize) {
         self.wrong.set(last, self.mistakes[last] > 0);
         for index in (0..=last).rev() {
+            budget::spend(1);
             let is_suspect = self.wrong[index] || (!self.samples[index].is_last && self.suspect[index + 1]);
             if self.suspect[index] == is_suspect {
                 return;
@@ -130,9 +142,9 @@ impl Score {
         }
     }
 
-    pub fn reset_weights(&mut self, machine: &Machine) {
+    pub fn reset_weights(&mut self) {
         self.samples.weights_mut().for_each(|weight| *weight = 1);
-        self.recount(machine);
+        self.sum_errors();
     }
 
     /// Makes each sample that is wrong now count for more.
@@ -147,9 +159,9 @@ impl Score {
         self.wrong.count_ones(..) as f64 / self.samples.len().max(1) as f64
     }
 
-    /// For each sample in turn, whether another machine gets it wrong.
-    pub fn wrong_with(&self, machine: &Machine) -> impl Iterator<Item = bool> {
-        self.visits(machine).map(|visit| visit.errors > 0)
+    /// How many samples another machine gets wrong.
+    pub fn wrong_with(&self, machine: &Machine) -> usize {
+        self.visits(machine).filter(|visit| visit.errors > 0).count()
     }
 
     /// Where the machine is when a sample's event comes.
@@ -181,20 +193,11 @@ impl Score {
 
     /// The first sample with an error, from this one on and then from the start.
     pub fn next_error(&self, from: usize) -> Option<usize> {
+        budget::spend(self.wrong.as_slice().len() / 32);
         let skipped = from / Block::BITS as usize;
         let later = ones(self.wrong.as_slice()[skipped..].iter().copied());
         let mut later = later.map(|index| index + skipped * Block::BITS as usize);
         later.find(|&index| index >= from).or_else(|| self.wrong.minimum())
-    }
-
-    /// The first wrong sample of each trace that has one.
-    pub fn first_errors(&self) -> Vec<usize> {
-        let (mut errors, mut is_first) = (Vec::new(), true);
-        for (index, (sample, &mistakes)) in self.samples.iter().zip(&self.mistakes).enumerate() {
-            errors.extend((is_first && mistakes > 0).then_some(index));
-            is_first = sample.is_last || (is_first && mistakes == 0);
-        }
-        errors
     }
 
     /// Whether this sample or one of the next few of its trace is wrong.
