@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::bounds::Bounds;
-use super::machine::{Configuration, Machine};
+use super::machine::{Configuration, Location, Machine};
 use super::mutations;
 use super::score::Score;
 use super::search::Search;
@@ -64,6 +64,23 @@ fn the_running_score_is_the_one_that_a_recount_gives() {
         assert!(score.before == fresh.before, "seed {seed}");
         assert_eq!(score.visits_by_location(), fresh.visits_by_location(), "seed {seed}");
         assert_eq!(near_errors(score), near_errors(&fresh), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_clock_that_is_always_reset_with_another_can_be_dropped() {
+    for (seed, (dropped, other)) in (0..).zip([(0, 1), (0, 2), (1, 0), (1, 2), (2, 0), (2, 1)]) {
+        let (mut machine, rng) = (search(seed).machine().clone(), &mut ChaCha8Rng::seed_from_u64(seed));
+        for action in machine.locations.iter_mut().flat_map(Location::actions_mut) {
+            if action.update.resets(dropped) != action.update.resets(other) {
+                action.update = action.update.toggled(dropped);
+            }
+        }
+        let smaller = machine.without_clock(dropped as u8, other as u8);
+
+        for events in (0..50).map(|_| random_trace(rng).word().events) {
+            assert_eq!(shown(&machine, &events), shown(&smaller, &events), "seed {seed}");
+        }
     }
 }
 
