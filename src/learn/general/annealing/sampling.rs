@@ -27,11 +27,12 @@ impl Sampling<'_, '_, '_> {
         let (machine, score) = (self.search.machine(), self.search.score());
         let usual = tuning::RANDOM_WORDS[usize::from(!score.samples.is_empty())];
         let count = usual.max(usual * machine.letters() / tuning::USUAL_LETTERS);
-        let (edges, mut source) = (score.samples_by_edge(machine), Words::new(self.search, self.rng));
+        let (edges, mut source) =
+            (score.samples_by_edge(machine), Words::new(self.search, self.rng, self.system.has_outputs()));
         let draw = |_| match edges.choose(source.rng).filter(|_| source.rng.random_bool(tuning::ROUTED_WORDS))
         {
             Some(samples) => source.near_one_of(samples),
-            None => source.random(self.system),
+            None => source.random(self.system.traces()),
         };
         let words = (0..count).map(draw).collect();
         self.add_words(words)
@@ -46,7 +47,7 @@ impl Sampling<'_, '_, '_> {
         if wrong.is_empty() {
             return Ok(false);
         }
-        let mut source = Words::new(self.search, self.rng);
+        let mut source = Words::new(self.search, self.rng, self.system.has_outputs());
         let words = wrong.iter().flat_map(|trace| std::iter::repeat_n(trace.word(), tuning::NEIGHBOURS));
         let words = words.map(|word| source.neighbour(&word)).collect();
         self.search.add(wrong.iter().map(|trace| (trace, usize::MAX)));
@@ -59,7 +60,8 @@ impl Sampling<'_, '_, '_> {
         let (mut mutations, _memory) = mutations::smallest(self.search.machine(), self.search.bounds().grid);
         mutations.shuffle(self.rng);
         while !mutations.is_empty() && self.search.score().errors == 0 {
-            let mut separating = Separating::new(Words::new(self.search, self.rng));
+            let mut separating =
+                Separating::new(Words::new(self.search, self.rng, self.system.has_outputs()));
             let words =
                 std::iter::from_fn(|| mutations.pop()).filter_map(|mutation| separating.word_for(mutation));
             let words = words.take(tuning::MUTANTS_AT_ONCE).collect();

@@ -104,7 +104,7 @@ fn a_separating_word_tells_the_mutant_from_the_machine() {
         let machine = search.machine();
         let mutations: Vec<_> =
             mutations::smallest(machine, search.bounds().grid).0.sample(rng, 60).cloned().collect();
-        let mut separating = Separating::new(Words::new(&search, rng));
+        let mut separating = Separating::new(Words::new(&search, rng, true));
         for mut mutation in mutations {
             let Some(word) = separating.word_for(mutation.clone()) else { continue };
             let mut mutant = machine.clone();

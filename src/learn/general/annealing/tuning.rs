@@ -137,10 +137,11 @@ pub(super) const USUAL_LETTERS: usize = 4;
 /// The share of random words with outputs that begin as a known trace does, and the most steps that they follow it.
 pub(super) const KNOWN_STARTS: f64 = 0.2;
 pub(super) const KNOWN_STEPS: usize = 10;
-/// The events of a random word. With verdicts they are fewer, since most words are soon rejected for good.
-pub(super) const RANDOM_EVENTS: [usize; 2] = [4, 12];
-/// The events that are added to a word near a given one, and to a separating word.
+/// The events of a random word, and those that are added to a word near a given one and to a separating word.
+pub(super) const RANDOM_EVENTS: usize = 12;
 pub(super) const FURTHER_EVENTS: [usize; 2] = [8, 4];
+/// With verdicts at most so many are added, since most words are soon rejected for good and each prefix may be a query.
+pub(super) const EVENTS_WITH_VERDICTS: usize = 4;
 /// The shares of words whose delays are round, and of words whose events often come in bursts.
 pub(super) const ROUND_WORDS: f64 = 0.4;
 pub(super) const BURSTY_WORDS: f64 = 0.3;

@@ -10,7 +10,7 @@ use super::machine::{Configuration, Machine};
 use super::score::Score;
 use super::search::Search;
 use super::tuning;
-use crate::learn::general::observations::{Output, System, Time, Word};
+use crate::learn::general::observations::{Output, Time, Trace, Word};
 use crate::time::Letter;
 
 pub(super) struct Words<'a> {
@@ -19,25 +19,25 @@ pub(super) struct Words<'a> {
     /// Events are aimed at its guards.
     pub machine: &'a Machine,
     pub score: &'a Score,
+    has_outputs: bool,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(search: &'a Search, rng: &'a mut ChaCha8Rng) -> Self {
-        Self { rng, bounds: search.bounds(), machine: search.machine(), score: search.score() }
+    pub fn new(search: &'a Search, rng: &'a mut ChaCha8Rng, has_outputs: bool) -> Self {
+        Self { rng, bounds: search.bounds(), machine: search.machine(), score: search.score(), has_outputs }
     }
 
     /// Random events, now and then after the start of a known trace, which may lead somewhere rare.
-    pub fn random(&mut self, system: &System) -> Word {
-        let trace = &system.traces()[self.rng.random_range(0..system.traces().len())];
+    pub fn random(&mut self, traces: &[Trace]) -> Word {
+        let trace = &traces[self.rng.random_range(0..traces.len())];
         // With verdicts, random events from the start would mostly be rejected for good.
         let start = &trace.steps[..trace.steps.len().min(tuning::KNOWN_STEPS)];
-        let steps = match system.has_outputs() {
+        let steps = match self.has_outputs {
             true if self.rng.random_bool(tuning::KNOWN_STARTS) => self.rng.random_range(0..trace.steps.len()),
             true => 0,
             false => start.iter().rposition(|step| step.output == Output::ACCEPT).unwrap_or(0),
         };
-        let events = tuning::RANDOM_EVENTS[usize::from(system.has_outputs())];
-        self.extended(trace.prefix(start.len().min(1 + steps)).word(), events)
+        self.extended(trace.prefix(start.len().min(1 + steps)).word(), tuning::RANDOM_EVENTS)
     }
 
     /// A word near a short one that leads to one of these samples.
@@ -69,7 +69,7 @@ impl<'a> Words<'a> {
         word.at(&times)
     }
 
-    /// The word with so many more events.
+    /// The word with up to so many more events.
     pub fn extended(&mut self, mut word: Word, events: usize) -> Word {
         let (mut at, mut entered) = (Configuration::START, 0);
         for &(time, letter) in &word.events {
@@ -80,7 +80,7 @@ impl<'a> Words<'a> {
             (self.rng.random_bool(tuning::ROUND_WORDS), word.end.take().unwrap_or(entered));
         // Rate limiters and counters show nothing unless several events come close together.
         let bursts = if self.rng.random_bool(tuning::BURSTY_WORDS) { tuning::EVENTS_IN_BURSTS } else { 0.0 };
-        for _ in 0..events {
+        for _ in 0..if self.has_outputs { events } else { events.min(tuning::EVENTS_WITH_VERDICTS) } {
             let letter = Letter::at(self.rng.random_range(0..self.machine.letters()));
             now = match self.next_to_guard(&at, letter) {
                 _ if self.rng.random_bool(bursts) => {
