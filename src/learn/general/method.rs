@@ -36,7 +36,7 @@ pub(super) enum Progress {
 pub(super) enum Origin {
     /// Every step had its evidence.
     Refined,
-    /// Some step was a guess, or locations had to be copied because clocks swap values.
+    /// Some step was a guess.
     Guessed,
     /// The method has searched for the smallest.
     Searched,
@@ -66,6 +66,4 @@ pub(super) struct Findings<'a> {
     pub period: Option<Time>,
     /// The hypothesis as it was before the first boundary that the period does not explain.
     pub purely_periodic: Option<&'a Hypothesis>,
-    /// Words that have shown a boundary or a timeout.
-    pub witnesses: Vec<Word>,
 }

@@ -162,7 +162,6 @@ impl Refining {
             constants: self.knowledge.constants.known(),
             period: self.refiner.periods.period(),
             purely_periodic: self.refiner.periods.purely_periodic(),
-            witnesses: self.refiner.registers.dependencies().iter().map(|known| known.trace.word()).collect(),
         }
     }
 

@@ -18,10 +18,6 @@ pub(crate) struct Registers {
 }
 
 impl Registers {
-    pub fn dependencies(&self) -> &[Dependency] {
-        &self.dependencies
-    }
-
     pub fn add_dependency(&mut self, dependency: Dependency) {
         self.dependencies.push(dependency);
     }
