@@ -204,15 +204,13 @@ impl System<'_, '_> {
         wait.filter(|&units| units < LATEST_UNITS).map_or(NEVER, |units| units * self.grid().unit)
     }
 
-    /// The most letters in a word. With outputs, the bound on events must also leave room for the waits.
-    fn most_letters(&self, word: &Word) -> usize {
-        let waits = 2 + word.end.unwrap_or(word.last_time()) / self.longest_wait();
-        self.oracle.bounds.events().saturating_sub(if self.has_outputs() { waits as usize } else { 0 })
-    }
-
-    /// Whether a word is short enough to be asked.
+    /// Whether a word is short enough to be asked. With outputs, the waits that are split off long delays are events too,
+    /// and the final wait may be made as two.
     pub fn has_room_for(&self, word: &Word) -> bool {
-        word.events.len() <= self.most_letters(word)
+        let (times, longest) = (word.times(), self.longest_wait());
+        let split_off: Time = times.windows(2).map(|pair| (pair[1] - pair[0] - 1).max(0) / longest).sum();
+        let waits = if self.has_outputs() { 2 + split_off as usize } else { 0 };
+        word.events.len() + waits <= self.oracle.bounds.events()
     }
 
     /// The longest start of a word that may be asked.
@@ -258,9 +256,10 @@ impl System<'_, '_> {
             words.iter().all(|word| word.events.is_sorted_by_key(|event| event.0)),
             "time runs backwards"
         );
-        // With verdicts, nothing shows during a final wait, and a long wait cannot be made as several.
+        // With verdicts, nothing shows during a final wait. A long wait can be made as several only with outputs.
         let visible = |word: &Word| match self.has_outputs() {
-            true => word.clone(),
+            true if self.has_room_for(word) => word.clone(),
+            true => self.shortened(word),
             false => Word { end: None, ..self.shortened(word) },
         };
         let words: Vec<Word> = words.iter().map(visible).collect();
