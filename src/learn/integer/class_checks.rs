@@ -80,13 +80,13 @@ pub(super) fn check_answers(runs_without_a_round: usize, oracle: &mut Oracle) ->
         return Ok(());
     }
     timer_restarts::search(SEARCH_RUNS + oracle.runs / RUNS_FOR_A_SEARCH_RUN, oracle)?;
-    wall_clock::search_answers(oracle)
+    wall_clock::search(oracle)
 }
 
 /// The same check with a longer search. It is made before a learner is given up.
 pub(super) fn check_answers_thoroughly(oracle: &mut Oracle) -> Result<(), Stop> {
     timer_restarts::search(LAST_SEARCH_RUNS, oracle)?;
-    wall_clock::search_answers(oracle)
+    wall_clock::search(oracle)
 }
 
 /// Explains why a run has reached a limit, if a witness can be found within the other limits.
@@ -97,16 +97,13 @@ pub(super) fn cause_of_growth(oracle: &mut Oracle) -> Option<Failure> {
     }
 }
 
-/// Ends the run if the hypothesis suggests wrong answers, a period or a larger K, and the system confirms that.
+/// Ends the run if the hypothesis suggests wrong answers or a larger K, and the system confirms that.
 pub(super) fn check_hypothesis(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
     // Wrong answers also make a hypothesis grow, because each of them gets a transition of its own.
     if oracle.settings.checking != Checking::Teacher
         && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size
     {
         testing::spot_check(hypothesis, oracle)?;
-    }
-    if oracle.settings.k.is_none() {
-        wall_clock::search_guards(hypothesis, oracle)?;
     }
     fits_k(hypothesis, oracle).map(drop)
 }

@@ -2,22 +2,20 @@
 //!
 //! A boundary that recurs is tried again, a whole number of periods later and past the largest supported K.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::borderline::{Borderline, borderlines};
-use super::configurations::constants;
 use super::diagnosis::compare_past_k;
 use super::oracle::{Oracle, Stop};
-use crate::automata::Timelines;
 use crate::time::{Delay, MAX_CONSTANT, Word, word_of};
 
-/// A hypothesis with smaller constants than this is no cause for a search.
+/// A boundary below this constant is no cause for a search.
 const LEAST_CONSTANT: u32 = 16;
 const MOST_PERIODS: usize = 6;
 
 /// If the verdict on one event changes in the same way at two times, their distance may be a multiple of a period.
 /// The two times need not lie in consecutive periods, and those that the sparse search finds seldom do.
-pub(super) fn search_answers(oracle: &mut Oracle) -> Result<(), Stop> {
+pub(super) fn search(oracle: &mut Oracle) -> Result<(), Stop> {
     if oracle.settings.k.is_some() {
         return Ok(());
     }
@@ -32,30 +30,6 @@ pub(super) fn search_answers(oracle: &mut Oracle) -> Result<(), Stop> {
     );
     for (words, reader, period) in recurring.take(MOST_PERIODS) {
         compare_later(words.map(|steps| word_of(&steps)), reader, period, oracle)?;
-    }
-    Ok(())
-}
-
-/// Where the guards recur with a period, tries the last boundary again past the largest supported K.
-pub(super) fn search_guards(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
-    let constants = constants(hypothesis);
-    let recurs = |period: &u32| {
-        let repeats = |start: &&u32| (1..=2).all(|times| constants.contains(&(*start + times * period)));
-        constants.iter().rev().take(32).any(|start| repeats(&start))
-    };
-    let latest: Vec<u32> = constants.iter().rev().take(6).copied().collect();
-    let gaps = latest.iter().flat_map(|late| latest.iter().filter_map(move |early| late.checked_sub(*early)));
-    let periods: BTreeSet<u32> = gaps.filter(|&gap| gap > 0).filter(recurs).collect();
-    if periods.is_empty() || hypothesis.ceiling() / 2 < LEAST_CONSTANT {
-        return Ok(());
-    }
-    let language = hypothesis.language(&oracle.settings.alphabet)?;
-    let least_k = language.least_k().max(LEAST_CONSTANT);
-    let Some(witness) = language.witness_against(least_k - 1)? else { return Ok(()) };
-    let differing = witness.accepted.iter().zip(&witness.rejected).position(|(one, other)| one != other);
-    for (period, at) in periods.into_iter().take(MOST_PERIODS).filter_map(|period| Some((period, differing?)))
-    {
-        compare_later([witness.accepted.clone(), witness.rejected.clone()], at, period, oracle)?;
     }
     Ok(())
 }

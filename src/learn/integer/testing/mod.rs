@@ -7,9 +7,9 @@
 mod access;
 mod complete;
 mod context;
-mod enumerations;
 mod range;
 mod sources;
+mod sweep;
 mod walks;
 mod witnesses;
 mod words;
