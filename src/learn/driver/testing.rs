@@ -61,7 +61,18 @@ impl TestLoop {
         planned: u64,
         oracle: &mut Oracle<C>,
     ) -> Result<Result<u64, Node>, Stop<C::Failure>> {
-        let (mut passed, mut idle) = (0, 0);
+        self.run_after(0, suite, planned, oracle)
+    }
+
+    /// The same for a hypothesis that has `passed` some words of another suite. They count toward `planned`.
+    pub fn run_after<C: Class, S: Suite<C>>(
+        &mut self,
+        mut passed: u64,
+        suite: &mut S,
+        planned: u64,
+        oracle: &mut Oracle<C>,
+    ) -> Result<Result<u64, Node>, Stop<C::Failure>> {
+        let mut idle = 0;
         while idle < S::MOST_IDLE && (passed < planned || suite.has_required_tests()) {
             oracle.report_tests(passed, planned.max(passed + 1));
             let size = (passed / BATCH_DIVISOR).clamp(1, S::LARGEST_BATCH).next_multiple_of(self.concurrency);

@@ -43,7 +43,7 @@ fn borderline(node: Node, answers: &Answers) -> Option<Borderline> {
         let partners = [&kept_times, &rest].map(|rest| words.find(later?, rest.iter().copied()));
         if let Some(partner) =
             partners.into_iter().flatten().find(|&partner| answers.verdict(partner) == opposite)
-            && words.lineage(node).all(|prefix| words.last_step(prefix).is_some())
+            && words.is_on_grid(node)
         {
             let reader = words.lineage(parent).count();
             return Some(Borderline {

@@ -3,7 +3,7 @@
 //! A word's *half form* has each event that falls between two whole units in the middle of them. Its *small form*
 //! also stops the time once the clock has passed K. A system in the class gives all three the same verdict.
 
-use super::configurations::after_each_word;
+use super::configurations::{INITIAL, after_each_word};
 use super::oracle::{Oracle, Stop};
 use super::separation::Separable;
 use super::{Checking, Failure, diagnosis};
@@ -70,8 +70,19 @@ pub(super) fn among_answers(hypothesis: &Timelines, oracle: &Oracle) -> Option<W
     wrong.map(|&node| words.word(node))
 }
 
+/// The shortest prefix of a word, other than the empty one, that the system has answered otherwise than this hypothesis.
+pub(super) fn first_difference(word: Node, hypothesis: &Timelines, oracle: &Oracle) -> Option<Node> {
+    let words = oracle.answers.words();
+    let (prefixes, mut configuration): (Vec<Node>, _) = (words.lineage(word).collect(), Some(INITIAL));
+    let steps = if words.is_on_grid(word) { words.steps(word) } else { nearest_steps(&words.word(word)) };
+    prefixes.into_iter().rev().zip(steps).find_map(|(prefix, step)| {
+        configuration = configuration.and_then(|from| hypothesis.step(from, step));
+        (oracle.answers.verdict(prefix)? != hypothesis.is_accepting(configuration)).then_some(prefix)
+    })
+}
+
 /// A word's half form, in ticks. A delay that is too long to count is cut, since it is past every guard anyway.
-pub(super) fn nearest_steps(word: &[Event]) -> Vec<Step> {
+fn nearest_steps(word: &[Event]) -> Vec<Step> {
     let step =
         |event: &Event| Step::new(event.delay.nearest_ticks().try_into().unwrap_or(u32::MAX), event.letter);
     steps_of(word).unwrap_or_else(|| half(word).iter().map(step).collect())

@@ -77,6 +77,10 @@ impl Trie {
         Some(self.links[node as usize].step).filter(|step| node != ROOT && step.ticks < UNUSUAL)
     }
 
+    pub fn is_on_grid(&self, node: Node) -> bool {
+        self.lineage(node).all(|prefix| self.last_step(prefix).is_some())
+    }
+
     /// The extensions by one step on the grid, newest first.
     pub fn children(&self, node: Node) -> impl Iterator<Item = (Step, Node)> {
         let first = self.links[node as usize].last_child;
