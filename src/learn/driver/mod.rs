@@ -7,6 +7,7 @@
 mod answers;
 mod bounds;
 mod class;
+mod drift;
 mod history;
 mod limits;
 mod oracle;

@@ -178,19 +178,15 @@ impl<'a, C: Class> Oracle<'a, C> {
         nodes.iter().copied().filter(|node| !prefixes.contains(node)).collect()
     }
 
-    /// Asks distinct, known words again. If an answer has changed and stays so, `drift` says whether
-    /// that ends the run or only overturns the answer.
-    pub fn ask_again(&mut self, nodes: &[Node], drift: bool) -> Step<(), C> {
+    /// Asks distinct, known words again. If an answer has changed and stays so, it is overturned.
+    pub fn ask_again(&mut self, nodes: &[Node]) -> Step<(), C> {
         for (&node, reading) in nodes.iter().zip(self.poll(nodes)?) {
             let Some(mut dispute) = self.dispute(node, &reading) else { continue };
             self.forgive(&dispute)?;
             let again = self.poll(&[node])?.remove(0);
             self.hear(&mut dispute, node, &again);
             self.refuse_if_never_repeated(&dispute)?;
-            if let Some(dispute) = self.dispute(node, &again) {
-                if drift {
-                    return Err(self.nondeterministic(&dispute, Conflict::Drifted));
-                }
+            if self.dispute(node, &again).is_some() {
                 self.record(node, &again);
                 return Err(Stop::Restart);
             }

@@ -38,7 +38,7 @@ impl Oracle<'_> {
             self.class.phase.due_for_recheck(self.answers.asked().len()).filter(|_| is_unchecked)
         {
             let nodes = self.answers.asked()[positions].to_vec();
-            self.ask_again(&nodes, false)?;
+            self.ask_again(&nodes)?;
         }
         let nodes = self.ask_nodes(words)?;
         let mut memory = Memory::default();
@@ -64,7 +64,7 @@ impl Oracle<'_> {
         nodes.retain(|&node| self.has_answer(node));
         nodes.sort_unstable();
         nodes.dedup();
-        self.ask_again(&nodes, false)
+        self.ask_again(&nodes)
     }
 
     /// Asks the examples of the settings, apart from those that the system's clock cannot run.

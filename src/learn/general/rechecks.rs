@@ -12,8 +12,6 @@ const SPREAD_WORDS: usize = 6;
 /// The most words that are asked again before the learner's failure is believed.
 const RECENT_WORDS: usize = 400;
 const PROBING_EVENTS: usize = 400;
-/// Leaked state has usually settled after this many words.
-const EARLY_WORDS: usize = 30;
 
 /// Asks some earlier words again, and gives their number. A wrong answer shows as a transition that
 /// hardly any other word takes, so such transitions' words are among them.
@@ -37,7 +35,7 @@ pub(super) fn spot_check(hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result
     nodes.extend(asked.iter().step_by(asked.len().div_ceil(SPREAD_WORDS).max(1)));
     nodes.sort_unstable();
     nodes.dedup();
-    oracle.ask_again(&nodes, false)?;
+    oracle.ask_again(&nodes)?;
     Ok(nodes.len() as u64)
 }
 
@@ -47,18 +45,6 @@ pub(super) fn probe_running_count(word: &[Input], oracle: &mut Oracle) -> Result
     if oracle.class.reactions.running_value_hint().is_some() {
         let at_once = word.iter().map(|input| Input { delay: Delay::ZERO, letter: input.letter });
         oracle.ask_nodes(&[at_once.cycle().take(PROBING_EVENTS.min(oracle.bounds.events())).collect()])?;
-    }
-    Ok(())
-}
-
-/// Leaked state often settles, and from then on the system is consistent. So a run in which only early
-/// answers were overturned is not believed.
-pub(super) fn rule_out_leaks(oracle: &Oracle) -> Result<(), Stop> {
-    let (asked, overturned) = (oracle.answers.asked(), oracle.answers.overturned());
-    // Words are numbered in the order in which they first came up.
-    let latest_early = asked.iter().take(EARLY_WORDS).max();
-    if !overturned.is_empty() && overturned.iter().max() <= latest_early {
-        return oracle.refuse_if_slipped(Conflict::Drifted);
     }
     Ok(())
 }
@@ -74,7 +60,7 @@ pub(super) fn confirm_failure(failure: Failure, oracle: &mut Oracle) -> Stop {
     if oracle.settings.votes == 1
         && let Err(stop) = recent
             .chunks(32)
-            .try_for_each(|nodes| oracle.ask_again(nodes, false))
+            .try_for_each(|nodes| oracle.ask_again(nodes))
             .and_then(|()| oracle.refuse_if_slipped(Conflict::TooOften))
     {
         return stop;

@@ -65,7 +65,7 @@ impl Run {
             }
             match self.check(&hypothesis, &mut known, oracle)? {
                 Finding::Passed(coverage) => {
-                    rechecks::rule_out_leaks(oracle)?;
+                    oracle.rule_out_drift()?;
                     let model = relearn::smallest(hypothesis.model(), learner.origin(), oracle)?;
                     return Ok(self.result(model, coverage, oracle));
                 }
@@ -120,7 +120,7 @@ impl Run {
         };
         let Some(node) = overlooked else { return Ok(Finding::Passed(coverage)) };
         // The check and this answer cannot both be right.
-        oracle.ask_again(&[node], false)?;
+        oracle.ask_again(&[node])?;
         Ok(Finding::Known(node))
     }
 

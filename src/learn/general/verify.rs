@@ -71,9 +71,9 @@ pub fn verify(
 
 fn mismatch(node: Node, hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<Mismatch, Stop> {
     // The word is asked again before and after shrinking, so that a slip is never reported.
-    oracle.ask_again(&[node], false)?;
+    oracle.ask_again(&[node])?;
     let node = shrink(node, hypothesis, oracle)?;
-    oracle.ask_again(&[node], false)?;
+    oracle.ask_again(&[node])?;
     let (word, actual) = (oracle.answers.words().word(node), oracle.reply(node));
     let expected = hypothesis.simulator().run(&word);
     let expected =

@@ -32,7 +32,7 @@ pub(super) fn usable(
         return Ok(steps);
     }
     let node = oracle.answers.insert(word);
-    oracle.ask_again(&[node], false)?;
+    oracle.ask_again(&[node])?;
     Err(false_counterexample(word.to_vec(), round, verdict, oracle).into())
 }
 

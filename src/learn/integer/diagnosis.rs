@@ -80,7 +80,7 @@ fn witness(word: Word, form: Word, is_repeated: bool, oracle: &mut Oracle) -> Re
     // Shrinking tries many words, and so tends to end on a flaky system's wrong answer. One more run is not enough.
     for turn in 0..if is_repeated { 2 + oracle.slips } else { 0 } {
         // State that leaks from one word to the next could repeat its verdicts if the order never changed.
-        oracle.ask_again(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes }, false)?;
+        oracle.ask_again(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes })?;
     }
     Ok(Witness::of(word, verdicts[0], form))
 }

@@ -10,7 +10,6 @@ mod counterexample;
 mod coverage;
 mod diagnosis;
 mod history;
-mod leaks;
 mod learner;
 mod lstar;
 mod oracle;

@@ -4,7 +4,7 @@ use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
 use super::rounds::Rounds;
 use super::{
-    Evidence, Failure, History, Learned, Settings, Teacher, class_checks, counterexample, leaks, warnings,
+    Evidence, Failure, History, Learned, Settings, Teacher, class_checks, counterexample, testing, warnings,
 };
 use crate::learn::driver::Verdict;
 use crate::learn::driver::wording::about_slips;
@@ -30,7 +30,7 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
 fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
     let settings = oracle.settings;
     let mut warnings = ask_examples(oracle)?;
-    leaks::ask_growing_delays(oracle)?;
+    testing::ask_growing_delays(oracle)?;
     let mut learner = Learner::new(oracle)?;
     let (hypothesis, coverage) = loop {
         let hypothesis = learner.hypothesis(oracle)?;
@@ -54,7 +54,11 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
     let language = hypothesis.language(&settings.alphabet)?;
     let evidence = coverage.map_or(Evidence::Confirmed, Evidence::Tested);
     if evidence != Evidence::Confirmed {
-        leaks::rule_out(&language, oracle)?;
+        oracle.rule_out_drift()?;
+        // A system whose leaked state has settled often gives every word the same verdict.
+        if language.is_constant() {
+            oracle.refuse_if_overturned()?;
+        }
     }
     warnings.extend(warnings::about_language(&language));
     warnings.extend(warnings::about_evidence(&evidence));

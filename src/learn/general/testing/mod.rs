@@ -87,7 +87,7 @@ impl Tester {
         let outcome = self.test(hypothesis, oracle)?;
         if let Err(node) = outcome {
             // A slip would otherwise become part of the model.
-            oracle.ask_again(&[node], false)?;
+            oracle.ask_again(&[node])?;
             rechecks::probe_running_count(&oracle.answers.words().word(node), oracle)?;
             self.counterexamples
                 .extend(Some(oracle.answers.words().word(node)).filter(|word| word.len() <= LONGEST_KEPT));

@@ -6,6 +6,7 @@
 mod access;
 mod complete;
 mod context;
+mod opening;
 mod range;
 mod sources;
 mod sweep;
@@ -18,6 +19,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use self::context::Context;
+pub(super) use self::opening::ask_growing_delays;
 use self::range::{Range, SPARSE_HORIZON};
 use self::sources::Sources;
 pub(super) use self::witnesses::are_guards_witnessed;
@@ -186,6 +188,12 @@ fn ask_again(context: &Context, words: &[Node], oracle: &mut Oracle) -> Result<u
         context.least_supported().take(SPOT_CHECKS).chain(words.iter().copied()).collect();
     nodes.sort_unstable();
     nodes.dedup();
-    oracle.ask_again(&nodes, true)?;
+    if let Err(stop) = oracle.ask_again(&nodes) {
+        // An answer that no other word contradicted has changed for good, which is a sign of drift.
+        if matches!(stop, Stop::Restart) {
+            oracle.refuse_if_overturned()?;
+        }
+        return Err(stop);
+    }
     Ok(nodes.len() as u64)
 }
