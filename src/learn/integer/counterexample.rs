@@ -5,8 +5,9 @@
 
 use super::configurations::{INITIAL, after_each_word};
 use super::oracle::{Oracle, Stop};
+use super::outside::diagnosis;
 use super::separation::Separable;
-use super::{Checking, Failure, diagnosis};
+use super::{Checking, Failure};
 use crate::automata::Timelines;
 use crate::learn::driver::{Node, PrefixTree};
 use crate::time::{Event, MAX_CONSTANT, Step, Word, describe, half, small, steps_of, word_of};

@@ -1,10 +1,11 @@
 //! One interface for the two learners, and the fallback from `symbolic` to `lstar`, which is proved to terminate.
 
-use super::class_checks::{self, CheckSchedule, Growth};
 use super::lstar::Table;
 use super::oracle::{Oracle, Stop};
+use super::outside::checks::{self, CheckSchedule, Growth};
+use super::outside::diagnosis;
 use super::symbolic::{Progress, Symbolic};
-use super::{Algorithm, Checking, counterexample, diagnosis, testing};
+use super::{Algorithm, Checking, counterexample, testing};
 use crate::automata::Timelines;
 use crate::time::{Event, MAX_CONSTANT, Step, small, steps_of, word_of};
 
@@ -66,8 +67,8 @@ impl Learner {
                     if self.checks.is_due(Growth::of(&hypothesis), oracle) {
                         self.checks.record(Growth::of(&hypothesis), oracle);
                         // A table fills in large batches, so many runs without a round are no sign of trouble.
-                        class_checks::check_answers(0, oracle)?;
-                        class_checks::check_hypothesis(&hypothesis, oracle)?;
+                        checks::check_answers(0, oracle)?;
+                        checks::check_hypothesis(&hypothesis, oracle)?;
                     }
                     match counterexample::among_answers(&hypothesis, oracle) {
                         Some(word) => self.refine(&word, 0, &hypothesis, oracle).map(|()| None)?,
@@ -76,8 +77,7 @@ impl Learner {
                 }
             };
             let Some(mut hypothesis) = hypothesis else { continue };
-            if hypothesis.accepting.len() <= CHECKED_LOCATIONS && !class_checks::fits_k(&hypothesis, oracle)?
-            {
+            if hypothesis.accepting.len() <= CHECKED_LOCATIONS && !checks::fits_k(&hypothesis, oracle)? {
                 continue;
             } else if oracle.settings.checking == Checking::Teacher {
                 return Ok(hypothesis);
@@ -97,14 +97,14 @@ impl Learner {
         while let Method::Symbolic(learner) = &mut self.method {
             if self.checks.is_due(learner.growth(), oracle) {
                 self.checks.record(learner.growth(), oracle);
-                class_checks::check_answers(oracle.runs - self.runs_at_last_round, oracle)?;
+                checks::check_answers(oracle.runs - self.runs_at_last_round, oracle)?;
                 if let Some(hypothesis) = learner.hypothesis(oracle)? {
-                    class_checks::check_hypothesis(&hypothesis, oracle)?;
+                    checks::check_hypothesis(&hypothesis, oracle)?;
                 }
             }
             if let Some(reason) = learner.exceeded_bound(oracle)? {
                 tracing::debug!("the observation table takes over from the symbolic learner, since {reason}");
-                class_checks::check_answers_thoroughly(oracle)?;
+                checks::check_answers_thoroughly(oracle)?;
                 (self.method, self.has_fallen_back) = (Method::table(oracle)?, true);
             } else if learner.step(oracle)? == Progress::Ready {
                 break;

@@ -2,18 +2,16 @@
 //! is outside the class.
 
 mod answers;
-mod borderline;
 mod class;
-mod class_checks;
 mod configurations;
 mod counterexample;
 mod coverage;
-mod diagnosis;
 mod history;
 mod learner;
 mod lstar;
 mod oracle;
 mod outcome;
+mod outside;
 mod rounds;
 mod run;
 mod separation;
@@ -21,9 +19,7 @@ mod settings;
 mod symbolic;
 mod teacher;
 mod testing;
-mod timer_restarts;
 mod trie;
-mod wall_clock;
 mod warnings;
 
 pub use coverage::Coverage;

@@ -2,10 +2,9 @@
 
 use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
+use super::outside::checks;
 use super::rounds::Rounds;
-use super::{
-    Evidence, Failure, History, Learned, Settings, Teacher, class_checks, counterexample, testing, warnings,
-};
+use super::{Evidence, Failure, History, Learned, Settings, Teacher, counterexample, testing, warnings};
 use crate::learn::driver::Verdict;
 use crate::learn::driver::wording::about_slips;
 use crate::time::{MAX_CONSTANT, describe};
@@ -18,9 +17,7 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
     let mut rounds = Rounds::after(&history, settings);
     Oracle::new(settings, history, teacher).within_budget(|oracle| {
         match oracle.with_restarts(|oracle| attempt(&mut rounds, oracle)) {
-            Err(limit @ Failure::LimitReached(_)) => {
-                Err(class_checks::cause_of_growth(oracle).unwrap_or(limit))
-            }
+            Err(limit @ Failure::LimitReached(_)) => Err(checks::cause_of_growth(oracle).unwrap_or(limit)),
             result => result,
         }
     })
@@ -38,7 +35,7 @@ fn attempt(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
         let word = match outcome {
             Err(counterexample) => counterexample,
             Ok(coverage) => {
-                if !class_checks::fits_k(&hypothesis, oracle)? {
+                if !checks::fits_k(&hypothesis, oracle)? {
                     continue;
                 }
                 let Some(word) = counterexample::among_answers(&hypothesis, oracle) else {

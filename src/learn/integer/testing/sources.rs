@@ -11,8 +11,8 @@ use super::sweep::Sweep;
 use super::walks::Walker;
 use super::words::{cycling, transition, unexpected_steps, walk, whole_units};
 use crate::learn::integer::configurations::{Configuration, INITIAL, wait};
-use crate::learn::integer::diagnosis::move_off_grid;
 use crate::learn::integer::oracle::Oracle;
+use crate::learn::integer::outside::diagnosis::move_off_grid;
 use crate::learn::integer::separation::{FEW_PAIRS, separating_suffix};
 use crate::time::{MAX_CONSTANT, Step, Word, small, steps_of, word_of};
 

@@ -1,37 +1,37 @@
 //! Answered words whose verdict changes when one event comes a tick later.
 //!
-//! Such a *borderline* word shows the boundary of a guard without the help of a hypothesis, so the searches for a
-//! system outside the class start from these words.
+//! Such a word and the later one are a *boundary pair*. It shows the boundary of a guard without the help of a
+//! hypothesis, so the searches for a system outside the class start from these pairs.
 
-use super::answers::Answers;
 use crate::learn::driver::{Node, PrefixTree};
+use crate::learn::integer::answers::Answers;
 use crate::time::Step;
 
-/// The latest answers that are searched, and the most borderline words that are kept.
+/// The latest answers that are searched, and the most boundary pairs that are kept.
 const SEARCHED_ANSWERS: usize = 4000;
-const MOST_BORDERLINES: usize = 200;
+const MOST_PAIRS: usize = 200;
 /// The event that moves is looked for this near the end of a word.
 const NEAREST_EVENTS: usize = 4;
 
 /// Two words with opposite verdicts. In the second, the event at `reader` comes a tick later.
-pub(super) struct Borderline {
+pub(super) struct BoundaryPair {
     pub words: [Vec<Step>; 2],
     /// The position of the event that reads a timer.
     pub reader: usize,
     pub is_first_accepted: bool,
 }
 
-/// The borderline words among the latest answers. The shortest come first, since they cost least and make the
+/// The boundary pairs among the latest answers. The shortest come first, since they cost least and make the
 /// clearest witnesses.
-pub(super) fn borderlines(answers: &Answers) -> Vec<Borderline> {
+pub(super) fn boundary_pairs(answers: &Answers) -> Vec<BoundaryPair> {
     let latest = answers.decided().iter().rev().take(SEARCHED_ANSWERS);
-    let mut found: Vec<Borderline> =
-        latest.filter_map(|&node| borderline(node, answers)).take(MOST_BORDERLINES).collect();
-    found.sort_by_key(|borderline| borderline.words[0].len());
+    let mut found: Vec<BoundaryPair> =
+        latest.filter_map(|&node| pair_of(node, answers)).take(MOST_PAIRS).collect();
+    found.sort_by_key(|pair| pair.words[0].len());
     found
 }
 
-fn borderline(node: Node, answers: &Answers) -> Option<Borderline> {
+fn pair_of(node: Node, answers: &Answers) -> Option<BoundaryPair> {
     let (words, opposite) = (answers.words(), answers.verdict(node).map(|verdict| !verdict));
     let mut rest: Vec<Step> = Vec::new();
     for prefix in words.lineage(node).take(NEAREST_EVENTS) {
@@ -46,7 +46,7 @@ fn borderline(node: Node, answers: &Answers) -> Option<Borderline> {
             && words.is_on_grid(node)
         {
             let reader = words.lineage(parent).count();
-            return Some(Borderline {
+            return Some(BoundaryPair {
                 words: [node, partner].map(|word| words.steps(word)),
                 reader,
                 is_first_accepted: opposite == Some(false),

@@ -1,12 +1,12 @@
 //! Looks for a timer that restarts between whole units. This needs no hypothesis.
 //!
-//! In a borderline word, one event reads a timer. If an earlier event started that timer, and both fall between
+//! In a boundary pair, one event reads a timer. If an earlier event started that timer, and both fall between
 //! whole units, then moving the two further apart or closer together changes the verdict but not the half form.
-//! That gives a witness. So each borderline word is also tried with its earlier events moved off the whole units.
+//! That gives a witness. So each such pair is also tried with its earlier events moved off the whole units.
 
-use super::borderline::{Borderline, borderlines};
+use super::boundary_pairs::{BoundaryPair, boundary_pairs};
 use super::diagnosis::{compare_with_half_forms, move_off_grid};
-use super::oracle::{Oracle, Stop};
+use crate::learn::integer::oracle::{Oracle, Stop};
 use crate::time::{Letter, Step, Word, word_of};
 
 /// The event that started a timer is looked for this near the one that reads it.
@@ -19,17 +19,17 @@ const MOST_LETTERS: usize = 4;
 pub(super) fn search(runs: usize, oracle: &mut Oracle) -> Result<(), Stop> {
     let last_run = oracle.runs + runs;
     let letters: Vec<Letter> = oracle.settings.alphabet.letters().collect();
-    for borderline in borderlines(&oracle.answers) {
+    for pair in boundary_pairs(&oracle.answers) {
         if oracle.runs >= last_run {
             break;
         }
-        compare_with_half_forms(variants(borderline, &letters), oracle)?;
+        compare_with_half_forms(variants(pair, &letters), oracle)?;
     }
     Ok(())
 }
 
 /// Words off the grid whose verdict may differ from that of their half form.
-fn variants(Borderline { words, reader, .. }: Borderline, letters: &[Letter]) -> Vec<Word> {
+fn variants(BoundaryPair { words, reader, .. }: BoundaryPair, letters: &[Letter]) -> Vec<Word> {
     let mut on_grid: Vec<(Vec<Step>, usize)> = Vec::new();
     for word in &words {
         on_grid.push((word.clone(), reader));

@@ -3,9 +3,10 @@
 //! A system outside the class makes a hypothesis grow for ever, so the checks are made whenever the hypothesis has
 //! doubled. A check that finds a witness ends the run.
 
-use super::oracle::{Oracle, Stop};
-use super::{Checking, Failure, diagnosis, testing, timer_restarts, wall_clock};
+use super::{diagnosis, timer_restarts, wall_clock};
 use crate::automata::Timelines;
+use crate::learn::integer::oracle::{Oracle, Stop};
+use crate::learn::integer::{Checking, Failure, testing};
 use crate::time::MAX_CONSTANT;
 
 /// The size or the constant at which the first check is due. With a teacher it comes later, for two reasons: the
@@ -24,7 +25,7 @@ const MOST_RUNS_WITHOUT_A_ROUND: usize = 2000;
 
 /// How large a hypothesis has become.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Growth {
+pub(in crate::learn) struct Growth {
     /// The number of locations and guards.
     pub size: usize,
     /// The largest constant.
@@ -42,7 +43,7 @@ impl Growth {
 
 /// Decides when the next check is due.
 #[derive(Default)]
-pub(super) struct CheckSchedule {
+pub(in crate::learn) struct CheckSchedule {
     /// The largest hypothesis that has been checked, and the runs of the system before the latest check.
     checked: Growth,
     runs: usize,
@@ -73,7 +74,7 @@ impl CheckSchedule {
 
 /// Ends the run if the system restarts a timer between whole units, or follows the wall clock. This needs no
 /// hypothesis, and comes before one is built, since such a system's hypotheses soon become too large to build.
-pub(super) fn check_answers(runs_without_a_round: usize, oracle: &mut Oracle) -> Result<(), Stop> {
+pub(in crate::learn) fn check_answers(runs_without_a_round: usize, oracle: &mut Oracle) -> Result<(), Stop> {
     // With a teacher and a K, the next round is likely to bring a counterexample that needs a larger K anyway.
     let is_bounded = oracle.settings.checking == Checking::Teacher && oracle.settings.k.is_some();
     if is_bounded && runs_without_a_round < MOST_RUNS_WITHOUT_A_ROUND {
@@ -84,13 +85,13 @@ pub(super) fn check_answers(runs_without_a_round: usize, oracle: &mut Oracle) ->
 }
 
 /// The same check with a longer search. It is made before a learner is given up.
-pub(super) fn check_answers_thoroughly(oracle: &mut Oracle) -> Result<(), Stop> {
+pub(in crate::learn) fn check_answers_thoroughly(oracle: &mut Oracle) -> Result<(), Stop> {
     timer_restarts::search(LAST_SEARCH_RUNS, oracle)?;
     wall_clock::search(oracle)
 }
 
 /// Explains why a run has reached a limit, if a witness can be found within the other limits.
-pub(super) fn cause_of_growth(oracle: &mut Oracle) -> Option<Failure> {
+pub(in crate::learn) fn cause_of_growth(oracle: &mut Oracle) -> Option<Failure> {
     match check_answers_thoroughly(oracle) {
         Ok(()) | Err(Stop::Restart | Stop::Failed(Failure::LimitReached(_))) => None,
         Err(Stop::Failed(failure)) => Some(failure),
@@ -98,7 +99,7 @@ pub(super) fn cause_of_growth(oracle: &mut Oracle) -> Option<Failure> {
 }
 
 /// Ends the run if the hypothesis suggests wrong answers or a larger K, and the system confirms that.
-pub(super) fn check_hypothesis(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
+pub(in crate::learn) fn check_hypothesis(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<(), Stop> {
     // Wrong answers also make a hypothesis grow, because each of them gets a transition of its own.
     if oracle.settings.checking != Checking::Teacher
         && Growth::of(hypothesis).size >= 2 * FIRST_UNDER_TESTS.size
@@ -110,7 +111,7 @@ pub(super) fn check_hypothesis(hypothesis: &Timelines, oracle: &mut Oracle) -> R
 
 /// Whether a hypothesis fits the K of the settings. If it does not, two words that show this are asked. Either their
 /// answers refute the hypothesis, or the system does not fit K either, which ends the run.
-pub(super) fn fits_k(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
+pub(in crate::learn) fn fits_k(hypothesis: &Timelines, oracle: &mut Oracle) -> Result<bool, Stop> {
     let k = oracle.settings.k.unwrap_or(MAX_CONSTANT);
     if hypothesis.ceiling() > 2 * k + 1
         && let Some(witness) = hypothesis.language(&oracle.settings.alphabet)?.witness_against(k)?

@@ -3,9 +3,9 @@
 //! A witness is a word and its normal form, with opposite verdicts. Every word made up here has
 //! delays that a float holds exactly.
 
-use super::oracle::{Oracle, Stop};
-use super::{Checking, Failure};
 use crate::automata::Witness;
+use crate::learn::integer::oracle::{Oracle, Stop};
+use crate::learn::integer::{Checking, Failure};
 use crate::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, describe, half, small};
 
 /// The simpler words that shrinking may try.
@@ -14,12 +14,12 @@ const SHRINK_ATTEMPTS: usize = 150;
 const RESUME_AS_GENERAL: &str = r#"Resume with `"class": "general"`"#;
 
 /// The end of a run whose system tells `word` from its half form.
-pub(super) fn not_integer_reset(word: Word, oracle: &mut Oracle) -> Stop {
+pub(in crate::learn) fn not_integer_reset(word: Word, oracle: &mut Oracle) -> Stop {
     explain_reset(word, oracle).map_or_else(|stop| stop, Stop::Failed)
 }
 
 /// The end of a run whose system tells `word`, which lies on the grid, from its small form for `k`.
-pub(super) fn k_too_small(word: Word, k: u32, oracle: &mut Oracle) -> Stop {
+pub(in crate::learn) fn k_too_small(word: Word, k: u32, oracle: &mut Oracle) -> Stop {
     explain_k(word, k, oracle).map_or_else(|stop| stop, Stop::Failed)
 }
 
@@ -203,7 +203,7 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
 
 /// The word with each event between two integers moved to `eighths(position)` eighths past the lower
 /// one, or as near as the order of events allows. Its half form is the word's.
-pub(super) fn move_off_grid(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
+pub(in crate::learn) fn move_off_grid(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
     let mut times = times(word);
     let mut last = Delay::ZERO;
     for (at, time) in times.iter_mut().enumerate() {
@@ -253,7 +253,11 @@ pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Orac
 }
 
 /// Ends the run if the system tells apart these two words, which have one small form for `k`.
-pub(super) fn compare_past_k([first, second]: [Word; 2], k: u32, oracle: &mut Oracle) -> Result<(), Stop> {
+pub(in crate::learn) fn compare_past_k(
+    [first, second]: [Word; 2],
+    k: u32,
+    oracle: &mut Oracle,
+) -> Result<(), Stop> {
     let nodes = [&first, &second].map(|word| oracle.answers.insert(word));
     let verdicts = oracle.ask_nodes(&nodes)?;
     if verdicts[0] == verdicts[1] {

@@ -4,9 +4,9 @@
 
 use std::collections::BTreeMap;
 
-use super::borderline::{Borderline, borderlines};
+use super::boundary_pairs::{BoundaryPair, boundary_pairs};
 use super::diagnosis::compare_past_k;
-use super::oracle::{Oracle, Stop};
+use crate::learn::integer::oracle::{Oracle, Stop};
 use crate::time::{Delay, MAX_CONSTANT, Word, word_of};
 
 /// A boundary below this constant is no cause for a search.
@@ -20,8 +20,8 @@ pub(super) fn search(oracle: &mut Oracle) -> Result<(), Stop> {
         return Ok(());
     }
     let mut first_seen = BTreeMap::new();
-    let recurring = borderlines(&oracle.answers).into_iter().filter_map(
-        |Borderline { words, reader, is_first_accepted }| {
+    let recurring = boundary_pairs(&oracle.answers).into_iter().filter_map(
+        |BoundaryPair { words, reader, is_first_accepted }| {
             let step = words[0][reader];
             let context = (words[0][..reader].to_vec(), step.letter, step.ticks % 2, is_first_accepted);
             let distance = first_seen.entry(context).or_insert(step.ticks).abs_diff(step.ticks) / 2;
