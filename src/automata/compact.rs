@@ -13,11 +13,16 @@ use std::collections::{BinaryHeap, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Language, Model, Move, Timeline, Timelines, TooLarge};
+use crate::budget::{self, Memory};
 use crate::time::MAX_CONSTANT;
 
 const MAX_PLACES: usize = 4_000_000;
 /// Places that may be tried and taken back. After that, every open choice is a reset.
 const TRIAL_PLACES: usize = 4_000_000;
+
+/// What a place in use takes here and among the owners, and what one that is listed for later takes.
+const PLACE_BYTES: usize = 80;
+const LISTED_BYTES: usize = 32;
 
 /// A state, and the clock in ticks.
 type Place = (u32, u32);
@@ -36,8 +41,9 @@ impl Language {
         let least_k = LazyCell::new(|| self.least_k());
         let has_room = |clock: u32, k: u32| clock <= 2 * MAX_CONSTANT.saturating_sub(k);
         let fits = |clock| has_room(clock, self.states().end) || has_room(clock, *least_k);
-        let mut chosen = FxHashSet::default();
+        let (mut chosen, mut memory) = (FxHashSet::default(), Memory::default());
         while let Some(kept @ (state, clock)) = open.pop_front() {
+            memory.set(open.capacity() * size_of::<Place>());
             if cover.serves(kept) {
                 continue;
             }
@@ -69,15 +75,25 @@ struct Cover<'a> {
     starts: FxHashSet<Place>,
     changes: Vec<Change>,
     tried: usize,
+    memory: Memory,
 }
 
 impl<'a> Cover<'a> {
     fn new(language: &'a Language) -> Self {
         let (moving, settled, starts) = Default::default();
-        Self { language, moving, settled, starts, changes: Vec::new(), tried: 0 }
+        Self {
+            language,
+            moving,
+            settled,
+            starts,
+            changes: Vec::new(),
+            tried: 0,
+            memory: Memory::of(language.bytes()),
+        }
     }
 
     fn has(&self, place @ (state, clock): Place) -> bool {
+        budget::spend(1);
         self.moving.contains(&place) || self.settled.get(&state).is_some_and(|&from| from <= clock)
     }
 
@@ -100,6 +116,11 @@ impl<'a> Cover<'a> {
             self.starts.insert((state, clock));
             self.changes.push(Change::Started((state, clock)));
             loop {
+                let places = self.moving.len() + self.settled.len();
+                let lines = self.starts.len() * self.language.alphabet().names().len();
+                let listed = self.changes.len() + forced.len() + open.len();
+                self.memory
+                    .set(self.language.bytes() + (places + 2 * lines) * PLACE_BYTES + listed * LISTED_BYTES);
                 let settles = self.language.tick(state) == state;
                 let targets =
                     self.language.alphabet().letters().map(|letter| self.language.read(state, letter));

@@ -2,6 +2,7 @@
 
 use super::graph::Numbering;
 use super::{Language, TooLarge};
+use crate::budget::{self, Memory};
 use crate::time::{Letter, Step, Word, word_of};
 
 const MAX_PAIRS: usize = 8_000_000;
@@ -107,11 +108,12 @@ pub(crate) struct Search<Node> {
     numbering: Numbering<Node>,
     /// For each node, its parent's number, and the letter from there or none for a tick.
     arrivals: Vec<(u32, Option<Letter>)>,
+    memory: Memory,
 }
 
 impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
     pub fn from(start: Node) -> Self {
-        Self { numbering: Numbering::from(start), arrivals: vec![(0, None)] }
+        Self { numbering: Numbering::from(start), arrivals: vec![(0, None)], memory: Memory::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -126,6 +128,7 @@ impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
     pub fn reach(&mut self, node: Node, parent: usize, by: Option<Letter>) -> bool {
         let new = self.numbering.number(node) as usize == self.len();
         if new {
+            self.memory.add(2 * size_of::<(u32, Option<Letter>)>());
             self.arrivals.push((parent as u32, by));
         }
         new
@@ -134,13 +137,15 @@ impl<Node: Copy + Eq + std::hash::Hash> Search<Node> {
     /// The ticks after the last event on the way to a node.
     pub fn wait_before(&self, at: usize) -> u32 {
         let back = std::iter::successors(Some(at), |&at| Some(self.arrivals[at].0 as usize));
-        back.take_while(|&at| at > 0 && self.arrivals[at].1.is_none()).count() as u32
+        back.inspect(|_| budget::spend(1)).take_while(|&at| at > 0 && self.arrivals[at].1.is_none()).count()
+            as u32
     }
 
     /// The events on the way to a node. Ticks after the last one are left out.
     pub fn steps_to(&self, mut at: usize) -> Vec<Step> {
         let mut steps: Vec<Step> = Vec::new();
         while at > 0 {
+            budget::spend(1);
             let (parent, by) = self.arrivals[at];
             match (by, steps.last_mut()) {
                 (Some(letter), _) => steps.push(Step::new(0, letter)),

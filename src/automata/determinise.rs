@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::graph::Numbering;
 use super::table::{Table, check_size};
 use super::{Model, TooLarge};
+use crate::budget::Memory;
 use crate::time::Letter;
 
 /// Guards tried plus clock values written, which bounds both time and memory.
@@ -19,7 +20,10 @@ pub(super) fn determinise(model: &Model) -> Result<Table, TooLarge> {
     let width = model.alphabet().names().len() + 1;
     let mut subsets = Subsets::of(model);
     let mut table = Table { width, next: Vec::new(), accepting: Vec::new() };
+    let mut memory = Memory::default();
     while table.accepting.len() < subsets.count() {
+        memory
+            .set((2 * (table.next.len() + width) + subsets.stored + 4 * subsets.count()) * size_of::<u32>());
         let subset = table.accepting.len() as u32;
         table.accepting.push(subsets.accepts(subset));
         for letter in model.alphabet().letters().map(Some).chain([None]) {

@@ -5,6 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
+use crate::budget::{self, Memory};
 /// Numbers nodes breadth first. The caller takes each node from [`Numbering::visit`] and asks for the
 /// numbers of its successors, which adds the new ones to the queue.
 #[derive(Clone, Debug)]
@@ -12,12 +13,18 @@ pub(crate) struct Numbering<Node> {
     order: Vec<Node>,
     numbers: FxHashMap<Node, u32>,
     visited: usize,
+    memory: Memory,
 }
 
 impl<Node: Clone + Eq + Hash> Numbering<Node> {
     /// The start gets number 0.
     pub fn from(start: Node) -> Self {
-        Self { order: vec![start.clone()], numbers: [(start, 0)].into_iter().collect(), visited: 0 }
+        Self {
+            order: vec![start.clone()],
+            numbers: [(start, 0)].into_iter().collect(),
+            visited: 0,
+            memory: Memory::default(),
+        }
     }
 
     /// The next node in the order of their numbers.
@@ -29,6 +36,11 @@ impl<Node: Clone + Eq + Hash> Numbering<Node> {
 
     /// The node's number, which is the next free one if the node is new.
     pub fn number(&mut self, node: Node) -> u32 {
+        budget::spend(1);
+        if self.numbers.len() == self.numbers.capacity() {
+            // Both tables are about to double.
+            self.memory.set(self.numbers.len() * (5 * size_of::<Node>() + 16));
+        }
         *self.numbers.entry(node).or_insert_with_key(|node| {
             self.order.push(node.clone());
             self.order.len() as u32 - 1
@@ -52,7 +64,7 @@ impl<Node: Clone + Eq + Hash> Numbering<Node> {
 /// Which nodes are live: those with a path to a goal, along arcs that are given as `(from, to)`.
 pub(crate) fn live(is_goal: Vec<bool>, arcs: impl IntoIterator<Item = (usize, usize)>) -> Vec<bool> {
     let mut sources = vec![Vec::new(); is_goal.len()];
-    arcs.into_iter().for_each(|(from, to)| sources[to].push(from));
+    arcs.into_iter().inspect(|_| budget::spend(1)).for_each(|(from, to)| sources[to].push(from));
     let mut live = is_goal;
     let mut pending: Vec<usize> = (0..live.len()).filter(|&node| live[node]).collect();
     while let Some(node) = pending.pop() {

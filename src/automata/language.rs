@@ -7,6 +7,7 @@ use super::graph::Numbering;
 use super::minimise::minimise;
 use super::table::{Table, check_size};
 use super::{Model, TooLarge};
+use crate::budget::{self, Memory};
 use crate::time::{Alphabet, Event, Letter, Step, half};
 
 /// The words that a [`Model`] accepts, in a canonical form: two are equal exactly when they have the
@@ -34,12 +35,16 @@ impl Language {
     ) -> Result<Self, TooLarge> {
         let mut numbering = Numbering::from(start);
         let mut table = Table { width: alphabet.names().len() + 1, next: Vec::new(), accepting: Vec::new() };
+        let mut memory = Memory::default();
         while let Some(state) = numbering.visit() {
+            // The table may be about to double.
+            memory.set(2 * (table.next.len() + table.width) * size_of::<u32>());
             table.accepting.push(accepts(state));
             let symbols = alphabet.letters().map(Some).chain([None]);
             table.next.extend(symbols.map(|symbol| numbering.number(next(state, symbol))));
             check_size(numbering.nodes().len(), table.width)?;
         }
+        drop((numbering, memory));
         Ok(Self { alphabet: alphabet.clone(), table: minimise(&table) })
     }
 
@@ -94,10 +99,16 @@ impl Language {
             hash.update(name);
         }
         for state in self.states() {
+            budget::spend(self.table.width);
             hash.update([u8::from(self.is_accepting(state))]);
             self.table.row(state).iter().for_each(|next| hash.update(next.to_le_bytes()));
         }
         hex::encode(hash.finalize())
+    }
+
+    /// A language may leave its thread, and so cannot own a [`Memory`]. Whatever works on it charges for these bytes.
+    pub(crate) fn bytes(&self) -> usize {
+        self.table.bytes()
     }
 
     pub(crate) fn states(&self) -> std::ops::Range<u32> {
@@ -110,7 +121,8 @@ impl Language {
 
     /// Whether nothing is accepted from this state. A minimal automaton has at most one such.
     pub(crate) fn is_dead(&self, state: u32) -> bool {
-        !self.is_accepting(state) && self.table.row(state).iter().all(|&next| next == state)
+        !self.is_accepting(state)
+            && self.table.row(state).iter().inspect(|_| budget::spend(1)).all(|&next| next == state)
     }
 
     pub(crate) fn read(&self, state: u32, letter: Letter) -> u32 {

@@ -4,8 +4,15 @@
 //! exactly when every such stretch ends in a state from which time never matters again, and the
 //! least K is half the longest stretch of ticks that avoids those states.
 
+use petgraph::visit::EdgeFiltered;
+
 use super::{Language, Search, TooLarge, Witness};
+use crate::budget::{self, Memory};
 use crate::time::{Step, small, word_of};
+
+/// What a node and an arc take in the graph of a language and in the search for its components.
+const NODE_BYTES: usize = 96;
+const ARC_BYTES: usize = 32;
 
 impl Language {
     /// The least K for which a K-acceptor has this language.
@@ -87,6 +94,7 @@ struct Stretches {
     /// The longest stretch that starts with a strict clock at 0, and where in `search` it starts.
     longest: Option<(u32, usize)>,
     search: Search<(u32, bool)>,
+    _memory: Memory,
 }
 
 impl Stretches {
@@ -95,8 +103,9 @@ impl Stretches {
     }
 
     fn of(language: &Language) -> Self {
-        let mut stretches =
-            Self { remaining: remaining_ticks(language), longest: None, search: Search::from((0, false)) };
+        let _memory = Memory::of(language.bytes() + 2 * language.states().len() * size_of::<Option<u32>>());
+        let (remaining, search) = (remaining_ticks(language), Search::from((0, false)));
+        let mut stretches = Self { remaining, longest: None, search, _memory };
         // Waiting only shortens a stretch, so the longest starts right after an event.
         let mut at = 0;
         while let Some((state, odd)) = stretches.search.get(at) {
@@ -118,21 +127,28 @@ impl Stretches {
 /// end, and counts as `u32::MAX`: no model has one, but a learner's guess can.
 fn remaining_ticks(language: &Language) -> Vec<Option<u32>> {
     let node = |state: u32, odd: bool| 2 * state + u32::from(odd);
-    let mut graph = petgraph::Graph::<(), ()>::new();
-    (0..2 * language.states().len()).for_each(|_| _ = graph.add_node(()));
+    let nodes = 2 * language.states().len();
+    let mut memory = Memory::of(nodes * NODE_BYTES);
+    let mut graph = petgraph::Graph::<(), ()>::with_capacity(nodes, nodes);
+    (0..nodes).for_each(|_| _ = graph.add_node(()));
     let mut successors = Vec::new();
     for state in language.states() {
         successors.clear();
         successors.extend(language.alphabet().letters().map(|letter| language.read(state, letter)));
         successors.sort_unstable();
         successors.dedup();
+        memory.add((successors.len() + 2) * ARC_BYTES);
         graph.extend_with_edges(successors.iter().map(|&next| (node(state, true), node(next, true))));
         graph
             .extend_with_edges([false, true].map(|odd| (node(state, odd), node(language.tick(state), !odd))));
     }
     let mut remaining = vec![None; graph.node_count()];
     // Components come successors first.
-    for component in petgraph::algo::kosaraju_scc(&graph) {
+    let charged = EdgeFiltered::from_fn(&graph, |_| {
+        budget::spend(1);
+        true
+    });
+    for component in petgraph::algo::kosaraju_scc(&charged) {
         let from = |at: petgraph::graph::NodeIndex| {
             let state = (at.index() / 2) as u32;
             let onward = graph.neighbors(at).filter_map(|next| {

@@ -2,10 +2,14 @@
 
 use super::graph::Numbering;
 use super::table::Table;
+use crate::budget::{self, Memory};
 
 /// The minimal automaton, with its reachable states numbered breadth first.
 pub(super) fn minimise(table: &Table) -> Table {
     let states = table.accepting.len();
+    // The table, its two lists of sources and the result, and then the partition.
+    let per_state = 4 * size_of::<u32>() + 2 * size_of::<Block>();
+    let _memory = Memory::of(table.bytes() + 3 * size_of_val(&table.next[..]) + states * per_state);
     let sources = Sources::of(table);
     let mut partition = Partition::whole(states);
     (0..states as u32)
@@ -36,7 +40,8 @@ pub(super) fn minimise(table: &Table) -> Table {
 
 fn quotient(table: &Table, partition: &Partition) -> Table {
     let mut blocks = Numbering::from(partition.block_of[0]);
-    let mut minimal = Table { width: table.width, next: Vec::new(), accepting: Vec::new() };
+    let next = Vec::with_capacity(partition.blocks.len() * table.width);
+    let mut minimal = Table { width: table.width, next, accepting: Vec::new() };
     while let Some(block) = blocks.visit() {
         let state = partition.members[partition.blocks[block as usize].start];
         minimal.accepting.push(table.accepting[state as usize]);
@@ -55,7 +60,10 @@ struct Sources {
 
 impl Sources {
     fn of(table: &Table) -> Self {
-        let group = |cell: usize| table.next[cell] as usize * table.width + cell % table.width;
+        let group = |cell: usize| {
+            budget::spend(1);
+            table.next[cell] as usize * table.width + cell % table.width
+        };
         let mut starts = vec![0; table.next.len() + 1];
         (0..table.next.len()).for_each(|cell| starts[group(cell)] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
@@ -68,6 +76,7 @@ impl Sources {
     }
 
     fn entering(&self, group: usize) -> &[u32] {
+        budget::spend(1);
         &self.states[self.starts[group] as usize..self.starts[group + 1] as usize]
     }
 }
@@ -101,6 +110,7 @@ impl Partition {
 
     /// A state is marked at most once between splits, as it has one successor per symbol.
     fn mark(&mut self, state: u32) {
+        budget::spend(1);
         let number = self.block_of[state as usize] as usize;
         let block = &mut self.blocks[number];
         if block.marked == 0 {

@@ -1,6 +1,7 @@
 //! A finite automaton over letters and ticks, as a table.
 
 use super::TooLarge;
+use crate::budget;
 
 /// States × (letters + 1).
 pub(super) const MAX_CELLS: usize = 16_000_000;
@@ -17,7 +18,12 @@ pub(super) struct Table {
 }
 
 impl Table {
+    pub fn bytes(&self) -> usize {
+        self.next.capacity() * size_of::<u32>() + self.accepting.capacity()
+    }
+
     pub fn row(&self, state: u32) -> &[u32] {
+        budget::spend(1);
         &self.next[state as usize * self.width..][..self.width]
     }
 }

@@ -2,6 +2,7 @@
 
 use super::graph::{Numbering, live};
 use super::{Interval, Language, Model, State, TooLarge, Transition};
+use crate::budget;
 use crate::time::{Alphabet, Letter, Step};
 
 /// Where a letter leads.
@@ -26,6 +27,7 @@ pub(crate) struct Timelines {
 impl Timelines {
     /// The location and clock after a letter at this clock value.
     pub fn read(&self, (location, clock): (u32, u32), letter: Letter) -> Option<(u32, u32)> {
+        budget::spend(1);
         let line = &self.lines[location as usize][letter.index()];
         let found = line[..line.partition_point(|(from, _)| *from <= clock)].last()?.1?;
         Some((found.to, if found.reset { 0 } else { clock }))
@@ -66,6 +68,7 @@ impl Timelines {
         while let Some(location) = numbering.visit() {
             trimmed.accepting.push(self.accepting[location]);
             let lines = self.lines[location].iter().map(|line| {
+                budget::spend(1 + line.len());
                 let renumbered = line.iter().map(|&(from, found)| {
                     let found = found.filter(|found| alive[found.to as usize]);
                     (from, found.map(|found| Move { to: numbering.number(found.to as usize), ..found }))
@@ -92,6 +95,7 @@ impl Timelines {
         let mut transitions = Vec::new();
         for (from, lines) in self.lines.iter().enumerate() {
             for (letter, line) in alphabet.letters().zip(lines) {
+                budget::spend(1 + 4 * line.len());
                 for (at, &(first, found)) in line.iter().enumerate() {
                     let last = line.get(at + 1).map_or(u32::MAX, |(next, _)| next - 1);
                     let Some((Move { to, reset }, allowed)) = found.zip(Interval::from_ticks(first, last))

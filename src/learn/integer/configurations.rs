@@ -2,6 +2,7 @@
 
 use super::trie::Trie;
 use crate::automata::Timelines;
+use crate::budget::Memory;
 use crate::learn::driver::{Node, PrefixTree};
 
 /// A location and the clock value in ticks, which are half units. Where a configuration is optional, `None` is the
@@ -16,11 +17,17 @@ pub(super) fn wait(configuration: Option<Configuration>, ticks: u32) -> Option<C
 }
 
 /// Where a hypothesis takes each word of a tree. The outer option is `None` for a word off the grid of ticks.
-pub(super) fn after_each_word(hypothesis: &Timelines, words: &Trie) -> Vec<Option<Option<Configuration>>> {
-    let mut reached = vec![Some(Some(INITIAL))];
+/// The list comes with its charge to the budget.
+pub(super) fn after_each_word(
+    hypothesis: &Timelines,
+    words: &Trie,
+) -> (Vec<Option<Option<Configuration>>>, Memory) {
+    let memory = Memory::of(words.len() * size_of::<Option<Option<Configuration>>>());
+    let mut reached = Vec::with_capacity(words.len());
+    reached.push(Some(Some(INITIAL)));
     for word in 1..words.len() as Node {
         let before = words.parent(word).and_then(|parent| reached[parent as usize]);
         reached.push(before.zip(words.last_step(word)).map(|(before, step)| hypothesis.step(before?, step)));
     }
-    reached
+    (reached, memory)
 }

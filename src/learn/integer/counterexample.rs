@@ -61,7 +61,7 @@ pub(super) fn refutes(word: &[Event], hypothesis: &Timelines, oracle: &mut Oracl
 /// The earliest word that the system has answered otherwise than this hypothesis does.
 pub(super) fn among_answers(hypothesis: &Timelines, oracle: &Oracle) -> Option<Word> {
     let words = oracle.answers.words();
-    let reached = after_each_word(hypothesis, words);
+    let (reached, _memory) = after_each_word(hypothesis, words);
     let expected = |node: Node| match reached[node as usize] {
         Some(configuration) => hypothesis.is_accepting(configuration),
         None => hypothesis.accepts(&nearest_steps(&words.word(node))),

@@ -30,8 +30,8 @@ enum Method {
 }
 
 impl Method {
-    fn table(oracle: &mut Oracle) -> Result<Self, Stop> {
-        Ok(Self::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle)?))
+    fn table(oracle: &mut Oracle) -> Self {
+        Self::Table(Table::new(oracle.settings.k.unwrap_or(0), oracle))
     }
 }
 
@@ -39,7 +39,7 @@ impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
         let method = match oracle.settings.algorithm {
             Algorithm::Symbolic => Method::Symbolic(Box::new(Symbolic::new(oracle)?)),
-            Algorithm::Lstar => Method::table(oracle)?,
+            Algorithm::Lstar => Method::table(oracle),
         };
         Ok(Self {
             method,
@@ -105,7 +105,7 @@ impl Learner {
             if let Some(reason) = learner.exceeded_bound(oracle)? {
                 tracing::debug!("the observation table takes over from the symbolic learner, since {reason}");
                 checks::check_answers_thoroughly(oracle)?;
-                (self.method, self.has_fallen_back) = (Method::table(oracle)?, true);
+                (self.method, self.has_fallen_back) = (Method::table(oracle), true);
             } else if learner.step(oracle)? == Progress::Ready {
                 break;
             }
@@ -139,9 +139,9 @@ impl Learner {
                 tracing::debug!(
                     "started a new table with K = {k}, since the counterexample fits no smaller K"
                 );
-                *table = Table::new(k, oracle)?;
+                *table = Table::new(k, oracle);
             }
-            table.refine(&steps, oracle)?;
+            table.refine(&steps, oracle);
         }
         Ok(())
     }

@@ -25,7 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::oracle::{Oracle, Stop};
 use super::trie::Trie;
 use crate::automata::{Move, Timelines};
-use crate::budget::Memory;
+use crate::budget::{self, Memory};
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Event, Letter, Region, Step, describe, word_of};
 
@@ -61,6 +61,7 @@ impl Index<RowId> for Table {
     type Output = Row;
 
     fn index(&self, row: RowId) -> &Row {
+        budget::spend(1 + self.columns.len() / 64);
         &self.rows[row.0]
     }
 }
@@ -84,7 +85,7 @@ enum Defect {
 }
 
 impl Table {
-    pub fn new(k: u32, oracle: &mut Oracle) -> Result<Self, Stop> {
+    pub fn new(k: u32, oracle: &mut Oracle) -> Self {
         let rows = vec![Row { word: ROOT, clock: 0, cells: Vec::new(), extensions: None }];
         let letters = oracle.settings.alphabet.names().len();
         let mut table = Self {
@@ -95,8 +96,8 @@ impl Table {
             columns: vec![Vec::new()],
             memory: Memory::default(),
         };
-        table.make_short(RowId::EMPTY_WORD, oracle)?;
-        Ok(table)
+        table.make_short(RowId::EMPTY_WORD, oracle);
+        table
     }
 
     pub fn k(&self) -> u32 {
@@ -118,7 +119,7 @@ impl Table {
                             "the row of {} becomes short, since no short row has its content",
                             describe(&oracle.answers.words().word(self[row].word))
                         );
-                        self.make_short(row, oracle)?;
+                        self.make_short(row, oracle);
                     }
                 }
                 Some(Defect::NotConsistent(column)) => {
@@ -134,15 +135,14 @@ impl Table {
     }
 
     /// Makes every prefix of a counterexample a short row.
-    pub fn refine(&mut self, counterexample: &[Step], oracle: &mut Oracle) -> Result<(), Stop> {
+    pub fn refine(&mut self, counterexample: &[Step], oracle: &mut Oracle) {
         let mut row = RowId::EMPTY_WORD;
         for &step in counterexample {
             let (step, _) = self.advance(self[row].clock, step);
             let offset = step.letter.index() * self.delays(row) + step.ticks as usize;
             row = RowId(self.first_extension(row) + offset);
-            self.make_short(row, oracle)?;
+            self.make_short(row, oracle);
         }
-        Ok(())
     }
 
     /// The step in its small form, and the clock after it.
@@ -173,29 +173,27 @@ impl Table {
         Step::new((offset % self.delays(row)) as u32, Letter::at(offset / self.delays(row)))
     }
 
-    fn make_short(&mut self, row: RowId, oracle: &mut Oracle) -> Result<(), Stop> {
+    fn make_short(&mut self, row: RowId, oracle: &mut Oracle) {
         if self[row].extensions.is_some() {
-            return Ok(());
+            return;
         }
+        self.charge(self.rows.len() + self.letters * self.delays(row));
         self.rows[row.0].extensions = Some(self.rows.len());
         self.short.push(row);
         for offset in 0..self.letters * self.delays(row) {
             let (step, clock) = self.advance(self[row].clock, self.extension_step(row, offset));
             let word = oracle.answers.extend(self[row].word, [step]);
             self.rows.push(Row { word, clock, cells: Vec::new(), extensions: None });
-            if self.rows.len().is_multiple_of(BATCH) {
-                self.check_limits(oracle)?;
-            }
         }
-        Ok(())
     }
 
-    fn check_limits(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
-        self.memory.set(self.rows.len() * (size_of::<Row>() + 16 + 2 * self.columns.len()));
-        oracle.check_budget()
+    /// Charges for this many rows, with their cells and their shares of the acceptor.
+    fn charge(&mut self, rows: usize) {
+        self.memory.set(rows * (2 * size_of::<Row>() + 48 + 2 * self.columns.len()));
     }
 
     fn fill(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
+        self.charge(self.rows.len());
         let (mut owners, mut words) = (Vec::new(), Vec::new());
         for at in 0..self.rows.len() {
             let row = &self.rows[at];
@@ -209,7 +207,6 @@ impl Table {
                 owners.push(at);
             }
             if words.len() >= BATCH || at + 1 == self.rows.len() {
-                self.check_limits(oracle)?;
                 for (owner, verdict) in owners.drain(..).zip(oracle.ask_nodes(&words)?) {
                     self.rows[owner].cells.push(verdict);
                 }
@@ -309,13 +306,13 @@ mod tests {
         let mut sums_to_one =
             |word: &Word| word.iter().fold(Delay::ZERO, |sum, event| &sum + &event.delay) == Delay::whole(1);
         let mut oracle = Oracle::new(&settings, History::default(), &mut sums_to_one);
-        let mut table = Table::new(1, &mut oracle).ok().unwrap();
+        let mut table = Table::new(1, &mut oracle);
         let mut conjecture = table.hypothesis(&mut oracle).ok().unwrap();
         let mut sizes = vec![conjecture.accepting.len()];
         for ticks in [[2, 2, 2], [2, 1, 1]] {
             let counterexample = ticks.map(|ticks| Step::new(ticks, Letter::at(0)));
             assert!(conjecture.accepts(&counterexample));
-            table.refine(&counterexample, &mut oracle).ok().unwrap();
+            table.refine(&counterexample, &mut oracle);
             conjecture = table.hypothesis(&mut oracle).ok().unwrap();
             sizes.push(conjecture.accepting.len());
         }

@@ -53,7 +53,7 @@ pub(super) fn shortest_suffix<Automaton: Separable>(
                     let mut suffix: Vec<Step> = backwards.map(|(_, step)| step).collect();
                     suffix.reverse();
                     return Some(suffix);
-                } else if next[0] != next[1] && seen.insert(next) {
+                } else if queue.len() < most_pairs && next[0] != next[1] && seen.insert(next) {
                     queue.push((next, Some((at, step))));
                 }
             }

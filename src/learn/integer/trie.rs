@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget;
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Delay, Event, Step, Word};
 
@@ -43,6 +44,7 @@ impl Default for Trie {
 
 impl Trie {
     pub fn child(&self, node: Node, step: Step) -> Option<Node> {
+        budget::spend(1);
         self.children.get(&(node, step)).copied()
     }
 
@@ -52,6 +54,7 @@ impl Trie {
 
     pub fn extend(&mut self, node: Node, steps: impl IntoIterator<Item = Step>) -> Node {
         steps.into_iter().fold(node, |parent, step| {
+            budget::spend(1);
             *self.children.entry((parent, step)).or_insert_with(|| {
                 let child = self.links.len() as Node;
                 let older_sibling = std::mem::replace(&mut self.links[parent as usize].last_child, child);
@@ -74,6 +77,7 @@ impl Trie {
 
     /// The last step of a word, if it has one and that lies on the grid.
     pub fn last_step(&self, node: Node) -> Option<Step> {
+        budget::spend(1);
         Some(self.links[node as usize].step).filter(|step| node != ROOT && step.ticks < UNUSUAL)
     }
 

@@ -15,7 +15,7 @@ const NEAREST_EVENTS: usize = 4;
 
 /// Two words with opposite verdicts. In the second, the event at `reader` comes a tick later.
 pub(super) struct BoundaryPair {
-    pub words: [Vec<Step>; 2],
+    pub words: [Node; 2],
     /// The position of the event that reads a timer.
     pub reader: usize,
     pub is_first_accepted: bool,
@@ -27,7 +27,7 @@ pub(super) fn boundary_pairs(answers: &Answers) -> Vec<BoundaryPair> {
     let latest = answers.decided().iter().rev().take(SEARCHED_ANSWERS);
     let mut found: Vec<BoundaryPair> =
         latest.filter_map(|&node| pair_of(node, answers)).take(MOST_PAIRS).collect();
-    found.sort_by_key(|pair| pair.words[0].len());
+    found.sort_by_cached_key(|pair| answers.words().lineage(pair.words[0]).count());
     found
 }
 
@@ -47,7 +47,7 @@ fn pair_of(node: Node, answers: &Answers) -> Option<BoundaryPair> {
         {
             let reader = words.lineage(parent).count();
             return Some(BoundaryPair {
-                words: [node, partner].map(|word| words.steps(word)),
+                words: [node, partner],
                 reader,
                 is_first_accepted: opposite == Some(false),
             });

@@ -4,6 +4,7 @@
 //! delays that a float holds exactly.
 
 use crate::automata::Witness;
+use crate::budget::{self, Memory};
 use crate::learn::integer::oracle::{Oracle, Stop};
 use crate::learn::integer::{Checking, Failure};
 use crate::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, describe, half, small};
@@ -94,6 +95,7 @@ fn contrast(witness: &Witness, alphabet: &Alphabet) -> String {
 fn timer(word: &[Event], alphabet: &Alphabet) -> String {
     let [exact, halved] = [times(word), times(&half(word))];
     let distance = |times: &[Delay], (start, end): (usize, usize)| {
+        budget::spend(1);
         times[end].checked_sub(&times[start]).map(|distance| distance.nearest_ticks())
     };
     let pairs = (0..word.len()).rev().take(64).flat_map(|end| (0..end).map(move |start| (start, end)));
@@ -112,6 +114,7 @@ fn timer(word: &[Event], alphabet: &Alphabet) -> String {
 }
 
 fn times(word: &[Event]) -> Vec<Delay> {
+    budget::spend(word.len());
     let sums = word.iter().scan(Delay::ZERO, |now, event| {
         *now = &*now + &event.delay;
         Some(now.clone())
@@ -193,6 +196,7 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
     let cut = (0..word.len()).flat_map(move |at| {
         let units = word[at].delay.nearest_ticks() / 2;
         [2 * units, units & !1, 2, 1].map(|ticks| {
+            budget::spend(word.len());
             let mut word = word.to_vec();
             word[at].delay = word[at].delay.checked_sub(&Delay::halves(ticks))?;
             Some(word)
@@ -243,6 +247,7 @@ fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
 
 /// Ends the run if the system tells one of these words from its half form.
 pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Oracle) -> Result<(), Stop> {
+    let _memory = Memory::of(variants.iter().map(|variant| size_of_val(&variant[..])).sum());
     let forms = variants.iter().flat_map(|variant| [variant.clone(), half(variant)]);
     let nodes: Vec<_> = forms.map(|word| oracle.answers.insert(&word)).collect();
     let verdicts = oracle.ask_nodes(&nodes)?;

@@ -19,17 +19,18 @@ const MOST_LETTERS: usize = 4;
 pub(super) fn search(runs: usize, oracle: &mut Oracle) -> Result<(), Stop> {
     let last_run = oracle.runs + runs;
     let letters: Vec<Letter> = oracle.settings.alphabet.letters().collect();
-    for pair in boundary_pairs(&oracle.answers) {
+    for BoundaryPair { words, reader, .. } in boundary_pairs(&oracle.answers) {
         if oracle.runs >= last_run {
             break;
         }
-        compare_with_half_forms(variants(pair, &letters), oracle)?;
+        let words = words.map(|word| oracle.answers.words().steps(word));
+        compare_with_half_forms(variants(words, reader, &letters), oracle)?;
     }
     Ok(())
 }
 
 /// Words off the grid whose verdict may differ from that of their half form.
-fn variants(BoundaryPair { words, reader, .. }: BoundaryPair, letters: &[Letter]) -> Vec<Word> {
+fn variants(words: [Vec<Step>; 2], reader: usize, letters: &[Letter]) -> Vec<Word> {
     let mut on_grid: Vec<(Vec<Step>, usize)> = Vec::new();
     for word in &words {
         on_grid.push((word.clone(), reader));

@@ -6,8 +6,9 @@ use std::collections::BTreeMap;
 
 use super::boundary_pairs::{BoundaryPair, boundary_pairs};
 use super::diagnosis::compare_past_k;
+use crate::learn::driver::{PrefixTree, ROOT};
 use crate::learn::integer::oracle::{Oracle, Stop};
-use crate::time::{Delay, MAX_CONSTANT, Word, word_of};
+use crate::time::{Delay, MAX_CONSTANT, Word};
 
 /// A boundary below this constant is no cause for a search.
 const LEAST_CONSTANT: u32 = 16;
@@ -19,17 +20,17 @@ pub(super) fn search(oracle: &mut Oracle) -> Result<(), Stop> {
     if oracle.settings.k.is_some() {
         return Ok(());
     }
-    let mut first_seen = BTreeMap::new();
-    let recurring = boundary_pairs(&oracle.answers).into_iter().filter_map(
-        |BoundaryPair { words, reader, is_first_accepted }| {
-            let step = words[0][reader];
-            let context = (words[0][..reader].to_vec(), step.letter, step.ticks % 2, is_first_accepted);
-            let distance = first_seen.entry(context).or_insert(step.ticks).abs_diff(step.ticks) / 2;
-            (distance > 0 && step.ticks >= 2 * LEAST_CONSTANT).then_some((words, reader, distance))
-        },
-    );
-    for (words, reader, period) in recurring.take(MOST_PERIODS) {
-        compare_later(words.map(|steps| word_of(&steps)), reader, period, oracle)?;
+    let (mut first_seen, mut tried) = (BTreeMap::new(), 0);
+    for BoundaryPair { words, reader, is_first_accepted } in boundary_pairs(&oracle.answers) {
+        let tree = oracle.answers.words();
+        let steps = tree.steps(words[0]);
+        let (step, before) = (steps[reader], tree.find(ROOT, steps[..reader].iter().copied()));
+        let context = (before, step.letter, step.ticks % 2, is_first_accepted);
+        let period = first_seen.entry(context).or_insert(step.ticks).abs_diff(step.ticks) / 2;
+        if period > 0 && step.ticks >= 2 * LEAST_CONSTANT && tried < MOST_PERIODS {
+            tried += 1;
+            compare_later(words.map(|word| tree.word(word)), reader, period, oracle)?;
+        }
     }
     Ok(())
 }

@@ -11,6 +11,7 @@ use super::ids::{ByLocation, Label, LocationId};
 use super::knowledge::Knowledge;
 use super::location::Sample;
 use super::tuning::Tuning;
+use crate::budget;
 
 /// Moves clocks, by amounts that `is_tried` admits, for as long as that leaves fewer shifts.
 pub(super) fn align_clocks(is_tried: impl Fn(i32) -> bool, knowledge: &mut Knowledge) {
@@ -41,6 +42,7 @@ struct Constraint {
 impl Constraint {
     /// The weight once the clocks of the source and the target have moved by these amounts.
     fn weight(&self, source: i32, target: i32) -> f64 {
+        budget::spend(1);
         match self.label.shift + target {
             shift if shift == source => self.weight_if_kept,
             shift if self.clock + shift == 0 => self.weight_if_reset,

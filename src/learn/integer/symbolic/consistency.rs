@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use super::hypothesis::Hypothesis;
 use super::ids::{Configuration, LocationId, Row, Target, Ticks};
+use crate::budget::Memory;
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::learn::integer::answers::Answers;
 
@@ -20,6 +21,9 @@ pub(super) struct ConsistencyIndex {
     counterexamples: BTreeSet<(Size, Node)>,
     /// How many of the answers have been checked.
     checked: usize,
+    /// The entries in all the lists of users.
+    listed: usize,
+    memory: Memory,
 }
 
 #[derive(Clone, Copy)]
@@ -42,10 +46,6 @@ enum Listing {
 }
 
 impl ConsistencyIndex {
-    pub fn bytes(&self) -> usize {
-        self.runs.len() * (size_of::<Option<Run>>() + 2 * size_of::<Node>())
-    }
-
     /// Forgets all runs. They are computed again when they are next needed.
     pub fn clear(&mut self) {
         *self = Self::default();
@@ -81,6 +81,7 @@ impl ConsistencyIndex {
         };
         let users: Vec<_> = listed.into_iter().filter_map(with_clock).collect();
         self.users[position(row, hypothesis)] = users.iter().map(|&(_, word)| word).collect();
+        self.listed += users.len();
         users
     }
 
@@ -103,6 +104,11 @@ impl ConsistencyIndex {
     }
 
     fn add_new_words(&mut self, hypothesis: &Hypothesis, answers: &Answers) {
+        // A list or a set may take twice the room of its entries.
+        let entries = answers.words().len() * size_of::<Option<Run>>()
+            + self.listed * size_of::<Node>()
+            + self.counterexamples.len() * size_of::<(Size, Node)>();
+        self.memory.set(2 * entries);
         self.users.resize(hypothesis.size() * hypothesis.letters().len(), Vec::new());
         if self.runs.is_empty() {
             self.runs.push(Some(Run { target: Some(Configuration::INITIAL), size: Size::default() }));
@@ -147,6 +153,7 @@ impl ConsistencyIndex {
         };
         if listing == Listing::Add {
             self.users[position(cell.row, hypothesis)].push(word);
+            self.listed += 1;
         }
         let prediction = hypothesis.predict(cell);
         (!prediction.is_isolated).then(|| Run {
@@ -167,6 +174,7 @@ impl ConsistencyIndex {
 
     fn take_users(&mut self, row: Row, hypothesis: &Hypothesis) -> Vec<Node> {
         let mut words = std::mem::take(&mut self.users[position(row, hypothesis)]);
+        self.listed -= words.len();
         words.sort_unstable();
         words.dedup();
         words

@@ -5,6 +5,7 @@ use std::ops::Index;
 use super::ids::{ByLocation, Cell, Configuration, Label, LocationId, Row, Target, Ticks};
 use super::location::{Location, Prediction, Sample};
 use super::tuning::Tuning;
+use crate::budget;
 use crate::learn::driver::Node;
 use crate::learn::integer::answers::Answers;
 use crate::learn::integer::separation::Separable;
@@ -51,13 +52,8 @@ impl Hypothesis {
         self.size() > self.tuning.large_hypothesis
     }
 
-    /// An estimate of the memory that the cached predictions take.
-    pub fn bytes(&self) -> usize {
-        let longest = (self.ceiling / 2).min(CACHED_CLOCKS) as usize;
-        self.size() * self.letters * longest / 2 * size_of::<Prediction>()
-    }
-
     pub fn locations(&self) -> impl DoubleEndedIterator<Item = LocationId> + Clone + use<> {
+        budget::spend(self.size() / 4);
         self.locations.ids()
     }
 
@@ -274,6 +270,7 @@ impl Hypothesis {
                 self.wait(location.at(end), 0)
             });
         }
+        budget::spend(delays.len());
         delays.dedup();
         delays
     }

@@ -10,10 +10,15 @@ use super::location::{Location, Prediction, Sample};
 use super::statistics::Statistics;
 use super::tuning::Tuning;
 use super::worklist::Worklist;
+use crate::budget::Memory;
 use crate::learn::driver::Node;
 use crate::learn::integer::Settings;
 use crate::learn::integer::answers::Answers;
 use crate::time::{Alphabet, Delay, Step};
+
+/// What a row and a sample take, with their shares of the worklist and of the automata that are exported for a round.
+const ROW_BYTES: usize = 200;
+const SAMPLE_BYTES: usize = 600;
 
 pub(super) struct Knowledge {
     pub hypothesis: Hypothesis,
@@ -25,6 +30,7 @@ pub(super) struct Knowledge {
     /// How often a label has changed. Periodic work is scheduled by this count.
     pub label_changes: usize,
     alphabet: Alphabet,
+    memory: Memory,
 }
 
 impl Knowledge {
@@ -38,6 +44,7 @@ impl Knowledge {
             tuning,
             label_changes: 0,
             alphabet: settings.alphabet.clone(),
+            memory: Memory::default(),
         }
     }
 
@@ -58,6 +65,7 @@ impl Knowledge {
         parent: Option<Row>,
     ) -> LocationId {
         let letters = self.hypothesis.letters().len();
+        self.memory.add(letters * ROW_BYTES);
         let location =
             self.hypothesis.add_location(Location::new(access_word, arrival, is_accepting, parent, letters));
         self.worklist.unexplored.extend(self.hypothesis.rows_of(location));
@@ -69,6 +77,7 @@ impl Knowledge {
     pub fn question(&mut self, cell: Cell, answers: &mut Answers) {
         if self.hypothesis.sample(cell).is_none() {
             let Cell { row, clock } = cell;
+            self.memory.add(SAMPLE_BYTES);
             self.raise_ceiling(clock);
             let word = self.hypothesis.word_from(cell.source(), &[Step::new(0, row.letter)], answers);
             let Prediction { label, risk, is_isolated } = self.hypothesis.predict(cell);

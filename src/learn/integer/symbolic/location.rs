@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::ids::{Label, Row, Target, Ticks};
+use crate::budget::{self, Memory};
 use crate::learn::driver::Node;
 
 pub(super) struct Location {
@@ -89,11 +90,12 @@ pub(super) struct Prediction {
 #[derive(Default)]
 pub(super) struct Samples {
     samples: Vec<Sample>,
-    predictions: OnceCell<Box<[Prediction]>>,
+    predictions: OnceCell<(Box<[Prediction]>, Memory)>,
 }
 
 impl Samples {
     pub fn all(&self) -> &[Sample] {
+        budget::spend(1);
         &self.samples
     }
 
@@ -106,6 +108,12 @@ impl Samples {
     /// The predictions for the clock values from 0, which `compute` gives if the cache is empty.
     #[inline]
     pub fn predictions(&self, compute: impl FnOnce() -> Box<[Prediction]>) -> &[Prediction] {
-        self.predictions.get_or_init(compute)
+        budget::spend(1);
+        let (predictions, _) = self.predictions.get_or_init(|| {
+            let predictions = compute();
+            let memory = Memory::of(size_of_val(&*predictions));
+            (predictions, memory)
+        });
+        predictions
     }
 }

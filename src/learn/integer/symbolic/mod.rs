@@ -95,7 +95,6 @@ use self::refinement::Origin;
 use super::oracle::{Oracle, Stop};
 use super::outside::checks::Growth;
 use crate::automata::Timelines;
-use crate::budget::Memory;
 use crate::learn::driver::{Node, ROOT};
 use crate::time::{MAX_CONSTANT, Step};
 
@@ -113,7 +112,6 @@ pub(super) struct Symbolic {
     last_review: usize,
     bounds: Bounds,
     restarts: u32,
-    memory: Memory,
 }
 
 /// The kinds of work, the most urgent first.
@@ -152,7 +150,6 @@ impl Symbolic {
             last_review: 0,
             bounds: Bounds::default(),
             restarts: 0,
-            memory: Memory::default(),
         })
     }
 
@@ -206,8 +203,7 @@ impl Symbolic {
 
     /// Enforces the limits, checks the invariants, and counts the statistics again if they are outdated.
     fn begin_step(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
-        let Knowledge { hypothesis, index, statistics, tuning, label_changes, .. } = &self.knowledge;
-        self.memory.set(index.bytes() + hypothesis.bytes() + self.rng.bytes(hypothesis.letters().len()));
+        let Knowledge { hypothesis, statistics, tuning, label_changes, .. } = &self.knowledge;
         oracle.check_budget()?;
         self.bounds.count_step(oracle);
         if cfg!(debug_assertions) {

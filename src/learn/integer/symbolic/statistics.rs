@@ -6,6 +6,7 @@ use super::hypothesis::Hypothesis;
 use super::ids::Ticks;
 use super::location::Sample;
 use super::tuning::Tuning;
+use crate::budget;
 use crate::time::MAX_CONSTANT;
 
 /// The constants at which guards begin or end. People reuse constants, so searches try these first.
@@ -36,6 +37,7 @@ impl Constants {
     /// A weight that is proportional to the chance that a guard begins at one of the clock values `low..=high`.
     pub fn boundary_weight(&self, low: Ticks, high: Ticks) -> f64 {
         let known = self.counts.range(low / 2..=high / 2).map(|(&constant, &count)| {
+            budget::spend(1);
             // A guard may begin at `x ≥ constant` or at `x > constant`.
             let boundaries = (2 * constant..=2 * constant + 1).filter(|clock| (low..=high).contains(clock));
             boundaries.count() as f64 * count as f64

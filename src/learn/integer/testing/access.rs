@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::automata::Timelines;
+use crate::budget::Memory;
 use crate::time::{Letter, Step};
 
 #[derive(Clone, Default)]
@@ -12,6 +13,7 @@ pub(super) struct Access {
     pub arrival: u32,
     /// A word that enters it then.
     pub word: Vec<Step>,
+    _memory: Memory,
 }
 
 /// The access word of each location that can be reached. This is Dijkstra's search by clock value, except that a
@@ -31,7 +33,11 @@ pub(super) fn access_words(model: &Timelines) -> BTreeMap<u32, Access> {
                 if let Some((target, clock)) = model.step((location, arrival), step)
                     && best.get(&target).is_none_or(|known| clock < known.arrival)
                 {
-                    best.insert(target, Access { arrival: clock, word: [&word[..], &[step]].concat() });
+                    let _memory = Memory::of(size_of_val(&word[..]) + 2 * size_of::<Access>());
+                    best.insert(
+                        target,
+                        Access { arrival: clock, word: [&word[..], &[step]].concat(), _memory },
+                    );
                     queue.push(Reverse((clock, word.len() + 1, target)));
                 }
             }

@@ -6,6 +6,7 @@
 //! has the hypothesis's language. Each extra state multiplies the suite by the letters plus one.
 
 use crate::automata::{Language, Search, TooLarge};
+use crate::budget::{self, Memory};
 use crate::time::{Letter, Step};
 
 /// A letter, or a tick.
@@ -15,11 +16,15 @@ type Symbol = Option<Letter>;
 pub(super) struct Identifiers {
     suffixes: Vec<Vec<Step>>,
     of_state: Vec<Vec<usize>>,
+    /// This covers the language too.
+    memory: Memory,
 }
 
 impl Identifiers {
     pub fn of(language: &Language) -> Result<Self, TooLarge> {
-        let mut found = Self { suffixes: vec![Vec::new()], of_state: vec![vec![0]; language.states().len()] };
+        let memory = Memory::of(language.bytes() + language.states().len() * 64);
+        let mut found =
+            Self { suffixes: vec![Vec::new()], of_state: vec![vec![0]; language.states().len()], memory };
         let (accepting, rejecting): (Vec<u32>, _) =
             language.states().partition(|&state| language.is_accepting(state));
         let (mut groups, mut entries) = (vec![accepting, rejecting], 0);
@@ -29,6 +34,8 @@ impl Identifiers {
             let (accepting, rejecting) =
                 group.iter().partition(|&&state| language.is_accepting(language.follow(state, &suffix)));
             groups.extend([accepting, rejecting]);
+            budget::spend(found.suffixes.len());
+            found.memory.add(2 * group.len() * size_of::<usize>() + size_of_val(&suffix[..]));
             let number = found.suffixes.iter().position(|known| *known == suffix).unwrap_or_else(|| {
                 found.suffixes.push(suffix);
                 found.suffixes.len() - 1

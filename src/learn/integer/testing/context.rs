@@ -7,11 +7,15 @@ use rustc_hash::FxHashMap;
 use super::access::{Access, access_words};
 use super::range::{Range, SparseClocks};
 use crate::automata::Timelines;
+use crate::budget::{self, Memory};
 use crate::learn::driver::{Node, PrefixTree};
 use crate::learn::integer::configurations::{INITIAL, after_each_word};
 use crate::learn::integer::oracle::Oracle;
 use crate::learn::integer::separation::Separable;
 use crate::time::{Event, Letter, Step, steps_of};
+
+/// A point has an entry here and one among the sources, and a table that grows holds its old entries too.
+const POINT_BYTES: usize = 80;
 
 /// One letter in one location at one clock value, which is in ticks. Coverage is counted in points.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -46,6 +50,7 @@ pub(super) struct Context<'a> {
     tries: FxHashMap<Point, u32>,
     /// The support of each transition, by its location, its letter and its position in their timeline.
     support: BTreeMap<(u32, Letter, usize), Support>,
+    memory: Memory,
 }
 
 impl<'a> Context<'a> {
@@ -69,6 +74,7 @@ impl<'a> Context<'a> {
             is_sparse: range.is_sparse,
             tries: FxHashMap::default(),
             support: BTreeMap::new(),
+            memory: Memory::default(),
         };
         context.count_answers(oracle);
         context
@@ -77,7 +83,7 @@ impl<'a> Context<'a> {
     /// Counts the points and transitions that the answers so far have tried.
     fn count_answers(&mut self, oracle: &Oracle) {
         let words = oracle.answers.words();
-        let reached = after_each_word(self.model, words);
+        let (reached, _memory) = after_each_word(self.model, words);
         for word in (1..words.len() as Node).filter(|&word| oracle.answers.verdict(word).is_some()) {
             let before = words.parent(word).and_then(|parent| reached[parent as usize].flatten());
             let Some(((location, clock), Step { ticks, letter })) = before.zip(words.last_step(word)) else {
@@ -108,9 +114,11 @@ impl<'a> Context<'a> {
     fn count(&mut self, point: Point) {
         let clock = if self.is_sparse { point.clock } else { point.clock.min(self.past_horizon) };
         *self.tries.entry(Point { clock, ..point }).or_default() += 1;
+        self.memory.set(self.tries.len() * POINT_BYTES);
     }
 
     pub fn tries(&self, point: Point) -> u32 {
+        budget::spend(1);
         self.tries.get(&point).copied().unwrap_or(0)
     }
 
@@ -130,6 +138,7 @@ impl<'a> Context<'a> {
         let clocks =
             |access: &Access| u64::from((self.last_close_clock(access) + 1).saturating_sub(access.arrival));
         let tried = self.tries.keys().filter(|point| {
+            budget::spend(1);
             self.access
                 .get(&point.location)
                 .is_some_and(|access| point.clock <= self.last_close_clock(access))

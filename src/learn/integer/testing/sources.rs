@@ -194,7 +194,7 @@ impl Sources {
         else {
             return walk(walker);
         };
-        let Access { arrival: mut now, mut word } = context.access[&location].clone();
+        let Access { arrival: mut now, mut word, .. } = context.access[&location].clone();
         // Another way there may lead to another location than the hypothesis thinks.
         if context.tries(point) > 0 && walker.rng.random_bool(0.5) {
             let route = walk(walker);

@@ -3,6 +3,7 @@
 use num_integer::Integer;
 
 use super::context::{Context, Point};
+use crate::budget::{self, Memory};
 use crate::learn::driver::stride::scattering_stride;
 use crate::time::Letter;
 
@@ -16,6 +17,7 @@ pub(super) struct Sweep {
     stride: u64,
     position: u64,
     pub pass: u32,
+    _memory: Memory,
 }
 
 impl Sweep {
@@ -35,11 +37,13 @@ impl Sweep {
             .map(|(&location, access)| (location, access.arrival, origin(access.arrival)))
             .collect();
         let size = (locations.len() * context.letters) as u64 * clocks.len() as u64;
-        Self { locations, clocks, size, stride: scattering_stride(size), position: 0, pass: 0 }
+        let _memory = Memory::of(size_of_val(&clocks[..]) + size_of_val(&locations[..]));
+        Self { locations, clocks, size, stride: scattering_stride(size), position: 0, pass: 0, _memory }
     }
 
     pub fn next(&mut self, context: &Context) -> Option<Point> {
         for _ in 0..self.size.min(10_000) {
+            budget::spend(1);
             let (rest, letter) = self.position.div_rem(&(context.letters as u64));
             let (clock, location) = rest.div_rem(&(self.locations.len() as u64));
             let (location, arrival, origin) = self.locations[location as usize];

@@ -5,6 +5,7 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::context::Context;
+use crate::budget;
 use crate::learn::integer::configurations::{Configuration, INITIAL};
 use crate::time::{Letter, Step};
 
@@ -28,6 +29,7 @@ impl Walker<'_> {
 
     /// A random location at its lowest clock value, and the word that leads there.
     pub fn random_access(&mut self) -> (Configuration, Vec<Step>) {
+        budget::spend(self.context.access.len());
         let Some((&location, access)) = self.context.access.iter().choose(self.rng) else {
             return (INITIAL, Vec::new());
         };
@@ -53,6 +55,7 @@ impl Walker<'_> {
     fn live_step(&mut self, (location, now): Configuration) -> Option<Step> {
         let lines = self.context.model.lines[location as usize].iter().enumerate();
         let guards = lines.flat_map(|(letter, line)| {
+            budget::spend(1 + line.len());
             let ends = line.iter().skip(1).map(|(from, _)| from - 1).chain([u32::MAX]);
             let live =
                 line.iter().zip(ends).filter(move |((_, found), last)| found.is_some() && *last >= now);

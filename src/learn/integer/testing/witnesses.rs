@@ -44,7 +44,7 @@ pub(in crate::learn) fn are_guards_witnessed(
 }
 
 fn witness_words(hypothesis: &Timelines) -> impl Iterator<Item = Vec<Step>> {
-    access_words(hypothesis).into_iter().flat_map(move |(location, Access { arrival, word: access })| {
+    access_words(hypothesis).into_iter().flat_map(move |(location, Access { arrival, word: access, .. })| {
         let lines = hypothesis.lines[location as usize].iter().enumerate();
         let boundaries = lines
             .flat_map(|(letter, line)| line.iter().map(move |(boundary, _)| (Letter::at(letter), *boundary)));
