@@ -6,6 +6,7 @@ mod diagnosis;
 mod distant;
 mod flaky;
 mod leaks;
+mod limits;
 mod paper;
 mod restarting;
 mod resuming;

@@ -2,7 +2,7 @@
 
 use super::Failure;
 use super::class::IntegerReset;
-use crate::learn::driver::{self, Node, ROOT};
+use crate::learn::driver::{self, Node, PrefixTree, ROOT};
 use crate::time::{Event, Step};
 
 /// The only way to the system. It caches and replays answers, takes votes and enforces the limits.
@@ -18,6 +18,12 @@ impl<Cause: Into<Failure>> From<Cause> for Stop {
 }
 
 impl Oracle<'_> {
+    /// The longest prefix of a word that may be sent. It is for words whose last events the asker can do without.
+    pub fn cut_to_bounds(&self, word: Node) -> Node {
+        let excess = self.answers.words().lineage(word).count().saturating_sub(self.bounds.events());
+        self.answers.words().lineage(word).nth(excess).unwrap_or(ROOT)
+    }
+
     pub fn ask(&mut self, steps: &[Step]) -> Result<bool, Stop> {
         let node = self.answers.extend(ROOT, steps.iter().copied());
         self.ask_node(node)

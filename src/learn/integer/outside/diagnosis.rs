@@ -247,6 +247,7 @@ fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
 
 /// Ends the run if the system tells one of these words from its half form.
 pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Oracle) -> Result<(), Stop> {
+    variants.retain(|variant| variant.len() <= oracle.bounds.events());
     let _memory = Memory::of(variants.iter().map(|variant| size_of_val(&variant[..])).sum());
     let forms = variants.iter().flat_map(|variant| [variant.clone(), half(variant)]);
     let nodes: Vec<_> = forms.map(|word| oracle.answers.insert(&word)).collect();

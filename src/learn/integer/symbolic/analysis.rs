@@ -18,7 +18,7 @@ use super::priors::priors;
 use super::refinement::{Origin, Refinement};
 use super::separator::{OwnVerdict, best_suffix};
 use super::walks::Walker;
-use crate::learn::driver::Node;
+use crate::learn::driver::{Node, PrefixTree};
 use crate::learn::integer::counterexample::simpler_forms;
 use crate::learn::integer::oracle::{Oracle, Stop};
 use crate::time::{Letter, Step};
@@ -86,6 +86,12 @@ impl Analysis<'_> {
         let (mut low, mut high) = (0, moves.len());
         while high - low > 1 {
             let middle = low + median_by_risk(&moves[low..high], self.knowledge.tuning.least_step_weight);
+            // An access word may be longer than the prefix that it replaces.
+            let fits = |&at: &usize| {
+                let access = oracle.answers.words().lineage(hypothesis[moves[at].from.location].access_word);
+                access.count() + word.len() - moves[at].position <= oracle.bounds.events()
+            };
+            let middle = (middle..high).chain((low + 1..middle).rev()).find(fits).unwrap_or(middle);
             let (_, verdict) = self.ask_from(&moves[middle], word, truth, oracle)?;
             if verdict == truth { low = middle } else { high = middle }
         }
@@ -163,7 +169,7 @@ impl Analysis<'_> {
             let mut walker = Walker::new(self.knowledge, self.rng, oracle);
             let separating = best_suffix(&candidates, OwnVerdict::Known, &mut walker).unwrap_or_default();
             let longer = oracle.answers.extend(query, walker.padded(separating, &candidates));
-            oracle.ask_node(longer)?;
+            oracle.ask_node(oracle.cut_to_bounds(longer))?;
         }
         Ok((query, oracle.ask_node(query)?))
     }

@@ -116,7 +116,7 @@ impl PromotionTests {
         knowledge: &mut Knowledge,
         oracle: &mut Oracle,
     ) -> Result<(), Stop> {
-        oracle.ask_node(test)?;
+        oracle.ask_node(oracle.cut_to_bounds(test))?;
         let has_failed = knowledge.counterexample(limit, &oracle.answers).is_some();
         tracing::debug!(has_failed, "tested the hypothesis at low clock values before a promotion");
         self.successes.record(has_failed);

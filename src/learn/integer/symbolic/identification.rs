@@ -57,5 +57,5 @@ fn experiment(
     let mut walker = Walker::new(knowledge, rng, oracle);
     let suffix = best_suffix(&candidates, own_verdict, &mut walker)?;
     let query = oracle.answers.extend(word, walker.padded(suffix, &candidates));
-    oracle.answers.verdict(query).is_none().then_some(query)
+    Some(oracle.cut_to_bounds(query)).filter(|&query| oracle.answers.verdict(query).is_none())
 }

@@ -73,7 +73,7 @@ fn find_merge(
         }
         tested.push(ranking[0].0);
         if let Some(word) = test_of_likeliest(location, &ranking, knowledge, rng, oracle) {
-            oracle.ask_node(word)?;
+            oracle.ask_node(oracle.cut_to_bounds(word))?;
             asked += 1;
         }
     }

@@ -122,7 +122,8 @@ impl Suite<IntegerReset> for RandomTests<'_> {
     const MOST_IDLE: u32 = 20_000;
 
     fn next_test(&mut self, _: bool, oracle: &mut Oracle) -> Option<Node> {
-        let word = self.sources.next(&self.context, self.rng);
+        let mut word = self.sources.next(&self.context, self.rng);
+        word.truncate(oracle.bounds.events());
         self.context.count_test(&word, oracle.per_event);
         Some(oracle.answers.insert(&word))
     }

@@ -23,7 +23,8 @@ pub(in crate::learn) fn are_guards_witnessed(
     hypothesis: &Timelines,
     oracle: &mut Oracle,
 ) -> Result<bool, Stop> {
-    let mut words = witness_words(hypothesis).peekable();
+    let most_events = oracle.bounds.events();
+    let mut words = witness_words(hypothesis).filter(|word| word.len() <= most_events).peekable();
     while words.peek().is_some() {
         let (mut nodes, mut expected, mut unknown) = (Vec::new(), Vec::new(), 0);
         while unknown < BATCH
