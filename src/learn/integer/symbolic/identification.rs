@@ -49,13 +49,18 @@ fn experiment(
     let (&(likeliest, _), rivals) = candidates.split_first()?;
     let tuning = &knowledge.tuning;
     let tolerated = if likeliest.is_some() { tuning.rivals_of_target } else { tuning.rivals_of_rejection };
-    if rivals.iter().map(|(_, chance)| chance).sum::<f64>() < tolerated {
+    // A probe at a location's arrival is there to be asked, however sure its label seems.
+    let is_new_probe = oracle.answers.verdict(word).is_none()
+        && oracle.answers.words().children(word).next().is_none()
+        && cell.clock == knowledge.hypothesis[cell.row.location].arrival;
+    if !is_new_probe && rivals.iter().map(|(_, chance)| chance).sum::<f64>() < tolerated {
         return None;
     }
     let own_verdict =
         if oracle.answers.verdict(word).is_some() { OwnVerdict::Known } else { OwnVerdict::Unknown };
     let mut walker = Walker::new(knowledge, rng, oracle);
-    let suffix = best_suffix(&candidates, own_verdict, &mut walker)?;
+    let suffix =
+        best_suffix(&candidates, own_verdict, &mut walker).or_else(|| is_new_probe.then(Vec::new))?;
     let query = oracle.answers.extend(word, walker.padded(suffix, &candidates));
     Some(oracle.cut_to_bounds(query)).filter(|&query| oracle.answers.verdict(query).is_none())
 }

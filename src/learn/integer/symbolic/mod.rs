@@ -110,6 +110,8 @@ pub(super) struct Symbolic {
     /// The number of label changes at the latest count of the statistics, and at the latest review.
     last_recount: usize,
     last_review: usize,
+    /// The number of guards at the latest review before a hypothesis was proposed.
+    reviewed_guards: usize,
     bounds: Bounds,
     restarts: u32,
 }
@@ -148,6 +150,7 @@ impl Symbolic {
             promotion_tests: PromotionTests::new(&settings.tuning),
             last_recount: 0,
             last_review: 0,
+            reviewed_guards: 0,
             bounds: Bounds::default(),
             restarts: 0,
         })
@@ -165,8 +168,7 @@ impl Symbolic {
             }
             Task::Review => {
                 self.last_review = knowledge.label_changes;
-                align_clocks(|_| true, knowledge);
-                knowledge.worklist.unmerged.extend(knowledge.hypothesis.locations());
+                review(knowledge);
             }
             Task::Refine(word) => self.refine_by_answer(word, oracle)?,
             Task::Identify(cells) => identify(cells, knowledge, rng, oracle)?,
@@ -254,6 +256,12 @@ impl Symbolic {
         if probes > 0 {
             return Progress::Working;
         }
+        let gap = self.reviewed_guards * knowledge.tuning.final_review_percent / 100;
+        if knowledge.statistics.guards > self.reviewed_guards + gap {
+            self.reviewed_guards = knowledge.statistics.guards;
+            review(knowledge);
+            return Progress::Working;
+        }
         if cfg!(debug_assertions) {
             invariants::assert_consistent(&knowledge.hypothesis, answers);
         }
@@ -320,6 +328,12 @@ impl Symbolic {
     pub fn use_up_steps(&mut self) {
         self.bounds.steps = u64::MAX / 2;
     }
+}
+
+/// Removes the shifts that can be removed, and has every location compared with the others again.
+fn review(knowledge: &mut Knowledge) {
+    align_clocks(|_| true, knowledge);
+    knowledge.worklist.unmerged.extend(knowledge.hypothesis.locations());
 }
 
 /// The clock value below which samples are identified while a sample at `isolated` waits for promotion. Among many

@@ -27,9 +27,15 @@ pub(super) fn priors(cell: Cell, knowledge: &Knowledge) -> Weighted<Option<Label
         };
         priors.share(targets.map(|target| Some(Label::resetting(clock, target))), weight);
     }
-    let others = active.filter(|&other| other != row.location).take(tuning.compared_locations);
+    let others = active.filter(|&other| other != row.location).take(tuning.compared_rows);
     let labels = others.map(|other| hypothesis.predict(other.row(row.letter).at(clock)).label);
     priors.share(labels, tuning.prior_like_other_location);
+    let others = hypothesis.rows_of(row.location).filter(|&other| other != row).take(tuning.compared_rows);
+    let labels: Vec<_> = others.map(|other| hypothesis.predict(other.at(clock)).label).collect();
+    for &label in labels.iter().filter(|label| label.is_some()) {
+        priors.add(label, tuning.prior_like_other_letter / labels.len() as f64);
+    }
+    priors.add(Some(Label::keeping(row.location)), tuning.prior_self_loop);
     priors.weights
 }
 

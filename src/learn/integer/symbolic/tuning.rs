@@ -73,8 +73,12 @@ constants! {
     prior_reset_in_counterexample: Weight = 1.3,
     /// The weight of leading where the same letter does in another location.
     prior_like_other_location: Weight = 1.2,
-    /// The most other locations that a row is compared with.
-    compared_locations: Count = 24,
+    /// The weight of leading where another letter does in the same location.
+    prior_like_other_letter: Weight = 0.35,
+    /// The weight of a self-loop.
+    prior_self_loop: Weight = 0.14,
+    /// The most other locations, or letters, that a row is compared with.
+    compared_rows: Count = 24,
 
     // ---- Statistics ----
     /// How many trials an expected rate counts for.
@@ -170,6 +174,10 @@ constants! {
     /// The least gain for which clocks are moved.
     least_alignment_gain: Weight = 0.5,
 
+    // ---- Finding boundaries ----
+    /// The expected share of rows whose last guard has no end.
+    unbounded_guard_rate: Chance = 0.37,
+
     // ---- Exploring without a counterexample ----
     /// The expected share of probes at a location's arrival that find a guard.
     probe_rate: Chance = 0.6,
@@ -197,6 +205,8 @@ constants! {
     review_gap: Count = 11,
     /// That percentage is of the labels that had changed by the previous review.
     review_percent: Count = 10,
+    /// They are also reviewed before a hypothesis is proposed, if the guards have grown by this percentage.
+    final_review_percent: Count = 15,
 }
 
 /// Scales the odds of a chance, so that the result is a chance too.
