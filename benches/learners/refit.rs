@@ -1,4 +1,4 @@
-//! Refits the symbolic learner's constants, which are in `src/learn/symbolic/tuning.rs`.
+//! Refits the symbolic learner's constants, which are in `src/learn/integer/symbolic/tuning.rs`.
 //!
 //! This is one pass of coordinate descent. Each constant in turn is lowered and raised, and seeded targets are learned
 //! with an exact teacher. Any change makes the learner ask other words, so a small saving may be luck. A value is
@@ -52,7 +52,7 @@ pub fn refit(only: &str, count: u64) {
             }
         }
     }
-    println!("\n{} of the constants should change in `src/learn/symbolic/tuning.rs`.", kept.len());
+    println!("\n{} of the constants should change in `src/learn/integer/symbolic/tuning.rs`.", kept.len());
     for ((name, new), (_, old)) in constants(&kept).into_iter().zip(constants(&[])) {
         if new != old {
             println!("- `{name}` from {old} to {new:.3}");
