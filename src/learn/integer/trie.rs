@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget;
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Delay, Event, Step, Word};
 
@@ -43,6 +44,7 @@ impl Default for Trie {
 
 impl Trie {
     pub fn child(&self, node: Node, step: Step) -> Option<Node> {
+        budget::spend(1);
         self.children.get(&(node, step)).copied()
     }
 
@@ -52,6 +54,7 @@ impl Trie {
 
     pub fn extend(&mut self, node: Node, steps: impl IntoIterator<Item = Step>) -> Node {
         steps.into_iter().fold(node, |parent, step| {
+            budget::spend(1);
             *self.children.entry((parent, step)).or_insert_with(|| {
                 let child = self.links.len() as Node;
                 let older_sibling = std::mem::replace(&mut self.links[parent as usize].last_child, child);
@@ -74,7 +77,12 @@ impl Trie {
 
     /// The last step of a word, if it has one and that lies on the grid.
     pub fn last_step(&self, node: Node) -> Option<Step> {
+        budget::spend(1);
         Some(self.links[node as usize].step).filter(|step| node != ROOT && step.ticks < UNUSUAL)
+    }
+
+    pub fn is_on_grid(&self, node: Node) -> bool {
+        self.lineage(node).all(|prefix| self.last_step(prefix).is_some())
     }
 
     /// The extensions by one step on the grid, newest first.
@@ -101,7 +109,9 @@ impl PrefixTree for Trie {
     }
 
     fn bytes(&self) -> usize {
-        self.links.len() * size_of::<Link>() + self.children.capacity() * 17 + self.unusual.len() * 200
+        // A list may have doubled, and while a hash table doubles it takes over three times the room of its entries.
+        let per_word = 2 * size_of::<Link>() + 7 * size_of::<((Node, Step), Node)>() / 2;
+        self.links.len() * per_word + self.unusual.len() * 200
     }
 
     fn find_word(&self, word: &[Event]) -> Option<Node> {

@@ -10,10 +10,15 @@ use super::location::{Location, Prediction, Sample};
 use super::statistics::Statistics;
 use super::tuning::Tuning;
 use super::worklist::Worklist;
+use crate::budget::Memory;
 use crate::learn::driver::Node;
 use crate::learn::integer::Settings;
 use crate::learn::integer::answers::Answers;
 use crate::time::{Alphabet, Delay, Step};
+
+/// What a row and a sample take, with their shares of the worklist and of the automata that are exported for a round.
+const ROW_BYTES: usize = 200;
+const SAMPLE_BYTES: usize = 600;
 
 pub(super) struct Knowledge {
     pub hypothesis: Hypothesis,
@@ -24,9 +29,8 @@ pub(super) struct Knowledge {
     pub tuning: Tuning,
     /// How often a label has changed. Periodic work is scheduled by this count.
     pub label_changes: usize,
-    /// How often clocks have been moved. Each move outdates the cells that are remembered elsewhere.
-    pub clock_moves: usize,
     alphabet: Alphabet,
+    memory: Memory,
 }
 
 impl Knowledge {
@@ -39,8 +43,8 @@ impl Knowledge {
             worklist: Worklist::default(),
             tuning,
             label_changes: 0,
-            clock_moves: 0,
             alphabet: settings.alphabet.clone(),
+            memory: Memory::default(),
         }
     }
 
@@ -61,6 +65,7 @@ impl Knowledge {
         parent: Option<Row>,
     ) -> LocationId {
         let letters = self.hypothesis.letters().len();
+        self.memory.add(letters * ROW_BYTES);
         let location =
             self.hypothesis.add_location(Location::new(access_word, arrival, is_accepting, parent, letters));
         self.worklist.unexplored.extend(self.hypothesis.rows_of(location));
@@ -72,6 +77,7 @@ impl Knowledge {
     pub fn question(&mut self, cell: Cell, answers: &mut Answers) {
         if self.hypothesis.sample(cell).is_none() {
             let Cell { row, clock } = cell;
+            self.memory.add(SAMPLE_BYTES);
             self.raise_ceiling(clock);
             let word = self.hypothesis.word_from(cell.source(), &[Step::new(0, row.letter)], answers);
             let Prediction { label, risk, is_isolated } = self.hypothesis.predict(cell);
@@ -84,15 +90,6 @@ impl Knowledge {
         }
         self.worklist.unidentified.insert(cell);
         self.worklist.changed.insert(cell.row);
-    }
-
-    /// Puts in question the first sample of each guard that leads to a location.
-    pub fn question_transitions_into(&mut self, location: LocationId) {
-        for row in self.hypothesis.rows() {
-            let firsts = self.hypothesis.guards(row).map(|guard| &guard[0]);
-            let entering = firsts.filter(|sample| sample.label.is_some_and(|label| label.target == location));
-            self.worklist.unidentified.extend(entering.map(|sample| row.at(sample.clock)));
-        }
     }
 
     pub fn set_label(&mut self, cell: Cell, label: Option<Label>, risk: f64, answers: &Answers) {
@@ -132,7 +129,6 @@ impl Knowledge {
         let Some(merge) = self.hypothesis[location].merge else { return };
         self.hypothesis.set_merge(location, None);
         self.hypothesis.location_mut(location).refuted_merges.push(merge);
-        self.question_transitions_into(merge.target);
         self.worklist.unmerged.insert(location);
         self.index.clear();
         self.revisit(location);
@@ -162,7 +158,6 @@ impl Knowledge {
         let ends = self.hypothesis.merges().map(|(location, _)| self.hypothesis[location].end);
         self.raise_ceiling(ends.fold(highest, Ticks::max));
         self.worklist.move_cells(|cell| cell.row.at(moved(cell.source()).clock));
-        self.clock_moves += 1;
         self.index.clear();
         self.recount_statistics();
     }

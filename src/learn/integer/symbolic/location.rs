@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use super::ids::{Label, Row, Target, Ticks};
+use crate::budget::{self, Memory};
 use crate::learn::driver::Node;
 
 pub(super) struct Location {
@@ -20,8 +21,6 @@ pub(super) struct Location {
     /// The clock value at which the merge's target arrives, or `Ticks::MAX` if there is no merge.
     pub end: Ticks,
     pub refuted_merges: Vec<Label>,
-    /// A number that changes whenever the location does, so that caches can tell when they are outdated.
-    pub revision: u32,
 }
 
 impl Location {
@@ -41,7 +40,6 @@ impl Location {
             merge: None,
             end: Ticks::MAX,
             refuted_merges: Vec::new(),
-            revision: 0,
         }
     }
 
@@ -68,8 +66,6 @@ pub(super) struct Sample {
     pub experiments: usize,
     /// Whether no label fits, so that the sample waits to become a location. Nothing is predicted through it.
     pub is_isolated: bool,
-    /// Whether the label was taken without a query.
-    pub is_assumed: bool,
     /// Whether a teacher's counterexample led to the sample, which suggests that a guard begins here.
     pub is_from_counterexample: bool,
 }
@@ -94,11 +90,12 @@ pub(super) struct Prediction {
 #[derive(Default)]
 pub(super) struct Samples {
     samples: Vec<Sample>,
-    predictions: OnceCell<Box<[Prediction]>>,
+    predictions: OnceCell<(Box<[Prediction]>, Memory)>,
 }
 
 impl Samples {
     pub fn all(&self) -> &[Sample] {
+        budget::spend(1);
         &self.samples
     }
 
@@ -111,6 +108,12 @@ impl Samples {
     /// The predictions for the clock values from 0, which `compute` gives if the cache is empty.
     #[inline]
     pub fn predictions(&self, compute: impl FnOnce() -> Box<[Prediction]>) -> &[Prediction] {
-        self.predictions.get_or_init(compute)
+        budget::spend(1);
+        let (predictions, _) = self.predictions.get_or_init(|| {
+            let predictions = compute();
+            let memory = Memory::of(size_of_val(&*predictions));
+            (predictions, memory)
+        });
+        predictions
     }
 }

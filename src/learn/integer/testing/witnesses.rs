@@ -23,7 +23,8 @@ pub(in crate::learn) fn are_guards_witnessed(
     hypothesis: &Timelines,
     oracle: &mut Oracle,
 ) -> Result<bool, Stop> {
-    let mut words = witness_words(hypothesis).peekable();
+    let most_events = oracle.bounds.events();
+    let mut words = witness_words(hypothesis).filter(|word| word.len() <= most_events).peekable();
     while words.peek().is_some() {
         let (mut nodes, mut expected, mut unknown) = (Vec::new(), Vec::new(), 0);
         while unknown < BATCH
@@ -44,7 +45,7 @@ pub(in crate::learn) fn are_guards_witnessed(
 }
 
 fn witness_words(hypothesis: &Timelines) -> impl Iterator<Item = Vec<Step>> {
-    access_words(hypothesis).into_iter().flat_map(move |(location, Access { arrival, word: access })| {
+    access_words(hypothesis).into_iter().flat_map(move |(location, Access { arrival, word: access, .. })| {
         let lines = hypothesis.lines[location as usize].iter().enumerate();
         let boundaries = lines
             .flat_map(|(letter, line)| line.iter().map(move |(boundary, _)| (Letter::at(letter), *boundary)));

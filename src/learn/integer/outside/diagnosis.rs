@@ -3,9 +3,10 @@
 //! A witness is a word and its normal form, with opposite verdicts. Every word made up here has
 //! delays that a float holds exactly.
 
-use super::oracle::{Oracle, Stop};
-use super::{Checking, Failure};
 use crate::automata::Witness;
+use crate::budget::{self, Memory};
+use crate::learn::integer::oracle::{Oracle, Stop};
+use crate::learn::integer::{Checking, Failure};
 use crate::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, describe, half, small};
 
 /// The simpler words that shrinking may try.
@@ -14,12 +15,12 @@ const SHRINK_ATTEMPTS: usize = 150;
 const RESUME_AS_GENERAL: &str = r#"Resume with `"class": "general"`"#;
 
 /// The end of a run whose system tells `word` from its half form.
-pub(super) fn not_integer_reset(word: Word, oracle: &mut Oracle) -> Stop {
+pub(in crate::learn) fn not_integer_reset(word: Word, oracle: &mut Oracle) -> Stop {
     explain_reset(word, oracle).map_or_else(|stop| stop, Stop::Failed)
 }
 
 /// The end of a run whose system tells `word`, which lies on the grid, from its small form for `k`.
-pub(super) fn k_too_small(word: Word, k: u32, oracle: &mut Oracle) -> Stop {
+pub(in crate::learn) fn k_too_small(word: Word, k: u32, oracle: &mut Oracle) -> Stop {
     explain_k(word, k, oracle).map_or_else(|stop| stop, Stop::Failed)
 }
 
@@ -80,7 +81,7 @@ fn witness(word: Word, form: Word, is_repeated: bool, oracle: &mut Oracle) -> Re
     // Shrinking tries many words, and so tends to end on a flaky system's wrong answer. One more run is not enough.
     for turn in 0..if is_repeated { 2 + oracle.slips } else { 0 } {
         // State that leaks from one word to the next could repeat its verdicts if the order never changed.
-        oracle.ask_again(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes }, false)?;
+        oracle.ask_again(&if turn % 2 == 0 { [nodes[1], nodes[0]] } else { nodes })?;
     }
     Ok(Witness::of(word, verdicts[0], form))
 }
@@ -94,6 +95,7 @@ fn contrast(witness: &Witness, alphabet: &Alphabet) -> String {
 fn timer(word: &[Event], alphabet: &Alphabet) -> String {
     let [exact, halved] = [times(word), times(&half(word))];
     let distance = |times: &[Delay], (start, end): (usize, usize)| {
+        budget::spend(1);
         times[end].checked_sub(&times[start]).map(|distance| distance.nearest_ticks())
     };
     let pairs = (0..word.len()).rev().take(64).flat_map(|end| (0..end).map(move |start| (start, end)));
@@ -112,6 +114,7 @@ fn timer(word: &[Event], alphabet: &Alphabet) -> String {
 }
 
 fn times(word: &[Event]) -> Vec<Delay> {
+    budget::spend(word.len());
     let sums = word.iter().scan(Delay::ZERO, |now, event| {
         *now = &*now + &event.delay;
         Some(now.clone())
@@ -193,6 +196,7 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
     let cut = (0..word.len()).flat_map(move |at| {
         let units = word[at].delay.nearest_ticks() / 2;
         [2 * units, units & !1, 2, 1].map(|ticks| {
+            budget::spend(word.len());
             let mut word = word.to_vec();
             word[at].delay = word[at].delay.checked_sub(&Delay::halves(ticks))?;
             Some(word)
@@ -203,7 +207,7 @@ fn simpler_words(word: &[Event]) -> impl Iterator<Item = Word> {
 
 /// The word with each event between two integers moved to `eighths(position)` eighths past the lower
 /// one, or as near as the order of events allows. Its half form is the word's.
-pub(super) fn move_off_grid(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
+pub(in crate::learn) fn move_off_grid(word: &[Event], mut eighths: impl FnMut(usize) -> u64) -> Word {
     let mut times = times(word);
     let mut last = Delay::ZERO;
     for (at, time) in times.iter_mut().enumerate() {
@@ -243,6 +247,8 @@ fn probe_off_grid(words: &[Word], oracle: &mut Oracle) -> Result<(), Stop> {
 
 /// Ends the run if the system tells one of these words from its half form.
 pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Oracle) -> Result<(), Stop> {
+    variants.retain(|variant| variant.len() <= oracle.bounds.events());
+    let _memory = Memory::of(variants.iter().map(|variant| size_of_val(&variant[..])).sum());
     let forms = variants.iter().flat_map(|variant| [variant.clone(), half(variant)]);
     let nodes: Vec<_> = forms.map(|word| oracle.answers.insert(&word)).collect();
     let verdicts = oracle.ask_nodes(&nodes)?;
@@ -253,7 +259,11 @@ pub(super) fn compare_with_half_forms(mut variants: Vec<Word>, oracle: &mut Orac
 }
 
 /// Ends the run if the system tells apart these two words, which have one small form for `k`.
-pub(super) fn compare_past_k([first, second]: [Word; 2], k: u32, oracle: &mut Oracle) -> Result<(), Stop> {
+pub(in crate::learn) fn compare_past_k(
+    [first, second]: [Word; 2],
+    k: u32,
+    oracle: &mut Oracle,
+) -> Result<(), Stop> {
     let nodes = [&first, &second].map(|word| oracle.answers.insert(word));
     let verdicts = oracle.ask_nodes(&nodes)?;
     if verdicts[0] == verdicts[1] {
