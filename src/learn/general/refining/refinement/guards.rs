@@ -60,7 +60,7 @@ pub(super) fn guess(
     is_step
 }
 
-fn split_off(knowledge: &mut Knowledge, route: Route, register: usize, bound: Time) {
+pub(super) fn split_off(knowledge: &mut Knowledge, route: Route, register: usize, bound: Time) {
     tracing::debug!(edge = ?route.last().edge, register, bound, "split an edge");
     let twin = knowledge.hypothesis.split_off(route, register, bound);
     knowledge.agenda.question_first(twin);

@@ -4,6 +4,7 @@ mod dependency;
 mod guards;
 pub(super) mod periods;
 pub(super) mod registers;
+mod second_clock;
 
 use self::dependency::Dependency;
 use self::periods::Periods;

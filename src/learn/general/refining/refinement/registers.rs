@@ -1,6 +1,7 @@
 //! Making the hypothesis hold a moment for as long as the system has been seen to depend on it.
 
 use super::dependency::Dependency;
+use super::second_clock;
 use crate::learn::general::diagnosis;
 use crate::learn::general::observations::{Halt, System, Trace};
 use crate::learn::general::refining::identification::{identify_keeping, promote};
@@ -13,7 +14,7 @@ use crate::learn::general::registers::{EdgeId, Hypothesis, Label, LocationId, MA
 pub(crate) struct Registers {
     /// The dependencies that the system has shown. A register is held for their sake.
     dependencies: Vec<Dependency>,
-    /// How often a label has been refuted where a second clock seemed needed.
+    /// How often the hypothesis has been changed in some other way where a second clock seemed needed.
     avoided_clocks: usize,
 }
 
@@ -54,8 +55,20 @@ impl Registers {
                 extended.push(target);
                 if self.reuse_register(edge, needed, knowledge, system) {
                     continue;
-                } else if self.avoid_second_clock(kept, &moves[..=dropped], knowledge, system) {
-                    break;
+                } else if knowledge.hypothesis[target].registers == 1
+                    && self.seems_to_have_one_clock(&knowledge.hypothesis, system)
+                {
+                    self.avoided_clocks += 1;
+                    if second_clock::avoid(
+                        kept,
+                        &moves[..=dropped],
+                        needed,
+                        &self.dependencies,
+                        knowledge,
+                        system.grid(),
+                    ) {
+                        break;
+                    }
                 }
                 add_register(edge, needed, knowledge, system)?;
                 continue;
@@ -184,32 +197,6 @@ impl Registers {
         (is_limited || timed >= tuning::LOCATIONS_WITH_ONE_CLOCK)
             && self.avoided_clocks < tuning::AVOIDED_CLOCKS_A_LOCATION * turns
             && hypothesis.most_registers() == 1
-    }
-
-    /// The last of these moves takes an entry, whose target's one register is needed for `kept` as well. The moves may
-    /// instead have gone another way in truth, and a needless second register spreads and is rarely undone. True if a
-    /// label on the way has been refuted for that reason.
-    fn avoid_second_clock(
-        &mut self,
-        kept: &Dependency,
-        moves: &[Move],
-        knowledge: &mut Knowledge,
-        system: &System,
-    ) -> bool {
-        let hypothesis = &mut knowledge.hypothesis;
-        let has_one = moves.last().is_some_and(|last| hypothesis[last.reached.location].registers == 1);
-        if !has_one || !self.seems_to_have_one_clock(hypothesis, system) {
-            return false;
-        }
-        self.avoided_clocks += 1;
-        let Some(merge) = moves.iter().rfind(|step| !hypothesis.is_entry(step.edge)) else { return false };
-        tracing::debug!(edge = ?merge.edge, "refuted a label rather than add a second clock");
-        let sample = hypothesis.until(&kept.trace, merge);
-        hypothesis.rule_out(merge.edge, hypothesis[merge.edge].label, sample.clone());
-        hypothesis.set_sample(merge.edge, sample);
-        hypothesis.set_label(merge.edge, Label::UNKNOWN);
-        knowledge.agenda.question_first(merge.edge);
-        true
     }
 }
 
