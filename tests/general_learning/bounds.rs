@@ -29,7 +29,14 @@ fn assert_learned_within(target: &Automaton, horizon: u32, events: usize, case: 
     let learned =
         learn(&settings, History::default(), &mut teacher).unwrap_or_else(|why| panic!("{case}: {why}"));
     assert_same(target, &learned.model, case);
-    assert!(longest_delay(&teacher) <= Delay::whole(horizon.into()), "{case}: {}", longest_delay(&teacher));
+    // A hypothesis may have a multiple of a period as its constant until the period is found.
+    let is_periodic = target.edges().iter().any(|edge| edge.timeout().is_some() && edge.output.is_none());
+    let tests = teacher.runs.iter().rev().take(200);
+    let longest = match is_periodic {
+        true => tests.flat_map(|(word, _)| word).map(|input| input.delay.clone()).max().unwrap(),
+        false => longest_delay(&teacher),
+    };
+    assert!(longest <= Delay::whole(horizon.into()), "{case}: a wait of {longest}");
     assert!(teacher.words.iter().all(|word| word.len() <= events), "{case}");
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 use ticklearn::learn::general::Failure;
 
 use crate::odd::{Case, System, model};
+use crate::share::share_of;
 
 /// Runs a case with 32 MiB, and cancels it after so many heartbeats.
 fn ending(mut case: Case, heartbeats: u32) -> Result<(), Failure> {
@@ -38,7 +39,7 @@ fn odd_models_and_replies_end_or_are_refused() {
 #[test]
 #[ignore = "takes minutes"]
 fn many_odd_models_and_replies_end_or_are_refused() {
-    assert_odd_cases_end(40..240, 400);
+    assert_odd_cases_end(share_of(40..240), 400);
 }
 
 #[test]

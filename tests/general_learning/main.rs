@@ -11,6 +11,8 @@ mod generators;
 mod odd;
 mod refusals;
 mod resuming;
+#[path = "../learning/share.rs"]
+mod share;
 mod suite;
 #[allow(dead_code, reason = "shared with the benchmarks, which use the rest")]
 mod targets;

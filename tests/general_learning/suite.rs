@@ -6,6 +6,7 @@ use std::ops::Range;
 use ticklearn::automata::general::Automaton;
 use ticklearn::learn::general::{Failure, History, learn};
 
+use crate::share::share_of;
 use crate::targets::{Shape, examples, scaled};
 use crate::teacher::{ExactTeacher, STYLES, Style, difference, with_teacher};
 
@@ -67,25 +68,21 @@ macro_rules! families {
             #[test]
             #[ignore = "takes minutes"]
             fn many_targets_are_learned() {
-                learn_all(0..$all, $all * $limits / 1000, |seed| $large.at_most(seed).random(seed));
+                let seeds = share_of(0..$all);
+                let limits = (seeds.clone().count() * $limits).div_ceil(1000);
+                learn_all(seeds, limits, |seed| $large.at_most(seed).random(seed));
             }
         }
     )*};
 }
 
 families! {
-    one_clock: 12, 3000, 0, Shape::verdicts(4, 2, 8), Shape::verdicts(8, 4, 20);
-    outputs: 12, 3000, 0, Shape::outputs(4, 2, 8), Shape::outputs(8, 4, 20);
-    untimed: 12, 600, 0, Shape::outputs(8, 3, 0), Shape::outputs(30, 6, 0);
-    two_clocks: 2, 300, 10, Shape::outputs(2, 1, 4).with_clocks(2), Shape::outputs(6, 3, 10).with_clocks(2);
-    three_clocks: 1, 300, 10, Shape::outputs(2, 1, 3).with_clocks(3), Shape::outputs(6, 3, 10).with_clocks(3);
-}
-
-/// Even the smallest of these can take seconds, so the quick tests leave silent timeouts to the examples.
-#[test]
-#[ignore = "takes minutes"]
-fn many_targets_with_silent_timeouts_are_learned() {
-    learn_all(0..600, 6, |seed| Shape { silent: 0.5, ..Shape::outputs(6, 3, 12) }.at_most(seed).random(seed));
+    one_clock: 60, 3000, 0, Shape::verdicts(6, 3, 12), Shape::verdicts(8, 4, 20);
+    outputs: 60, 3000, 0, Shape::outputs(6, 3, 12), Shape::outputs(8, 4, 20);
+    untimed: 24, 600, 0, Shape::outputs(12, 4, 0), Shape::outputs(30, 6, 0);
+    two_clocks: 36, 300, 10, Shape::outputs(4, 2, 8).with_clocks(2), Shape::outputs(6, 3, 10).with_clocks(2);
+    three_clocks: 24, 300, 10, Shape::outputs(4, 2, 6).with_clocks(3), Shape::outputs(6, 3, 10).with_clocks(3);
+    silent_timeouts: 24, 600, 10, Shape { silent: 0.5, ..Shape::outputs(4, 2, 8) }, Shape { silent: 0.5, ..Shape::outputs(6, 3, 12) };
 }
 
 #[test]

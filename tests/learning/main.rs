@@ -10,6 +10,7 @@ mod limits;
 mod paper;
 mod restarting;
 mod resuming;
+mod share;
 mod suite;
 mod system;
 mod targets;

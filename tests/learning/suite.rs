@@ -8,6 +8,7 @@ use ticklearn::learn::{Algorithm, Evidence, History, learn};
 use ticklearn::time::describe;
 
 use crate::ALGORITHMS;
+use crate::share::share_of;
 use crate::system::{Counterexamples, System};
 use crate::targets::{self, Builder, CONTROLLERS, Shape};
 
@@ -69,13 +70,13 @@ fn lstar_learns_random_targets() {
 #[test]
 #[ignore = "takes a minute or two in a release build"]
 fn symbolic_learns_thousands_of_random_targets() {
-    random_targets(Algorithm::Symbolic, 40..3040, 8, 12);
+    random_targets(Algorithm::Symbolic, share_of(40..3040), 8, 12);
 }
 
 #[test]
 #[ignore = "takes a minute or two in a release build"]
 fn lstar_learns_thousands_of_random_targets() {
-    random_targets(Algorithm::Lstar, 40..3040, 4, 3);
+    random_targets(Algorithm::Lstar, share_of(40..3040), 4, 3);
 }
 
 #[test]

@@ -10,13 +10,19 @@ use crate::time::{Delay, MAX_EVENTS};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
     events: usize,
-    wait: Option<u64>,
+    horizon: Option<u64>,
+    /// The largest constant of the hypothesis.
+    constant: u64,
 }
 
 impl Bounds {
-    /// `horizon` is the longest delay, in units, until a larger constant is known.
+    /// `horizon` is the longest delay, in units, unless the hypothesis has a constant that is as large.
     pub fn new(limits: &Limits, horizon: Option<u32>) -> Self {
-        Self { events: limits.word_events.min(MAX_EVENTS), wait: horizon.map(|units| units.max(1).into()) }
+        Self {
+            events: limits.word_events.min(MAX_EVENTS),
+            horizon: horizon.map(|units| units.max(1).into()),
+            constant: 0,
+        }
     }
 
     /// The most events in a word.
@@ -24,14 +30,21 @@ impl Bounds {
         self.events
     }
 
-    /// The longest delay of one event, in units.
+    /// The longest delay of one event, in units. It lies past every constant, so that both sides of each can be tried.
     pub fn wait(&self) -> Option<u64> {
-        self.wait
+        self.horizon.map(|horizon| if self.constant < horizon { horizon } else { self.constant + 2 })
     }
 
-    /// Lets words wait until just past a time that is known to matter, so that both of its sides can be tried.
-    pub fn extend_past(&mut self, units: u64) {
-        self.wait = self.wait.map(|wait| if units < wait { wait } else { units.saturating_add(2) });
+    /// Notes the largest constant of the present hypothesis. One that was a mistake then no longer lengthens waits.
+    pub fn set_constant(&mut self, units: u32) {
+        self.constant = units.into();
+    }
+
+    /// Extends the horizon for good, if a word from outside has a longer delay than may be sent.
+    pub fn admit(&mut self, delay: &Delay) {
+        if self.wait().is_some_and(|wait| *delay > Delay::whole(wait)) {
+            self.horizon = Some(delay.floor().saturating_add(2));
+        }
     }
 
     /// Names the limit that a word with these delays would pass, if there is one.
@@ -44,7 +57,7 @@ impl Bounds {
                 grouped(delays.len() as u64)
             ));
         }
-        let Some(wait) = self.wait else { return Ok(()) };
+        let Some(wait) = self.wait() else { return Ok(()) };
         delays.find(|&delay| *delay > Delay::whole(wait)).map_or(Ok(()), |delay| {
             Err(format!(
                 "the limit on a wait ({}) was reached: the next word waits for {delay}. Raise `testing.horizon`",
@@ -70,9 +83,11 @@ mod tests {
     }
 
     #[test]
-    fn only_a_constant_at_or_past_the_horizon_extends_it() {
+    fn a_constant_extends_waits_while_the_hypothesis_has_it_and_an_example_for_good() {
         let mut bounds = Bounds::new(&Limits::default(), Some(40));
-        let waits = [39, 40, 7, 100].map(|constant| (bounds.extend_past(constant), bounds.wait()).1);
-        assert_eq!(waits, [40, 42, 42, 102].map(Some));
+        let waits = [39, 40, 100, 7].map(|constant| (bounds.set_constant(constant), bounds.wait()).1);
+        assert_eq!(waits, [40, 42, 102, 40].map(Some));
+        let waits = [40, 400, 0].map(|delay| (bounds.admit(&Delay::whole(delay)), bounds.wait()).1);
+        assert_eq!(waits, [40, 402, 402].map(Some));
     }
 }

@@ -13,8 +13,8 @@ use super::teacher::Query;
 use super::votes::{Reading, Tally};
 use crate::budget::{self, Exhausted, Memory};
 
-/// Each slip that is seen stands for many that were not, so only a few are forgiven.
-const FORGIVEN_SLIPS: u32 = 2;
+/// Each slip that is seen stands for many that were not, so only a few are tolerated.
+const TOLERATED_SLIPS: u32 = 2;
 
 /// About how many copies of a word exist while it is being asked.
 const COPIES: usize = 3;
@@ -109,7 +109,7 @@ impl<'a, C: Class> Oracle<'a, C> {
         self.call(|teacher| C::tested(teacher, passed, planned));
     }
 
-    /// Makes attempts until one ends without an overturned answer. Only a few slips are forgiven, so
+    /// Makes attempts until one ends without an overturned answer. Only a few slips are tolerated, so
     /// there are only a few attempts.
     pub fn with_restarts<T>(
         &mut self,
@@ -178,13 +178,17 @@ impl<'a, C: Class> Oracle<'a, C> {
         nodes.iter().copied().filter(|node| !prefixes.contains(node)).collect()
     }
 
-    /// Asks distinct, known words again. If an answer has changed and stays so, it is overturned.
+    /// Asks distinct, known words again, apart from any that the bounds no longer allow. If an answer
+    /// has changed and stays so, it is overturned.
     pub fn ask_again(&mut self, nodes: &[Node]) -> Step<(), C> {
-        for (&node, reading) in nodes.iter().zip(self.poll(nodes)?) {
+        let is_within_bounds =
+            |&node: &Node| self.bounds.check(self.answers.words().word(node).iter().map(C::delay)).is_ok();
+        let nodes: Vec<Node> = nodes.iter().copied().filter(is_within_bounds).collect();
+        for (&node, reading) in nodes.iter().zip(self.poll(&nodes)?) {
             let Some(mut dispute) = self.dispute(node, &reading) else { continue };
-            self.forgive(&dispute)?;
+            self.count_slip(&dispute)?;
             let again = self.poll(&[node])?.remove(0);
-            self.hear(&mut dispute, node, &again);
+            self.add_to_dispute(&mut dispute, node, &again);
             self.refuse_if_never_repeated(&dispute)?;
             if self.dispute(node, &again).is_some() {
                 self.record(node, &again);
@@ -200,14 +204,14 @@ impl<'a, C: Class> Oracle<'a, C> {
             let earlier = dispute.suspects[1];
             reading = self.poll(&[node])?.remove(0);
             let earlier_reading = self.poll(&[earlier])?.remove(0);
-            self.hear(&mut dispute, node, &reading);
-            self.hear(&mut dispute, earlier, &earlier_reading);
+            self.add_to_dispute(&mut dispute, node, &reading);
+            self.add_to_dispute(&mut dispute, earlier, &earlier_reading);
             self.refuse_if_never_repeated(&dispute)?;
             let stands = self.dispute(node, &reading).is_some_and(|again| again.prefix == dispute.prefix);
             if stands && self.dispute(earlier, &earlier_reading).is_none() {
                 return Err(self.nondeterministic(&dispute, Conflict::Stood));
             }
-            self.forgive(&dispute)?;
+            self.count_slip(&dispute)?;
             if stands {
                 self.record(earlier, &earlier_reading);
                 self.record(node, &reading);
@@ -238,7 +242,7 @@ impl<'a, C: Class> Oracle<'a, C> {
         Some(Dispute { prefix, suspects: [node, self.answers.source(prefix)], seen: vec![known, seen] })
     }
 
-    fn hear(&self, dispute: &mut Dispute<C::Seen>, node: Node, reading: &Reading<C::Seen>) {
+    fn add_to_dispute(&self, dispute: &mut Dispute<C::Seen>, node: Node, reading: &Reading<C::Seen>) {
         let there = self.read(node, reading).find(|&(prefix, _)| prefix == dispute.prefix);
         dispute.seen.extend(there.map(|(_, seen)| seen));
     }
@@ -250,10 +254,10 @@ impl<'a, C: Class> Oracle<'a, C> {
         Ok(())
     }
 
-    fn forgive(&mut self, dispute: &Dispute<C::Seen>) -> Step<(), C> {
+    fn count_slip(&mut self, dispute: &Dispute<C::Seen>) -> Step<(), C> {
         self.slips += 1;
         self.last_slip = Some(dispute.clone());
-        if self.slips > FORGIVEN_SLIPS {
+        if self.slips > TOLERATED_SLIPS {
             return Err(self.nondeterministic(dispute, Conflict::TooOften));
         }
         Ok(())
@@ -334,9 +338,12 @@ impl<'a, C: Class> Oracle<'a, C> {
                 Some(answer) => replayed.push(Some((word, answer))),
                 None if !repeat && self.queries >= limit => over_limit = true,
                 None => {
-                    self.bounds
-                        .check(word.iter().map(C::delay))
-                        .map_err(|detail| self.limit_reached(detail).stop::<C>())?;
+                    // The bounds may have shrunk since a word's first run, and a contradiction must still be settled.
+                    if !repeat {
+                        self.bounds
+                            .check(word.iter().map(C::delay))
+                            .map_err(|detail| self.limit_reached(detail).stop::<C>())?;
+                    }
                     self.queries += u64::from(!repeat);
                     queries.push(Query { word, repeat });
                     replayed.push(None);

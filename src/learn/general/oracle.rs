@@ -82,11 +82,7 @@ impl Oracle<'_> {
 
     /// Extends the bound on waits for a word from outside, such as an example, that waits longer.
     pub(super) fn admit(&mut self, word: &[Input]) {
-        for input in self.as_observed(word).iter() {
-            if self.bounds.wait().is_some_and(|wait| input.delay > Delay::whole(wait)) {
-                self.bounds.extend_past(input.delay.floor());
-            }
-        }
+        self.as_observed(word).iter().for_each(|input| self.bounds.admit(&input.delay));
     }
 
     /// Whether a word is within the bounds as it stands.

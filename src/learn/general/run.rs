@@ -71,6 +71,7 @@ impl Run {
                 }
                 Finding::Known(node) => {
                     let word = oracle.answers.words().word(node);
+                    oracle.admit(&word);
                     if !learner_step(oracle, |oracle| learner.refine(&word, oracle))? {
                         if hypothesis.simulator().run(&word).is_ok() {
                             return Err(unexplained(&word, oracle));

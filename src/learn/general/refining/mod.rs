@@ -59,6 +59,7 @@ pub(super) struct Refining {
     knowledge: Knowledge,
     refiner: Refiner,
     simplifier: Simplifier,
+    seed: u64,
     attempts: FxHashMap<TraceId, Attempts>,
     /// Counterexamples whose fault could not be located. They wait until all others are dealt with.
     postponed: FxHashSet<TraceId>,
@@ -133,6 +134,7 @@ impl Refining {
             knowledge,
             refiner,
             simplifier,
+            seed,
             attempts,
             postponed,
             postponements,
@@ -279,6 +281,11 @@ impl Refining {
         (self.postponements, self.guesses) = (0, self.guesses + usize::from(is_guess));
         self.knowledge.hypothesis.update(system.traces());
         self.refiner.apply(refinement, &mut self.knowledge, system)?;
+        if let Some(periods) = self.refiner.periods.replacement() {
+            tracing::debug!("started again with a shorter period");
+            self.restart(self.seed, system)?;
+            self.refiner.periods = periods;
+        }
         Ok(diagnosis::check_growth(&self.knowledge.hypothesis, &[], system.oracle.settings)?)
     }
 }

@@ -8,7 +8,7 @@ use std::ops::{Index, IndexMut};
 
 use super::edge::{Edge, EdgeId, Label, LocationId, MAX_REGISTERS, Source, Trigger};
 use crate::budget::{self, Memory};
-use crate::learn::general::observations::{NEVER, Output};
+use crate::learn::general::observations::{NEVER, Output, Time};
 use crate::time::Letter;
 
 /// An estimate of what an edge takes, with its sample and the evidence about it.
@@ -132,6 +132,14 @@ impl Hypothesis {
     /// The most edges that one location has for one letter.
     pub fn most_guards(&self) -> usize {
         self.locations().flat_map(|location| &self[location].rows).map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// The largest age at which a guard begins or a timeout fires.
+    pub fn largest_age(&self) -> Time {
+        let ages = |edge: &Edge| {
+            edge.guard.0.map(|range| range.0).into_iter().chain(edge.timer().map(|timer| timer.1))
+        };
+        self.edges().flat_map(|edge| ages(&self[edge])).max().unwrap_or(0)
     }
 
     pub fn most_registers(&self) -> usize {

@@ -108,7 +108,7 @@ impl Tester {
             return Ok(Err(ROOT));
         }
         let machine = Machine::of(hypothesis.model(), oracle.settings.whole_delays);
-        oracle.bounds.extend_past(hypothesis.model().constant().into());
+        oracle.bounds.set_constant(hypothesis.model().constant());
         let (access, delays) = (Access::of(&machine), Delays::of(&machine, oracle.bounds.wait()));
         let context =
             Context { machine: &machine, access, delays, bounds: oracle.bounds, per_event: oracle.per_event };

@@ -70,9 +70,9 @@ impl Refiner {
         if !is_applied {
             refute(knowledge, &wrong, blamed);
         }
-        let known = knowledge.constants.known();
-        system.oracle.bounds.extend_past(known.last().map_or(0, |constant| constant.unsigned_abs()));
-        if constants < SUSPICIOUS_CONSTANTS && known.len() >= SUSPICIOUS_CONSTANTS {
+        let largest = system.grid().floor(knowledge.hypothesis.largest_age());
+        system.oracle.bounds.set_constant(largest.try_into().unwrap_or(u32::MAX));
+        if constants < SUSPICIOUS_CONSTANTS && knowledge.constants.known().len() >= SUSPICIOUS_CONSTANTS {
             for word in &self.witnesses {
                 units::check_rounding(&system.inputs(word), system.oracle)?;
             }
@@ -110,6 +110,9 @@ impl Refiner {
         };
         let (time, bound) = (run.moves[origin].time, limit - run.moves[origin].time);
         self.periods.note(boundary, bound + 1, knowledge, system)?;
+        if self.periods.replacement().is_some() {
+            return Ok(true);
+        }
         knowledge.constants.add(grid.floor(bound + 1));
         self.witnesses = boundary.sides.iter().map(Trace::word).collect();
         let kept = Dependency { trace: trace.clone(), root: boundary.origin, time, reader, trusted };

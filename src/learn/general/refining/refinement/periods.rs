@@ -95,7 +95,8 @@ fn predicts_far(
     Ok(runner.agrees(&system.ask(&words[0])?) && runner.agrees(&system.ask(&words[1])?))
 }
 
-/// The silent timeouts that have been found. The period never changes once it is known, and no timeout that has been retracted is added again.
+/// The silent timeouts that have been found. Once the period is known, only a divisor replaces it. No
+/// timeout that has been retracted is added again.
 #[derive(Default)]
 pub(crate) struct Periods {
     /// The period of the system's silent timeouts, once it has shown one.
@@ -104,6 +105,7 @@ pub(crate) struct Periods {
     /// second period, this is a better start for annealing than the guards that have come since.
     purely_periodic: Option<Hypothesis>,
     retracted: Vec<Timer>,
+    is_replaced: bool,
 }
 
 impl Periods {
@@ -115,7 +117,8 @@ impl Periods {
         self.purely_periodic.as_ref()
     }
 
-    /// Takes note of a new boundary at this distance from its origin. The first of all is tried as a period.
+    /// Takes note of a new boundary at this distance from its origin. The first of all is tried as a period, and so is
+    /// any that divides the period.
     pub fn note(
         &mut self,
         boundary: &Boundary,
@@ -123,13 +126,19 @@ impl Periods {
         knowledge: &Knowledge,
         system: &mut System,
     ) -> Result<(), Halt> {
-        if knowledge.constants.known().is_empty() && recurs(boundary, distance, system)? {
-            self.period = Some(distance);
+        let is_divisor = self.period.is_some_and(|period| distance < period && period % distance == 0);
+        if (knowledge.constants.known().is_empty() || is_divisor) && recurs(boundary, distance, system)? {
+            (self.period, self.is_replaced) = (Some(distance), is_divisor);
         }
         if self.period.is_some_and(|period| distance % period != 0) && self.purely_periodic.is_none() {
             self.purely_periodic = Some(Hypothesis::clone(&knowledge.hypothesis));
         }
         Ok(())
+    }
+
+    /// If the hypothesis's timeouts have a multiple of the period, the state to build it again from.
+    pub fn replacement(&self) -> Option<Self> {
+        self.is_replaced.then(|| Self { period: self.period, ..Self::default() })
     }
 
     /// False if no silent timeout explains the boundary.
