@@ -10,6 +10,7 @@
 //! A program that is built with `panic = "abort"` cannot unwind. There a run stops at its next [`check`].
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 type Interruption = Box<dyn std::error::Error + Send + Sync>;
@@ -113,6 +114,12 @@ pub(crate) fn held_bytes() -> usize {
 /// How much more memory the run may hold.
 pub(crate) fn free_bytes() -> usize {
     with_budget(|budget| budget.most_bytes.saturating_sub(HELD_BYTES.get())).unwrap_or(usize::MAX)
+}
+
+/// What a hash map takes. One that is nearly full is about to be copied into a table of twice its size.
+pub(crate) fn map_bytes<Key, Value, Hasher>(map: &HashMap<Key, Value, Hasher>) -> usize {
+    let table = map.capacity() * 8 / 7 * (size_of::<(Key, Value)>() + 1);
+    if map.len() > map.capacity() / 16 * 15 { 3 * table } else { table }
 }
 
 /// The bytes that its owner takes, which count against the budget until it is dropped. It must stay on its thread.

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::budget::map_bytes;
 use crate::learn::driver::{Node, PrefixTree, ROOT};
 use crate::time::{Input, InputWord};
 
@@ -28,8 +29,7 @@ impl PrefixTree for InputTree {
     }
 
     fn bytes(&self) -> usize {
-        let link = size_of::<(Node, Input)>();
-        self.links.len() * link + self.children.capacity() * (link + 9) + self.fractions * 200
+        size_of_val(&self.links[..]) + map_bytes(&self.children) + self.fractions * 200
     }
 
     fn insert(&mut self, word: &[Input]) -> Node {

@@ -57,7 +57,9 @@ impl Tree {
     }
 
     pub fn bytes(&self) -> usize {
-        self.nodes.len() * (size_of::<Node>() + 40) + self.timeouts * size_of::<Timeout>()
+        size_of_val(&self.nodes[..])
+            + budget::map_bytes(&self.children)
+            + 2 * self.timeouts * size_of::<Timeout>()
     }
 
     fn branch(&self, earlier: &[Time], time: Time, letter: Letter) -> Branch {
