@@ -177,3 +177,18 @@ fn a_fault_that_the_complete_mode_finds_is_reported_with_the_tests_that_really_p
         "{failed_after}: {warnings:?}"
     );
 }
+
+/// It accepts only three events at short delays, which random words seldom hit.
+#[test]
+fn the_three_step_example_is_learned_blind_with_every_seed() {
+    let model =
+        ticklearn::formats::read_model(include_bytes!("../../examples/models/paper-three-steps.json"))
+            .unwrap();
+    for seed in 0..6 {
+        let mut system = System { per_event: seed % 2 == 1, ..System::new(&model) };
+        let mut settings = Settings::new(model.alphabet().clone());
+        (settings.seed, settings.k) = (seed, Some(model.constant()));
+        let learned = learn(&settings, History::default(), &mut system).unwrap();
+        assert!(learned.language == system.language, "seed {seed}");
+    }
+}

@@ -1,5 +1,7 @@
 //! The configurations of a hypothesis that has been written as an automaton with one clock.
 
+use std::collections::BTreeSet;
+
 use super::trie::Trie;
 use crate::automata::Timelines;
 use crate::budget::Memory;
@@ -30,4 +32,9 @@ pub(super) fn after_each_word(
         reached.push(before.zip(words.last_step(word)).map(|(before, step)| hypothesis.step(before?, step)));
     }
     (reached, memory)
+}
+
+/// The constants of a hypothesis's guards, in whole units.
+pub(super) fn constants(hypothesis: &Timelines) -> BTreeSet<u32> {
+    hypothesis.lines.iter().flatten().flatten().map(|(boundary, _)| boundary / 2).collect()
 }

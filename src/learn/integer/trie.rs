@@ -109,7 +109,9 @@ impl PrefixTree for Trie {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.links[..]) + budget::map_bytes(&self.children) + self.unusual.len() * 200
+        // A list may have doubled, and while a hash table doubles it takes over three times the room of its entries.
+        let per_word = 2 * size_of::<Link>() + 7 * size_of::<((Node, Step), Node)>() / 2;
+        self.links.len() * per_word + self.unusual.len() * 200
     }
 
     fn find_word(&self, word: &[Event]) -> Option<Node> {

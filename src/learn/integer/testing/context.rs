@@ -70,7 +70,7 @@ impl<'a> Context<'a> {
             past_constants: past_horizon.min(boundaries.last().map_or(0, |last| last + margin)),
             boundaries: boundaries.into_iter().collect(),
             past_horizon,
-            sparse: SparseClocks::of(range),
+            sparse: SparseClocks::of(model, range),
             is_sparse: range.is_sparse,
             tries: FxHashMap::default(),
             support: BTreeMap::new(),

@@ -6,6 +6,7 @@
 mod access;
 mod complete;
 mod context;
+mod enumerations;
 mod opening;
 mod range;
 mod sources;

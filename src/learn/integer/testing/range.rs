@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::automata::Timelines;
 use crate::learn::integer::Testing;
+use crate::learn::integer::configurations::constants;
 use crate::time::MAX_CONSTANT;
 
 const DEFAULT_HORIZON: u32 = 32;
@@ -15,6 +16,9 @@ const WORDS_FOR_A_POINT: u64 = 3;
 /// still answers it within seconds.
 const PAST_LARGEST_K: [u32; 2] = [400_000, 4_000_000];
 pub(super) const SPARSE_HORIZON: u32 = PAST_LARGEST_K[1];
+
+/// The sums and differences of this many of a hypothesis's largest constants are tried.
+const COMBINED_CONSTANTS: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Range {
@@ -34,9 +38,9 @@ impl Range {
                 let lines = model.lines.iter().flatten().count() as u64;
                 let affordable =
                     |horizon: &u32| 2 * u64::from(*horizon) * lines <= settings.words / WORDS_FOR_A_POINT;
-                let boundaries = model.lines.iter().flatten().flatten();
-                boundaries
-                    .map(|(boundary, _)| 2 * (boundary / 2) + 2)
+                constants(model)
+                    .iter()
+                    .map(|constant| 2 * constant + 2)
                     .filter(affordable)
                     .fold(DEFAULT_HORIZON, u32::max)
             }
@@ -50,18 +54,19 @@ impl Range {
 pub(super) struct SparseClocks {
     /// A few that grow geometrically up to the largest K. They find any change that lasts, as a timeout does.
     pub coarse: Vec<u32>,
-    /// Constants that people configure. They find windows and single values.
+    /// Constants that people configure, and those near the known ones. They find windows and single values.
     pub likely: Vec<u32>,
     pub past_largest_k: Vec<u32>,
 }
 
 impl SparseClocks {
-    pub fn of(range: Range) -> Self {
+    pub fn of(model: &Timelines, range: Range) -> Self {
         if !range.is_sparse {
             return Self::default();
         }
         let is_wanted = |units: &u32| (range.horizon + 1..=MAX_CONSTANT).contains(units);
-        let likely: BTreeSet<u32> = common_constants().filter(is_wanted).collect();
+        let likely: BTreeSet<u32> =
+            common_constants().chain(related_constants(model)).filter(is_wanted).collect();
         // These lie between two units, so that the last is past a guard that ends at the largest K, open or closed.
         let coarse =
             [100, 1_000, 10_000, MAX_CONSTANT].into_iter().filter(is_wanted).map(|units| 2 * units + 1);
@@ -89,4 +94,13 @@ fn common_constants() -> impl Iterator<Item = u32> {
         .chain(minutes)
         .chain(hours)
         .chain([45, 48, 75, 90, 750, 45_000, 90_000])
+}
+
+/// A constant's neighbours, and the sums and differences that back-offs and consecutive timers give.
+fn related_constants(model: &Timelines) -> Vec<u32> {
+    let largest: Vec<u32> = constants(model).into_iter().rev().take(COMBINED_CONSTANTS).collect();
+    let combined = largest.iter().flat_map(|&one| {
+        largest.iter().chain(&[1]).flat_map(move |&other| [one + other, one.abs_diff(other)])
+    });
+    combined.collect()
 }

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::access::Access;
 use super::context::{Context, Point};
+use super::enumerations::{LetterSequences, ShortWords};
 use super::sweep::Sweep;
 use super::walks::Walker;
-use super::words::{cycling, transition, unexpected_steps, walk, whole_units};
+use super::words::{cycling, distant, transition, unexpected_steps, walk, whole_units};
 use crate::learn::integer::configurations::{Configuration, INITIAL, wait};
 use crate::learn::integer::oracle::Oracle;
 use crate::learn::integer::outside::diagnosis::move_off_grid;
@@ -42,12 +43,17 @@ enum Kind {
     Walk,
     UnexpectedSteps,
     Example,
+    /// Every short word with small delays.
+    Short,
     /// A walk with its events moved off the half units.
     OffGrid,
     /// A walk with one delay far past the horizon.
     Late,
+    Distant,
     Cycling,
     WholeUnits,
+    /// Every short sequence of letters from each location, for as long as time has not mattered.
+    Sequences,
 }
 
 /// The entry of one kind in a weighted round robin. With each word, every kind's credit grows by its share, and the
@@ -65,6 +71,8 @@ pub(super) struct Sources {
     drawn: u64,
     /// In the order of `Clocks`.
     sweeps: [Sweep; 6],
+    short: ShortWords,
+    sequences: LetterSequences,
     /// Each location, with the clock on first arriving there.
     arrivals: Vec<Configuration>,
     /// For each point, how far the tests have got through the targets that it is to be separated from.
@@ -87,11 +95,14 @@ impl Sources {
             (Kind::Walk, 14),
             (Kind::UnexpectedSteps, 14),
             (Kind::Example, if examples.is_empty() { 0 } else { 14 }),
+            (Kind::Short, if is_constant { 60 } else { 6 }),
             (Kind::OffGrid, 8),
             (Kind::Late, 2),
             (Kind::Sweep(Clocks::Coarse), given(&sparse.coarse, 6)),
             (Kind::Sweep(Clocks::Likely), given(&sparse.likely, 18)),
             (Kind::Sweep(Clocks::PastLargestK), given(&sparse.past_largest_k, 3)),
+            (Kind::Distant, given(&sparse.likely, 3)),
+            (Kind::Sequences, if is_untimed { 50 } else { 0 }),
             (Kind::Cycling, if is_untimed { 80 } else { 10 }),
             (Kind::WholeUnits, if is_constant { 150 } else { 24 }),
         ];
@@ -112,6 +123,8 @@ impl Sources {
                 Sweep::at(context, sparse.likely.clone()),
                 Sweep::at(context, sparse.past_largest_k.clone()),
             ],
+            short: ShortWords::default(),
+            sequences: LetterSequences::default(),
             arrivals: context.access.iter().map(|(&location, access)| (location, access.arrival)).collect(),
             targets_tried: FxHashMap::default(),
         }
@@ -156,6 +169,8 @@ impl Sources {
                 self.adjust_share(clocks);
                 self.sweep(clocks, walker)
             }
+            Kind::Distant => distant(walker),
+            Kind::Sequences => self.sequences.next(context).unwrap_or_else(|| cycling(walker)),
             Kind::Cycling => cycling(walker),
             Kind::WholeUnits => whole_units(walker, self.per_event),
             Kind::Walk => {
@@ -170,6 +185,7 @@ impl Sources {
                 (0..walker.rng.random_range(1..=2)).for_each(|_| walker.mutate(&mut word));
                 word
             }
+            Kind::Short => self.short.next(context),
             Kind::OffGrid => {
                 let mut word = walk(walker);
                 (0..walker.rng.random_range(0..=1)).for_each(|_| walker.mutate(&mut word));
@@ -190,7 +206,11 @@ impl Sources {
     /// The next point of a sweep, with a suffix that shows where it leads.
     fn sweep(&mut self, clocks: Clocks, walker: &mut Walker) -> Vec<Step> {
         let context = walker.context;
-        let Some(point @ Point { location, letter, clock }) = self.sweeps[clocks as usize].next(context)
+        // Until every point up to the horizon has been tried, the other sweeps give up half their turns.
+        let pass = |clocks: Clocks| self.sweeps[clocks as usize].pass;
+        let helps = pass(Clocks::ToHorizon) == 0 && pass(clocks) > 1 && walker.rng.random_bool(0.5);
+        let Some(point @ Point { location, letter, clock }) =
+            self.sweeps[if helps { Clocks::ToHorizon } else { clocks } as usize].next(context)
         else {
             return walk(walker);
         };

@@ -57,6 +57,22 @@ pub(super) fn unexpected_steps(walker: &mut Walker) -> Vec<Step> {
     word
 }
 
+/// A walk with one event that comes a likely constant after the start or after any earlier event, since the
+/// hypothesis may have reset the clock where the system kept it, or the other way round.
+pub(super) fn distant(walker: &mut Walker) -> Vec<Step> {
+    let mut word = walk(walker);
+    word.truncate(walker.rng.random_range(0..=word.len()));
+    let since = walker.rng.random_range(0..=word.len());
+    let elapsed: u32 = word[since..].iter().fold(0, |sum, step| sum.saturating_add(step.ticks));
+    let constant = walker.context.sparse.likely.choose(walker.rng).copied().unwrap_or(0);
+    let clock = constant + walker.rng.random_range(0..=1);
+    word.push(Step::new(clock.saturating_sub(elapsed), walker.letter()));
+    if walker.rng.random_bool(0.6) {
+        word.extend(walker.suffix_of_some_location(clock));
+    }
+    word
+}
+
 /// A walk that stays among locations which lead back to each other, then a suffix that tells where it ended.
 /// An ordinary walk soon takes an exit, and so seldom tries the orders in which those locations' letters can come.
 pub(super) fn cycling(walker: &mut Walker) -> Vec<Step> {
