@@ -64,7 +64,10 @@ impl<Node: Clone + Eq + Hash> Numbering<Node> {
 /// Which nodes are live: those with a path to a goal, along arcs that are given as `(from, to)`.
 pub(crate) fn live(is_goal: Vec<bool>, arcs: impl IntoIterator<Item = (usize, usize)>) -> Vec<bool> {
     let mut sources = vec![Vec::new(); is_goal.len()];
-    arcs.into_iter().inspect(|_| budget::spend(1)).for_each(|(from, to)| sources[to].push(from));
+    arcs.into_iter().for_each(|(from, to)| {
+        budget::spend(1);
+        sources[to].push(from);
+    });
     let mut live = is_goal;
     let mut pending: Vec<usize> = (0..live.len()).filter(|&node| live[node]).collect();
     while let Some(node) = pending.pop() {
