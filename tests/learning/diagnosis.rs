@@ -1,7 +1,5 @@
 //! Systems outside the class, and teachers that are wrong.
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
 use ticklearn::automata::Witness;
 use ticklearn::learn::{
     Answer, Checking, Failure, History, Interruption, Query, Round, Settings, Teacher, learn,
@@ -9,7 +7,7 @@ use ticklearn::learn::{
 use ticklearn::time::{Alphabet, Delay, Event, MAX_CONSTANT, Word, half, small};
 
 use crate::restarting::Restarting;
-use crate::system::{System, random_word};
+use crate::system::System;
 use crate::{ALGORITHMS, duration, targets, tested, word};
 
 /// The failure, and the number of runs that it took.
@@ -124,35 +122,25 @@ fn an_idle_timeout_of_a_day_is_refused_with_a_witness_and_not_for_its_size() {
     assert!(runs_to_refuse(&Alphabet::new(["hit"]).unwrap(), stays_awake) < 500);
 }
 
-/// Its counterexamples all lie on the half units, so none of them is a witness.
+/// Has an equivalence check, which the learner never gets to.
 struct StairLight(usize);
-
-impl StairLight {
-    fn answer(word: &Word) -> Answer {
-        let (mut since_press, mut is_right) = (f64::INFINITY, true);
-        let verdicts = word.iter().map(|event| {
-            since_press += event.delay.to_f64();
-            match ["off", "on", "press"][event.letter.index()] {
-                "press" => since_press = 0.0,
-                seen => is_right &= (seen == "on") == (since_press < 7.0),
-            }
-            is_right
-        });
-        if word.is_empty() { true.into() } else { Answer::PerEvent(verdicts.collect()) }
-    }
-}
 
 impl Teacher for StairLight {
     fn membership(&mut self, queries: &[Query]) -> Result<Vec<Answer>, Interruption> {
         self.0 += queries.len();
-        Ok(queries.iter().map(|query| Self::answer(&query.word)).collect())
-    }
-
-    fn equivalence(&mut self, round: &Round) -> Result<Option<Word>, Interruption> {
-        let rng = &mut ChaCha8Rng::seed_from_u64(round.number);
-        let mut words =
-            (0..20_000).map(|turn| half(&random_word(round.hypothesis.alphabet(), 8, 1 + turn / 2500, rng)));
-        Ok(words.find(|word| round.hypothesis.accepts(word) != Ok(Self::answer(word).accepted())))
+        let answer = |word: &Word| {
+            let (mut since_press, mut is_right) = (f64::INFINITY, true);
+            let verdicts = word.iter().map(|event| {
+                since_press += event.delay.to_f64();
+                match ["off", "on", "press"][event.letter.index()] {
+                    "press" => since_press = 0.0,
+                    seen => is_right &= (seen == "on") == (since_press < 7.0),
+                }
+                is_right
+            });
+            if word.is_empty() { true.into() } else { Answer::PerEvent(verdicts.collect()) }
+        };
+        Ok(queries.iter().map(|query| answer(&query.word)).collect())
     }
 }
 

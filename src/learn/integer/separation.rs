@@ -23,6 +23,11 @@ pub(super) trait Separable {
     /// The delay 0, and each delay in ticks after which a letter may do something new.
     fn delays(&self, from: Self::Configuration, letter: Letter) -> Vec<u32>;
 
+    /// Whether a suffix may take this step.
+    fn allows(&self, _from: Self::Configuration, _step: Step) -> bool {
+        true
+    }
+
     fn successor(&self, from: Self::Configuration, step: Step) -> Option<Self::Configuration>;
 
     fn is_accepting(&self, configuration: Option<Self::Configuration>) -> bool;
@@ -46,7 +51,9 @@ pub(super) fn shortest_suffix<Automaton: Separable>(
             delays.extend(others);
             delays.sort_unstable();
             delays.dedup();
-            for step in delays.into_iter().map(|delay| Step::new(delay, letter)) {
+            let steps = delays.into_iter().map(|delay| Step::new(delay, letter));
+            for step in steps.filter(|&step| pair.iter().flatten().all(|&from| automaton.allows(from, step)))
+            {
                 let next = pair.map(|from| automaton.successor(from?, step));
                 if automaton.is_accepting(next[0]) != automaton.is_accepting(next[1]) {
                     let backwards = std::iter::successors(Some((at, step)), |&(parent, _)| queue[parent].1);

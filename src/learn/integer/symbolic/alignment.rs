@@ -1,17 +1,23 @@
 //! Clock alignment: removes the shifts that wrong guesses about resets have caused.
 //!
 //! A wrong guess shows as labels and merges that must shift the clock. Adding one amount to the clocks of any set
-//! of locations leaves the language as it is. So a location's clock is moved, together with the clocks that are
-//! kept from it, if that leaves fewer shifts.
+//! of locations leaves the language as it is, so the set that leaves the fewest shifts is moved. Wrong guesses
+//! that have come to agree with each other can only be mended together, which makes this a minimum cut.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::hypothesis::Hypothesis;
-use super::ids::{ByLocation, Label, LocationId};
+use super::ids::{ByLocation, Label, LocationId, Row};
 use super::knowledge::Knowledge;
 use super::location::Sample;
+use super::min_cut::Choices;
+use super::separator::shortest_suffix;
 use super::tuning::Tuning;
-use crate::budget;
+use crate::learn::driver::Node;
+use crate::learn::integer::answers::Answers;
+
+/// The cost of moving a clock that must not move.
+const FORBIDDEN: f64 = 1e6;
 
 /// Moves clocks, by amounts that `is_tried` admits, for as long as that leaves fewer shifts.
 pub(super) fn align_clocks(is_tried: impl Fn(i32) -> bool, knowledge: &mut Knowledge) {
@@ -29,23 +35,22 @@ struct ClockMove {
     gain: f64,
 }
 
-/// A guard or a merge, with the weights that it has if it keeps or resets the clock. A shift has none.
+/// A guard or a merge, with what it is worth to have it keep or reset the clock. A shift is worth nothing.
 struct Constraint {
     source: LocationId,
     label: Label,
     /// The clock value at which the guard begins.
     clock: i32,
-    weight_if_kept: f64,
-    weight_if_reset: f64,
+    worth_if_kept: f64,
+    worth_if_reset: f64,
 }
 
 impl Constraint {
-    /// The weight once the clocks of the source and the target have moved by these amounts.
-    fn weight(&self, source: i32, target: i32) -> f64 {
-        budget::spend(1);
+    /// The worth once the clocks of the source and the target have moved by these amounts.
+    fn worth(&self, source: i32, target: i32) -> f64 {
         match self.label.shift + target {
-            shift if shift == source => self.weight_if_kept,
-            shift if self.clock + shift == 0 => self.weight_if_reset,
+            shift if shift == source => self.worth_if_kept,
+            shift if self.clock + shift == 0 => self.worth_if_reset,
             _ => 0.0,
         }
     }
@@ -54,7 +59,7 @@ impl Constraint {
 fn best_move(is_tried: impl Fn(i32) -> bool, hypothesis: &Hypothesis, tuning: &Tuning) -> Option<ClockMove> {
     let constraints = constraints(hypothesis, tuning);
     let amounts = promising_amounts(&constraints, tuning).filter(|&amount| is_tried(amount));
-    let moves = amounts.flat_map(|amount| moves_by(amount, &constraints, hypothesis));
+    let moves = amounts.map(|amount| best_move_by(amount, &constraints, hypothesis, tuning));
     moves
         .filter(|found| found.gain > tuning.least_alignment_gain)
         .max_by(|one, other| one.gain.total_cmp(&other.gain))
@@ -65,8 +70,8 @@ fn constraints(hypothesis: &Hypothesis, tuning: &Tuning) -> Vec<Constraint> {
         source,
         label,
         clock: 0,
-        weight_if_kept: tuning.weight_of_merge,
-        weight_if_reset: 0.0,
+        worth_if_kept: tuning.worth_of_merge,
+        worth_if_reset: 0.0,
     };
     let mut constraints: Vec<Constraint> = hypothesis.merges().map(of_merge).collect();
     for row in hypothesis.rows() {
@@ -79,33 +84,33 @@ fn constraints(hypothesis: &Hypothesis, tuning: &Tuning) -> Vec<Constraint> {
                 1 => tuning.point_with_one_sample,
                 _ => tuning.point_with_more_samples,
             };
-            let (weight_if_kept, weight_if_reset) =
+            let (worth_if_kept, worth_if_reset) =
                 match guard.iter().any(|sample| hypothesis.is_access(sample)) {
-                    true => (tuning.weight_of_access, tuning.weight_of_access - 1.0 + chance_of_point),
+                    true => (tuning.worth_of_access, tuning.worth_of_access - 1.0 + chance_of_point),
                     false => (1.0 - risk, (1.0 - risk) * chance_of_point),
                 };
             constraints.push(Constraint {
                 source: row.location,
                 label,
                 clock: clock as i32,
-                weight_if_kept,
-                weight_if_reset,
+                worth_if_kept,
+                worth_if_reset,
             });
         }
     }
     constraints
 }
 
-/// The amounts that would remove enough shifts to be tried.
+/// The amounts that would remove enough shifts to be worth a minimum cut.
 fn promising_amounts(constraints: &[Constraint], tuning: &Tuning) -> impl Iterator<Item = i32> {
     let mut gains = BTreeMap::new();
     for unmet in
-        constraints.iter().filter(|constraint| constraint.weight(0, 0) < constraint.weight_if_kept / 2.0)
+        constraints.iter().filter(|constraint| constraint.worth(0, 0) < constraint.worth_if_kept / 2.0)
     {
-        let Constraint { label: Label { shift, .. }, clock, weight_if_kept, weight_if_reset, .. } = *unmet;
-        let may_reset = weight_if_reset > weight_if_kept / 2.0 && clock % 2 == 0;
+        let Constraint { label: Label { shift, .. }, clock, worth_if_kept, worth_if_reset, .. } = *unmet;
+        let may_reset = worth_if_reset > worth_if_kept / 2.0 && clock % 2 == 0;
         for amount in [shift, -shift].into_iter().chain(may_reset.then_some(-clock - shift)) {
-            *gains.entry(amount).or_insert(0.0) += weight_if_kept;
+            *gains.entry(amount).or_insert(0.0) += worth_if_kept;
         }
     }
     let promising =
@@ -113,33 +118,74 @@ fn promising_amounts(constraints: &[Constraint], tuning: &Tuning) -> impl Iterat
     promising.map(|(amount, _)| amount)
 }
 
-/// For each location but the initial one, the move by one amount of its clock and of those that are kept from it.
-fn moves_by(
+/// Chooses the locations whose clocks it pays most to move by one amount.
+fn best_move_by(
     amount: i32,
     constraints: &[Constraint],
     hypothesis: &Hypothesis,
-) -> impl Iterator<Item = ClockMove> {
-    let kept_from = |location| {
-        let entry = hypothesis.entry(location)?;
-        (entry.clock == hypothesis[location].arrival).then_some(entry.row.location)
-    };
-    let kept_from: ByLocation<Option<LocationId>> = hypothesis.locations().map(kept_from).collect();
-    hypothesis.locations().skip(1).filter_map(move |first| {
-        let mut amounts = ByLocation::new();
-        for location in hypothesis.locations() {
-            let own = if location == first {
-                amount
-            } else {
-                kept_from[location].map_or(0, |parent| amounts[parent])
-            };
-            hypothesis[location].arrival.checked_add_signed(own)?;
-            amounts.push(own);
+    tuning: &Tuning,
+) -> ClockMove {
+    let mut choices = Choices::new(hypothesis.size());
+    for location in hypothesis.locations() {
+        let may_move = location != LocationId::INITIAL
+            && hypothesis[location].arrival.checked_add_signed(amount).is_some();
+        choices.charge(location.index(), if may_move { tuning.cost_of_moving } else { FORBIDDEN });
+    }
+    for constraint in constraints {
+        let costs = [0, amount].map(|source| [0, amount].map(|target| -constraint.worth(source, target)));
+        choices.charge_pair(constraint.source.index(), constraint.label.target.index(), costs);
+    }
+    let amounts: ByLocation<i32> =
+        choices.cheapest().into_iter().map(|moves| if moves { amount } else { 0 }).collect();
+    let gains = constraints.iter().map(|constraint| {
+        constraint.worth(amounts[constraint.source], amounts[constraint.label.target])
+            - constraint.worth(0, 0)
+    });
+    ClockMove { gain: gains.sum(), amounts }
+}
+
+/// Replaces labels that shift the clock with labels that keep or reset it, where the hypothesis sees no difference.
+#[derive(Default)]
+pub(super) struct ShiftRemoval {
+    /// The words of the samples whose labels have been replaced. That happens once to each, so that it cannot
+    /// alternate with identification for ever.
+    replaced: BTreeSet<Node>,
+}
+
+impl ShiftRemoval {
+    /// Gives the number of labels that were replaced.
+    pub fn replace_labels(&mut self, knowledge: &mut Knowledge, answers: &Answers) -> usize {
+        let before = self.replaced.len();
+        for row in knowledge.hypothesis.rows() {
+            for at in 0..knowledge.hypothesis.samples(row).len() {
+                let sample = &knowledge.hypothesis.samples(row)[at];
+                let Some(label) = label_without_shift(row, sample, &knowledge.hypothesis) else { continue };
+                if self.replaced.insert(sample.word) {
+                    knowledge.set_label(row.at(sample.clock), Some(label), sample.risk, answers);
+                }
+            }
         }
-        let gains = constraints.iter().map(|constraint| {
-            constraint.weight(amounts[constraint.source], amounts[constraint.label.target])
-                - constraint.weight(0, 0)
-        });
-        Some(ClockMove { gain: gains.sum(), amounts })
+        self.replaced.len() - before
+    }
+}
+
+/// If a sample's label shifts the clock, a label that does not and that the hypothesis cannot tell from it.
+fn label_without_shift(row: Row, sample: &Sample, hypothesis: &Hypothesis) -> Option<Label> {
+    let label = hypothesis.shifting_label(row, sample).filter(|_| !hypothesis.is_access(sample))?;
+    let target = hypothesis.enter(Some(label), sample.clock)?;
+    let may_reset = label.is_point && sample.clock.is_multiple_of(2);
+    let merged_into_target = hypothesis
+        .locations()
+        .filter(|&other| hypothesis.merge_chain(other).any(|later| later == target.location));
+    let mut alternatives = merged_into_target.flat_map(|other| {
+        let keeping = Label { target: other, shift: 0, ..label };
+        [keeping].into_iter().chain(may_reset.then(|| Label::resetting(sample.clock, other)))
+    });
+    alternatives.find(|&alternative| {
+        let other = hypothesis.enter(Some(alternative), sample.clock);
+        other.is_some()
+            && !sample.refuted_targets.contains(&other)
+            && shortest_suffix(hypothesis, [Some(target), other]).is_none()
     })
 }
 

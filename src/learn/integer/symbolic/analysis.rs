@@ -8,20 +8,21 @@
 //!
 //! Analysis asks the system, and changes nothing in the hypothesis.
 
-use rand_chacha::ChaCha8Rng;
-
 use super::bounds::HIGHEST_CLOCK;
-use super::ids::{Cell, Configuration};
+use super::ids::{Cell, Configuration, Ticks};
 use super::knowledge::Knowledge;
 use super::odds::likeliest_first;
 use super::priors::priors;
 use super::refinement::{Origin, Refinement};
 use super::separator::{OwnVerdict, best_suffix};
-use super::walks::Walker;
+use super::walks::Walks;
 use crate::learn::driver::{Node, PrefixTree};
 use crate::learn::integer::counterexample::simpler_forms;
 use crate::learn::integer::oracle::{Oracle, Stop};
 use crate::time::{Letter, Step};
+
+/// Long delays are first cut to this far past the horizon. The horizon is odd, so this gives a whole unit.
+const PAST_THE_HORIZON: Ticks = 7;
 
 pub(super) enum Finding {
     Fault(Refinement),
@@ -58,7 +59,7 @@ impl Move {
 
 pub(super) struct Analysis<'a> {
     pub knowledge: &'a Knowledge,
-    pub rng: &'a mut ChaCha8Rng,
+    pub walks: &'a mut Walks,
 }
 
 impl Analysis<'_> {
@@ -74,6 +75,9 @@ impl Analysis<'_> {
 
     /// Analyses a word on which the hypothesis is said to be wrong. The word itself need not have been asked.
     pub fn of_word(&mut self, word: &[Step], origin: Origin, oracle: &mut Oracle) -> Result<Finding, Stop> {
+        if let Some(shorter) = self.with_shorter_delays(word, oracle)? {
+            return self.of_word(&shorter, Origin::Answers, oracle);
+        }
         let hypothesis = &self.knowledge.hypothesis;
         let (truth, moves) = (!hypothesis.accepts(word), self.moves(word));
         if moves.is_empty() {
@@ -84,7 +88,14 @@ impl Analysis<'_> {
 
         // From the move `low` the suffix gets the true verdict, and from `high` it gets the hypothesis's.
         let (mut low, mut high) = (0, moves.len());
-        while high - low > 1 {
+        for (at, used) in moves.iter().enumerate().skip(1) {
+            match hypothesis.verdict_from(used.from, &used.suffix(word), &oracle.answers) {
+                Some(verdict) if verdict == truth => (low, high) = (at, moves.len()),
+                Some(_) => high = high.min(at),
+                None => {}
+            }
+        }
+        while high - low > 1 && !self.is_first_likely_wrong(&moves[low..high], word, truth, oracle) {
             let middle = low + median_by_risk(&moves[low..high], self.knowledge.tuning.least_step_weight);
             // An access word may be longer than the prefix that it replaces.
             let fits = |&at: &usize| {
@@ -102,6 +113,7 @@ impl Analysis<'_> {
         }
         Ok(Finding::Fault(match moves[low].cell() {
             None => Refinement::WrongMerge { location: moves[low].from.location },
+            Some(cell) if high - low > 1 => Refinement::MissingSample { cell, refutation, origin },
             Some(cell) => {
                 let target = hypothesis.predict(cell).label.map(|label| hypothesis.apply(label, cell.clock));
                 Refinement::WrongTarget { cell, target, refutation, origin }
@@ -116,6 +128,22 @@ impl Analysis<'_> {
             return Ok(false);
         }
         Ok(oracle.ask(word)? != hypothesis.accepts(word))
+    }
+
+    /// If a word's delays go far past every guard, a counterexample with shorter ones. A sample that far out would
+    /// make the search for its guard's boundary long.
+    fn with_shorter_delays(&self, word: &[Step], oracle: &mut Oracle) -> Result<Option<Vec<Step>>, Stop> {
+        let longest = word.iter().map(|step| step.ticks).max().unwrap_or(0);
+        let first = self.knowledge.statistics.constants.horizon() + PAST_THE_HORIZON;
+        let bounds = std::iter::successors(Some(first), |bound| bound.checked_mul(4));
+        for bound in bounds.take_while(|&bound| bound < longest / 2) {
+            let cut = |step: &Step| Step::new(step.ticks.min(bound + step.ticks % 2), step.letter);
+            let shorter: Vec<Step> = word.iter().map(cut).collect();
+            if self.is_counterexample(&shorter, oracle)? {
+                return Ok(Some(shorter));
+            }
+        }
+        Ok(None)
     }
 
     /// The moves of a word's run, up to the end of the word or to the move that enters the sink.
@@ -147,6 +175,16 @@ impl Analysis<'_> {
         moves
     }
 
+    /// Whether the first of these moves has no sample, has much of their risk, and is known to precede the fault.
+    /// It is then cheaper to sample it than to finish the search.
+    fn is_first_likely_wrong(&self, moves: &[Move], word: &[Step], truth: bool, oracle: &mut Oracle) -> bool {
+        let (Knowledge { hypothesis, tuning, .. }, first) = (self.knowledge, &moves[0]);
+        let from_first = hypothesis.word_from(first.from, &first.suffix(word), &mut oracle.answers);
+        first.cell().is_some_and(|cell| hypothesis.sample(cell).is_none())
+            && first.risk > tuning.suspicious_share * moves.iter().map(|used| used.risk).sum::<f64>()
+            && oracle.answers.verdict(from_first) == Some(truth)
+    }
+
     /// Asks the suffix from a move after its access word, and gives that word with its verdict. With per-event
     /// verdicts, the query goes on so as to identify the move's target, in case this move is the one at fault.
     fn ask_from(
@@ -166,9 +204,9 @@ impl Analysis<'_> {
             let ends = priors(cell, self.knowledge).into_iter().map(|(label, prior)| (end(label), prior));
             let candidates =
                 likeliest_first(ends.filter(|&(end, _)| hypothesis.is_accepting(end) == truth).collect());
-            let mut walker = Walker::new(self.knowledge, self.rng, oracle);
+            let mut walker = self.walks.walker(self.knowledge, oracle);
             let separating = best_suffix(&candidates, OwnVerdict::Known, &mut walker).unwrap_or_default();
-            let longer = oracle.answers.extend(query, walker.padded(separating, &candidates));
+            let longer = oracle.answers.extend(query, walker.with_tail(separating, &candidates));
             oracle.ask_node(oracle.cut_to_bounds(longer))?;
         }
         Ok((query, oracle.ask_node(query)?))
@@ -188,11 +226,9 @@ fn median_by_risk(moves: &[Move], least_weight: f64) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use rand::SeedableRng;
-
     use super::*;
     use crate::learn::integer::symbolic::fixtures::{A, Q0, hypothesis, with_oracle};
-    use crate::learn::integer::symbolic::ids::{Label, Ticks};
+    use crate::learn::integer::symbolic::ids::Label;
 
     /// What analysis finds in a word, if the hypothesis accepts everything and the system only up to time 3.
     fn analyse(delays: &[Ticks], check: impl FnOnce(Finding)) {
@@ -203,7 +239,7 @@ mod tests {
                 let self_loops = [0, 1, 3].map(|clock| (Q0, clock, Some(Label::keeping(Q0))));
                 knowledge.hypothesis = hypothesis(&[(0, true)], &self_loops);
                 let word: Vec<Step> = delays.iter().map(|&ticks| Step::new(ticks, A)).collect();
-                let mut analysis = Analysis { knowledge: &knowledge, rng: &mut ChaCha8Rng::seed_from_u64(0) };
+                let mut analysis = Analysis { knowledge: &knowledge, walks: &mut Walks::new(0) };
                 check(analysis.of_word(&word, Origin::Teacher, oracle).ok().unwrap());
             },
         );

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use super::hypothesis::Hypothesis;
 use super::ids::{LocationId, Ticks};
+use super::separator::shortest_suffix;
 use crate::learn::driver::PrefixTree;
 use crate::learn::integer::oracle::{Oracle, Stop};
-use crate::learn::integer::separation::{FEW_PAIRS, shortest_suffix};
 use crate::time::MAX_CONSTANT;
 
 /// The hypothesis may have this many locations, and this many more for each state that the system is proved to have.
@@ -104,9 +104,7 @@ fn split(
 ) -> Result<Option<[Vec<LocationId>; 2]>, Stop> {
     let pairs =
         block[1..].iter().map(|&other| [block[0], other].map(|location| Some(hypothesis.arrival(location))));
-    for suffix in
-        pairs.filter_map(|pair| shortest_suffix(hypothesis, pair, FEW_PAIRS)).take(SUFFIXES_PER_BLOCK)
-    {
+    for suffix in pairs.filter_map(|pair| shortest_suffix(hypothesis, pair)).take(SUFFIXES_PER_BLOCK) {
         let word =
             |&location| hypothesis.word_from(hypothesis.arrival(location), &suffix, &mut oracle.answers);
         let words: Vec<_> = block.iter().map(word).collect();

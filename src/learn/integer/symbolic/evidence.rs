@@ -6,13 +6,12 @@
 //! target, which means that one suffix has been asked after both and got opposite answers.
 
 use std::cell::RefCell;
-use std::ops::Range;
 
 use super::hypothesis::Hypothesis;
 use super::ids::{Label, Row, Target, Ticks};
 use super::location::Prediction;
 use super::tuning::Tuning;
-use crate::learn::driver::Node;
+use crate::learn::driver::{Node, PrefixTree};
 use crate::learn::integer::answers::Answers;
 use crate::time::{Letter, Step};
 
@@ -24,13 +23,13 @@ pub(super) const RATIO_OF_OWN_VERDICT: f64 = 2.0;
 /// The known extensions of one word, as a tree.
 pub(super) struct Evidence<'a> {
     answers: &'a Answers,
-    /// In breadth-first order, from the word itself.
+    /// The word itself comes first.
     extensions: Vec<Extension>,
     /// Hundreds of targets are weighed against one tree, so the buffers are kept.
     buffers: RefCell<Buffers>,
 }
 
-/// The position of the word itself.
+/// The position of the word itself. It is no extension's child or sibling, so there it stands for none.
 const WORD: usize = 0;
 
 struct Extension {
@@ -39,7 +38,15 @@ struct Extension {
     verdict: Option<bool>,
     /// The chance of that verdict in a location of which nothing is known.
     chance: f64,
-    children: Range<usize>,
+    first_child: usize,
+    last_child: usize,
+    next_sibling: usize,
+}
+
+impl Extension {
+    fn new(word: Node, last_step: Step, verdict: Option<bool>, chance: f64) -> Self {
+        Self { word, last_step, verdict, chance, first_child: WORD, last_child: WORD, next_sibling: WORD }
+    }
 }
 
 #[derive(Default)]
@@ -48,6 +55,8 @@ struct Buffers {
     queue: Vec<(usize, Run)>,
     /// The transitions that have been credited with a right prediction.
     credited: Vec<Option<Transition>>,
+    /// The rows that have been charged with a wrong prediction.
+    charged: Vec<Option<Row>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,31 +74,63 @@ struct Run {
     counterpart: Option<Node>,
     /// The chance that the hypothesis has gone wrong on the way.
     risk: f64,
+    riskiest_step: Option<(f64, Row)>,
     last_transition: Option<Transition>,
 }
 
 impl<'a> Evidence<'a> {
-    /// Collects the shortest extensions of a word.
-    pub fn gather(word: Node, answers: &'a Answers, tuning: &Tuning) -> Self {
-        let extension = |word, last_step, acceptance: f64| {
-            let verdict = answers.verdict(word);
-            let chance = if verdict == Some(true) { acceptance } else { 1.0 - acceptance };
-            Extension { word, last_step, verdict, chance, children: 0..0 }
-        };
-        let (mut extensions, mut parent) = (vec![extension(word, Step::new(0, Letter::at(0)), 0.5)], WORD);
-        while let Some(&Extension { word, verdict, .. }) = extensions.get(parent) {
-            let acceptance = if verdict == Some(true) {
-                tuning.accepted_after_accepted
-            } else {
-                tuning.accepted_after_rejected
-            };
-            let first = extensions.len();
-            let children = answers.words().children(word).take(tuning.most_extensions + 1 - first);
-            extensions.extend(children.map(|(step, child)| extension(child, step, acceptance)));
-            extensions[parent].children = first..extensions.len();
+    /// Collects the shortest extensions of a word, and the paths to the latest of the `refutations`.
+    pub fn gather(word: Node, refutations: &[Node], answers: &'a Answers, tuning: &Tuning) -> Self {
+        let mut evidence = Self { answers, extensions: Vec::with_capacity(32), buffers: RefCell::default() };
+        evidence.extensions.push(Extension::new(
+            word,
+            Step::new(0, Letter::at(0)),
+            answers.verdict(word),
+            0.5,
+        ));
+        let mut parent = WORD;
+        while let Some(extension) = evidence.extensions.get(parent) {
+            let room = tuning.most_extensions + 1 - evidence.extensions.len();
+            for (step, child) in answers.words().children(extension.word).take(room) {
+                evidence.add(parent, step, child, tuning);
+            }
             parent += 1;
         }
-        Self { answers, extensions, buffers: RefCell::default() }
+        for &refutation in refutations.iter().rev().take(tuning.most_refutations) {
+            let path: Vec<Node> =
+                answers.words().lineage(refutation).take_while(|&node| node != word).collect();
+            path.into_iter().rev().try_fold(WORD, |parent, node| {
+                let known = evidence.children(parent).find(|&child| evidence.extensions[child].word == node);
+                known.or_else(|| Some(evidence.add(parent, answers.words().last_step(node)?, node, tuning)))
+            });
+        }
+        evidence
+    }
+
+    fn add(&mut self, parent: usize, step: Step, word: Node, tuning: &Tuning) -> usize {
+        let (before, verdict, at) =
+            (&self.extensions[parent], self.answers.verdict(word), self.extensions.len());
+        let acceptance = match before.verdict {
+            Some(true) => tuning.accepted_after_accepted,
+            Some(false) if parent != WORD => {
+                let earlier = tuning.accepted_after_rejected.min(1.0 - before.chance);
+                tuning.least_acceptance.max(earlier * tuning.acceptance_decay)
+            }
+            _ => tuning.accepted_after_rejected,
+        };
+        let chance = if verdict == Some(true) { acceptance } else { 1.0 - acceptance };
+        match std::mem::replace(&mut self.extensions[parent].last_child, at) {
+            WORD => self.extensions[parent].first_child = at,
+            sibling => self.extensions[sibling].next_sibling = at,
+        }
+        self.extensions.push(Extension::new(word, step, verdict, chance));
+        at
+    }
+
+    fn children(&self, parent: usize) -> impl Iterator<Item = usize> {
+        let first = self.extensions[parent].first_child;
+        std::iter::successors(Some(first), |&at| Some(self.extensions[at].next_sibling))
+            .take_while(|&at| at != WORD)
     }
 
     /// The proper extensions that are known to be accepted.
@@ -114,35 +155,43 @@ impl<'a> Evidence<'a> {
         };
         let since_arrival = target.map_or(0, |target| target.clock - hypothesis[target.location].arrival);
         let counterpart = target.map(|target| hypothesis[target.location].access_word);
-        let Buffers { queue, credited } = &mut *self.buffers.borrow_mut();
+        let Buffers { queue, credited, charged } = &mut *self.buffers.borrow_mut();
         queue.clear();
         credited.clear();
-        queue.push((WORD, Run { target, counterpart, risk: 0.0, last_transition: None }));
+        charged.clear();
+        queue
+            .push((WORD, Run { target, counterpart, risk: 0.0, riskiest_step: None, last_transition: None }));
         let mut next = 0;
         while let Some(&(parent, before)) = queue.get(next) {
             let (delay, since_arrival) = if parent == WORD { (delay, since_arrival) } else { (0, 0) };
-            for child in self.extensions[parent].children.clone() {
+            for child in self.children(parent) {
                 let Extension { last_step, verdict, chance, .. } = self.extensions[child];
                 let Some(ticks) = last_step.ticks.checked_sub(delay) else { continue };
                 let step = Step::new(ticks, last_step.letter);
-                let run = before.after(step, since_arrival, hypothesis, self.answers);
+                let mut run = before.after(step, since_arrival, hypothesis, self.answers);
                 let known = run.counterpart.and_then(|counterpart| self.answers.verdict(counterpart));
                 match verdict {
                     None => {}
                     Some(verdict) if known == Some(!verdict) || (target.is_none() && verdict) => return 0.0,
                     Some(verdict) if known.is_none() && hypothesis.is_accepting(run.target) != verdict => {
-                        ratio *= run.risk;
+                        // One fault in the hypothesis explains every wrong prediction that passes through it.
+                        if insert(charged, run.riskiest_step.map(|(_, row)| row)) {
+                            ratio *= run.risk;
+                        }
                         if ratio < cutoff {
                             return 0.0;
                         }
                         continue;
                     }
-                    // Words that end in the same transition tend to agree anyway, so it counts once.
-                    Some(_) if credited.contains(&run.last_transition) => {}
                     Some(_) => {
-                        credited.push(run.last_transition);
                         let likelihood = if known.is_some() { 1.0 } else { 1.0 - run.risk * (1.0 - chance) };
-                        ratio *= likelihood / chance;
+                        if known.is_none() {
+                            run.risk *= chance / likelihood;
+                        }
+                        // Words that end in the same transition tend to agree anyway, so it counts once.
+                        if insert(credited, run.last_transition) {
+                            ratio *= likelihood / chance;
+                        }
                     }
                 }
                 queue.push((child, run));
@@ -151,6 +200,13 @@ impl<'a> Evidence<'a> {
         }
         ratio.min(CERTAIN)
     }
+}
+
+/// Adds an item to a short list that serves as a set, and says whether it was new.
+fn insert<Item: PartialEq>(set: &mut Vec<Item>, item: Item) -> bool {
+    let is_new = !set.iter().rev().any(|known| *known == item);
+    set.extend(is_new.then_some(item));
+    is_new
 }
 
 impl Run {
@@ -167,6 +223,10 @@ impl Run {
             target: hypothesis.enter(label, cell.clock),
             counterpart,
             risk: self.risk + risk - self.risk * risk,
+            riskiest_step: self
+                .riskiest_step
+                .filter(|(highest, _)| *highest > risk)
+                .or(Some((risk, cell.row))),
             last_transition: Some(Transition::Guard(cell.row, label)),
         }
     }
@@ -188,7 +248,7 @@ mod tests {
                 oracle.ask_node(extension).ok().unwrap();
                 let ratio = |label, answers: &Answers| {
                     let hypothesis = hypothesis(&[(0, true)], &[(Q0, 0, label)]);
-                    let evidence = Evidence::gather(word, answers, &Tuning::default());
+                    let evidence = Evidence::gather(word, &[], answers, &Tuning::default());
                     evidence.likelihood_ratio(Some(Q0.at(0)), 0, 0.0, &hypothesis)
                 };
                 let self_loop = Some(Label::keeping(Q0));

@@ -3,52 +3,76 @@
 //! A fault that is found this way saves a round, and a search that finds none wastes a query. So each kind of
 //! search counts how often it succeeds, and is given up when that is too seldom.
 
-use rand::seq::IteratorRandom;
-use rand_chacha::ChaCha8Rng;
+use std::collections::BTreeMap;
 
-use super::ids::{Cell, Row, Target, Ticks};
+use rand::seq::IteratorRandom;
+
+use super::ids::{Cell, LocationId, Row, Target, Ticks};
 use super::knowledge::Knowledge;
 use super::odds::Frequency;
 use super::tuning::Tuning;
-use super::walks::Walker;
+use super::walks::Walks;
 use crate::learn::driver::Node;
 use crate::learn::integer::answers::Answers;
 use crate::learn::integer::oracle::{Oracle, Stop};
+use crate::time::Step;
 
-/// Looks for guards by *probes*, which are samples at the arrivals of locations.
+/// A reason to expect a guard at some clock value.
+#[derive(Clone, Copy, Debug)]
+enum Reason {
+    /// The location is entered at this clock value.
+    Arrival,
+    /// Most other locations have a guard for the letter at exactly this clock value.
+    SharedPoint,
+    /// Most other locations have the same longer guard for the letter, which begins here.
+    SharedInterval,
+}
+
+/// A sample that was added to look for a guard.
+struct Probe {
+    reason: Reason,
+    cell: Cell,
+    /// What the hypothesis predicted before. The probe has found a guard if that has changed.
+    predicted: Target,
+}
+
+/// Adds samples where a guard is likely.
 pub(super) struct GuardSearch {
-    /// How often a probe has found a guard.
-    successes: Frequency,
-    /// The latest probes, each with what was predicted for it. It has found a guard if that has changed.
-    pending: Vec<(Cell, Target)>,
+    /// For each [`Reason`], how often its probes have found a guard.
+    successes: [Frequency; 3],
+    /// The latest probes, and the number of clock moves that there had been when they were added.
+    pending: Vec<Probe>,
+    clock_moves: usize,
 }
 
 impl GuardSearch {
     pub fn new(tuning: &Tuning) -> Self {
-        Self { successes: Frequency::expecting(tuning.probe_rate, tuning), pending: Vec::new() }
+        let rates = [tuning.arrival_probe_rate, tuning.shared_probe_rate, tuning.shared_probe_rate];
+        Self {
+            successes: rates.map(|rate| Frequency::expecting(rate, tuning)),
+            pending: Vec::new(),
+            clock_moves: 0,
+        }
     }
 
     /// Puts some cells below a clock value in question, and gives their number.
     pub fn add_samples(&mut self, limit: Ticks, knowledge: &mut Knowledge, answers: &mut Answers) -> usize {
-        let Knowledge { hypothesis, tuning, worklist, .. } = &*knowledge;
-        for (cell, predicted) in self.pending.drain(..) {
-            self.successes
-                .record(hypothesis.predict(cell).is_isolated || hypothesis.target(cell) != predicted);
-        }
-        let least_rate =
-            if hypothesis.is_large() { tuning.least_probe_rate_if_large } else { tuning.least_probe_rate };
-        if expected_rate(self.successes, knowledge) < least_rate {
-            return 0;
-        }
-        // The first batches are small, so that a search that does not pay is given up early.
-        let batch = 1 + self.successes.trials() / tuning.trials_per_batched_probe;
-        let arrivals = worklist.unexplored.iter().map(|row: &Row| row.at(hypothesis[row.location].arrival));
-        for cell in arrivals.filter(|cell| cell.clock < limit).collect::<Vec<_>>() {
-            knowledge.worklist.unexplored.remove(&cell.row);
-            if is_untried(cell, knowledge, answers) {
-                tracing::debug!("looking for a guard of {}", knowledge.describe(cell));
-                self.pending.push((cell, knowledge.hypothesis.target(cell)));
-                knowledge.question(cell, answers);
+        self.record_results(knowledge);
+        // The first batches are small, so that a reason that does not pay is given up early.
+        let trials: usize = self.successes.iter().map(|successes| successes.trials()).sum();
+        let batch = 1 + trials / knowledge.tuning.trials_per_batched_probe;
+        let unexplored = knowledge.worklist.unexplored.iter().copied();
+        let rows: Vec<Row> =
+            unexplored.filter(|row| knowledge.hypothesis[row.location].arrival < limit).collect();
+        for row in rows {
+            match self.likely_guard(row, knowledge, answers) {
+                Some((reason, cell)) if cell.clock < limit => {
+                    tracing::debug!(?reason, "looking for a guard of {}", knowledge.describe(cell));
+                    self.pending.push(Probe { reason, cell, predicted: knowledge.hypothesis.target(cell) });
+                    knowledge.question(cell, answers);
+                }
+                Some(_) => {}
+                None => _ = knowledge.worklist.unexplored.remove(&row),
             }
             if self.pending.len() == batch {
                 break;
@@ -56,15 +80,67 @@ impl GuardSearch {
         }
         self.pending.len()
     }
+
+    /// Counts which of the latest probes have found a guard. That cannot be told if clocks have moved since.
+    fn record_results(&mut self, knowledge: &Knowledge) {
+        let (hypothesis, have_moved) = (&knowledge.hypothesis, self.clock_moves != knowledge.clock_moves);
+        for Probe { reason, cell, predicted } in self.pending.drain(..).filter(|_| !have_moved) {
+            let has_found = hypothesis.predict(cell).is_isolated || hypothesis.target(cell) != predicted;
+            self.successes[reason as usize].record(has_found);
+        }
+        self.clock_moves = knowledge.clock_moves;
+    }
+
+    /// The first cell of a guard that a row is likely to have, and in which no word has tried the row yet.
+    fn likely_guard(&self, row: Row, knowledge: &mut Knowledge, answers: &Answers) -> Option<(Reason, Cell)> {
+        let users = knowledge.index.users(row, &knowledge.hypothesis, answers).into_iter();
+        let Knowledge { hypothesis, tuning, .. } = &*knowledge;
+        let answered = users.filter(|&(_, word)| answers.verdict(word).is_some()).map(|(clock, _)| clock);
+        let tried: Vec<Ticks> =
+            answered.chain(hypothesis.samples(row).iter().map(|sample| sample.clock)).collect();
+        let shared = shared_guards(row, knowledge).into_iter().map(|(first, last)| {
+            (if first == last { Reason::SharedPoint } else { Reason::SharedInterval }, first, last)
+        });
+        let arrival = hypothesis[row.location].arrival;
+        let least_rate =
+            if hypothesis.is_large() { tuning.least_probe_rate_if_large } else { tuning.least_probe_rate };
+        let found = [(Reason::Arrival, arrival, arrival + 1)].into_iter().chain(shared).find(
+            |&(reason, first, last)| {
+                hypothesis.is_active(row.at(first))
+                    && !hypothesis.predict(row.at(first)).is_isolated
+                    && !tried.iter().any(|clock| (first..=last).contains(clock))
+                    && expected_rate(self.successes[reason as usize], knowledge) >= least_rate
+            },
+        );
+        found.map(|(reason, first, _)| (reason, row.at(first)))
+    }
 }
 
-/// Whether a cell is in use, and no sample or answered word has tried its row then or one tick later.
-fn is_untried(cell: Cell, knowledge: &mut Knowledge, answers: &Answers) -> bool {
-    let Knowledge { hypothesis, index, .. } = knowledge;
-    let users = index.users(cell.row, hypothesis, answers).into_iter();
-    let answered = users.filter(|&(_, word)| answers.verdict(word).is_some()).map(|(clock, _)| clock);
-    let mut tried = answered.chain(hypothesis.samples(cell.row).iter().map(|sample| sample.clock));
-    hypothesis.is_active(cell) && tried.all(|clock| clock > cell.clock + 1)
+/// The first and last clock values of the guards that at least half of the other locations have for a row's letter.
+fn shared_guards(row: Row, knowledge: &Knowledge) -> Vec<(Ticks, Ticks)> {
+    let hypothesis = &knowledge.hypothesis;
+    let others: Vec<LocationId> = hypothesis
+        .locations()
+        .filter(|&other| other != row.location)
+        .take(knowledge.tuning.compared_rows)
+        .collect();
+    let mut counts: BTreeMap<(Ticks, Ticks), usize> = BTreeMap::new();
+    for &other in &others {
+        let start = other.at(hypothesis[other].arrival.max(hypothesis[row.location].arrival));
+        // Along one guard, the target's location and its clock less the delay stay the same.
+        let effect = |delay| {
+            let target = hypothesis.step(Some(start), Step::new(delay, row.letter));
+            target.map(|target| (target.location, target.clock.wrapping_sub(delay)))
+        };
+        let delays = hypothesis.delays_to_samples(start, row.letter).into_iter();
+        let mut guards: Vec<_> = delays.map(|delay| (start.clock + delay, effect(delay))).collect();
+        guards.dedup_by_key(|(_, effect)| *effect);
+        for (at, &(first, _)) in guards.iter().enumerate().filter(|(_, (_, effect))| effect.is_some()) {
+            let last = guards.get(at + 1).map_or(Ticks::MAX, |(next, _)| next - 1);
+            *counts.entry((first, last)).or_default() += 1;
+        }
+    }
+    counts.into_iter().filter(|(_, count)| 2 * count >= others.len()).map(|(guard, _)| guard).collect()
 }
 
 /// Random tests of the hypothesis below the clock value of a sample that is about to be promoted. A fault there
@@ -87,7 +163,7 @@ impl PromotionTests {
         &mut self,
         limit: Ticks,
         knowledge: &Knowledge,
-        rng: &mut ChaCha8Rng,
+        walks: &mut Walks,
         oracle: &mut Oracle,
     ) -> Option<Node> {
         let Knowledge { hypothesis, tuning, .. } = knowledge;
@@ -99,7 +175,7 @@ impl PromotionTests {
         {
             return None;
         }
-        let mut walker = Walker::new(knowledge, rng, oracle);
+        let mut walker = walks.walker(knowledge, oracle);
         let arrivals = hypothesis.locations().map(|location| hypothesis.arrival(location));
         let early =
             arrivals.filter(|start| start.clock < limit && hypothesis[start.location].is_active(start.clock));

@@ -70,12 +70,7 @@ pub(super) fn sets_clock_back(hypothesis: &Hypothesis) -> bool {
 /// The shifts of those of a location's labels, and of its merge, that neither keep nor reset the clock.
 fn shifts(location: LocationId, hypothesis: &Hypothesis) -> impl Iterator<Item = i32> {
     let labels = hypothesis.rows_of(location).flat_map(move |row| {
-        hypothesis.samples(row).iter().filter_map(move |sample| {
-            let label = sample.label.filter(|_| hypothesis.is_active(row.at(sample.clock)))?;
-            let is_reset = hypothesis.apply(label, sample.clock).clock == 0
-                && hypothesis.holds_for_one_tick(row, sample);
-            (!is_reset).then_some(label)
-        })
+        hypothesis.samples(row).iter().filter_map(move |sample| hypothesis.shifting_label(row, sample))
     });
     labels.chain(hypothesis[location].merge).map(|label| label.shift).filter(|&shift| shift != 0)
 }

@@ -8,7 +8,6 @@ use super::tuning::Tuning;
 use crate::budget;
 use crate::learn::driver::Node;
 use crate::learn::integer::answers::Answers;
-use crate::learn::integer::separation::Separable;
 use crate::time::{Letter, Step};
 
 /// Predictions are read thousands of times for each query, so those below this clock value are cached.
@@ -41,7 +40,9 @@ impl Hypothesis {
     }
 
     pub fn location_mut(&mut self, location: LocationId) -> &mut Location {
-        &mut self.locations[location]
+        let location = &mut self.locations[location];
+        location.revision = location.revision.wrapping_add(1);
+        location
     }
 
     pub fn size(&self) -> usize {
@@ -112,12 +113,6 @@ impl Hypothesis {
         sample.label.is_some_and(|label| self[label.target].access_word == sample.word)
     }
 
-    /// The cell that the last event of a location's access word uses.
-    pub fn entry(&self, location: LocationId) -> Option<Cell> {
-        let Location { parent, access_word, .. } = self[location];
-        Some(parent?.at(self.samples(parent?).iter().find(|sample| sample.word == access_word)?.clock))
-    }
-
     /// Whether the lower sample's label, if it held at the upper sample, would lead to the same target.
     pub fn are_on_one_guard(&self, lower: &Sample, upper: &Sample) -> bool {
         self.enter(lower.label, upper.clock) == self.enter(upper.label, upper.clock)
@@ -129,6 +124,13 @@ impl Hypothesis {
         sample.is_point()
             || self[row.location].end == next.clock
             || self.sample(next).is_some_and(|next| !next.is_point())
+    }
+
+    /// A sample's label, if it is in use and neither keeps nor resets the clock.
+    pub fn shifting_label(&self, row: Row, sample: &Sample) -> Option<Label> {
+        let label = sample.label.filter(|label| label.shift != 0 && self.is_active(row.at(sample.clock)))?;
+        let is_reset = self.apply(label, sample.clock).clock == 0 && self.holds_for_one_tick(row, sample);
+        (!is_reset).then_some(label)
     }
 
     /// Each merge, with the location that it leaves.
@@ -277,30 +279,19 @@ impl Hypothesis {
 
     /// The word that reaches a configuration by its location's access word, and goes on with a suffix.
     pub fn word_from(&self, from: Configuration, suffix: &[Step], answers: &mut Answers) -> Node {
-        let Location { access_word, arrival, .. } = self[from.location];
-        let mut delay = from.clock - arrival;
-        let delayed = |step: &Step| Step::new(step.ticks + std::mem::take(&mut delay), step.letter);
-        answers.extend(access_word, suffix.iter().map(delayed))
-    }
-}
-
-impl Separable for Hypothesis {
-    type Configuration = Configuration;
-
-    fn letters(&self) -> usize {
-        self.letters
+        answers.extend(self[from.location].access_word, self.after_access_word(from, suffix))
     }
 
-    fn delays(&self, from: Configuration, letter: Letter) -> Vec<Ticks> {
-        self.delays_to_samples(from, letter)
+    /// The answer to that word, if it is known. Unlike `word_from`, this adds no word to the tree.
+    pub fn verdict_from(&self, from: Configuration, suffix: &[Step], answers: &Answers) -> Option<bool> {
+        let word =
+            answers.words().find(self[from.location].access_word, self.after_access_word(from, suffix));
+        answers.verdict(word?)
     }
 
-    fn successor(&self, from: Configuration, step: Step) -> Target {
-        self.step(Some(from), step)
-    }
-
-    fn is_accepting(&self, target: Target) -> bool {
-        self.is_accepting(target)
+    fn after_access_word(&self, from: Configuration, suffix: &[Step]) -> impl Iterator<Item = Step> {
+        let mut delay = from.clock - self[from.location].arrival;
+        suffix.iter().map(move |step| Step::new(step.ticks + std::mem::take(&mut delay), step.letter))
     }
 }
 

@@ -29,6 +29,8 @@ pub(super) struct Knowledge {
     pub tuning: Tuning,
     /// How often a label has changed. Periodic work is scheduled by this count.
     pub label_changes: usize,
+    /// How often clocks have been moved. Each move outdates the cells that are remembered elsewhere.
+    pub clock_moves: usize,
     alphabet: Alphabet,
     memory: Memory,
 }
@@ -43,6 +45,7 @@ impl Knowledge {
             worklist: Worklist::default(),
             tuning,
             label_changes: 0,
+            clock_moves: 0,
             alphabet: settings.alphabet.clone(),
             memory: Memory::default(),
         }
@@ -92,6 +95,15 @@ impl Knowledge {
         self.worklist.changed.insert(cell.row);
     }
 
+    /// Puts in question the first sample of each guard that leads to a location.
+    pub fn question_transitions_into(&mut self, location: LocationId) {
+        for row in self.hypothesis.rows() {
+            let firsts = self.hypothesis.guards(row).map(|guard| &guard[0]);
+            let entering = firsts.filter(|sample| sample.label.is_some_and(|label| label.target == location));
+            self.worklist.unidentified.extend(entering.map(|sample| row.at(sample.clock)));
+        }
+    }
+
     pub fn set_label(&mut self, cell: Cell, label: Option<Label>, risk: f64, answers: &Answers) {
         let Some(sample) = self.hypothesis.sample_mut(cell) else { return };
         let has_changed = sample.is_isolated || sample.label != label;
@@ -129,6 +141,7 @@ impl Knowledge {
         let Some(merge) = self.hypothesis[location].merge else { return };
         self.hypothesis.set_merge(location, None);
         self.hypothesis.location_mut(location).refuted_merges.push(merge);
+        self.question_transitions_into(merge.target);
         self.worklist.unmerged.insert(location);
         self.index.clear();
         self.revisit(location);
@@ -158,6 +171,7 @@ impl Knowledge {
         let ends = self.hypothesis.merges().map(|(location, _)| self.hypothesis[location].end);
         self.raise_ceiling(ends.fold(highest, Ticks::max));
         self.worklist.move_cells(|cell| cell.row.at(moved(cell.source()).clock));
+        self.clock_moves += 1;
         self.index.clear();
         self.recount_statistics();
     }

@@ -21,6 +21,8 @@ pub(super) struct Location {
     /// The clock value at which the merge's target arrives, or `Ticks::MAX` if there is no merge.
     pub end: Ticks,
     pub refuted_merges: Vec<Label>,
+    /// A number that changes whenever the location does, so that caches can tell when they are outdated.
+    pub revision: u32,
 }
 
 impl Location {
@@ -40,6 +42,7 @@ impl Location {
             merge: None,
             end: Ticks::MAX,
             refuted_merges: Vec::new(),
+            revision: 0,
         }
     }
 
@@ -66,6 +69,8 @@ pub(super) struct Sample {
     pub experiments: usize,
     /// Whether no label fits, so that the sample waits to become a location. Nothing is predicted through it.
     pub is_isolated: bool,
+    /// Whether the label was taken without a query.
+    pub is_assumed: bool,
     /// Whether a teacher's counterexample led to the sample, which suggests that a guard begins here.
     pub is_from_counterexample: bool,
 }

@@ -5,14 +5,13 @@
 //! it is taken to be the first from the first's arrival on. A merge is an assumption, as a label is, and is undone
 //! when a counterexample refutes it.
 
-use rand_chacha::ChaCha8Rng;
-
 use super::alignment::align_clocks;
 use super::ids::{Label, LocationId};
 use super::knowledge::Knowledge;
 use super::merge_candidates::{Candidate, Candidates, Shifts};
+use super::reset_guesses::latest_guesses;
 use super::separator::{OwnVerdict, best_suffix};
-use super::walks::Walker;
+use super::walks::Walks;
 use crate::learn::driver::Node;
 use crate::learn::integer::oracle::{Oracle, Stop};
 
@@ -20,15 +19,17 @@ use crate::learn::integer::oracle::{Oracle, Stop};
 pub(super) fn merge_locations(
     shifts: Shifts,
     knowledge: &mut Knowledge,
-    rng: &mut ChaCha8Rng,
+    walks: &mut Walks,
     oracle: &mut Oracle,
 ) -> Result<(), Stop> {
+    let mut guesses = latest_guesses(&knowledge.hypothesis, &oracle.answers, &knowledge.tuning);
     while let Some(location) = knowledge.worklist.unmerged.pop_first() {
         if knowledge.hypothesis[location].merge.is_some() {
             continue;
         }
-        let candidates = Candidates::of(location, shifts, knowledge);
-        let Some(merge) = find_merge(location, candidates, knowledge, rng, oracle)? else { continue };
+        let candidates = Candidates::of(location, &guesses, shifts, knowledge, &oracle.answers);
+        let Some(merge) = find_merge(location, candidates, knowledge, walks, oracle)? else { continue };
+        let (location, merge) = toward_the_older(location, merge, knowledge);
         tracing::debug!(
             shift = merge.shift / 2,
             "merged {location} into {}, since their answers agree",
@@ -39,6 +40,7 @@ pub(super) fn merge_locations(
             align_clocks(|amount| amount.abs() == merge.shift.abs(), knowledge);
         }
         knowledge.recount_statistics();
+        guesses = latest_guesses(&knowledge.hypothesis, &oracle.answers, &knowledge.tuning);
     }
     Ok(())
 }
@@ -49,7 +51,7 @@ fn find_merge(
     location: LocationId,
     mut candidates: Candidates,
     knowledge: &Knowledge,
-    rng: &mut ChaCha8Rng,
+    walks: &mut Walks,
     oracle: &mut Oracle,
 ) -> Result<Option<Label>, Stop> {
     let tuning = &knowledge.tuning;
@@ -72,7 +74,7 @@ fn find_merge(
             return Ok(None);
         }
         tested.push(ranking[0].0);
-        if let Some(word) = test_of_likeliest(location, &ranking, knowledge, rng, oracle) {
+        if let Some(word) = test_of_likeliest(location, &ranking, knowledge, walks, oracle) {
             oracle.ask_node(oracle.cut_to_bounds(word))?;
             asked += 1;
         }
@@ -84,7 +86,7 @@ fn test_of_likeliest(
     location: LocationId,
     ranking: &[(Candidate, f64)],
     knowledge: &Knowledge,
-    rng: &mut ChaCha8Rng,
+    walks: &mut Walks,
     oracle: &mut Oracle,
 ) -> Option<Node> {
     let (Candidate { delay, .. }, best_odds) = ranking[0];
@@ -92,7 +94,23 @@ fn test_of_likeliest(
     let mut targets: Vec<_> =
         comparable.map(|&(other, odds)| (Some(other.target.later(delay - other.delay)), odds)).collect();
     targets.insert(1, (None, best_odds));
-    let suffix = best_suffix(&targets, OwnVerdict::Known, &mut Walker::new(knowledge, rng, oracle))?;
+    let mut walker = walks.walker(knowledge, oracle);
+    let mut suffix = best_suffix(&targets, OwnVerdict::Known, &mut walker)?;
+    if oracle.per_event {
+        suffix.extend(
+            walker.walk(walker.first_live_end(&targets, &suffix), knowledge.tuning.merge_walk_events),
+        );
+    }
     let hypothesis = &knowledge.hypothesis;
     Some(hypothesis.word_from(hypothesis.arrival(location).later(delay), &suffix, &mut oracle.answers))
+}
+
+/// The older of two locations has more samples, so a merge is turned round where that lets the older one stay.
+fn toward_the_older(location: LocationId, merge: Label, knowledge: &Knowledge) -> (LocationId, Label) {
+    let (other, reverse) = (&knowledge.hypothesis[merge.target], Label::shifting(location, -merge.shift));
+    if merge.target > location && other.merge.is_none() && !other.refuted_merges.contains(&reverse) {
+        (merge.target, reverse)
+    } else {
+        (location, merge)
+    }
 }

@@ -16,7 +16,7 @@
 //! | [`analysis`], [`refinement`] | Finding the fault behind a counterexample, and mending it |
 //! | [`promotion`], [`boundaries`], [`exploration`] | Finding locations and guards |
 //! | [`merging`], [`merge_candidates`] | Finding that two locations are one |
-//! | [`reset_guesses`], [`alignment`] | Mending wrong guesses about resets |
+//! | [`reset_guesses`], [`alignment`], [`min_cut`] | Mending wrong guesses about resets |
 //! | [`bounds`], [`invariants`], [`tuning`] | What ensures termination, what always holds, and what was fitted |
 //!
 //! # Invariants
@@ -64,6 +64,7 @@ mod knowledge;
 mod location;
 mod merge_candidates;
 mod merging;
+mod min_cut;
 mod odds;
 mod partition;
 mod priors;
@@ -77,24 +78,24 @@ pub(super) mod tuning;
 mod walks;
 mod worklist;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
-use self::alignment::align_clocks;
+use self::alignment::{ShiftRemoval, align_clocks};
 use self::analysis::{Analysis, Finding};
-use self::boundaries::bisect_boundaries;
+use self::boundaries::BoundarySearch;
 use self::bounds::{Bounds, Exceeded};
 use self::exploration::{GuardSearch, PromotionTests};
 use self::identification::identify;
-use self::ids::{Cell, Ticks};
+use self::ids::{Cell, LocationId, Ticks};
 use self::knowledge::Knowledge;
 use self::merge_candidates::Shifts;
 use self::merging::merge_locations;
 use self::promotion::promote;
 use self::refinement::Origin;
+use self::walks::Walks;
+use self::worklist::Schedule;
 use super::oracle::{Oracle, Stop};
 use super::outside::checks::Growth;
-use crate::automata::Timelines;
+use crate::automata::{Language, Timelines};
+use crate::budget::Memory;
 use crate::learn::driver::{Node, ROOT};
 use crate::time::{MAX_CONSTANT, Step};
 
@@ -104,22 +105,26 @@ const MOST_RESTARTS: u32 = 3;
 
 pub(super) struct Symbolic {
     knowledge: Knowledge,
-    rng: ChaCha8Rng,
+    walks: Walks,
+    boundary_search: BoundarySearch,
     guard_search: GuardSearch,
     promotion_tests: PromotionTests,
-    /// The number of label changes at the latest count of the statistics, and at the latest review.
-    last_recount: usize,
-    last_review: usize,
-    /// The number of guards at the latest review before a hypothesis was proposed.
-    reviewed_guards: usize,
+    shift_removal: ShiftRemoval,
+    /// The first two go by the number of label changes, and the last by the number of guards.
+    recounts: Schedule,
+    reviews: Schedule,
+    final_reviews: Schedule,
     bounds: Bounds,
     restarts: u32,
+    memory: Memory,
 }
 
 /// The kinds of work, the most urgent first.
 enum Task {
     /// Some locations have not been compared with the others.
     Merge,
+    /// A refuted label was replaced with a risky one, to which every further counterexample would be traced.
+    IdentifyRefuted(Cell),
     /// Enough labels have changed for another look at all shifts and merges.
     Review,
     /// The hypothesis contradicts the stored answer to this word.
@@ -128,6 +133,8 @@ enum Task {
     Identify(Vec<Cell>),
     /// This is the lowest isolated sample.
     Promote(Cell),
+    /// A newer location was mistaken for this one.
+    QuestionTransitionsInto(LocationId),
     /// Nothing is known to be wrong, but guards may be inexact or missing.
     Complete,
 }
@@ -145,14 +152,17 @@ impl Symbolic {
         knowledge.add_location(ROOT, 0, oracle.ask(&[])?, None);
         Ok(Self {
             knowledge,
-            rng: ChaCha8Rng::seed_from_u64(settings.seed),
+            walks: Walks::new(settings.seed),
+            boundary_search: BoundarySearch::default(),
             guard_search: GuardSearch::new(&settings.tuning),
             promotion_tests: PromotionTests::new(&settings.tuning),
-            last_recount: 0,
-            last_review: 0,
-            reviewed_guards: 0,
+            shift_removal: ShiftRemoval::default(),
+            recounts: Schedule::default(),
+            reviews: Schedule::default(),
+            final_reviews: Schedule::default(),
             bounds: Bounds::default(),
             restarts: 0,
+            memory: Memory::default(),
         })
     }
 
@@ -160,19 +170,23 @@ impl Symbolic {
     pub fn step(&mut self, oracle: &mut Oracle) -> Result<Progress, Stop> {
         self.begin_step(oracle)?;
         let task = self.next_task(oracle);
-        let Self { knowledge, rng, .. } = self;
+        let Self { knowledge, walks, .. } = self;
         match task {
             Task::Merge => {
                 let shifts = if self.restarts < MOST_RESTARTS { Shifts::Allowed } else { Shifts::Forbidden };
-                merge_locations(shifts, knowledge, rng, oracle)?;
+                merge_locations(shifts, knowledge, walks, oracle)?;
+            }
+            Task::IdentifyRefuted(cell) => {
+                knowledge.worklist.refuted = identify(vec![cell], knowledge, walks, oracle)?.pop();
             }
             Task::Review => {
-                self.last_review = knowledge.label_changes;
-                review(knowledge);
+                self.reviews.latest = knowledge.label_changes;
+                self.review(oracle);
             }
             Task::Refine(word) => self.refine_by_answer(word, oracle)?,
-            Task::Identify(cells) => identify(cells, knowledge, rng, oracle)?,
+            Task::Identify(cells) => _ = identify(cells, knowledge, walks, oracle)?,
             Task::Promote(cell) => self.explore_or_promote(cell, oracle)?,
+            Task::QuestionTransitionsInto(location) => knowledge.question_transitions_into(location),
             Task::Complete => return Ok(self.complete(oracle)),
         }
         Ok(Progress::Working)
@@ -185,12 +199,15 @@ impl Symbolic {
         let isolated = knowledge.worklist.lowest_isolated(&knowledge.hypothesis);
         let limit = isolated.map_or(Ticks::MAX, |cell| cell.clock);
         let sampling_limit = sampling_limit(limit, knowledge);
-        // The gaps grow, so all reviews together cost about as much as the last few.
         let review_gap =
-            knowledge.tuning.review_gap + self.last_review * knowledge.tuning.review_percent / 100;
+            knowledge.tuning.review_gap + self.reviews.latest * knowledge.tuning.review_percent / 100;
         if !knowledge.worklist.unmerged.is_empty() {
             Task::Merge
-        } else if knowledge.label_changes > self.last_review + review_gap {
+        } else if let Some(cell) =
+            knowledge.worklist.take_refuted(knowledge.tuning.urgent_risk, &knowledge.hypothesis)
+        {
+            Task::IdentifyRefuted(cell)
+        } else if self.reviews.is_due(knowledge.label_changes, review_gap) {
             Task::Review
         } else if let Some(word) = knowledge.counterexample(limit, &oracle.answers) {
             Task::Refine(word)
@@ -198,6 +215,8 @@ impl Symbolic {
             Task::Identify(cells)
         } else if let Some(cell) = isolated {
             Task::Promote(cell)
+        } else if let Some(location) = knowledge.worklist.mistaken.pop_first() {
+            Task::QuestionTransitionsInto(location)
         } else {
             Task::Complete
         }
@@ -206,13 +225,14 @@ impl Symbolic {
     /// Enforces the limits, checks the invariants, and counts the statistics again if they are outdated.
     fn begin_step(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         let Knowledge { hypothesis, statistics, tuning, label_changes, .. } = &self.knowledge;
+        self.memory.set(self.walks.bytes(hypothesis.letters().len()));
         oracle.check_budget()?;
         self.bounds.count_step(oracle);
         if cfg!(debug_assertions) {
             invariants::assert_well_formed(hypothesis, &oracle.answers);
         }
-        if *label_changes > self.last_recount + statistics.guards * tuning.recount_percent / 100 {
-            self.last_recount = *label_changes;
+        if self.recounts.is_due(*label_changes, statistics.guards * tuning.recount_percent / 100) {
+            self.recounts.latest = *label_changes;
             self.knowledge.recount_statistics();
         }
         Ok(())
@@ -220,8 +240,8 @@ impl Symbolic {
 
     /// Mends one fault behind a stored answer that the hypothesis contradicts.
     fn refine_by_answer(&mut self, word: Node, oracle: &mut Oracle) -> Result<(), Stop> {
-        let (Self { knowledge, rng, .. }, word) = (&mut *self, oracle.answers.words().steps(word));
-        let finding = Analysis { knowledge, rng }.of_answer(&word, oracle)?;
+        let (Self { knowledge, walks, .. }, word) = (&mut *self, oracle.answers.words().steps(word));
+        let finding = Analysis { knowledge, walks }.of_answer(&word, oracle)?;
         match finding {
             Finding::Fault(refinement) => refinement.apply(knowledge, oracle),
             Finding::ClockOutOfBounds => self.bounds.exceeded = Some(Exceeded::Clock),
@@ -233,22 +253,22 @@ impl Symbolic {
 
     /// Promotes an isolated sample, but only once the search for an earlier way into its location is over.
     fn explore_or_promote(&mut self, cell: Cell, oracle: &mut Oracle) -> Result<(), Stop> {
-        let Self { knowledge, rng, guard_search, promotion_tests, .. } = self;
+        let Self { knowledge, walks, guard_search, promotion_tests, .. } = self;
         let probes =
             guard_search.add_samples(sampling_limit(cell.clock, knowledge), knowledge, &mut oracle.answers);
         if probes > 0 {
             return Ok(());
         }
-        match promotion_tests.next(cell.clock, knowledge, rng, oracle) {
+        match promotion_tests.next(cell.clock, knowledge, walks, oracle) {
             Some(test) => promotion_tests.run(test, cell.clock, knowledge, oracle),
             None => promote(cell, knowledge, oracle),
         }
     }
 
-    /// Makes the guards exact and looks for further ones, until that gives no new work.
+    /// Makes the guards exact, looks for further ones and removes shifts, until one of these gives new work.
     fn complete(&mut self, oracle: &mut Oracle) -> Progress {
         let (knowledge, answers) = (&mut self.knowledge, &mut oracle.answers);
-        bisect_boundaries(knowledge, answers);
+        self.boundary_search.add_samples(knowledge, answers);
         if !knowledge.worklist.unidentified.is_empty() {
             return Progress::Working;
         }
@@ -256,10 +276,15 @@ impl Symbolic {
         if probes > 0 {
             return Progress::Working;
         }
-        let gap = self.reviewed_guards * knowledge.tuning.final_review_percent / 100;
-        if knowledge.statistics.guards > self.reviewed_guards + gap {
-            self.reviewed_guards = knowledge.statistics.guards;
-            review(knowledge);
+        let replaced = self.shift_removal.replace_labels(knowledge, answers);
+        if replaced > 0 {
+            return Progress::Working;
+        }
+        let gap = self.final_reviews.latest * knowledge.tuning.final_review_percent / 100;
+        if self.final_reviews.is_due(knowledge.statistics.guards, gap) {
+            self.final_reviews.latest = knowledge.statistics.guards;
+            knowledge.worklist.unexplored.extend(knowledge.hypothesis.rows());
+            self.review(oracle);
             return Progress::Working;
         }
         if cfg!(debug_assertions) {
@@ -268,10 +293,18 @@ impl Symbolic {
         Progress::Ready
     }
 
+    /// Removes the shifts that can be removed, and has every location compared with the others again.
+    fn review(&mut self, oracle: &Oracle) {
+        let knowledge = &mut self.knowledge;
+        align_clocks(|_| true, knowledge);
+        self.shift_removal.replace_labels(knowledge, &oracle.answers);
+        knowledge.worklist.unmerged.extend(knowledge.hypothesis.locations());
+    }
+
     /// Mends one fault that a teacher's counterexample shows. The result is false if no fault was found.
     pub fn refine(&mut self, word: &[Step], oracle: &mut Oracle) -> Result<bool, Stop> {
-        let Self { knowledge, rng, .. } = self;
-        let finding = Analysis { knowledge, rng }.of_word(word, Origin::Teacher, oracle)?;
+        let Self { knowledge, walks, .. } = self;
+        let finding = Analysis { knowledge, walks }.of_word(word, Origin::Teacher, oracle)?;
         match finding {
             Finding::Fault(refinement) => refinement.apply(knowledge, oracle),
             Finding::ClockOutOfBounds => self.bounds.exceeded = Some(Exceeded::Clock),
@@ -287,14 +320,36 @@ impl Symbolic {
             return Ok(Some(timelines));
         }
         if let Ok(language) = export::language(hypothesis, &oracle.settings.alphabet) {
-            // A cycle may set the clock back without end, and then no K fits.
             let plausible_k = hypothesis.ceiling.saturating_mul(2).min(MAX_CONSTANT);
             if !export::sets_clock_back(hypothesis) || language.least_k() <= plausible_k {
                 return Ok(Some(language.timelines()?));
             }
+            let is_refuted = self.test_endless_cycle(&language, plausible_k, oracle)?;
+            if is_refuted {
+                return Ok(None);
+            }
         }
         self.start_again(oracle)?;
         Ok(None)
+    }
+
+    /// Some cycle of the hypothesis sets the clock back without end, and the system will not follow it for long. This
+    /// asks ever longer words along the cycle, and says whether an answer has refuted the hypothesis.
+    fn test_endless_cycle(
+        &self,
+        language: &Language,
+        largest_k: u32,
+        oracle: &mut Oracle,
+    ) -> Result<bool, Stop> {
+        let first = self.knowledge.statistics.constants.largest_seen().min(largest_k).max(1);
+        for k in std::iter::successors(Some(first), |&k| (k < largest_k).then(|| largest_k.min(2 * k))) {
+            let Some(witness) = language.witness_against(k)? else { break };
+            let words = [witness.accepted, witness.rejected].map(|word| oracle.answers.insert(&word));
+            if oracle.ask_nodes(&words)? != [true, false] {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Forgets the hypothesis and keeps the answers, unless that has been tried too often.
@@ -328,12 +383,6 @@ impl Symbolic {
     pub fn use_up_steps(&mut self) {
         self.bounds.steps = u64::MAX / 2;
     }
-}
-
-/// Removes the shifts that can be removed, and has every location compared with the others again.
-fn review(knowledge: &mut Knowledge) {
-    align_clocks(|_| true, knowledge);
-    knowledge.worklist.unmerged.extend(knowledge.hypothesis.locations());
 }
 
 /// The clock value below which samples are identified while a sample at `isolated` waits for promotion. Among many

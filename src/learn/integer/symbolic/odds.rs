@@ -44,6 +44,11 @@ impl Frequency {
     pub fn optimistic_rate(self, least_trials: usize) -> f64 {
         if self.trials() < least_trials { self.rate().max(self.prior) } else { self.rate() }
     }
+
+    /// The ratio of hits to misses, damped so that it never exceeds 20.
+    pub fn odds(self) -> f64 {
+        self.rate() / (1.05 - self.rate())
+    }
 }
 
 #[cfg(test)]

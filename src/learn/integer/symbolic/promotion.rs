@@ -54,6 +54,9 @@ fn add_location(
 ) -> Result<(), Stop> {
     let Some(sample) = knowledge.hypothesis.sample(cell) else { return Ok(()) };
     let (word, is_accepting) = (sample.word, oracle.ask_node(sample.word)?);
+    let mistaken = sample.refuted_targets.iter().flatten().map(|target| target.location);
+    let alike = mistaken.filter(|&location| knowledge.hypothesis[location].is_accepting == is_accepting);
+    knowledge.worklist.mistaken.extend(alike);
     let location =
         knowledge.add_location(word, if resets { 0 } else { cell.clock }, is_accepting, Some(cell.row));
     tracing::debug!("promoted {} to the new location {location}", knowledge.describe(cell));
@@ -82,7 +85,7 @@ impl Observation {
 /// The observations that could set a sample apart: its own verdict, its accepted extensions and its refutations.
 fn observations(cell: Cell, knowledge: &Knowledge, answers: &Answers) -> Vec<Observation> {
     let Some(sample) = knowledge.hypothesis.sample(cell) else { return Vec::new() };
-    let evidence = Evidence::gather(sample.word, answers, &knowledge.tuning);
+    let evidence = Evidence::gather(sample.word, &sample.refutations, answers, &knowledge.tuning);
     let words =
         std::iter::once(sample.word).chain(evidence.accepted()).chain(sample.refutations.iter().copied());
     let length = answers.words().lineage(sample.word).count();
@@ -143,6 +146,11 @@ fn guess_reset<'a>(
     oracle: &mut Oracle,
 ) -> Result<bool, Stop> {
     let (next, tuning) = (cell.row.at(cell.clock + 1), &knowledge.tuning);
+    let rejecting =
+        knowledge.hypothesis.sample(next).filter(|sample| sample.label.is_none() && !sample.is_isolated);
+    if rejecting.is_some_and(|sample| sample.risk < tuning.sure_rejection_risk) {
+        return Ok(true);
+    }
     // A wrong reset gives low clock values, which come first, and so many locations would be learned twice.
     let Knowledge { hypothesis, statistics, .. } = &knowledge;
     let needs_own_verdict =
@@ -155,8 +163,14 @@ fn guess_reset<'a>(
         oracle.ask_node(words[1])?;
         let [now, later] =
             words.map(|word| last_verdicts(word, observation.suffix.len() + 1, &oracle.answers));
-        let differ = |pair| matches!(pair, (Some(one), Some(other)) if one != other);
-        if now.into_iter().zip(later).position(differ).is_some_and(|first| first == 0 || !needs_own_verdict) {
+        let pairs: Vec<_> = now.into_iter().zip(later).collect();
+        let differ = |pair: &_| matches!(pair, (Some(one), Some(other)) if one != other);
+        let Some(first_difference) = pairs.iter().position(differ) else { continue };
+        // An event in the same instant has moved too, and may have left a point guard of its own.
+        let may_be_another_guard = observation.suffix.first().is_some_and(|next| next.ticks == 0)
+            && first_difference >= 2
+            && pairs[..first_difference].contains(&(Some(true), Some(true)));
+        if !may_be_another_guard && (first_difference == 0 || !needs_own_verdict) {
             return Ok(true);
         }
     }

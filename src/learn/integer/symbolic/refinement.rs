@@ -14,6 +14,8 @@ pub(super) enum Refinement {
     WrongMerge { location: LocationId },
     /// A cell does not lead to the target that is predicted for it.
     WrongTarget { cell: Cell, target: Target, refutation: Node, origin: Origin },
+    /// A cell that has no sample is probably at fault, although that has not been proved.
+    MissingSample { cell: Cell, refutation: Node, origin: Origin },
 }
 
 /// Where a counterexample came from.
@@ -25,22 +27,27 @@ pub(super) enum Origin {
 }
 
 impl Refinement {
-    /// Rules out a merge or a target for good. This asks the system nothing.
+    /// Rules out a merge or a target for good, or adds a sample. This asks the system nothing.
     pub fn apply(self, knowledge: &mut Knowledge, oracle: &mut Oracle) {
         tracing::debug!("refinement: {}", self.reason(knowledge, oracle));
-        let (cell, target, refutation, origin) = match self {
+        let (cell, refuted_target, refutation, origin) = match self {
             Self::WrongMerge { location } => return knowledge.refute_merge(location),
-            Self::WrongTarget { cell, target, refutation, origin } => (cell, target, refutation, origin),
+            Self::WrongTarget { cell, target, refutation, origin } => {
+                (cell, Some(target), refutation, origin)
+            }
+            Self::MissingSample { cell, refutation, origin } => (cell, None, refutation, origin),
         };
         let is_new = knowledge.hypothesis.sample(cell).is_none();
         knowledge.question(cell, &mut oracle.answers);
         if let Some(sample) = knowledge.hypothesis.sample_mut(cell) {
-            sample.refuted_targets.push(target);
+            sample.refuted_targets.extend(refuted_target);
             sample.refutations.push(refutation);
             sample.is_from_counterexample |= is_new && origin == Origin::Teacher;
+            sample.is_assumed = false;
             // Each refutation earns the sample one more experiment.
             sample.experiments = sample.experiments.saturating_sub(1);
         }
+        knowledge.worklist.refuted = Some(cell);
         relabel(cell, knowledge, &oracle.answers);
     }
 
@@ -60,6 +67,13 @@ impl Refinement {
                 let target = target.map_or("rejection".to_owned(), |target| target.location.to_string());
                 format!(
                     "{} does not lead to {target}, since {}",
+                    knowledge.describe(cell),
+                    answer(refutation)
+                )
+            }
+            Self::MissingSample { cell, refutation, .. } => {
+                format!(
+                    "{} is probably wrong and gets a sample, since {}",
                     knowledge.describe(cell),
                     answer(refutation)
                 )

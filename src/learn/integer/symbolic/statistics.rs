@@ -1,10 +1,11 @@
 //! What the guards that have been found so far suggest about the next one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::hypothesis::Hypothesis;
-use super::ids::Ticks;
+use super::ids::{Cell, Configuration, Label, LocationId, Row, Ticks};
 use super::location::Sample;
+use super::odds::Frequency;
 use super::tuning::Tuning;
 use crate::budget;
 use crate::time::MAX_CONSTANT;
@@ -26,6 +27,11 @@ impl Constants {
 
     pub fn largest(&self) -> u32 {
         self.counts.last_key_value().map_or(0, |(constant, _)| *constant)
+    }
+
+    /// The largest constant other than a given K, which may be far too large.
+    pub fn largest_seen(&self) -> u32 {
+        self.counts.keys().copied().rfind(|&constant| Some(constant) != self.k).unwrap_or(0)
     }
 
     /// The clock value past which no boundary is expected.
@@ -52,24 +58,84 @@ pub(super) struct Statistics {
     pub guards: usize,
     /// The guards that reset the clock.
     pub resets: usize,
+    /// Whether a guard began exactly at the clock value of a teacher's counterexample.
+    pub counterexample_on_boundary: Frequency,
+    /// Whether a guard that began on a whole unit held only there.
+    pub point_guard: Frequency,
+    /// Whether the last guard of a row had no end.
+    pub unbounded_guard: Frequency,
+    /// Whether a guard kept the clock and stayed in its location.
+    pub self_loop: Frequency,
+    /// Whether a guard led where another letter does in the same location.
+    pub like_other_letter: Frequency,
+    /// Whether a guard led where the same letter does in another location.
+    pub like_other_location: Frequency,
+    /// The labels in use that neither keep nor reset the clock, each with the location that it leaves.
+    pub shifting_labels: BTreeSet<(LocationId, Label)>,
 }
 
 impl Statistics {
     pub fn new(k: Option<u32>, tuning: &Tuning) -> Self {
-        Self { constants: Constants::new(k, tuning), guards: 0, resets: 0 }
+        let expecting = |prior| Frequency::expecting(prior, tuning);
+        Self {
+            constants: Constants::new(k, tuning),
+            guards: 0,
+            resets: 0,
+            counterexample_on_boundary: expecting(tuning.counterexample_on_boundary),
+            point_guard: expecting(tuning.point_guard_rate),
+            unbounded_guard: expecting(tuning.unbounded_guard_rate),
+            self_loop: expecting(tuning.self_loop_rate),
+            like_other_letter: expecting(tuning.like_other_letter_rate),
+            like_other_location: expecting(tuning.like_other_location_rate),
+            shifting_labels: BTreeSet::new(),
+        }
+    }
+
+    /// The shifts of the shifting labels that leave a location.
+    pub fn shifts_from(&self, location: LocationId) -> impl Iterator<Item = i32> {
+        self.shifting_labels
+            .iter()
+            .filter(move |(source, _)| *source == location)
+            .map(|(_, label)| label.shift)
     }
 
     /// Replaces all counts with those of this hypothesis.
     pub fn recount(&mut self, hypothesis: &Hypothesis, tuning: &Tuning) {
+        let horizon = self.constants.horizon();
         *self = Self::new(self.constants.k, tuning);
-        for samples in hypothesis.rows().map(|row| hypothesis.samples(row)) {
+        for row in hypothesis.rows() {
+            let samples = hypothesis.samples(row);
             for (at, sample) in samples.iter().enumerate() {
-                self.count_sample(sample, samples[..at].last(), hypothesis);
+                self.count_sample(
+                    row,
+                    sample,
+                    [samples[..at].last(), samples.get(at + 1)],
+                    hypothesis,
+                    tuning,
+                );
+                let target = hypothesis.enter(hypothesis.shifting_label(row, sample), sample.clock);
+                let label = target.map(|target| Label::between(sample.clock, target));
+                self.shifting_labels
+                    .extend(label.filter(|label| label.shift != 0).map(|label| (row.location, label)));
+            }
+            let mut intervals = samples.iter().filter(|sample| !sample.is_point());
+            if let Some(last) = intervals.clone().next_back()
+                && (last.label.is_none() || last.clock >= horizon)
+                && intervals.any(|sample| sample.label.is_some())
+            {
+                self.unbounded_guard.record(last.label.is_some());
             }
         }
     }
 
-    fn count_sample(&mut self, sample: &Sample, below: Option<&Sample>, hypothesis: &Hypothesis) {
+    fn count_sample(
+        &mut self,
+        row: Row,
+        sample: &Sample,
+        [below, above]: [Option<&Sample>; 2],
+        hypothesis: &Hypothesis,
+        tuning: &Tuning,
+    ) {
         let (clock, target) = (sample.clock, hypothesis.enter(sample.label, sample.clock));
         let is_adjacent = below.is_some_and(|below| below.clock + 1 == clock);
         let begins_guard = sample.is_point()
@@ -77,9 +143,34 @@ impl Statistics {
         if begins_guard && clock > 0 && (is_adjacent || sample.is_point() || sample.is_from_counterexample) {
             *self.constants.counts.entry(clock / 2).or_default() += 1;
         }
-        if let Some(target) = target.filter(|_| begins_guard) {
-            self.guards += 1;
-            self.resets += usize::from(clock > 0 && target.clock == 0);
+        if sample.is_from_counterexample && !sample.is_point() && (is_adjacent || !begins_guard) {
+            self.counterexample_on_boundary.record(begins_guard);
+        }
+        let Some(target) = target.filter(|_| begins_guard) else { return };
+        self.guards += 1;
+        self.resets += usize::from(clock > 0 && target.clock == 0);
+        if let Some(above) = above.filter(|_| !sample.is_point() && clock.is_multiple_of(2)) {
+            self.point_guard.record(above.clock == clock + 1 && !hypothesis.are_on_one_guard(sample, above));
+        }
+        // An assumed label would only confirm the statistics that chose it.
+        if !sample.is_assumed && !hypothesis.is_access(sample) && hypothesis.is_active(row.at(clock)) {
+            self.count_likeness(row.at(clock), target, hypothesis, tuning.counted_rows);
+        }
+    }
+
+    /// Compares a cell's target with its source, and with the targets of up to `rows` rows of each kind.
+    fn count_likeness(&mut self, cell: Cell, target: Configuration, hypothesis: &Hypothesis, rows: usize) {
+        let Cell { row, clock } = cell;
+        self.self_loop.record(target == cell.source());
+        let other_letters = hypothesis.rows_of(row.location).filter(|&other| other != row).take(rows);
+        for other in other_letters.filter_map(|other| hypothesis.target(other.at(clock))) {
+            self.like_other_letter.record(other == target);
+        }
+        let older =
+            (0..row.location.index()).rev().map(|index| LocationId::new(index).row(row.letter).at(clock));
+        let other_locations = older.filter(|&other| hypothesis.is_active(other)).take(rows);
+        for other in other_locations.filter_map(|other| hypothesis.target(other)) {
+            self.like_other_location.record(other == target);
         }
     }
 }
@@ -88,7 +179,6 @@ impl Statistics {
 mod tests {
     use super::*;
     use crate::learn::integer::symbolic::fixtures::{Q0, hypothesis};
-    use crate::learn::integer::symbolic::ids::Label;
 
     #[test]
     fn a_boundary_between_adjacent_samples_makes_its_constant_likely() {

@@ -1,14 +1,19 @@
-//! The work that is still to be done.
+//! The work that is still to be done, and the times at which periodic work is due.
 
 use std::collections::BTreeSet;
 
 use super::hypothesis::Hypothesis;
-use super::ids::{Cell, LocationId, Row, Ticks};
+use super::ids::{Cell, LocationId, Row, Target, Ticks};
+use super::odds::Weighted;
 
 #[derive(Default)]
 pub(super) struct Worklist {
     /// Samples whose labels are in question.
     pub unidentified: BTreeSet<Cell>,
+    /// The sample whose label was refuted last.
+    pub refuted: Option<Cell>,
+    /// The chances of the targets of the sample that was ranked last, which is mostly the next to be tested.
+    pub latest_ranking: Option<(Cell, Weighted<Target>)>,
     /// Samples that have been isolated, lowest clock value first. Some may have found a label since.
     isolated: BTreeSet<(Ticks, Row)>,
     /// Rows that have changed since their boundaries were last searched for.
@@ -17,6 +22,8 @@ pub(super) struct Worklist {
     pub unexplored: BTreeSet<Row>,
     /// Locations that are to be compared with the others.
     pub unmerged: BTreeSet<LocationId>,
+    /// Locations that a newer one was mistaken for, so that the transitions into them are in question.
+    pub mistaken: BTreeSet<LocationId>,
 }
 
 impl Worklist {
@@ -36,6 +43,15 @@ impl Worklist {
         None
     }
 
+    /// Removes the sample that was refuted last, and gives it if its new label is riskier than `risk`.
+    pub fn take_refuted(&mut self, risk: f64, hypothesis: &Hypothesis) -> Option<Cell> {
+        let cell = self.refuted.take()?;
+        hypothesis
+            .sample(cell)
+            .is_some_and(|sample| !sample.is_isolated && sample.risk > risk)
+            .then_some(cell)
+    }
+
     /// Removes and gives the unidentified samples below a clock value, if there are any.
     pub fn take_unidentified(&mut self, limit: Ticks) -> Option<Vec<Cell>> {
         let cells: Vec<Cell> = self.unidentified.extract_if(.., |cell| cell.clock < limit).collect();
@@ -48,6 +64,21 @@ impl Worklist {
         for (clock, row) in std::mem::take(&mut self.isolated) {
             self.add_isolated(moved(row.at(clock)));
         }
+        (self.refuted, self.latest_ranking) = (None, None);
+    }
+}
+
+/// Work that is repeated as a counter grows. If the gaps grow with the counter, all turns together cost about
+/// as much as the last few.
+#[derive(Default)]
+pub(super) struct Schedule {
+    /// The counter at the latest turn.
+    pub latest: usize,
+}
+
+impl Schedule {
+    pub fn is_due(&self, counter: usize, gap: usize) -> bool {
+        counter > self.latest + gap
     }
 }
 
