@@ -270,7 +270,16 @@ impl Refining {
         }
         let known = system.traces().len();
         let refinement = self.analyse(wrong, system)?;
-        let is_guess = matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. });
+        // To give up a timeout's label that never fitted the traces is a small risk.
+        let blamed = refinement
+            .wrong
+            .run
+            .moves
+            .get(refinement.blamed)
+            .map(|step| &self.knowledge.hypothesis[step.edge]);
+        let never_fitted = blamed.is_some_and(|edge| edge.timer().is_some() && edge.doubt >= 1.0);
+        let is_guess =
+            matches!(refinement.fault, Fault::Unlocated | Fault::UnseenGuard { .. }) && !never_fitted;
         self.unlocated += usize::from(is_guess);
         if is_guess && !may_guess {
             tracing::debug!("postponed a counterexample whose fault could not be located");

@@ -51,6 +51,29 @@ pub(crate) fn splice(
     position: usize,
     system: &System,
 ) -> Option<Word> {
+    splice_matching(hypothesis, prefix, wrong, position, None, system)
+}
+
+/// As [`splice`], but the registers only get as near to their ages as the path allows, `first` above all.
+pub(crate) fn splice_loosely(
+    hypothesis: &Hypothesis,
+    prefix: &[Move],
+    wrong: &Counterexample,
+    position: usize,
+    first: usize,
+    system: &System,
+) -> Option<Word> {
+    splice_matching(hypothesis, prefix, wrong, position, Some(first), system)
+}
+
+fn splice_matching(
+    hypothesis: &Hypothesis,
+    prefix: &[Move],
+    wrong: &Counterexample,
+    position: usize,
+    first: Option<usize>,
+    system: &System,
+) -> Option<Word> {
     let (grid, longest) = (system.grid(), system.longest_wait());
     let (mine, theirs, start) = (prefix.last()?, &wrong.run.moves[position], wrong.time_after(position));
     let (location, ages) =
@@ -59,17 +82,19 @@ pub(crate) fn splice(
     let first_try = if location.registers == 0 { mine.time + start - theirs.time } else { 0 };
     let (entered, next) = (zone.moment(mine), zone.add_input(first_try));
     zone.at_least(next, entered, 0);
-    for (register, &age) in ages[..location.registers].iter().enumerate() {
+    for register in
+        first.into_iter().chain((0..location.registers).filter(|&register| Some(register) != first))
+    {
         let origin = zone.moment(&prefix[mine.origins[register]]);
-        if age <= longest {
-            zone.exactly(next, origin, age);
-        } else {
+        match first {
+            Some(_) => zone.nearest(next, origin, ages[register].min(longest), grid),
             // Such an age is past every constant, and to match it exactly could take too long a wait.
-            zone.at_least(next, origin, longest - grid.unit + 1);
+            None if ages[register] > longest => zone.at_least(next, origin, longest - grid.unit + 1),
+            None => zone.exactly(next, origin, ages[register]),
         }
     }
     for (register, age) in location.timeouts.iter().filter_map(|&edge| hypothesis[edge].timer()) {
-        if theirs.reached.registers[register] + age < theirs.time {
+        if first.is_none() && theirs.reached.registers[register] + age < theirs.time {
             zone.at_least(entered, zone.moment(&prefix[mine.origins[register]]), age + 1);
         }
     }
@@ -79,6 +104,15 @@ pub(crate) fn splice(
     word.events.extend(rest.events[theirs.inputs..].iter().map(|&(time, letter)| (time + shift, letter)));
     word.end = rest.end.map(|end| end + shift);
     system.has_room_for(&word).then_some(word)
+}
+
+/// A counterexample whose first moves have the times of `prefix`, and whose later delays stay as they are.
+pub(crate) fn with_same_delays(hypothesis: &Hypothesis, prefix: &[Move], wrong: &Counterexample) -> Word {
+    let (last, mut word) = (prefix.len() - 1, wrong.trace.word());
+    let shift = prefix[last].time - wrong.run.moves[last].time;
+    word.events.iter_mut().for_each(|event| event.0 += shift);
+    word.events.splice(..prefix[last].inputs, word_of(hypothesis, prefix).events);
+    Word { end: word.end.map(|end| end + shift), ..word }
 }
 
 /// Another timing of a counterexample, with a wait that keeps its last timeout in sight. That moves with

@@ -3,10 +3,12 @@
 //! It replaces a start of the counterexample with the access route of the location that this reaches. If the
 //! error stays, the fault lies later; if it goes, earlier.
 
+use std::ops::Range;
+
 use crate::learn::general::observations::{Halt, System, Word};
 use crate::learn::general::refining::knowledge::Evidence;
 use crate::learn::general::refining::tuning::MOST_SWITCHES;
-use crate::learn::general::registers::retime::{Counterexample, splice};
+use crate::learn::general::registers::retime::{Counterexample, splice, splice_loosely};
 use crate::learn::general::registers::run::{Ending, Move, same_edges};
 use crate::learn::general::registers::{Hypothesis, LocationId};
 
@@ -112,5 +114,32 @@ impl Decomposition<'_> {
         access.and_then(|access| after(&access.moves)).or_else(|| {
             after(self.evidence.route(moves.get(position + 1)?.edge, hypothesis, system.traces())?.approach())
         })
+    }
+
+    /// A counterexample that reaches one of these positions by an access route. Where that route cannot give
+    /// all registers their ages, one register may be all that matters.
+    pub fn easier_counterexample(
+        &self,
+        wrong: &Counterexample,
+        positions: Range<usize>,
+        system: &mut System,
+    ) -> Result<Option<Counterexample>, Halt> {
+        for position in positions.rev().take(3) {
+            let location = wrong.run.moves[position].reached.location;
+            let Some(access) = self.evidence.access(location, self.hypothesis, system.traces()) else {
+                continue;
+            };
+            for register in 0..self.hypothesis[location].registers {
+                let Some(word) =
+                    splice_loosely(self.hypothesis, &access.moves, wrong, position, register, system)
+                else {
+                    continue;
+                };
+                if let Some(other) = Counterexample::of(self.hypothesis, &system.ask(&word)?) {
+                    return Ok(Some(other));
+                }
+            }
+        }
+        Ok(None)
     }
 }

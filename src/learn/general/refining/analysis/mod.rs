@@ -19,7 +19,7 @@ use super::knowledge::{Constants, Evidence};
 use super::tuning::{self, MOST_SWITCHES};
 use crate::learn::general::observations::{Halt, System, Time, Word};
 use crate::learn::general::registers::retime::{Counterexample, untied};
-use crate::learn::general::registers::run::{Ending, Move, loop_entry};
+use crate::learn::general::registers::run::{Ending, Move, loop_entry, same_edges};
 use crate::learn::general::registers::{EdgeId, Hypothesis, LocationId};
 
 /// One fault, with the counterexample that shows it and the position of the move that is to blame.
@@ -127,8 +127,32 @@ impl Analysis<'_> {
                         (wrong, switches) = (other, switches + 1);
                         continue 'counterexamples;
                     }
-                    OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                    OtherTiming::Wrong(_) => {}
+                    OtherTiming::Impossible => {
+                        match timings.with_same_delays(&wrong, blamed, end_root, system)? {
+                            OtherTiming::Right(right) => {
+                                let boundary = self.cross(&wrong, &right, blamed, end_root, system)?;
+                                if let Some(boundary) =
+                                    boundary.filter(|found| self.is_new(found, &wrong, blamed))
+                                {
+                                    return Ok(Refinement { fault: Fault::Guard(boundary), wrong, blamed });
+                                }
+                            }
+                            OtherTiming::Wrong(other) if switches < MOST_SWITCHES => {
+                                (wrong, switches) = (other, switches + 1);
+                                continue 'counterexamples;
+                            }
+                            OtherTiming::Wrong(_) | OtherTiming::Impossible => {}
+                        }
+                    }
                 }
+            }
+            if first < last
+                && switches < MOST_SWITCHES
+                && let Some(other) = decomposition.easier_counterexample(&wrong, first..last, system)?
+            {
+                (wrong, switches) = (other, switches + 1);
+                continue;
             }
             if first == last && self.may_hide_register(&wrong, first) {
                 match timings.at_other_paces(&wrong, first, end_root, system)? {
@@ -215,6 +239,16 @@ impl Analysis<'_> {
                 position,
             ))
         })
+    }
+
+    /// Whether a boundary lies no later than the blamed move, and is not one of the hypothesis's own.
+    fn is_new(&self, boundary: &Boundary, wrong: &Counterexample, blamed: usize) -> bool {
+        let [one, other] = boundary.sides.each_ref().map(|side| {
+            let moves = self.hypothesis.runner().run(side).moves;
+            let reader = moves.iter().position(|step| step.inputs == boundary.reader);
+            moves[..reader.map_or(0, |reader| reader + 1)].to_vec()
+        });
+        boundary.reader <= wrong.run.moves[blamed].inputs && !one.is_empty() && same_edges(&one, &other)
     }
 
     /// The input that fixes the time of the counterexample's last moment.
