@@ -86,7 +86,8 @@ fn a_single_slip_is_found_and_outvoted() {
             Ok(learned) => {
                 assert!(
                     learned.language == language && learned.warnings[0].contains("`votes`"),
-                    "run {slip}"
+                    "run {slip}: {:?}",
+                    learned.warnings
                 );
                 true
             }

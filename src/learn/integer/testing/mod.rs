@@ -71,7 +71,11 @@ impl Tester {
         let asked_before = oracle.answers.asked().len();
         let words = match self.run_suites(model, range, oracle)? {
             Ok(passed) => passed,
-            Err(node) => return Ok(Err(oracle.answers.words().word(node))),
+            Err(node) => {
+                // A slip would otherwise become part of the model.
+                oracle.ask_again(&[node])?;
+                return Ok(Err(oracle.answers.words().word(node)));
+            }
         };
         let (tree, tests) = (oracle.answers.words(), &oracle.answers.asked()[asked_before..]);
         let mut coverage = Coverage {
