@@ -5,6 +5,8 @@
 
 #[path = "../../src/automata/mod.rs"]
 pub mod automata;
+#[path = "../../src/budget.rs"]
+mod budget;
 #[path = "../../src/formats/mod.rs"]
 pub mod formats;
 #[path = "../../src/time/mod.rs"]
