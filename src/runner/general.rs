@@ -2,14 +2,14 @@
 
 use super::control::Halt;
 use super::ending::{Ending, Stop, Success, about};
+use super::mismatch::differs;
 use super::replay::{Job, Replay, damaged_settings};
 use crate::automata::general::Automaton;
-use crate::formats::json::WireReply;
 use crate::learn::Round;
-use crate::learn::general::{self, Coverage, Failure, History, Mismatch, Settings, Teacher, Verification};
+use crate::learn::general::{self, Coverage, Failure, History, Settings, Teacher, Verification};
 use crate::session::{ErrorCode, SessionError};
 use crate::store::{PastRound, Run};
-use crate::time::{Alphabet, describe_inputs};
+use crate::time::Alphabet;
 
 /// A session that verifies has one round, whose hypothesis is the given model.
 const ONLY_ROUND: u64 = 1;
@@ -42,7 +42,7 @@ pub(super) fn verify(job: Job<'_>) -> Ending {
         }
         Verification::Failed(mismatch) => {
             teacher.refuted(ONLY_ROUND, &mismatch.word)?;
-            Err(differs(&mismatch, &settings.alphabet).into())
+            Err(differs(&mismatch, ONLY_ROUND, &settings.alphabet).into())
         }
     }
 }
@@ -53,19 +53,6 @@ fn settings(job: &Job<'_>) -> Result<Settings, Halt> {
 
 fn success(model: Automaton, coverage: Option<Coverage>, warnings: Vec<String>) -> Success {
     Success { model, coverage: coverage.as_ref().map(Into::into), warnings, integer_reset: None }
-}
-
-fn differs(Mismatch { word, expected, actual }: &Mismatch, alphabet: &Alphabet) -> SessionError {
-    let detail = format!(
-        "the system differs from the model on {}: the model's answer is {expected}, and the system's is {actual}",
-        describe_inputs(word, alphabet)
-    );
-    SessionError {
-        round: Some(ONLY_ROUND),
-        expected: Some(WireReply::new(expected)),
-        actual: Some(WireReply::new(actual)),
-        ..about(word, ErrorCode::ModelDiffers, detail, alphabet)
-    }
 }
 
 fn stop(failure: Failure, alphabet: &Alphabet) -> Stop {

@@ -14,6 +14,7 @@ mod general;
 mod integer_reset;
 mod ledger;
 mod metrics;
+mod mismatch;
 mod notifier;
 mod replay;
 mod shared;
