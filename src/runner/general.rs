@@ -42,7 +42,7 @@ pub(super) fn verify(job: Job<'_>) -> Ending {
         }
         Verification::Failed(mismatch) => {
             teacher.refuted(ONLY_ROUND, &mismatch.word)?;
-            Err(differs(&mismatch, ONLY_ROUND, &settings.alphabet).into())
+            Err(differs(&mismatch, ONLY_ROUND, &settings).into())
         }
     }
 }

@@ -2,16 +2,16 @@
 
 use super::ending::about;
 use crate::formats::json::WireReply;
-use crate::learn::general::Mismatch;
+use crate::learn::general::{Mismatch, Settings};
 use crate::session::{ErrorCode, SessionError};
-use crate::time::{Alphabet, describe_inputs};
+use crate::time::{Wording, describe_inputs};
 
-pub(super) fn differs(mismatch: &Mismatch, round: u64, alphabet: &Alphabet) -> SessionError {
-    let Mismatch { word, expected, actual, .. } = mismatch;
-    let detail = format!(
-        "the system differs from the model on {}: the model's answer is {expected}, and the system's is {actual}",
-        describe_inputs(word, alphabet)
-    );
+pub(super) fn differs(mismatch: &Mismatch, round: u64, settings: &Settings) -> SessionError {
+    let (Mismatch { word, expected, actual, .. }, alphabet) = (mismatch, &settings.alphabet);
+    let wording = Wording { alphabet, unit: settings.unit.as_deref(), sides: ["the model", "the system"] };
+    let how =
+        wording.first_difference(word, [expected, actual]).map_or(String::new(), |how| format!(": {how}"));
+    let detail = format!("the system differs from the model on {}{how}", describe_inputs(word, alphabet));
     SessionError {
         round: Some(round),
         expected: Some(WireReply::new(expected)),

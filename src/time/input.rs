@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::word::describe_events;
+use super::repeats::describe_events;
 use super::{Alphabet, Delay, Event, Letter, Word};
 
 /// An event that may lack a letter, and then only lets time pass.
@@ -23,7 +23,8 @@ impl From<Event> for Input {
 /// One run of a general system: its inputs, in order.
 pub type InputWord = Vec<Input>;
 
-/// A word as people read it: `(0.5 call)(300)`, where a bare delay only lets time pass. A long word is cut short.
+/// A word as people read it: `(0.5 call)×3 (300)`, where a bare delay only lets time pass. A word that is long even
+/// with its repetitions counted loses its middle.
 pub fn describe_inputs(word: &[Input], alphabet: &Alphabet) -> String {
     describe_events(word, |input| match input.letter {
         Some(letter) => format!("({} {})", input.delay, alphabet.name(letter)),
@@ -98,7 +99,7 @@ impl fmt::Display for Reaction {
     }
 }
 
-/// As people read it: `accepted`, or one bracket for each input, as in `(nothing)("fire" after 300)`.
+/// As people read it: `accepted`, or one bracket for each input, as in `(nothing)×3 ("fire" after 300)`.
 impl fmt::Display for Reply {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let verdict = |accepted: bool| if accepted { "accepted" } else { "rejected" };

@@ -5,19 +5,23 @@
 
 mod alphabet;
 mod delay;
+mod difference;
 mod input;
 mod moments;
 mod normal;
 mod region;
+mod repeats;
 mod rescale;
 mod word;
 
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
+pub(crate) use difference::Wording;
 pub use input::{Input, InputWord, Reaction, Reply, TimedOutput, describe_inputs, events_of};
 pub(crate) use moments::Moments;
 pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
+pub(crate) use repeats::write_events;
 pub use rescale::rescale;
 pub use word::{Event, MAX_EVENTS, Word, WordError, check_word, describe};
 pub(crate) use word::{Step, check_delays, steps_of, word_of};

@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 
+use super::repeats::describe_events;
 use super::{Alphabet, Delay, Letter};
 
 /// A letter, and the time since the event before it.
@@ -57,22 +58,10 @@ pub(crate) fn check_delays<'a>(delays: impl ExactSizeIterator<Item = &'a Delay>)
     Ok(())
 }
 
-/// A word as people read it: `(0.5 kick)(1/3 tick)`. A long word is cut short.
+/// A word as people read it: `(0.5 kick)×3 (1/3 tick)`. A word that is long even with its repetitions counted loses
+/// its middle.
 pub fn describe(word: &[Event], alphabet: &Alphabet) -> String {
     describe_events(word, |event| format!("({} {})", event.delay, alphabet.name(event.letter)))
-}
-
-/// The first events of a word, each as `show` writes it, and the number of the others.
-pub(super) fn describe_events<T>(word: &[T], show: impl Fn(&T) -> String) -> String {
-    const SHOWN: usize = 24;
-    if word.is_empty() {
-        return "the empty word".to_owned();
-    }
-    let shown: String = word.iter().take(SHOWN).map(show).collect();
-    match word.len().saturating_sub(SHOWN) {
-        0 => shown,
-        rest => format!("{shown} and {rest} more events"),
-    }
 }
 
 /// An event whose delay is a whole number of ticks.

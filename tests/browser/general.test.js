@@ -73,7 +73,7 @@ test("a counterexample with outputs shows the hypothesis beside the learned mode
   const page = await openPage(t, `${sessionUrl(service, session)}?round=1`);
   await shows(
     page.locator(".check"),
-    /At time .* the hypothesis \(above\) .* but the learned model \(below\)/,
+    / event \d+ \(time .* the hypothesis \(above\) .* but the learned model \(below\)/,
   );
   await eventually(async () => {
     for (const lane of ["bad", "good"])

@@ -70,6 +70,21 @@ test("words are read as typed, and what is written reads back", async (t) => {
   }
 });
 
+test("a count repeats an event or a group, up to the limit on a word's length", async (t) => {
+  const { call } = await load(t, "common/words.js");
+  const read = (text) => call("readWord", text, { alphabet: ["a", "f(x)"], observe: "outputs" });
+  const rewritten = async (text) => call("writeWord", await read(text));
+  for (const text of ["(0 a)×30 (1 a)", "(0 a)x30(1 a)", "(0 a) * 30, 1 a", "0 a x30, 1 a", "0 a*29 0 a 1 a"])
+    assert.equal(await rewritten(text), "(0 a)×30 (1 a)", text);
+  assert.equal(await rewritten("( ((1 f(x))(0 a)x9)x5 )x100"), '((1 "f(x)")(0 a)×9)×500');
+  assert.equal(await rewritten("300 x3, 0 a x2"), "(300)×3 (0 a)(0 a)");
+  for (const text of ["(0 a)×0", "(0 a)×", "(0 a)×2.5", "(0 a)×5,000", "(0 a)×2×2"])
+    assert.match(await read(text), /^Event 1: a count is a whole number/, text);
+  for (const text of ["(0 a)×10000 (0 a)", "((0 a)×999)×999", `(0 a)×${"9".repeat(400)}`])
+    assert.equal(await read(text), "A word has at most 10,000 events.");
+  assert.match(await read("(1 a)((0 a)×3"), /^Event 2: its brackets do not match/);
+});
+
 test("a delay alone lets time pass, where the system has outputs", async (t) => {
   const { call } = await load(t, "common/words.js");
   const read = (text, observe = "outputs") => call("readWord", text, { alphabet: ["a", "5"], observe });
@@ -106,14 +121,35 @@ test("the first difference between two answers is put into words", async (t) => 
   assert.equal(await differ([null, "fire"], [{}, { output: "fire" }]), null);
   assert.match(
     await differ([null, "fire"], [null, null]),
-    /310 ms, A answers “flush” with “fire”, but B .* nothing/,
+    /^at event 2 \(time 310 ms\), A answers “flush” with “fire”, but B .* nothing/,
   );
-  assert.match(await differ(fires(300), fires(299)), /309 ms, .* A puts out nothing, but B puts out “fire”/);
+  assert.match(
+    await differ(fires(300), fires(299)),
+    /^in the delay of event 2 \(time 309 ms\), A puts out nothing, but B puts out “fire”/,
+  );
   assert.match(
     await differ([null, "fire"], fires(300)),
-    /310 ms, .* A puts out nothing, but B puts out “fire”/,
+    /310 ms\), A puts out nothing, but B puts out “fire”/,
   );
-  assert.equal(await differ([true, false], true), "A rejects this word, but B accepts it");
+  assert.match(await differ([true, false], true), /^after event 2 .* A rejects the word, but B accepts it/);
+  assert.match(await differ([true, false], [false, false]), /^after event 1 \(time 10 ms\), A accepts/);
+});
+
+test("a timeline of two long runs shows their first difference", async (t) => {
+  const { module } = await load(t, "figures/timeline.js");
+  const isInView = await module.evaluate(async ({ timeline }, path) => {
+    const { occurrencesOf } = await import(path);
+    const word = Array(1000).fill({ delay: 1, letter: "hit" });
+    const answers = [Array(1000).fill("allow"), Array(1000).fill("allow").fill("deny", 900)];
+    const figure = timeline(
+      answers.map((answer) => ({ occurrences: occurrencesOf(word, answer), tone: "bad" })),
+    );
+    document.body.replaceChildren(figure);
+    while (!figure.querySelector("svg")) await new Promise(requestAnimationFrame);
+    const { left, right } = figure.querySelector(".occurrence:not(.shared)").getBoundingClientRect();
+    return left >= 0 && right <= innerWidth;
+  }, "/assets/common/answers.js");
+  assert.ok(isInView);
 });
 
 test("a timeline is to scale, with round numbers, whatever the size of its constants", async (t) => {

@@ -47,9 +47,9 @@ test("a system that differs is shown the word, with the expected and the actual 
   await button(page, "Start verifying").click();
 
   await shows(page.locator(".failure h2"), "The system differs from the model");
-  const [{ error }] = (await service.get("/v1/sessions")).items;
   const [, expected, actual] = await page.locator(".word-line code").allTextContents();
-  assert.deepEqual([JSON.parse(expected), JSON.parse(actual)], [error.expected, error.actual]);
+  assert.match(expected, /^\(nothing\)\((nothing|"fire" after 300)\)$/);
+  assert.equal(actual, '(nothing)("fire" after 250)');
   await shows(page.locator(".difference"), "the model puts out nothing, but the system puts out “fire”");
   await lists(page.locator(".failure .bad .timeout:not(.shared) .letter"), ["timeout / fire"]);
   assert.equal(await button(page, "Resume").count(), 0);
@@ -57,6 +57,30 @@ test("a system that differs is shown the word, with the expected and the actual 
   await page.getByRole("link", { name: "Learn what the system does now" }).click();
   await button(page, "Start learning").click();
   await shows(page.locator(".transitions"), "after x = 250 ms / fire");
+});
+
+test("a difference that comes late is named, with the equal events before it counted", async (t) => {
+  const hit = (from) => ({
+    from: `${from}`,
+    letter: "hit",
+    output: "allow",
+    to: `${Math.min(from + 1, 30)}`,
+  });
+  const states = Array.from({ length: 31 }, (_, count) => ({ name: `${count}` }));
+  const transitions = states.map((_, from) => ({ ...hit(from), ...(from === 30 && { output: "deny" }) }));
+  const verify = { observe: "outputs", unit: "s", alphabet: ["hit"], initial: "0", states, transitions };
+  const allow29 = (word) => {
+    let hits = 0;
+    return word.map(({ letter }) => letter && (++hits > 29 ? "deny" : "allow"));
+  };
+  const [service, { url }] = [await startService(t), await scripted(t, byRule(allow29))];
+  const page = await openPage(t, sessionUrl(service, await service.finish({ verify, membership: { url } })));
+
+  await lists(page.locator(".word-line code"), ["(0 hit)×30", '("allow")×30', '("allow")×29 ("deny")']);
+  await shows(page.locator(".difference"), "At event 30 (time 0 s), the model answers “hit” with “allow”");
+  await lists(page.locator(".failure .bad .letter"), ["hit / allow ×29", "hit / deny"]);
+  await field(page, "Word").fill("(0 hit)x31");
+  await shows(page.locator("#verdict"), "31 outputs");
 });
 
 test("a learned model is verified against another system from its page", async (t) => {
@@ -71,7 +95,10 @@ test("a learned model is verified against another system from its page", async (
   );
   await field(page, "Adapter URL").fill(other.url);
   await button(page, "Start verifying").click();
-  await shows(page.locator(".difference"), /The model (accepts|rejects) this word, but the system/);
+  await shows(
+    page.locator(".difference"),
+    /[Tt]he model (accepts|rejects) the (empty )?word, but the system/,
+  );
 });
 
 test("a model in another tool's format is converted", async (t) => {

@@ -50,6 +50,41 @@ fn a_timeout_that_is_one_unit_late_fails_with_a_short_word_and_both_answers() {
     assert_eq!(elements(&report), "testsuites testsuite testcase failure");
 }
 
+/// The model of a limiter that allows this many hits, and never more.
+fn quota(hits: usize) -> String {
+    let hit = |from: usize| {
+        let (output, to) = if from < hits { ("allow", from + 1) } else { ("deny", from) };
+        json!({"from": from.to_string(), "letter": "hit", "output": output, "to": to.to_string()})
+    };
+    let states: Vec<_> = (0..=hits).map(|count| json!({"name": count.to_string()})).collect();
+    let transitions: Vec<_> = (0..=hits).map(hit).collect();
+    json!({"observe": "outputs", "unit": "s", "alphabet": ["hit"], "initial": "0", "states": states, "transitions": transitions})
+        .to_string()
+}
+
+#[test]
+fn a_long_word_is_shown_with_counts_and_its_first_difference_is_named() {
+    let folder = Folder::new();
+    folder.write("30.json", &quota(30));
+    folder.write("29.json", &quota(29));
+    let first =
+        r#"at event 30 (time 0 s), the model answers "hit" with "allow", but the system answers with "deny""#;
+    folder
+        .run("verify 30.json --model 29.json --junit report.xml", &[])
+        .exits(1)
+        .prints("word:     (0 hit)×30\n")
+        .prints("expected: (\"allow\")×30\n")
+        .prints("actual:   (\"allow\")×29 (\"deny\")\n")
+        .prints(first);
+    let message = format!("the system differs from the model on (0 hit)×30: {first}").replace('"', "&quot;");
+    assert!(folder.read("report.xml").contains(&format!(r#"message="{message}""#)));
+    folder
+        .run("compare 30.json 29.json", &[])
+        .exits(1)
+        .prints("on (0 hit)×30\n    at event 30 (time 0 s), 30.json");
+    folder.run("run 29.json", &["(0 hit)x30"]).exits(0).prints("(0 hit)×30\n").prints("/ deny");
+}
+
 #[test]
 fn whole_delays_let_a_rounding_clock_pass() {
     let (folder, rounding) = (Folder::new(), Debouncer { round_delay: f64::floor, ..Debouncer::default() });

@@ -40,8 +40,7 @@ fn compare_shows_both_answers_and_canonical_refuses() {
     let expected = [
         "different",
         "  on (0 call)(300)",
-        r#"  debounce.json answers the last event with "fire" after 300"#,
-        "  slower.json answers the last event with nothing",
+        r#"    in the delay of event 2 (time 300), debounce.json puts out "fire", but slower.json puts out nothing"#,
     ];
     assert_eq!((code, shown.lines().collect::<Vec<_>>()), (1, expected.to_vec()));
 
@@ -64,7 +63,11 @@ fn compare_finds_a_short_difference_without_determinising() {
     let only_empty = json!({"alphabet": ["a"], "initial": "s", "states": [{"name": "s", "accepting": true}], "transitions": []});
     let files = [("hard.json", hard_to_determinise().to_string()), ("empty.json", only_empty.to_string())];
     let (code, shown) = ticklearn(&files, &["compare", "hard.json", "empty.json"]);
-    let expected =
-        "different\n  only hard.json accepts (0 a)(0 a)\n  only empty.json accepts the empty word\n";
-    assert_eq!((code, shown.as_str()), (1, expected));
+    let expected = [
+        "different",
+        "  only hard.json accepts (0 a)(0 a)",
+        "    after event 2 (time 0), hard.json accepts the word, but empty.json rejects it",
+        "  only empty.json accepts the empty word",
+    ];
+    assert_eq!((code, shown.lines().collect::<Vec<_>>()), (1, expected.to_vec()));
 }

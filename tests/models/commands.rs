@@ -43,7 +43,11 @@ fn compare_gates_on_a_difference_and_names_the_side() {
     let laxer = samples::text(WATCHDOG.as_ref()).replace("[0,5]", "[0,6)");
     let different = with_input(&["compare", WATCHDOG, "-"], laxer.as_bytes());
     assert_eq!(different.code, 1);
-    assert_eq!(different.out, "different\n  only standard input accepts (2 kick)(3.5 kick)\n");
+    let how = format!("after event 2 (time 5.5), {WATCHDOG} rejects the word, but standard input accepts it");
+    assert_eq!(
+        different.out,
+        format!("different\n  only standard input accepts (2 kick)(3.5 kick)\n    {how}\n")
+    );
 
     let as_json = with_input(&["compare", "--json", WATCHDOG, "-"], laxer.as_bytes());
     let report: Value = serde_json::from_str(&as_json.out).unwrap();

@@ -1,6 +1,7 @@
 //! The subcommands that work on model files, with no server.
 
 mod files;
+mod notation;
 mod reports;
 pub(super) mod words;
 
@@ -37,7 +38,7 @@ pub(super) enum Command {
         #[command(flatten)]
         source: Source,
         /// The words to run. Write each as '(2 kick)(3 tick)', as '2 kick, 3 tick' or in JSON. A delay without
-        /// a letter only lets time pass
+        /// a letter only lets time pass, and '(0 kick)x30' repeats an event
         #[arg(value_name = "WORD", required_unless_present = "file")]
         words: Vec<String>,
         /// Also run the words in this file, which has one on each line. A # starts a comment
@@ -164,10 +165,7 @@ fn answer(yes: bool) -> Outcome {
 }
 
 fn run_words(model: &Automaton, given: &[String], file: Option<PathBuf>, json: bool) -> Outcome {
-    let read = |(at, text): (usize, &String)| {
-        words::parse_inputs(text, model.alphabet(), &format!("word {}", at + 1))
-    };
-    let mut words = given.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
+    let mut words = words::parse_inputs(given, model.alphabet(), "word")?;
     if let Some(path) = file {
         words.extend(words::read_inputs_file(&path, model.alphabet())?);
     }
@@ -182,13 +180,14 @@ fn run_words(model: &Automaton, given: &[String], file: Option<PathBuf>, json: b
 }
 
 fn compare(paths: [PathBuf; 2], templates: &[String], json: bool) -> Outcome {
-    let [left, right] = files::read_pair(&paths, templates)?;
-    let contrast = left.contrast(&right).map_err(|error| match left.side_at_fault(&error) {
+    let models = files::read_pair(&paths, templates)?;
+    let [left, right] = &models;
+    let contrast = left.contrast(right).map_err(|error| match left.side_at_fault(&error) {
         Some(side) => Error::usage(format!("{}: {error}", files::name(&paths[side]))),
         None => Error::usage(error),
     })?;
     let difference = Difference::new(&contrast).map_err(Error::usage)?;
-    reports::show(&difference, json, |difference| reports::difference(difference, &contrast, &paths))?;
+    reports::show(&difference, json, |_| reports::difference(&contrast, &models, &paths))?;
     answer(difference.equivalent)
 }
 

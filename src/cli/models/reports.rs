@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::files;
-use crate::automata::general::{Contrast, Findings};
+use crate::automata::general::{AnyModel, Automaton, Contrast, Findings};
 use crate::cli::{Error, print};
-use crate::formats::json::{Difference, NerodeVerdict, Place, Runs, Side, Step, WireInputWord};
+use crate::formats::json::{NerodeVerdict, Place, Runs, Side, Step, WireInputWord};
 use crate::formats::visible;
-use crate::time::Reply;
+use crate::time::{Input, InputWord, Reply, Wording, write_events};
 
 /// Prints a report as JSON, or as the lines that `explain` gives.
 pub fn show<T: Serialize>(report: &T, json: bool, explain: impl Fn(&T) -> Vec<String>) -> Result<(), Error> {
@@ -21,11 +21,10 @@ pub fn show<T: Serialize>(report: &T, json: bool, explain: impl Fn(&T) -> Vec<St
 pub fn runs(report: &Runs) -> Vec<String> {
     let mut lines = Vec::new();
     for run in &report.runs {
-        let word: String = run.steps.iter().map(event).collect();
-        let word = if word.is_empty() { "the empty word" } else { &word };
+        let word = write_events(&run.steps.iter().map(event).collect::<Vec<_>>(), String::clone);
         lines.push(match run.accepted {
             Some(accepted) => format!("{}: {word}", if accepted { "accepted" } else { "rejected" }),
-            None => word.to_owned(),
+            None => word,
         });
         for step in &run.steps {
             lines.extend(step.timeouts.iter().map(|timeout| {
@@ -73,30 +72,46 @@ fn place(place: &Place) -> String {
     format!("{}{clocks}", visible(&place.state))
 }
 
-pub fn difference(report: &Difference, contrast: &Contrast, paths: &[PathBuf; 2]) -> Vec<String> {
-    if report.equivalent {
-        return vec!["equivalent".to_owned()];
-    }
-    let mut lines = vec!["different".to_owned()];
-    let names = paths.each_ref().map(|path| files::name(path));
-    if let Findings::Outputs(Some((word, replies))) = &contrast.findings {
-        lines.push(format!("  on {}", WireInputWord::new(word, &contrast.alphabet)));
-        for (name, reply) in names.iter().zip(replies) {
-            // The word ends where the answers first differ.
-            let Reply::Outputs(reactions) = reply else { continue };
-            lines.extend(reactions.last().map(|last| format!("  {name} answers the last event with {last}")));
+pub fn difference(contrast: &Contrast, models: &[AnyModel; 2], paths: &[PathBuf; 2]) -> Vec<String> {
+    let (names, models) =
+        (paths.each_ref().map(|path| files::name(path)), models.each_ref().map(AnyModel::automaton));
+    let (alphabet, unit) = (&contrast.alphabet, models[0].unit().or(models[1].unit()));
+    let wording = Wording { alphabet, unit, sides: [&names[0], &names[1]] };
+    let first = |word: &[Input], [left, right]: &[Reply; 2]| {
+        wording.first_difference(word, [left, right]).map(|how| format!("    {}", visible(&how)))
+    };
+    let mut lines = Vec::new();
+    match &contrast.findings {
+        Findings::Outputs(None) => {}
+        Findings::Outputs(Some((word, replies))) => {
+            lines.push(format!("  on {}", WireInputWord::new(word, alphabet)));
+            lines.extend(first(word, replies));
         }
-    }
-    for (name, word) in names.iter().zip([&report.only_left, &report.only_right]) {
-        match (word, &report.incomplete) {
-            (Some(word), _) => lines.push(format!("  only {name} accepts {word}")),
-            (None, Some(limit)) => {
-                lines.push(format!("  the search for a word that only {name} accepts is {limit}"))
+        Findings::Verdicts(only) => {
+            for (name, word) in names.iter().zip(only) {
+                match word {
+                    Ok(None) => {}
+                    Ok(Some(word)) => {
+                        let word: InputWord = word.iter().cloned().map(Input::from).collect();
+                        lines.push(format!("  only {name} accepts {}", WireInputWord::new(&word, alphabet)));
+                        let replies = verdicts(&models[0], &models[1], &word).filter(|_| !word.is_empty());
+                        lines.extend(replies.and_then(|replies| first(&word, &replies)));
+                    }
+                    Err(limit) => {
+                        lines.push(format!("  the search for a word that only {name} accepts is {limit}"))
+                    }
+                }
             }
-            (None, None) => {}
         }
     }
+    lines.insert(0, if lines.is_empty() { "equivalent" } else { "different" }.to_owned());
     lines
+}
+
+/// Each model's verdict after each event, unless the word is too much to run.
+fn verdicts(left: &Automaton, right: &Automaton, word: &[Input]) -> Option<[Reply; 2]> {
+    let [left, right] = left.comparable_with(right).ok()?;
+    Some([left.run(word).ok()?, right.run(word).ok()?])
 }
 
 pub fn nerode(report: &NerodeVerdict) -> Vec<String> {

@@ -3,41 +3,60 @@
 use std::path::Path;
 
 use super::files;
-use crate::automata::{Mistake, quoted};
+use super::notation::read_word;
+use crate::automata::Mistake;
 use crate::cli::Error;
 use crate::formats::json::{self, WireInputWord, WireWord};
 use crate::formats::{decode_text, visible};
-use crate::time::{Alphabet, Input, InputWord, Letter, MAX_EVENTS, Word, check_delays, events_of};
+use crate::time::{Alphabet, InputWord, Word, events_of};
+
+/// With counts, a short text can stand for very many events.
+const MOST_EVENTS_IN_ALL: usize = 2_000_000;
 
 /// Reads a word in which every event has a letter. `place` says in an error which word it is.
 pub fn parse(text: &str, alphabet: &Alphabet, place: &str) -> Result<Word, Error> {
     at_place(place, read_events(text, alphabet))
 }
 
-/// As [`parse`], but a delay without a letter, such as `(300)`, only lets time pass.
-pub fn parse_inputs(text: &str, alphabet: &Alphabet, place: &str) -> Result<InputWord, Error> {
-    at_place(place, read_inputs(text, alphabet))
+/// Reads words in which a delay without a letter, such as `(300)`, only lets time pass. An error calls the word at
+/// fault by `noun` and its number.
+pub fn parse_inputs(texts: &[String], alphabet: &Alphabet, noun: &str) -> Result<Vec<InputWord>, Error> {
+    collect(
+        texts.iter().zip(1..).map(|(text, number)| (format!("{noun} {number}"), read_inputs(text, alphabet))),
+    )
 }
 
 /// One word a line. Blank lines and comments, from `#` on, are skipped, so the empty word is written `[]`.
 pub fn read_inputs_file(path: &Path, alphabet: &Alphabet) -> Result<Vec<InputWord>, Error> {
-    read_lines(path, |line| read_inputs(line, alphabet))
-}
-
-fn at_place<T>(place: &str, read: Result<T, String>) -> Result<T, Error> {
-    read.map_err(|why| Error::usage(format!("{place}: {}", visible(&why))))
-}
-
-fn read_lines<T>(path: &Path, read: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, Error> {
     let (bytes, name) = (files::read(path)?, files::name(path));
     let text = decode_text(&bytes).map_err(|error| Error::usage(format!("{name}: {error}")))?;
     let text = text.replace("\r\n", "\n");
     let lines = text.split(['\n', '\r']).map(str::trim).zip(1..);
-    let words = lines
-        .filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
-        .map(|(line, number)| at_place(&format!("{name}: line {number}"), read_commented(line, &read)));
-    let words = words.collect::<Result<Vec<T>, Error>>()?;
+    let words = collect(lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#')).map(
+        |(line, number)| {
+            (format!("{name}: line {number}"), read_commented(line, |text| read_inputs(text, alphabet)))
+        },
+    ))?;
     if words.is_empty() { Err(Error::usage(format!("{name} holds no word"))) } else { Ok(words) }
+}
+
+/// Each word comes with its place.
+fn collect(
+    words: impl Iterator<Item = (String, Result<InputWord, String>)>,
+) -> Result<Vec<InputWord>, Error> {
+    let mut events = 0;
+    let mut count = |word: InputWord| {
+        events += word.len();
+        match events {
+            ..=MOST_EVENTS_IN_ALL => Ok(word),
+            _ => Err(format!("the words together have at most {MOST_EVENTS_IN_ALL} events")),
+        }
+    };
+    words.map(|(place, word)| at_place(&place, word.and_then(&mut count))).collect()
+}
+
+fn at_place<T>(place: &str, read: Result<T, String>) -> Result<T, Error> {
+    read.map_err(|why| Error::usage(format!("{place}: {}", visible(&why))))
 }
 
 /// A letter may hold a `#`, so a comment starts at the last one that has a whole word before it.
@@ -58,7 +77,7 @@ fn read_events(text: &str, alphabet: &Alphabet) -> Result<Word, String> {
     if text.trim_start().starts_with('[') {
         return from_json(text, |word: WireWord| word.to_word(alphabet));
     }
-    let word = from_text(text, alphabet)?;
+    let word = read_word(text, alphabet)?;
     match word.iter().position(|input| input.letter.is_none()) {
         Some(at) => Err(format!("event {}: a letter must follow the delay, as in (0.5 kick)", at + 1)),
         None => Ok(events_of(&word)),
@@ -69,7 +88,7 @@ fn read_inputs(text: &str, alphabet: &Alphabet) -> Result<InputWord, String> {
     if text.trim_start().starts_with('[') {
         return from_json(text, |word: WireInputWord| word.to_word(alphabet));
     }
-    from_text(text, alphabet)
+    read_word(text, alphabet)
 }
 
 fn from_json<Wire: serde::de::DeserializeOwned, T>(
@@ -80,82 +99,10 @@ fn from_json<Wire: serde::de::DeserializeOwned, T>(
     check(word).map_err(|mistakes| mistakes.iter().map(json::describe).collect::<Vec<_>>().join("; "))
 }
 
-/// `(0.5 kick)(1/3 tick)` or `0.5 kick, 1/3 tick`.
-fn from_text(text: &str, alphabet: &Alphabet) -> Result<InputWord, String> {
-    let (mut word, mut rest) = (InputWord::new(), text.trim());
-    while !rest.is_empty() {
-        if word.len() == MAX_EVENTS {
-            return Err(format!("a word has at most {MAX_EVENTS} events"));
-        }
-        let (input, after) =
-            read_input(rest, alphabet).map_err(|why| format!("event {}: {why}", word.len() + 1))?;
-        word.push(input);
-        rest = after.trim_start_matches(is_separator);
-    }
-    check_delays(word.iter().map(|input| &input.delay)).map_err(|error| error.to_string())?;
-    Ok(word)
-}
-
-fn is_separator(character: char) -> bool {
-    character.is_whitespace() || character == ','
-}
-
-/// The first event of the text, and what follows it.
-fn read_input<'a>(text: &'a str, alphabet: &Alphabet) -> Result<(Input, &'a str), String> {
-    let is_bracketed = text.starts_with('(');
-    let text = text[usize::from(is_bracketed)..].trim_start();
-    let (delay, rest) =
-        text.split_at(text.find(|next| is_separator(next) || next == ')').unwrap_or(text.len()));
-    if !delay.starts_with(|first: char| first.is_ascii_digit() || "-+.".contains(first)) {
-        return Err("expected (DELAY LETTER), as in (0.5 kick), or DELAY LETTER, as in 0.5 kick".to_owned());
-    }
-    // Read as it stands, `2,5 kick` would be a wait of 2 and then `5 kick`.
-    if rest.strip_prefix(',').is_some_and(|next| next.starts_with(|first: char| first.is_ascii_digit())) {
-        return Err(
-            "write a delay with a decimal point, as in 2.5, and a space after a comma between events"
-                .to_owned(),
-        );
-    }
-    let delay = delay.parse().map_err(|error| format!("{error}"))?;
-    let name = rest.trim_start();
-    let known = read_letter(name, is_bracketed, alphabet).filter(|_| name.len() < rest.len());
-    if let Some((letter, rest)) = known {
-        return Ok((Input { delay, letter: Some(letter) }, rest));
-    }
-    let end = name.find(if is_bracketed { ')' } else { ',' });
-    if is_bracketed && end.is_none() {
-        return Err("its closing bracket is missing".to_owned());
-    }
-    let (name, rest) = name.split_at(end.unwrap_or(name.len()));
-    match name.trim() {
-        "" | "wait" => Ok((Input { delay, letter: None }, &rest[usize::from(is_bracketed)..])),
-        name => Err(format!("unknown letter {}", quoted(name))),
-    }
-}
-
-/// A letter may hold spaces, commas and brackets, so the alphabet decides where it ends: at the first
-/// bracket that completes a letter or, outside brackets, after the longest one. It may stand in quotes.
-fn read_letter<'a>(text: &'a str, is_bracketed: bool, alphabet: &Alphabet) -> Option<(Letter, &'a str)> {
-    let named = |end: usize| {
-        let name = text[..end].trim_end();
-        let unquoted = || name.starts_with('"').then(|| serde_json::from_str::<String>(name).ok()).flatten();
-        alphabet.letter(name).or_else(|| alphabet.letter(&unquoted()?))
-    };
-    let places = text.char_indices().chain([(text.len(), ',')]);
-    let mut places = places.take_while(|&(end, _)| end <= 2 * Alphabet::MAX_NAME_BYTES);
-    if is_bracketed {
-        places.find_map(|(end, next)| (next == ')').then(|| Some((named(end)?, &text[end + 1..]))).flatten())
-    } else {
-        places
-            .filter(|&(_, next)| is_separator(next))
-            .filter_map(|(end, _)| Some((named(end)?, &text[end..])))
-            .last()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::time::MAX_EVENTS;
 
     fn read(text: &str) -> String {
         let alphabet = Alphabet::new(["a", "f(x)", "two words"]).unwrap();
@@ -175,6 +122,43 @@ mod tests {
     #[test]
     fn brackets_may_be_left_out() {
         assert_eq!(read(r#"2.5 a, 1/3 f(x),2 two words 1 "a""#), "(2.5 a)(1/3 f(x))(2 two words)(1 a)");
+    }
+
+    #[test]
+    fn a_count_repeats_an_event_or_a_group() {
+        for text in ["(0 a)×30 (1 a)", "(0 a)x30(1 a)", "(0 a) * 30, 1 a", "0 a x30, 1 a", "0 a*29 0 a 1 a"]
+        {
+            assert_eq!(read(text), "(0 a)×30 (1 a)", "{text}");
+        }
+        assert_eq!(read("( ((1 f(x))(0 a)x9)x5 )x100"), "((1 f(x))(0 a)×9)×500");
+        let waits = read_inputs("300 x3", &Alphabet::new(["a"]).unwrap()).unwrap();
+        assert_eq!(waits.iter().map(|input| input.letter).collect::<Vec<_>>(), [None; 3]);
+    }
+
+    #[test]
+    fn whatever_is_printed_reads_back() {
+        let alphabet = Alphabet::new(["a", "x3"]).unwrap();
+        for bits in 0..1 << 12 {
+            let text: String = (0..12).map(|at| ["(0 a)", "(0 x3)"][bits >> at & 1]).collect();
+            let word = read_inputs(&text, &alphabet).unwrap();
+            assert_eq!(read_inputs(&WireInputWord::new(&word, &alphabet).to_string(), &alphabet), Ok(word));
+        }
+    }
+
+    #[test]
+    fn a_bad_count_is_refused_and_so_is_one_past_a_limit() {
+        for text in ["(0 a)×0", "(0 a)×", "(0 a)×-1", "(0 a)×2.5", "(0 a)×5,000", "(0 a)×2×2"] {
+            assert!(read(text).starts_with("u: event 1: a count is a whole number"), "{text}");
+        }
+        assert!(read("(1 a)((0 a)×3").contains("event 2: the closing bracket of its group"));
+        assert!(read(&"(".repeat(100_000)).starts_with("u: event 1: "));
+        assert_eq!(read(&format!("(0 a)×{MAX_EVENTS}")), format!("(0 a)×{MAX_EVENTS}"));
+        for text in [&format!("(0 a)×{MAX_EVENTS} (0 a)"), "((0 a)×999)×999", "(0 a)×99999999999999999999999"]
+        {
+            assert_eq!(read(text), format!("u: a word has at most {MAX_EVENTS} events"));
+        }
+        let many = parse_inputs(&vec!["(0 a)×10000".to_owned(); 201], &Alphabet::new(["a"]).unwrap(), "word");
+        assert!(many.is_err_and(|error| error.to_string().starts_with("word 201: the words together")));
     }
 
     #[test]

@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::{Api, terms};
 use crate::cli::models::Output;
 use crate::cli::{Error, Exit, Outcome, note, print, warning};
-use crate::formats::json::{WireInputWord, WireModel, WireReply};
+use crate::formats::json::WireModel;
 use crate::formats::{Format, visible};
 use crate::session::{Class, ErrorCode, Evidence, Session, SessionError, SessionResult, Status, Task};
-use crate::time::Alphabet;
+use crate::time::{Alphabet, Wording};
 
 /// How a session's end is presented.
 #[derive(clap::Args)]
@@ -168,21 +168,31 @@ fn success(session: &Session, result: &SessionResult, cost: &str) -> String {
 /// The words and answers that show a failure, each on a line of its own.
 fn words_of(session: &Session, error: &SessionError) -> String {
     let witness = error.witness.as_ref();
-    let answer = |answer: &Option<WireReply>| Some(readable(answer.as_ref()?, error.word.as_ref()?, session));
+    let [expected, actual, first] = answers_of(session, error).unwrap_or_default();
     let lines = [
         ("accepted:", witness.map(|witness| witness.accepted.to_string())),
         ("rejected:", witness.map(|witness| witness.rejected.to_string())),
         ("word:", error.word.as_ref().map(ToString::to_string)),
-        ("expected:", answer(&error.expected)),
-        ("actual:", answer(&error.actual)),
+        ("expected:", expected),
+        ("actual:", actual),
     ];
-    lines.into_iter().filter_map(|(label, text)| Some(format!("\n  {label:<9} {}", text?))).collect()
+    let lines = lines.into_iter().filter_map(|(label, text)| Some(format!("\n  {label:<9} {}", text?)));
+    lines.chain(first.map(|first| format!("\nThe first difference: {first}."))).collect()
 }
 
-fn readable(answer: &WireReply, word: &WireInputWord, session: &Session) -> String {
-    let word = Alphabet::new(&session.alphabet).ok().and_then(|alphabet| word.to_word(&alphabet).ok());
-    let reply = word.and_then(|word| answer.to_reply(&word, session.observe.into()).ok());
-    visible(&reply.map_or_else(|| answer.json().to_owned(), |reply| reply.to_string())).into_owned()
+/// The model's answer, the system's, and their first difference.
+fn answers_of(session: &Session, error: &SessionError) -> Option<[Option<String>; 3]> {
+    let alphabet = &Alphabet::new(&session.alphabet).ok()?;
+    let word = error.word.as_ref()?.to_word(alphabet).ok()?;
+    let [expected, actual] = [&error.expected, &error.actual]
+        .map(|answer| answer.as_ref()?.to_reply(&word, session.observe.into()).ok());
+    let (expected, actual) = expected.zip(actual)?;
+    let wording = Wording { alphabet, unit: session.unit.as_deref(), sides: ["the model", "the system"] };
+    let first = wording.first_difference(&word, [&expected, &actual]);
+    Some(
+        [Some(expected.to_string()), Some(actual.to_string()), first]
+            .map(|text| Some(visible(&text?).into_owned())),
+    )
 }
 
 /// The command that takes a refused session on as a general one. Where the system ran inside a command, the advice

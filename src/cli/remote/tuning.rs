@@ -171,10 +171,7 @@ impl Effort {
         if self.example.is_empty() && self.examples.is_none() {
             return Ok(None);
         }
-        let given = self.example.iter().zip(1..);
-        let given =
-            given.map(|(text, number)| words::parse_inputs(text, alphabet, &format!("example {number}")));
-        let mut examples = given.collect::<Result<Vec<_>, _>>()?;
+        let mut examples = words::parse_inputs(&self.example, alphabet, "example")?;
         if let Some(file) = &self.examples {
             examples.extend(words::read_inputs_file(file, alphabet)?);
         }

@@ -14,17 +14,17 @@ pub(super) struct Case {
 
 enum Ending {
     Passed,
-    /// The system differs from the model.
-    Failure,
+    /// The system differs from the model, as this line says.
+    Failure(String),
     /// The question is still open, for this kind of reason.
     Error(&'static str),
 }
 
 impl Case {
     pub fn of(session: &Session) -> Self {
-        let ending = match session.error.as_ref().map(|error| error.code) {
-            Some(ErrorCode::ModelDiffers) => Ending::Failure,
-            Some(code) => Ending::Error(code.as_str()),
+        let ending = match &session.error {
+            Some(error) if error.code == ErrorCode::ModelDiffers => Ending::Failure(error.detail.clone()),
+            Some(error) => Ending::Error(error.code.as_str()),
             None if session.status == Status::Converged => Ending::Passed,
             None => Ending::Error(session.status.as_str()),
         };
@@ -45,13 +45,16 @@ impl Case {
         // XML cannot hold control characters, even escaped.
         let xml = |line: &str| escape(visible(line)).into_owned();
         let lines: Vec<String> = self.text.lines().map(xml).collect();
-        let (message, text) = (lines.first().map_or("", String::as_str), lines.join("\n"));
-        let element =
-            |tag: &str, kind: &str| format!(r#"<{tag} type="{kind}" message="{message}">{text}</{tag}>"#);
-        let (failures, errors, body) = match self.ending {
+        let (first_line, text) = (lines.first().map_or("", String::as_str), lines.join("\n"));
+        let element = |tag: &str, kind: &str, message: &str| {
+            format!(r#"<{tag} type="{kind}" message="{message}">{text}</{tag}>"#)
+        };
+        let (failures, errors, body) = match &self.ending {
             Ending::Passed => (0, 0, format!("<system-out>{text}</system-out>")),
-            Ending::Failure => (1, 0, element("failure", ErrorCode::ModelDiffers.as_str())),
-            Ending::Error(kind) => (0, 1, element("error", kind)),
+            Ending::Failure(detail) => {
+                (1, 0, element("failure", ErrorCode::ModelDiffers.as_str(), &xml(detail)))
+            }
+            Ending::Error(kind) => (0, 1, element("error", kind, first_line)),
         };
         let (name, time) = (xml(name), format!("{:.3}", self.seconds));
         let counts = format!(r#"tests="1" failures="{failures}" errors="{errors}" time="{time}""#);

@@ -9,7 +9,7 @@ use super::word::{check_events, read_event};
 use super::{WireDelay, WireWord};
 use crate::automata::Mistake;
 use crate::formats::visible;
-use crate::time::{Alphabet, Delay, Input, InputWord};
+use crate::time::{Alphabet, Delay, Input, InputWord, write_events};
 
 /// A letter, or none, and the time since the event before it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, ToSchema)]
@@ -92,15 +92,12 @@ impl From<WireWord> for WireInputWord {
     }
 }
 
-/// As people read it: `(0.5 call)(300)`.
+/// As people read it: `(0.5 call)×3 (300)`.
 impl fmt::Display for WireInputWord {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.is_empty() {
-            return out.write_str("the empty word");
-        }
-        self.0.iter().try_for_each(|input| match &input.letter {
-            Some(letter) => write!(out, "({} {})", input.delay, visible(letter)),
-            None => write!(out, "({})", input.delay),
-        })
+        out.write_str(&write_events(&self.0, |input| match &input.letter {
+            Some(letter) => format!("({} {})", input.delay, visible(letter)),
+            None => format!("({})", input.delay),
+        }))
     }
 }

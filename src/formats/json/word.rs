@@ -16,7 +16,7 @@ use super::syntax;
 use crate::automata::{Mistake, Witness};
 use crate::formats::visible;
 use crate::time::{
-    Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of,
+    Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of, write_events,
 };
 
 const MAX_MISTAKES: usize = 100;
@@ -252,13 +252,10 @@ pub(super) fn check_events<'a>(
     if mistakes.is_empty() { Ok(word) } else { Err(mistakes) }
 }
 
-/// As people read it: `(0.5 kick)(1/3 tick)`.
+/// As people read it: `(0.5 kick)×3 (1/3 tick)`.
 impl fmt::Display for WireWord {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.is_empty() {
-            return out.write_str("the empty word");
-        }
-        self.0.iter().try_for_each(|event| write!(out, "({} {})", event.delay, visible(&event.letter)))
+        out.write_str(&write_events(&self.0, |event| format!("({} {})", event.delay, visible(&event.letter))))
     }
 }
 

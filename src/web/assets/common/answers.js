@@ -3,6 +3,7 @@
 /** @import { Answer, Reaction, Word } from "./types.js" */
 import { Fraction } from "./fraction.js";
 import { writeTime } from "./notation.js";
+import { writeEvents } from "./repeats.js";
 import { clipped, visible } from "./text.js";
 
 /**
@@ -55,6 +56,23 @@ export function verdictOf(answer) {
 }
 
 /**
+ * One bracket for each event, as in `(nothing)×3 ("fire" after 300)`.
+ * @param {Answer} answer
+ */
+export function writeAnswer(answer) {
+  const writeVerdict = (/** @type {boolean} */ accepted) => (accepted ? "accepted" : "rejected");
+  if (!Array.isArray(answer)) return writeVerdict(answer);
+  const entries = answer.map((entry, at) => {
+    if (typeof entry === "boolean") return `(${writeVerdict(entry)})`;
+    const { timeouts = [], output = null } = reactionAt(answer, at);
+    const parts = timeouts.map(({ after, output }) => `${literal(output)} after ${Fraction.of(after)}`);
+    if (output !== null) parts.push(literal(output));
+    return `(${parts.join(", then ") || "nothing"})`;
+  });
+  return writeEvents(entries) || "nothing";
+}
+
+/**
  * Equal for occurrences that are the same in two runs.
  * @param {Occurrence} occurrence
  */
@@ -72,8 +90,15 @@ export function firstDifference(word, sides, unit) {
   const [one, other] = sides.map(({ name }) => name);
   const verdicts = sides.map(({ answer }) => verdictOf(answer));
   if (verdicts[0] !== null) {
-    const [first, second] = verdicts.map((accepted) => (accepted ? "accepts" : "rejects"));
-    return first === second ? null : `${one} ${first} this word, but ${other} ${second} it`;
+    const [own, others] = sides.map(({ answer }) => answer);
+    const perEvent = Array.isArray(own) && Array.isArray(others);
+    const at = perEvent ? own.findIndex((verdict, at) => verdict !== others[at]) : word.length - 1;
+    if (perEvent ? at < 0 : verdicts[0] === verdicts[1]) return null;
+    const [first, second] = (perEvent ? own[at] : verdicts[0])
+      ? ["accepts", "rejects"]
+      : ["rejects", "accepts"];
+    if (at < 0) return `${one} ${first} the empty word, but ${other} ${second} it`;
+    return `after ${eventOf(occurrencesOf(word)[at], unit)}, ${one} ${first} the word, but ${other} ${second} it`;
   }
   const runs = sides.map(({ answer }) => occurrencesOf(word, answer));
   const at = runs[0].findIndex((occurrence, at) => keyOf(occurrence) !== keyOf(runs[1][at]));
@@ -84,13 +109,30 @@ export function firstDifference(word, sides, unit) {
     (one, other) =>
       one.time.compare(other.time) || Number(one.kind !== "timeout") - Number(other.kind !== "timeout"),
   )[0];
+  const before = runs[0][at - 1];
+  const followsAnother =
+    earlier.kind === "timeout" && before?.kind === "timeout" && before.time.compare(earlier.time) === 0;
+  const nothing = followsAnother ? "nothing more" : "nothing";
   const [first, second] = pair.map(({ kind, time, output }) =>
-    kind === earlier.kind && time.compare(earlier.time) === 0 && output !== null ? quoted(output) : "nothing",
+    kind === earlier.kind && time.compare(earlier.time) === 0 && output !== null ? quoted(output) : nothing,
   );
-  const when = `at time ${writeTime(earlier.time, unit)}`;
+  const event = eventOf(earlier, unit);
   if (earlier.letter === null)
-    return `${when}, with no event to cause it, ${one} puts out ${first}, but ${other} puts out ${second}`;
-  return `${when}, ${one} answers ${quoted(earlier.letter)} with ${first}, but ${other} answers with ${second}`;
+    return `in the delay of ${event}, ${one} puts out ${first}, but ${other} puts out ${second}`;
+  return `at ${event}, ${one} answers ${quoted(earlier.letter)} with ${first}, but ${other} answers with ${second}`;
+}
+
+/**
+ * @param {Occurrence} occurrence
+ * @param {string | null | undefined} unit
+ */
+function eventOf({ input, time }, unit) {
+  return `event ${input + 1} (time ${writeTime(time, unit)})`;
+}
+
+/** @param {string} text */
+function literal(text) {
+  return visible(JSON.stringify(text));
 }
 
 /** @param {string} text */

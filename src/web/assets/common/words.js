@@ -1,39 +1,80 @@
-// Timed words as people type and read them: `(0.5 kick)(1/3 tick)`. A delay alone, as in `(300)`, only lets time pass.
+// Timed words as people type and read them: `(0.5 kick)×3 (1/3 tick)`. A delay alone, as in `(300)`, only lets time pass.
 
 /** @import { Word } from "./types.js" */
 import { Fraction } from "./fraction.js";
 import { numeral, readJsonAsTyped } from "./json.js";
-import { clipped, visible } from "./text.js";
+import { writeEvents } from "./repeats.js";
+import { clipped, grouped, visible } from "./text.js";
 
 /** @typedef {{delay: string, letter: string | null}[]} TypedWord Each delay is the text that was typed. */
 /** @typedef {{alphabet: string[], observe?: string}} System Time can pass by itself only if it has outputs. */
 
 const LONGEST_DELAY = 700;
+const MOST_EVENTS = 10_000;
+const BRACKET_END = /^\s*\)/;
+const BARE_END = /^(?=[\s,]|$|[×x*]\s*\d)/;
 const NO_LETTER = "a letter must follow the delay";
 
 /**
- * Reads `(0.5 kick)(1 tick)`, `0.5 kick, 1 tick` or the API's JSON. An error's message names the event at fault.
+ * Reads `(0.5 kick)(1 tick)`, `0.5 kick, 1 tick` or the API's JSON. A count repeats the event or the bracketed group
+ * before it, as in `((0 get)(5 put))×10`. An error's message names the event at fault.
  * @param {string} text
  * @param {System} system
  * @returns {TypedWord}
  */
 export function readWord(text, system) {
   let rest = text.trim();
-  const word = [];
   if (rest.startsWith("[")) return readJsonWord(rest, system);
+  /** @type {TypedWord} */
+  const word = [];
+  /** @type {number[]} Where each group that is still open starts. */
+  const groups = [];
   while (rest) {
-    const [start, bracket, delay] = /** @type {RegExpExecArray} */ (/^(\(?)\s*([^\s),]*)\s*/.exec(rest));
-    checkDelay(delay, word.length);
-    const read = readLetter(
-      rest.slice(start.length),
-      bracket ? /^\s*\)[\s,]*/ : /^(?:[\s,]+|$)/,
-      system,
-      word.length,
-    );
-    word.push({ delay, letter: read.letter });
-    rest = read.rest;
+    if (/^\(\s*\(/.test(rest)) {
+      groups.push(word.length);
+      rest = rest.slice(1).trimStart();
+      continue;
+    }
+    const group = rest.startsWith(")") ? groups.pop() : undefined;
+    const start = group ?? word.length;
+    if (group === undefined) {
+      const read = readEvent(rest, system, word.length);
+      word.push(read.event);
+      rest = read.rest;
+    } else rest = rest.slice(1);
+    const count = readCount(rest, word.length - 1);
+    const repeated = word.slice(start);
+    if (start + repeated.length * count.times > MOST_EVENTS)
+      throw new Error(`A word has at most ${grouped(MOST_EVENTS)} events.`);
+    for (let times = 1; times < count.times; times++) word.push(...repeated);
+    rest = count.rest.replace(/^[\s,]+/, "");
   }
+  if (groups.length > 0) throw fault(groups[groups.length - 1], "its brackets do not match");
   return word;
+}
+
+/**
+ * @param {string} text
+ * @param {System} system
+ * @param {number} at
+ */
+function readEvent(text, system, at) {
+  const [start, bracket, delay] = /** @type {RegExpExecArray} */ (/^(\(?)\s*([^\s),]*)\s*/.exec(text));
+  checkDelay(delay, at);
+  const { letter, rest } = readLetter(text.slice(start.length), bracket ? BRACKET_END : BARE_END, system, at);
+  return { event: { delay, letter }, rest };
+}
+
+/**
+ * The count that the text starts with, or else 1. Read as it stands, `×5,000` would end in a wait.
+ * @param {string} text
+ * @param {number} at
+ */
+function readCount(text, at) {
+  if (!/^\s*[×x*]/.test(text)) return { times: 1, rest: text };
+  const count = /^\s*[×x*]\s*(0*[1-9]\d*)(?=[\s()]|,(?!\d)|$)/.exec(text);
+  if (!count) throw fault(at, "a count is a whole number from 1 up, without commas, as in ×1500");
+  return { times: Number(count[1]), rest: text.slice(count[0].length) };
 }
 
 /**
@@ -54,8 +95,9 @@ function readLetter(text, end, { alphabet, observe }, at) {
     whole.sort((one, other) => other.spelling.length - one.spelling.length)[0];
   if (found) return { letter: found.letter, rest: text.slice(found.spelling.length).replace(end, "") };
   const typed = text.split(/[(),]/)[0].trim();
-  if (!typed && observe !== "outputs") throw fault(at, NO_LETTER);
-  if (!typed && end.test(text)) return { letter: null, rest: text.replace(end, "") };
+  const waits = end.test(text);
+  if ((waits || !typed) && observe !== "outputs") throw fault(at, NO_LETTER);
+  if (waits) return { letter: null, rest: text.replace(end, "") };
   throw !typed || alphabet.includes(typed)
     ? fault(at, "its brackets do not match")
     : unknownLetter(typed, at);
@@ -126,7 +168,7 @@ function writeLetter(letter) {
 
 /** @param {Word} word */
 export function writeWord(word) {
-  return word.map(({ delay, letter }) => writeInput(String(Fraction.of(delay)), letter)).join("") || "[]";
+  return writeEvents(word.map(({ delay, letter }) => writeInput(String(Fraction.of(delay)), letter))) || "[]";
 }
 
 /**

@@ -6,6 +6,7 @@ import { keyOf } from "../common/answers.js";
 import { fill, h, s, whenResized } from "../common/dom.js";
 import { Fraction } from "../common/fraction.js";
 import { writeOutput, writeTime } from "../common/notation.js";
+import { runsOf } from "../common/repeats.js";
 import { clipped, grouped, visible } from "../common/text.js";
 import { spread, timeAxis } from "./axis.js";
 import { CLOCK_ROW, drawClock } from "./clocks.js";
@@ -17,6 +18,10 @@ import { CLOCK_ROW, drawClock } from "./clocks.js";
  */
 
 const MOST_DRAWN = 200;
+/** What is drawn on either side of a first difference that comes later than that. */
+const NEAR_DIFFERENCE = 4;
+/** So many equal occurrences at one instant share a label. */
+const LEAST_FOLDED = 6;
 const LEAST_MARGIN = 22;
 const LABEL = { height: 36, padding: 16, gap: 6 };
 /** From a lane's line to its labels. */
@@ -30,8 +35,14 @@ const LINE = LABEL.height + LEADER + 1;
  * @param {{unit?: string | null, clocks?: Clock[]}} [extras]
  */
 export function timeline(lanes, { unit, clocks = [] } = {}) {
-  const runs = lanes.map(({ occurrences }) => occurrences.slice(0, MOST_DRAWN));
-  const labels = runs.map((run, at) => labelsOf(run, runs[1 - at] ?? [], unit));
+  const runs = lanes.map(({ occurrences }, at) => foldedRun(occurrences, lanes[1 - at]?.occurrences ?? []));
+  const differing = runs.map((run) => run.findIndex(({ shared }) => !shared)).filter((at) => at >= 0);
+  const difference = differing.length > 0 ? Math.min(...differing) : 0;
+  const skipped = difference < MOST_DRAWN ? 0 : difference - NEAR_DIFFERENCE;
+  const drawn = runs.map((run) =>
+    run.slice(skipped, skipped > 0 ? difference + NEAR_DIFFERENCE : MOST_DRAWN),
+  );
+  const labels = drawn.map((run) => labelsOf(run, unit));
   const spoken = labels.map(
     (lane) => clipped(lane.map(({ title }) => title).join(", "), 300) || "the empty word",
   );
@@ -47,7 +58,7 @@ export function timeline(lanes, { unit, clocks = [] } = {}) {
   const times = labels.flat().map(({ at }) => at);
   // The last number on the axis is centred on its end.
   const margin = Math.max(LEAST_MARGIN, 4 * String(Math.ceil(Math.max(0, ...times))).length + 4);
-  const end = runs[0].at(-1)?.time ?? Fraction.ZERO;
+  const end = drawn[0].at(-1)?.time ?? Fraction.ZERO;
 
   whenResized(scroller, () => {
     const rows = labels.map((lane) => lane.reduce((sum, { width }) => sum + width, 0));
@@ -66,24 +77,41 @@ export function timeline(lanes, { unit, clocks = [] } = {}) {
       ),
     );
     fill(scroller, drawing);
+    const mark = difference > 0 && drawing.querySelector(".occurrence:not(.shared) rect");
+    if (mark) scroller.scrollLeft = Number(mark.getAttribute("x")) + margin - scroller.clientWidth / 2;
   });
 
-  const longest = Math.max(...lanes.map(({ occurrences }) => occurrences.length));
-  const cut = `Only the first ${MOST_DRAWN} of ${grouped(longest)} events and timeouts are drawn.`;
-  return h("div", {}, scroller, longest > MOST_DRAWN && h("p", { class: "hint" }, cut));
+  const longest = grouped(Math.max(...lanes.map(({ occurrences }) => occurrences.length)));
+  const part = skipped > 0 ? "those around the first difference" : "the first";
+  const isCut = runs.some((run) => run.length > MOST_DRAWN);
+  return h(
+    "div",
+    {},
+    scroller,
+    isCut && h("p", { class: "hint" }, `Of ${longest} events and timeouts, only ${part} are drawn.`),
+  );
 }
 
 /**
  * @param {Occurrence[]} run
  * @param {Occurrence[]} other What this run has too, at the same time, is drawn plain.
+ */
+function foldedRun(run, other) {
+  const inOther = new Set(other.map(keyOf));
+  const marked = run.map((occurrence) => ({ ...occurrence, shared: inOther.has(keyOf(occurrence)) }));
+  const folded = runsOf(marked, (each) => keyOf({ ...each, input: 0 }) + each.shared, LEAST_FOLDED);
+  return folded.map(({ item, times }) => ({ ...item, times }));
+}
+
+/**
+ * @param {ReturnType<typeof foldedRun>} run
  * @param {string | null | undefined} unit
  */
-function labelsOf(run, other, unit) {
-  const inOther = new Set(other.map(keyOf));
-  return run.map((occurrence) => {
-    const { kind, letter, output, time } = occurrence;
+function labelsOf(run, unit) {
+  return run.map(({ kind, letter, output, time, shared, times }) => {
     const cause = letter === null ? kind : visible(letter);
-    const [name, effect] = [clipped(cause, 18), clipped(writeOutput(output), 21)];
+    const count = times > 1 ? ` ×${times}` : "";
+    const [name, effect] = [clipped(cause, 18), clipped(writeOutput(output), 21) + count];
     const exact = String(time);
     const when = `at ${writeTime(exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`, unit)}`;
     return {
@@ -91,10 +119,10 @@ function labelsOf(run, other, unit) {
       name,
       effect,
       when,
-      title: `${cause}${writeOutput(output)} at time ${writeTime(exact, unit)}`,
+      title: `${cause}${writeOutput(output)}${count} at time ${writeTime(exact, unit)}`,
       at: time.approximately(),
       width: Math.max(7.3 * columnsOf(name + effect), 6.7 * columnsOf(when), 14) + LABEL.padding + LABEL.gap,
-      shared: inOther.has(keyOf(occurrence)),
+      shared,
     };
   });
 }

@@ -2,11 +2,10 @@
 
 /** @import { Failure, Session, Word } from "../common/types.js" */
 /** @import { Remedy } from "./remedies.js" */
-import { firstDifference, occurrencesOf, verdictOf } from "../common/answers.js";
+import { firstDifference, occurrencesOf, verdictOf, writeAnswer } from "../common/answers.js";
 import { copyButton, whileBusy } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { writeJson } from "../common/json.js";
 import { needsGeneralClass } from "../common/status.js";
 import { sentence } from "../common/text.js";
 import { writeWord } from "../common/words.js";
@@ -148,8 +147,8 @@ function evidence({ witness, word, expected, actual }, unit) {
   ];
   const difference = h("p", { class: "difference" }, sentence(firstDifference(word, sides, unit) ?? ""));
   const [above, below] = [
-    line("good", "Expected", "Copy the model’s answer", writeJson(expected)),
-    line("bad", "Actual", "Copy the system’s answer", writeJson(actual)),
+    line("good", "Expected", "Copy the model’s answer", writeAnswer(expected)),
+    line("bad", "Actual", "Copy the system’s answer", writeAnswer(actual)),
   ];
   if (verdictOf(expected) !== null) return [difference, theWord, alone(), above, below];
   const both = timeline(

@@ -176,7 +176,7 @@ export function trialCard(system, mark, signal) {
 function instructions({ unit, observe }) {
   const time = unit ? `the time in ${visible(unit)}` : "the time";
   const waiting = observe === "outputs" ? " A delay alone only lets time pass." : "";
-  return `Write each event as (delay letter), where the delay is ${time} since the event before.${waiting}`;
+  return `Write each event as (delay letter), where the delay is ${time} since the event before.${waiting} To repeat an event, put a count such as ×30 or x30 after it.`;
 }
 
 /**
