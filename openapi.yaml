@@ -169,7 +169,7 @@ paths:
       description: |-
         The result is deterministic. Its neighbouring guards are merged, and locations from which nothing is
         accepted are left out. An integer-reset model gets one clock. Any other model must already be deterministic,
-        and loses the clocks, resets and bounds that it does not need.
+        and loses the clocks, counters, resets and bounds that it does not need.
       operationId: compact_model
       requestBody:
         content:
@@ -242,7 +242,8 @@ paths:
       summary: Compare two models
       description: |-
         If only one model has a letter, the other model rejects that letter or, if it has outputs, ignores it. If
-        either model has `whole_delays`, only words with whole delays are compared.
+        either model has `whole_delays`, only words with whole delays are compared. The comparison is exact unless a
+        model has counters, and `evidence` says whether it was.
       operationId: compare_models
       requestBody:
         content:
@@ -380,7 +381,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_fields` or `too_large`'
+          description: '`invalid_fields`, `too_large`, or `unsupported` for a counter with a `window` in UPPAAL or TChecker'
           content:
             application/problem+json:
               schema:
@@ -1679,12 +1680,19 @@ components:
       description: How two models differ.
       required:
       - equivalent
+      - evidence
       - only_left
       - only_right
       properties:
         equivalent:
           type: boolean
           description: Whether they accept the same words or, with outputs, answer every word alike.
+        evidence:
+          type: string
+          description: '`proved`, or `tested` if models with counters are called equivalent only because a search found no difference.'
+          enum:
+          - proved
+          - tested
         incomplete:
           type:
           - string
@@ -1717,6 +1725,29 @@ components:
           - $ref: '#/components/schemas/InputWord'
             description: For models with outputs, a short word that they answer differently, or `null` if there is none.
           - type: 'null'
+    Counter:
+      type: object
+      description: A whole number that starts at 0. Guards test it as they test a clock.
+      required:
+      - max
+      properties:
+        max:
+          type: integer
+          format: int32
+          description: Adding stops at this value.
+          maximum: 2000000000
+          minimum: 0
+        window:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            If it is given, the counter counts what was added in the last `window` time units. Past `max` the oldest
+            unit is dropped, and nothing can be subtracted.
+          maximum: 2000000000
+          minimum: 1
+      additionalProperties: false
     Coverage:
       type: object
       description: What the last round of testing covered.
@@ -2057,7 +2088,7 @@ components:
           format: int32
           description: The most events in a word that is sent to the system, 10,000 by default.
           default: null
-          maximum: 10000
+          maximum: 200000
           minimum: 8
       additionalProperties: false
     LimitsChange:
@@ -2228,9 +2259,9 @@ components:
     Model:
       type: object
       description: |-
-        A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model if it has
-        verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one value
-        of some clock.
+        A timed automaton. It may have several clocks, outputs, timeouts and counters. It is an integer-reset model if
+        it has verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one
+        value of some clock.
       required:
       - alphabet
       - initial
@@ -2249,6 +2280,13 @@ components:
           description: The clocks' names.
           default:
           - x
+        counters:
+          type: object
+          description: The counters, by name. A model with counters needs outputs and `whole_delays`.
+          additionalProperties:
+            $ref: '#/components/schemas/Counter'
+          propertyNames:
+            type: string
         description:
           type:
           - string
@@ -2256,7 +2294,7 @@ components:
           description: Free text.
         initial:
           type: string
-          description: The name of the location in which every run starts, with every clock at 0.
+          description: The name of the location in which every run starts, with every clock and counter at 0.
         k:
           type:
           - integer
@@ -3044,7 +3082,7 @@ components:
           description: The steps of the run, one for each event.
     RunConfiguration:
       type: object
-      description: A location, with the value of each clock after any reset.
+      description: A location, with the value of each clock and counter after any reset or addition.
       required:
       - state
       - clocks
@@ -3053,6 +3091,15 @@ components:
           type: object
           additionalProperties:
             $ref: '#/components/schemas/Delay'
+          propertyNames:
+            type: string
+        counters:
+          type: object
+          description: Left out if the model has no counters.
+          additionalProperties:
+            type: integer
+            format: int32
+            minimum: 0
           propertyNames:
             type: string
         state:
@@ -3510,11 +3557,21 @@ components:
       - from
       - to
       properties:
+        add:
+          type: object
+          description: |-
+            What is added to each counter, after any reset. An amount may be negative, and a counter stops at 0 and at
+            its `max`.
+          additionalProperties:
+            type: integer
+            format: int32
+          propertyNames:
+            type: string
         from:
           type: string
         guard:
           type: object
-          description: 'For each clock, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.'
+          description: 'For each clock or counter, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.'
           additionalProperties:
             type: string
           propertyNames:
@@ -3533,14 +3590,15 @@ components:
           type: array
           items:
             type: string
-          description: The clocks that are set to 0.
+          description: The clocks and counters that are set to 0.
         timeout:
           type:
           - object
           - 'null'
           description: |-
             One clock and a constant, such as `{"x": 300}`. The transition is taken by itself at the instant
-            when the clock equals the constant, if its guard holds then.
+            when the clock equals the constant, if its guard holds then. It may name a counter with a `window`
+            instead, and is then taken as soon as that counter is at most the constant.
           additionalProperties:
             type: integer
             format: int32

@@ -68,12 +68,14 @@ impl StandIn {
                 self.alphabet().names()
             ));
         }
-        let by_zones =
-            |model: &Automaton| model.difference(&hypothesis.automaton()).map_err(|error| error.to_string());
+        let compare = |model: &Automaton| {
+            let comparison = model.compare(&hypothesis.automaton());
+            comparison.map(|comparison| comparison.difference).map_err(|error| error.to_string())
+        };
         match (&self.kind, hypothesis) {
-            (Kind::General(simulator), _) => by_zones(simulator.automaton()),
+            (Kind::General(simulator), _) => compare(simulator.automaton()),
             // The compact model is deterministic, which the file need not be.
-            (Kind::IntegerReset(language), AnyModel::General(_)) => by_zones(&Automaton::from(
+            (Kind::IntegerReset(language), AnyModel::General(_)) => compare(&Automaton::from(
                 &language.compact().map_err(|error| format!("the model is {error}"))?,
             )),
             (Kind::IntegerReset(language), AnyModel::IntegerReset(hypothesis)) => {

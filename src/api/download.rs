@@ -20,7 +20,7 @@ use super::{AppState, Problem};
 use crate::automata::general::Automaton;
 use crate::automata::{Acceptor, Model};
 use crate::formats::json::write_acceptor;
-use crate::formats::{Format, export, export_general};
+use crate::formats::{Format, export, export_narrow};
 
 const CHUNK_BYTES: usize = 64 * 1024;
 /// A client that stops reading must not keep its turn for good.
@@ -81,7 +81,7 @@ pub fn exported(model: &Model, format: Format) -> Result<Response, Problem> {
 
 /// As [`exported`], for a model of either class.
 pub fn exported_automaton(model: Automaton, format: Format) -> Result<Response, Problem> {
-    Ok(document(export_general(&model, format)?, format))
+    Ok(document(export_narrow(&model, format, None)?, format))
 }
 
 /// A text in a format, with that format's media type.

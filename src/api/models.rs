@@ -18,7 +18,7 @@ use crate::formats::json::{
     check_shown, under,
 };
 use crate::formats::{Format, ReadError, export_narrow, read_template};
-use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, Word};
+use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, MAX_INPUTS, Word};
 
 const MAX_TEMPLATE_CHARACTERS: usize = 4096;
 const MAX_WORDS: usize = 100_000;
@@ -96,7 +96,7 @@ async fn strict_model(
 ///
 /// The result is deterministic. Its neighbouring guards are merged, and locations from which nothing is
 /// accepted are left out. An integer-reset model gets one clock. Any other model must already be deterministic,
-/// and loses the clocks, resets and bounds that it does not need.
+/// and loses the clocks, counters, resets and bounds that it does not need.
 #[utoipa::path(post, path = "/v1/models/compact", tag = "models", request_body = ModelRequest, responses(
     (status = 200, description = "The compact model", body = WireModel),
     (status = 422, description = "`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`"),
@@ -120,16 +120,14 @@ struct RunRequest {
 
 #[derive(Deserialize)]
 #[serde(transparent)]
-struct BoundedWord(#[serde(deserialize_with = "bounded_events")] Vec<WireInput>);
+struct BoundedWord(#[serde(deserialize_with = "bounded_inputs")] Vec<WireInput>);
 
-fn bounded_events<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
-    deserializer: D,
-) -> Result<Vec<T>, D::Error> {
-    at_most(deserializer, MAX_EVENTS, "a word", "events")
+fn bounded_inputs<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<WireInput>, D::Error> {
+    at_most(deserializer, MAX_INPUTS, "a word", "events")
 }
 
 fn bounded_word<'de, D: Deserializer<'de>>(deserializer: D) -> Result<WireWord, D::Error> {
-    bounded_events(deserializer).map(WireWord)
+    at_most(deserializer, MAX_EVENTS, "a word", "events").map(WireWord)
 }
 
 fn bounded_words<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<WireInputWord>, D::Error> {
@@ -164,7 +162,8 @@ struct CompareRequest {
 /// Compare two models
 ///
 /// If only one model has a letter, the other model rejects that letter or, if it has outputs, ignores it. If
-/// either model has `whole_delays`, only words with whole delays are compared.
+/// either model has `whole_delays`, only words with whole delays are compared. The comparison is exact unless a
+/// model has counters, and `evidence` says whether it was.
 #[utoipa::path(post, path = "/v1/models/compare", tag = "models", request_body = CompareRequest, responses(
     (status = 200, description = "Whether they are equivalent, and if not, short words that show it", body = Difference),
     (status = 422, description = "`invalid_fields`, `incomparable`, `nondeterministic`, `endless_timeouts` or `too_large`"),
@@ -245,7 +244,7 @@ struct ExportRequest {
     (status = 200, description = "The model as it was given, in that format", content(
         (WireModel = "application/json"), ("text/vnd.graphviz"), ("image/svg+xml"), ("application/xml"), ("text/plain"),
     )),
-    (status = 422, description = "`invalid_fields` or `too_large`"),
+    (status = 422, description = "`invalid_fields`, `too_large`, or `unsupported` for a counter with a `window` in UPPAAL or TChecker"),
 ))]
 async fn export_model(
     State(state): State<AppState>,
@@ -325,6 +324,7 @@ impl From<AutomatonError> for Problem {
             AutomatonError::EndlessTimeouts { .. } => "endless_timeouts",
             AutomatonError::Nondeterministic { .. } => "nondeterministic",
             AutomatonError::Incomparable(_) | AutomatonError::TooManyLetters(_) => "incomparable",
+            AutomatonError::Unsupported(_) => "unsupported",
         };
         Self::unprocessable(code, error)
     }

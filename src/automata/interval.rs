@@ -92,6 +92,10 @@ impl Interval {
         self.ticks().contains(&value.nearest_ticks().try_into().unwrap_or(u32::MAX))
     }
 
+    pub(crate) fn has_count(self, count: u32) -> bool {
+        self.ticks().contains(&count.saturating_mul(2))
+    }
+
     /// The values in both intervals, if there are any.
     pub fn intersect(self, other: Self) -> Option<Self> {
         Self::from_ticks(self.first.max(other.first), self.last.min(other.last))

@@ -27,6 +27,7 @@ mod strict;
 mod table;
 mod timeline;
 mod too_large;
+mod window;
 
 pub use acceptor::{Acceptor, AcceptorError, AcceptorState, AcceptorTransition};
 pub(crate) use compare::Search;

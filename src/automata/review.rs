@@ -23,7 +23,10 @@ pub(super) struct Review<'a> {
     alphabet: &'a [String],
     max_constant: u32,
     letters: Positions<'a>,
+    /// The clocks, and after them any counters.
     clocks: Positions<'a>,
+    /// What a name in `clocks` is called.
+    variable: &'static str,
     locations: Positions<'a>,
     mistakes: Vec<Mistake>,
 }
@@ -43,8 +46,15 @@ impl<'a> Review<'a> {
         let mut letters: Positions = alphabet.iter().map(|name| (name.as_str(), 0)).collect();
         letters.extend(sorted.into_iter().zip(0..));
         let (none, mistakes) = (Positions::default, Vec::new());
-        let mut review =
-            Self { alphabet, max_constant, letters, clocks: none(), locations: none(), mistakes };
+        let mut review = Self {
+            alphabet,
+            max_constant,
+            letters,
+            clocks: none(),
+            variable: "clock",
+            locations: none(),
+            mistakes,
+        };
         for error in Alphabet::mistakes(alphabet) {
             let place = error.position.map_or(String::new(), |at| format!("/{at}"));
             review.report(format!("/alphabet{place}"), error.to_string());
@@ -56,6 +66,20 @@ impl<'a> Review<'a> {
         let names = locations.iter().map(|location| &location.name);
         review.locations = review.declare("location", names, |at| format!("/states/{at}/name"));
         review
+    }
+
+    /// Lets guards and resets name a counter, which is the variable at this position.
+    pub fn declare_counter(&mut self, name: &'a str, position: usize, pointer: String) {
+        self.variable = "clock or counter";
+        if name.is_empty() {
+            self.report(pointer, "a counter's name cannot be empty".into());
+        } else if self.clocks.insert(name, position).is_some() {
+            self.report(pointer, format!("another clock or counter has the name {}", quoted(name)));
+        }
+    }
+
+    pub fn variable(&self, name: &str) -> Option<usize> {
+        self.clocks.get(name).copied()
     }
 
     pub fn report(&mut self, pointer: String, detail: String) {
@@ -108,7 +132,7 @@ impl<'a> Review<'a> {
     }
 
     pub fn clock(&mut self, name: &str, pointer: impl Fn() -> String) -> usize {
-        self.or_unknown(self.clocks.get(name).copied(), "clock", name, pointer)
+        self.or_unknown(self.variable(name), self.variable, name, pointer)
     }
 
     /// The guard in the order of the clocks, or `None` if a part of it cannot be read.
@@ -125,7 +149,9 @@ impl<'a> Review<'a> {
             let repeated = guard.iter().any(|(other, _)| *other == clock);
             match Interval::parse_within(text, self.max_constant) {
                 Ok(_) if !self.clocks.contains_key(name.as_str()) => readable = false,
-                Ok(_) if repeated => self.report(pointer(), "the guard names this clock twice".into()),
+                Ok(_) if repeated => {
+                    self.report(pointer(), format!("the guard names this {} twice", self.variable))
+                }
                 Ok(interval) => guard.push((clock, interval)),
                 Err(error) => {
                     readable = false;

@@ -1,5 +1,6 @@
 //! Running a model on a word, in dense time.
 
+use super::window::Window;
 use super::{Model, TooLarge};
 use crate::time::{Delay, Event};
 
@@ -13,7 +14,7 @@ struct Work {
     guards_tried: usize,
 }
 
-/// A location together with the value of each clock.
+/// A location together with the value of each clock and counter.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Configuration {
@@ -21,6 +22,16 @@ pub struct Configuration {
     pub state: usize,
     /// The clocks' values, in the model's order.
     pub clocks: Vec<Delay>,
+    /// The counters' values, in the model's order.
+    pub counters: Vec<u32>,
+    /// One for each counter with a window. They are large, so a trace leaves them out.
+    pub(crate) windows: Vec<Window>,
+}
+
+impl Configuration {
+    pub(super) fn without_counters(state: usize, clocks: Vec<Delay>) -> Self {
+        Self { state, clocks, counters: Vec::new(), windows: Vec::new() }
+    }
 }
 
 /// Where a model can be after one event.
@@ -38,7 +49,7 @@ pub struct RunStep {
 impl Model {
     /// Every run on the word, event by event.
     pub fn run(&self, word: &[Event]) -> Result<Vec<RunStep>, TooLarge> {
-        let start = [Configuration { state: self.initial(), clocks: vec![Delay::ZERO; self.clocks().len()] }];
+        let start = [Configuration::without_counters(self.initial(), vec![Delay::ZERO; self.clocks().len()])];
         let mut steps: Vec<RunStep> = Vec::with_capacity(word.len());
         let mut work = Work::default();
         for event in word {
@@ -78,7 +89,7 @@ impl Model {
                     clocks[clock] = Delay::ZERO;
                 }
                 transitions.push(at);
-                configurations.push(Configuration { state: transition.to, clocks });
+                configurations.push(Configuration::without_counters(transition.to, clocks));
             }
         }
         transitions.sort_unstable();

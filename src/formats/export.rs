@@ -8,13 +8,15 @@ use utoipa::ToSchema;
 
 use super::process::Process;
 use super::{dot, json, svg, table, tchecker, uppaal};
-use crate::automata::general::{Automaton, Trigger};
-use crate::automata::{Interval, Model, TooLarge};
+use crate::automata::general::{Automaton, AutomatonError, Counter, Trigger};
+use crate::automata::{Model, TooLarge, quoted};
 
 /// Every transition repeats its names, so a computed model can be small and its text huge.
 const MAX_TEXT_BYTES: usize = 256_000_000;
 /// Browsers grow slow on more.
 const MAX_DRAWN: usize = 5_000;
+/// What a bound, a reset or an addition takes beside its variable's name.
+const VARIABLE_MARKUP: usize = 20;
 
 /// A way to write a model.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -112,7 +114,8 @@ pub fn export(model: &Model, format: Format) -> Result<String, TooLarge> {
     // The largest models are written as JSON, so they are not copied for it.
     let names = model.transitions().iter().map(|transition| {
         let ends = [transition.from, transition.to].map(|at| model.states()[at].name.len());
-        let clocks = clock_bytes(&transition.guard, &transition.reset, model.clocks());
+        let clocks = transition.guard.iter().map(|(clock, _)| clock).chain(&transition.reset);
+        let clocks: usize = clocks.map(|&clock| model.clocks()[clock].len() + VARIABLE_MARKUP).sum();
         ends[0] + ends[1] + model.alphabet().name(transition.letter).len() + clocks
     });
     check_bytes(model.states().len(), names, format)?;
@@ -126,29 +129,48 @@ pub fn export(model: &Model, format: Format) -> Result<String, TooLarge> {
 ///
 /// # Errors
 ///
-/// As for [`export`], and if there would be millions of those.
+/// As for [`export`], and if there would be millions of those. Those two formats also refuse a counter with a
+/// window, which would need a clock for each unit that it holds.
 pub fn export_general(model: &Automaton, format: Format) -> Result<String, TooLarge> {
-    export_narrow(model, format, None)
+    let windows = windows_refused_by(model, format).count();
+    TooLarge::check(windows, 0, "counters with a `window`, which UPPAAL and TChecker do not have")?;
+    write(model, format, None)
 }
 
-/// As [`export_general`]. A picture that would be wider than `width` pixels is drawn more narrowly.
+fn windows_refused_by(model: &Automaton, format: Format) -> impl Iterator<Item = &Counter> {
+    let is_model_checker = matches!(format, Format::Uppaal | Format::Tchecker);
+    model.counters().iter().filter(move |counter| is_model_checker && counter.window.is_some())
+}
+
+/// As [`export_general`], with an error that names a counter at fault. A picture that would be wider than `width`
+/// pixels is drawn more narrowly.
 pub(crate) fn export_narrow(
     model: &Automaton,
     format: Format,
     width: Option<u32>,
-) -> Result<String, TooLarge> {
+) -> Result<String, AutomatonError> {
+    match windows_refused_by(model, format).next() {
+        Some(counter) => Err(AutomatonError::Unsupported(format!(
+            "the counter {} has a `window`, which UPPAAL and TChecker cannot express with a bounded integer; \
+             choose another format",
+            quoted(&counter.name)
+        ))),
+        None => Ok(write(model, format, width)?),
+    }
+}
+
+fn write(model: &Automaton, format: Format, width: Option<u32>) -> Result<String, TooLarge> {
     let name = |at: usize| model.locations()[at].name.len();
     let names = model.edges().iter().map(|edge| {
         let trigger = match edge.trigger {
             Trigger::Letter(letter) => model.alphabet().name(letter).len(),
-            Trigger::Timeout { clock, .. } => model.clocks()[clock].len(),
+            Trigger::Timeout { clock, .. } => model.variable(clock).len(),
         };
         let output = edge.output.as_ref().map_or(0, String::len);
-        name(edge.from)
-            + trigger
-            + output
-            + clock_bytes(&edge.guard, &edge.reset, model.clocks())
-            + name(edge.to)
+        let (tested, added) = (edge.guard.iter().map(|(at, _)| at), edge.add.iter().map(|(at, _)| at));
+        let variables =
+            tested.chain(&edge.reset).chain(added).map(|&at| model.variable(at).len() + VARIABLE_MARKUP);
+        name(edge.from) + trigger + output + variables.sum::<usize>() + name(edge.to)
     });
     check_bytes(model.locations().len(), names, format)?;
     let text = |write: &dyn Fn(&mut fmt::Formatter<'_>) -> fmt::Result| {
@@ -181,10 +203,6 @@ fn check_bytes(locations: usize, names: impl Iterator<Item = usize>, format: For
     let markup = if format == Format::Uppaal { 350 } else { 80 };
     let estimate = names.map(|names| markup + names).fold(markup * locations, usize::saturating_add);
     TooLarge::check(estimate, MAX_TEXT_BYTES, "bytes as text")
-}
-
-fn clock_bytes(guard: &[(usize, Interval)], reset: &[usize], clocks: &[String]) -> usize {
-    guard.iter().map(|(clock, _)| clock).chain(reset).map(|&clock| clocks[clock].len() + 20).sum()
 }
 
 /// Text that cannot grow far past its estimate, as it would where an export adds many transitions.

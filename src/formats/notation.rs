@@ -1,4 +1,4 @@
-//! Transitions as people write them: `call / fire`, `after x = 300 ms`, `2 ≤ x < 4`, `x := 0`.
+//! Transitions as people write them: `call / fire`, `after x = 300 ms`, `2 ≤ x < 4`, `x := 0`, `n += 1`.
 
 use std::collections::BTreeMap;
 
@@ -13,28 +13,31 @@ pub struct Notation<'a> {
     model: &'a Automaton,
     /// How a user's name is shown, which differs between formats.
     show: fn(&str) -> String,
-    clocks: Vec<String>,
+    variables: Vec<String>,
     /// With the space before it, or empty.
     unit: String,
 }
 
 impl<'a> Notation<'a> {
     pub fn new(model: &'a Automaton, show: fn(&str) -> String) -> Self {
-        let clocks = model.clocks().iter().map(|name| show(name)).collect();
+        let variables = model.variables().map(show).collect();
         let unit = model.unit().map_or(String::new(), |unit| format!(" {}", show(unit)));
-        Self { model, show, clocks, unit }
+        Self { model, show, variables, unit }
     }
 
-    /// Shows the clocks' names in a way of their own.
-    pub fn with_clocks(self, show: fn(&str) -> String) -> Self {
-        Self { clocks: self.model.clocks().iter().map(|name| show(name)).collect(), ..self }
+    /// Shows the names of clocks and counters in a way of their own.
+    pub fn with_variables(self, show: fn(&str) -> String) -> Self {
+        Self { variables: self.model.variables().map(show).collect(), ..self }
     }
 
-    /// `call`, or `after x = 300 ms`.
+    /// `call`, `after x = 300 ms`, or for a counter `after n ≤ 9`.
     pub fn trigger(&self, edge: &Edge) -> String {
         match edge.trigger {
             Trigger::Letter(letter) => (self.show)(self.model.alphabet().name(letter)),
-            Trigger::Timeout { clock, at } => format!("after {} = {at}{}", self.clocks[clock], self.unit),
+            Trigger::Timeout { clock, at } => {
+                let sign = if self.model.counter(clock).is_some() { '≤' } else { '=' };
+                format!("after {} {sign} {at}{}", self.variables[clock], self.unit_of(clock))
+            }
         }
     }
 
@@ -55,13 +58,33 @@ impl<'a> Notation<'a> {
     /// `2 ≤ x < 4 ∧ y = 7`, and nothing for a guard that always holds.
     pub fn guard(&self, edge: &Edge) -> String {
         let bounded = edge.guard.iter().filter(|(_, allowed)| *allowed != Interval::ALL);
-        let parts = bounded.map(|&(clock, allowed)| bounds(&self.clocks[clock], allowed) + &self.unit);
+        let parts =
+            bounded.map(|&(clock, allowed)| bounds(&self.variables[clock], allowed) + self.unit_of(clock));
         joined(parts, " ∧ ")
     }
 
-    /// `x := 0, y := 0`.
-    pub fn reset(&self, edge: &Edge) -> String {
-        joined(edge.reset.iter().map(|&clock| format!("{} := 0", self.clocks[clock])), ", ")
+    /// `x := 0, n += 1, m -= 1`.
+    pub fn updates(&self, edge: &Edge) -> String {
+        let resets = edge.reset.iter().map(|&variable| format!("{} := 0", self.variables[variable]));
+        let additions = edge.add.iter().map(|&(counter, amount)| {
+            format!("{} {}= {}", self.variables[counter], if amount < 0 { '-' } else { '+' }, amount.abs())
+        });
+        joined(resets.chain(additions), ", ")
+    }
+
+    /// A sentence for each counter, with what no transition shows of it.
+    pub fn counters(&self) -> Vec<String> {
+        let counters = self.model.counters().iter().zip(&self.variables[self.model.clocks().len()..]);
+        let unit = if self.unit.is_empty() { " units" } else { &self.unit };
+        let sentences = counters.map(|(counter, name)| match counter.window {
+            Some(window) => format!("{name} counts up to {} in the last {window}{unit}.", counter.max),
+            None => format!("{name} counts up to {}.", counter.max),
+        });
+        sentences.collect()
+    }
+
+    fn unit_of(&self, variable: usize) -> &str {
+        if self.model.counter(variable).is_some() { "" } else { &self.unit }
     }
 }
 
@@ -84,6 +107,10 @@ pub fn is_timeout(edge: &Edge) -> bool {
     matches!(edge.trigger, Trigger::Timeout { .. })
 }
 
+pub fn has_updates(edge: &Edge) -> bool {
+    !edge.reset.is_empty() || !edge.add.is_empty()
+}
+
 /// Whether a location gets the mark of an accepting one, which means nothing in a model with outputs.
 pub fn is_accepting(model: &Automaton, location: usize) -> bool {
     model.observe() == Observe::Verdicts && model.locations()[location].accepting
@@ -92,7 +119,7 @@ pub fn is_accepting(model: &Automaton, location: usize) -> bool {
 /// The transitions to show, with their positions: all but the loops that only ignore an event.
 pub fn shown(model: &Automaton) -> impl Iterator<Item = (usize, &Edge)> {
     let only_ignores = |edge: &Edge| {
-        edge.from == edge.to && edge.output.is_none() && edge.reset.is_empty() && !is_timeout(edge)
+        edge.from == edge.to && edge.output.is_none() && !has_updates(edge) && !is_timeout(edge)
     };
     // Where guards overlap, such a loop is one of several choices, and so says something.
     let hides = model.observe() == Observe::Outputs

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Fault;
 use super::escape::Quoted;
+use crate::automata::general::{Counter, DraftCounter};
 
 const MAX_NOTES: usize = 1_000_000;
 const MAX_BYTES: usize = 48_000_000;
@@ -20,6 +21,12 @@ pub fn name(identifier: &str, name: &str) -> String {
 pub fn on_time(unit: Option<&str>, whole_delays: bool) -> impl Iterator<Item = String> + use<> {
     let unit = unit.map(|unit| format!("@unit {}", Quoted(unit)));
     unit.into_iter().chain(whole_delays.then(|| "@whole_delays".to_owned()))
+}
+
+/// `@counter 200 "n"`, and with a window `@counter 200/60000 "n"`.
+pub fn counter(counter: &Counter) -> String {
+    let window = counter.window.map_or(String::new(), |window| format!("/{window}"));
+    format!("@counter {}{window} {}", counter.max, Quoted(&counter.name))
 }
 
 /// A note such as `@accepting a, b`.
@@ -80,6 +87,8 @@ pub struct Notes {
     pub no_output: Option<String>,
     /// The letters that a graph does not show.
     pub letters: Vec<String>,
+    /// The counters of a graph.
+    pub counters: Vec<DraftCounter>,
     names: BTreeMap<String, String>,
     count: usize,
     bytes: usize,
@@ -120,6 +129,7 @@ impl Notes {
             "@template" => self.template = only_word(rest),
             "@no_output" => self.no_output = string(),
             "@letter" => self.letters.extend(string()),
+            "@counter" => self.counters.extend(read_counter(rest)),
             "@outputs" => self.outputs.push(list(rest, false)),
             "@silent" => self.silent.push(list(rest, false)),
             ACCEPTING if rest.is_empty() => self.accepting.push(list(location, false)),
@@ -136,6 +146,16 @@ impl Notes {
     pub fn name<'n>(&'n self, identifier: &'n str) -> &'n str {
         self.names.get(identifier).map_or(identifier, String::as_str)
     }
+}
+
+fn read_counter(text: &str) -> Option<DraftCounter> {
+    let (numbers, name) = first_word(text);
+    let (max, window) = numbers.split_once('/').map_or((numbers, None), |(max, window)| (max, Some(window)));
+    Some(DraftCounter {
+        name: serde_json::from_str(name).ok()?,
+        max: max.into(),
+        window: window.map(Into::into),
+    })
 }
 
 fn first_word(text: &str) -> (&str, &str) {

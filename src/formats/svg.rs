@@ -36,7 +36,12 @@ pub fn write(model: &Automaton, room: Option<u32>, out: &mut fmt::Formatter<'_>)
     let arrange = |labels| {
         let scene = Scene::of(model, labels);
         let layout = lay_out(&scene);
-        (layout.bounds(&scene).grown(MARGIN), scene, layout)
+        let mut page = layout.bounds(&scene);
+        if !scene.caption.is_empty() {
+            page.right = page.right.max(page.left + scene.caption_width());
+            page.bottom += LINE_HEIGHT * (scene.caption.len() + 1) as f64;
+        }
+        (page.grown(MARGIN), scene, layout)
     };
     let (mut page, mut scene, mut layout) = arrange(Labels::Wide);
     if room.is_some_and(|room| page.width() > f64::from(room)) {
@@ -63,6 +68,11 @@ pub fn write(model: &Automaton, room: Option<u32>, out: &mut fmt::Formatter<'_>)
     }
     for (state, &place) in layout.locations.iter().enumerate() {
         painter.state(if state == scene.initial { "state initial" } else { "state" }, state, place)?;
+    }
+    for (below, line) in scene.caption.iter().rev().enumerate() {
+        let (x, y) =
+            (page.left + MARGIN, page.bottom - MARGIN - LINE_HEIGHT * (below as f64 + 0.5) + BASELINE);
+        writeln!(out, r#"<text class="caption" x="{x:.1}" y="{y:.1}" fill="{LINE}">{}</text>"#, Xml(line))?;
     }
     writeln!(out, "</svg>")
 }

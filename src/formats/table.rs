@@ -21,10 +21,11 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         description.lines().try_for_each(|line| writeln!(out, "{}", visible(line)))?;
         writeln!(out)?;
     }
-    let rows = rows(model);
+    let notation = Notation::new(model, |name| visible(name).into_owned());
+    let rows = rows(model, &notation);
     let is_needed = |column: usize| match (model.observe(), column) {
         (Observe::Outputs, GUARD) => model.edges().iter().any(|edge| !edge.guard.is_empty()),
-        (Observe::Outputs, RESET) => model.edges().iter().any(|edge| !edge.reset.is_empty()),
+        (Observe::Outputs, RESET) => model.edges().iter().any(notation::has_updates),
         _ => true,
     };
     let widest = |column: usize| rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
@@ -36,18 +37,19 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
             .map(|&(at, width)| format!("{}{}", row[at], " ".repeat(width.saturating_sub(row[at].width()))));
         writeln!(out, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
     }
-    legend(model, out)
+    legend(model, out)?;
+    notation.counters().iter().try_for_each(|sentence| writeln!(out, "{sentence}"))
 }
 
-fn rows(model: &Automaton) -> Vec<Row> {
-    let notation = Notation::new(model, |name| visible(name).into_owned());
+fn rows(model: &Automaton, notation: &Notation) -> Vec<Row> {
     let name = |location: usize| visible(&model.locations()[location].name).into_owned();
     let event = match model.observe() {
         Observe::Outputs => "EVENT / OUTPUT",
         Observe::Verdicts if model.edges().iter().any(is_timeout) => "EVENT",
         Observe::Verdicts => "LETTER",
     };
-    let mut rows = vec![["", "LOCATION", event, "GUARD", "RESET", "TO"].map(str::to_owned)];
+    let updates = if model.counters().is_empty() { "RESET" } else { "UPDATE" };
+    let mut rows = vec![["", "LOCATION", event, "GUARD", updates, "TO"].map(str::to_owned)];
     let mut sorted: Vec<&Edge> = notation::shown(model).map(|(_, edge)| edge).collect();
     // Timeouts come last and keep their order, which is their priority.
     sorted.sort_by_key(|edge| {
@@ -63,7 +65,7 @@ fn rows(model: &Automaton) -> Vec<Row> {
                 String::new(),
                 notation.event(edge),
                 if guard.is_empty() && !is_timeout(edge) { "any time".to_owned() } else { guard },
-                notation.reset(edge),
+                notation.updates(edge),
                 name(edge.to),
             ]);
         }

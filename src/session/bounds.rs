@@ -7,14 +7,14 @@ use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
 use crate::automata::Mistake;
 use crate::automata::general::Automaton;
 use crate::formats::json::{WireInputWord, under};
-use crate::time::{MAX_CONSTANT, MAX_EVENTS};
+use crate::time::{MAX_CONSTANT, MAX_INPUTS};
 
 const LONGEST_NAME: usize = 200;
 const LONGEST_URL: usize = 2048;
 const MOST_CLOCKS: u32 = 16;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
 const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
-const WORD_EVENTS: RangeInclusive<u32> = 8..=MAX_EVENTS as u32;
+const WORD_EVENTS: RangeInclusive<u32> = 8..=MAX_INPUTS as u32;
 const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
 
 impl Settings {

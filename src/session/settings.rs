@@ -124,7 +124,7 @@ pub struct Limits {
     pub clocks: Option<u32>,
     /// The most events in a word that is sent to the system, 10,000 by default.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(minimum = 8, maximum = 10000)]
+    #[schema(minimum = 8, maximum = 200_000)]
     pub word_events: Option<u32>,
 }
 

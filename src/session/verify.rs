@@ -12,6 +12,9 @@ impl NewSession {
     pub fn adopt_model(&mut self) -> Result<Option<Automaton>, Vec<Mistake>> {
         let Some(given) = &self.verify else { return Ok(None) };
         let mut model = given.to_automaton().map_err(|mistakes| under("/verify", mistakes))?;
+        model
+            .refuse_counters("verifying")
+            .map_err(|error| mistake("/verify/counters", &error.to_string()))?;
         // Further letters are tested too: the system must reject or ignore them, as the model does.
         if let Some(alphabet) = self.alphabet.as_ref().and_then(|letters| Alphabet::new(letters).ok()) {
             let widened = model.widened(&alphabet).ok().filter(|widened| *widened.alphabet() == alphabet);

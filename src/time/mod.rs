@@ -23,5 +23,5 @@ pub use normal::{clock_after, half, small};
 pub use region::{MAX_CONSTANT, Region};
 pub(crate) use repeats::write_events;
 pub use rescale::rescale;
-pub use word::{Event, MAX_EVENTS, Word, WordError, check_word, describe};
+pub use word::{Event, MAX_EVENTS, MAX_INPUTS, Word, WordError, check_word, describe};
 pub(crate) use word::{Step, check_delays, steps_of, word_of};

@@ -18,8 +18,11 @@ pub struct Event {
 /// One run of a system: its events, in order.
 pub type Word = Vec<Event>;
 
-/// The most events in a word that comes from outside.
+/// The most events in a [`Word`] that comes from outside, and by default in any word that a system is asked.
 pub const MAX_EVENTS: usize = 10_000;
+
+/// The most events in an [`InputWord`](super::InputWord). It takes thousands to bring a counter to its threshold.
+pub const MAX_INPUTS: usize = 200_000;
 
 /// Adding up a word's delays costs time quadratic in the size of their common denominator.
 const MAX_DENOMINATOR_BITS: u64 = 1024;
@@ -31,6 +34,9 @@ pub enum WordError {
     /// Past [`MAX_EVENTS`].
     #[error("a word has at most {MAX_EVENTS} events, not {0}")]
     TooLong(usize),
+    /// Past [`MAX_INPUTS`].
+    #[error("a word has at most {MAX_INPUTS} events, not {0}")]
+    TooManyInputs(usize),
     /// The delays are too costly to add up.
     #[error("the delays of a word need a common denominator below 2^{MAX_DENOMINATOR_BITS}")]
     TooFine,
@@ -38,13 +44,16 @@ pub enum WordError {
 
 /// Checks a word from outside against the limits that keep work on it cheap.
 pub fn check_word(word: &[Event]) -> Result<(), WordError> {
+    if word.len() > MAX_EVENTS {
+        return Err(WordError::TooLong(word.len()));
+    }
     check_delays(word.iter().map(|event| &event.delay))
 }
 
-/// As [`check_word`], for the delays of any kind of word.
+/// As [`check_word`], for the delays of a word of inputs.
 pub(crate) fn check_delays<'a>(delays: impl ExactSizeIterator<Item = &'a Delay>) -> Result<(), WordError> {
-    if delays.len() > MAX_EVENTS {
-        return Err(WordError::TooLong(delays.len()));
+    if delays.len() > MAX_INPUTS {
+        return Err(WordError::TooManyInputs(delays.len()));
     }
     let mut common = BigInt::from(1);
     for delay in delays.filter(|delay| !delay.is_binary()).map(Delay::to_ratio) {

@@ -118,7 +118,7 @@ async fn a_limit_on_events_is_refused_out_of_range_or_below_an_example() {
     let long = vec![json!({"delay": 1, "letter": "open"}); 9];
     for (events, examples, pointer) in [
         (7, json!([]), "/limits/word_events"),
-        (10_001, json!([]), "/limits/word_events"),
+        (200_001, json!([]), "/limits/word_events"),
         (8, json!([long[..8], long]), "/examples/1"),
     ] {
         let settings = mock.settings(json!({"limits": {"word_events": events}, "examples": examples}));

@@ -80,8 +80,8 @@ test("a count repeats an event or a group, up to the limit on a word's length", 
   assert.equal(await rewritten("300 x3, 0 a x2"), "(300)×3 (0 a)(0 a)");
   for (const text of ["(0 a)×0", "(0 a)×", "(0 a)×2.5", "(0 a)×5,000", "(0 a)×2×2"])
     assert.match(await read(text), /^Event 1: a count is a whole number/, text);
-  for (const text of ["(0 a)×10000 (0 a)", "((0 a)×999)×999", `(0 a)×${"9".repeat(400)}`])
-    assert.equal(await read(text), "A word has at most 10,000 events.");
+  for (const text of ["(0 a)×200000 (0 a)", "((0 a)×999)×999", `(0 a)×${"9".repeat(400)}`])
+    assert.equal(await read(text), "A word has at most 200,000 events.");
   assert.match(await read("(1 a)((0 a)×3"), /^Event 2: its brackets do not match/);
 });
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::samples::example;
 
 /// Runs the program in a folder with these files. Gives its exit code and all that it printed.
-fn ticklearn(files: &[(&str, String)], arguments: &[&str]) -> (i32, String) {
+pub fn ticklearn(files: &[(&str, String)], arguments: &[&str]) -> (i32, String) {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     let mut command = Command::new(env!("CARGO_BIN_EXE_ticklearn"));

@@ -8,6 +8,7 @@ mod targets;
 
 mod commands;
 mod comparing;
+mod counters;
 mod json;
 mod minimising;
 mod routes;

@@ -103,5 +103,5 @@ fn a_nondeterministic_model_accepts_if_any_run_does() {
 #[test]
 fn a_token_bucket_refills_in_silence() {
     let requests = ["0", "0", "0", "9.5", "0.5", "0"].map(|delay| (delay, "request"));
-    assert_eq!(reply(&example("token-bucket"), &requests), r#"("ok")("ok")("ok")("deny")("ok")("deny")"#);
+    assert_eq!(reply(&example("token-bucket"), &requests), r#"("ok")×3 ("deny")("ok")("deny")"#);
 }

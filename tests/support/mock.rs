@@ -53,7 +53,7 @@ type System = Box<dyn FnMut(&InputWord) -> Reply + Send>;
 /// What the mock stands in for.
 enum Target {
     IntegerReset(Language),
-    General(Simulator<'static>),
+    General(Box<Simulator<'static>>),
 }
 
 struct Shared {
@@ -84,7 +84,7 @@ impl Mock {
     }
 
     pub async fn general(model: &Automaton) -> Self {
-        Self::serve(Target::General(model.clone().into_simulator())).await
+        Self::serve(Target::General(Box::new(model.clone().into_simulator()))).await
     }
 
     async fn serve(target: Target) -> Self {

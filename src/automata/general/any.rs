@@ -95,7 +95,7 @@ impl From<&Model> for Automaton {
     fn from(model: &Model) -> Self {
         let edge = |transition: &Transition| {
             let Transition { from, letter, guard, reset, to } = transition.clone();
-            Edge { from, trigger: Trigger::Letter(letter), guard, reset, output: None, to }
+            Edge { from, trigger: Trigger::Letter(letter), guard, reset, add: Vec::new(), output: None, to }
         };
         let (clocks, locations) = (model.clocks().to_vec(), model.states().to_vec());
         let edges = model.transitions().iter().map(edge).collect();
@@ -117,6 +117,9 @@ impl Automaton {
     }
 
     fn check_integer_reset(&self) -> Result<(), NotIntegerReset> {
+        if !self.counters.is_empty() {
+            return Err(NotIntegerReset { pointer: "/counters".into(), reason: "it has a counter".into() });
+        }
         for (at, edge) in self.edges.iter().enumerate() {
             let (field, fault) = if edge.timeout().is_some() {
                 ("timeout", "is a timeout".to_owned())

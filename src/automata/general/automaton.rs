@@ -16,7 +16,7 @@ pub enum Observe {
 
 /// A timed automaton whose edges may reset any clocks at any moment.
 ///
-/// Locations and clocks are referred to by position.
+/// Locations and variables are referred to by position. The *variables* are the clocks and then the counters.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Automaton {
     pub(crate) alphabet: Alphabet,
@@ -25,9 +25,23 @@ pub struct Automaton {
     pub(crate) unit: Option<String>,
     pub(crate) description: Option<String>,
     pub(crate) clocks: Vec<String>,
+    pub(crate) counters: Vec<Counter>,
     pub(crate) locations: Vec<State>,
     pub(crate) initial: usize,
     pub(crate) edges: Vec<Edge>,
+}
+
+/// A whole number that starts at 0, and that edges test, reset and add to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counter {
+    /// Unique among the clocks and counters of its automaton.
+    pub name: String,
+    /// Adding stops at this value.
+    pub max: u32,
+    /// If there is one, each unit lapses this long after it was added, before any event at that instant. Past
+    /// `max` the oldest unit is dropped, and nothing can be subtracted.
+    pub window: Option<u32>,
 }
 
 /// What makes an automaton take an [`Edge`].
@@ -36,9 +50,10 @@ pub struct Automaton {
 pub enum Trigger {
     /// An event with this letter.
     Letter(Letter),
-    /// The instant at which a clock equals a constant. It comes before an event at that instant.
+    /// The instant at which a clock equals a constant, or from which a counter with a window is at most a
+    /// constant. It comes before an event at that instant.
     Timeout {
-        /// The clock.
+        /// The variable: a clock, or a counter with a window.
         clock: usize,
         /// The constant.
         at: u32,
@@ -53,10 +68,12 @@ pub struct Edge {
     pub from: usize,
     /// What makes the automaton take it.
     pub trigger: Trigger,
-    /// Clocks, each at most once and in order, with the values that they must have.
+    /// Variables, each at most once and in order, with the values that they must have.
     pub guard: Vec<(usize, Interval)>,
-    /// The clocks that it sets to 0, in order.
+    /// The variables that it sets to 0, in order.
     pub reset: Vec<usize>,
+    /// Variables that are counters, each at most once and in order, with what it adds to them after its resets.
+    pub add: Vec<(usize, i32)>,
     /// What it puts out. A timeout without an output is silent.
     pub output: Option<String>,
     /// The location that it enters.
@@ -72,7 +89,7 @@ impl Edge {
         }
     }
 
-    /// The clock and the constant of a timeout.
+    /// The variable and the constant of a timeout.
     pub fn timeout(&self) -> Option<(usize, u32)> {
         match self.trigger {
             Trigger::Letter(_) => None,
@@ -80,7 +97,7 @@ impl Edge {
         }
     }
 
-    /// The values that its guard allows a clock to have.
+    /// The values that its guard allows a variable to have.
     pub fn allowed(&self, clock: usize) -> Interval {
         self.guard
             .iter()
@@ -88,7 +105,7 @@ impl Edge {
             .map_or(Interval::ALL, |(_, allowed)| *allowed)
     }
 
-    /// The same edge with each clock at a new position. No two of its guarded clocks may get the same.
+    /// The same edge with each variable at a new position. No two that it tests or adds to may get the same.
     pub(super) fn with_clocks(&self, renamed: impl Fn(usize) -> usize) -> Self {
         let mut guard: Vec<_> =
             self.guard.iter().map(|&(clock, allowed)| (renamed(clock), allowed)).collect();
@@ -96,9 +113,11 @@ impl Edge {
         let mut reset: Vec<usize> = self.reset.iter().map(|&clock| renamed(clock)).collect();
         reset.sort_unstable();
         reset.dedup();
+        let mut add: Vec<_> = self.add.iter().map(|&(counter, amount)| (renamed(counter), amount)).collect();
+        add.sort_unstable();
         let trigger =
             self.timeout().map_or(self.trigger, |(clock, at)| Trigger::Timeout { clock: renamed(clock), at });
-        Self { from: self.from, trigger, guard, reset, output: self.output.clone(), to: self.to }
+        Self { from: self.from, trigger, guard, reset, add, output: self.output.clone(), to: self.to }
     }
 
     /// The largest constant in its guard or its timeout.
@@ -112,6 +131,8 @@ impl Automaton {
     /// The largest constant in a guard or a timeout.
     pub const MAX_CONSTANT: u32 = 2_000_000_000;
 
+    /// The most outputs that timeouts may give during one word.
+    pub const MAX_TIMED_OUTPUTS: usize = 100_000;
     /// The longest output, in bytes of UTF-8.
     pub const MAX_OUTPUT_BYTES: usize = 4096;
     /// The longest label of a time unit, in bytes of UTF-8.
@@ -127,12 +148,24 @@ impl Automaton {
         edges: Vec<Edge>,
     ) -> Self {
         let (whole_delays, unit, description) = (false, None, None);
-        Self { alphabet, observe, whole_delays, unit, description, clocks, locations, initial, edges }
+        let counters = Vec::new();
+        Self {
+            alphabet,
+            observe,
+            whole_delays,
+            unit,
+            description,
+            clocks,
+            counters,
+            locations,
+            initial,
+            edges,
+        }
     }
 
-    /// The same automaton, speaking only of whole delays or of all.
+    /// The same automaton, speaking only of whole delays or of all. One with counters keeps its whole delays.
     pub fn with_whole_delays(self, whole_delays: bool) -> Self {
-        Self { whole_delays, ..self }
+        Self { whole_delays: whole_delays || !self.counters.is_empty(), ..self }
     }
 
     /// The same automaton over its own letters and those of `other`. It has no edges for the new ones.
@@ -153,16 +186,18 @@ impl Automaton {
         Some((at, "the model has `whole_delays`, so every delay must be a whole number of units"))
     }
 
-    /// The same automaton with other clocks and edges.
+    /// The same automaton with other clocks and edges, and with no counters.
     pub(super) fn with_parts(&self, clocks: Vec<String>, edges: Vec<Edge>) -> Self {
         let (alphabet, locations) = (self.alphabet.clone(), self.locations.clone());
         let (unit, description) = (self.unit.clone(), self.description.clone());
-        Self { alphabet, unit, description, clocks, locations, edges, ..*self }
+        Self { alphabet, unit, description, clocks, counters: Vec::new(), locations, edges, ..*self }
     }
 
     /// At one instant clocks only turn to 0, so a longer series of timeouts is in one configuration twice.
+    /// Counters can make a long series that does end, so with them the bound is one that no reply can pass.
     pub(super) fn most_timeouts_at_once(&self) -> usize {
-        self.locations.len() * (self.clocks.len() + 1)
+        let without_counters = self.locations.len() * (self.clocks.len() + 1);
+        without_counters.max(if self.counters.is_empty() { 0 } else { Self::MAX_TIMED_OUTPUTS })
     }
 
     /// An edge as a message names it: `the transition from "idle" on "call" to "pending"`.
@@ -173,7 +208,9 @@ impl Automaton {
                 format!("the transition from {from} on {} to {to}", quoted(self.alphabet.name(letter)))
             }
             Trigger::Timeout { clock, at } => {
-                format!("the transition from {from} when {} is {at} to {to}", quoted(&self.clocks[clock]))
+                let name =
+                    self.clocks.get(clock).unwrap_or_else(|| &self.counters[clock - self.clocks.len()].name);
+                format!("the transition from {from} when {} is {at} to {to}", quoted(name))
             }
         }
     }
@@ -213,7 +250,7 @@ impl Automaton {
         &self.locations
     }
 
-    /// The location that every run starts in, with all clocks at 0.
+    /// The location that every run starts in, with all clocks and counters at 0.
     pub fn initial(&self) -> usize {
         self.initial
     }
@@ -223,9 +260,9 @@ impl Automaton {
         &self.edges
     }
 
-    /// For each clock, the constants that the chosen edges compare it with, in order.
+    /// For each variable, the constants that the chosen edges compare it with, in order.
     pub(super) fn constants(&self, is_chosen: impl Fn(&Edge) -> bool) -> Vec<Vec<u32>> {
-        let mut constants = vec![Vec::new(); self.clocks.len()];
+        let mut constants = vec![Vec::new(); self.clocks.len() + self.counters.len()];
         for edge in self.edges.iter().filter(|edge| is_chosen(edge)) {
             edge.timeout().into_iter().for_each(|(clock, at)| constants[clock].push(at));
             for (clock, allowed) in &edge.guard {
@@ -236,8 +273,12 @@ impl Automaton {
         constants
     }
 
-    /// The largest constant in any guard or timeout.
+    /// The largest time in any guard, timeout or window.
     pub fn constant(&self) -> u32 {
-        self.edges.iter().map(Edge::constant).max().unwrap_or(0)
+        let compared = self.edges.iter().flat_map(|edge| {
+            edge.guard.iter().map(|(variable, allowed)| (*variable, allowed.constant())).chain(edge.timeout())
+        });
+        let times = compared.filter(|(variable, _)| *variable < self.clocks.len()).map(|(_, time)| time);
+        times.chain(self.counters.iter().filter_map(|counter| counter.window)).max().unwrap_or(0)
     }
 }

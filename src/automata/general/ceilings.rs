@@ -4,7 +4,7 @@ use super::Automaton;
 use crate::budget::{self, Memory};
 
 /// For each location and clock, the largest constant that the clock can be compared with before it is
-/// next reset. A clock that has none is *dead* there, and otherwise *live*.
+/// next reset. A clock that has none is *dead* there, and otherwise *live*. Counters are treated as clocks.
 #[derive(Clone, Debug)]
 pub(crate) struct Ceilings {
     clocks: usize,
@@ -14,7 +14,7 @@ pub(crate) struct Ceilings {
 
 impl Ceilings {
     pub fn of(automaton: &Automaton) -> Self {
-        let clocks = automaton.clocks.len();
+        let clocks = automaton.variables().count();
         let mut entering = vec![Vec::new(); automaton.locations.len()];
         let mut uses = Vec::new();
         for edge in &automaton.edges {

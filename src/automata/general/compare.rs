@@ -30,7 +30,7 @@ impl Automaton {
     /// # Errors
     ///
     /// If one is not deterministic or has endless timeouts, if they differ in what is observed or in their
-    /// unit, or if the work would pass its limit.
+    /// unit, or if the work would pass its limit. Also if one has counters, which [`Automaton::compare`] takes.
     pub fn difference(&self, other: &Self) -> Result<Option<InputWord>, AutomatonError> {
         let [left, right] = self.comparable_with(other)?;
         Pair::new(&left, &right)?.search(Goal::Any, Timing::Earliest, None)

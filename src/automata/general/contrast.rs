@@ -2,7 +2,7 @@
 
 use super::compare::{Goal, Pair};
 use super::zones::Timing;
-use super::{AnyModel, Automaton, AutomatonError, Observe};
+use super::{AnyModel, Automaton, AutomatonError, Comparison, Evidence, Observe};
 use crate::automata::inclusion::Runs;
 use crate::automata::{Language, Model, TooLarge};
 use crate::time::{Alphabet, InputWord, Reply, Word, events_of};
@@ -14,6 +14,7 @@ const FIRST_SEARCH: usize = 100_000;
 pub(crate) struct Contrast {
     pub alphabet: Alphabet,
     pub findings: Findings,
+    pub evidence: Evidence,
 }
 
 pub(crate) enum Findings {
@@ -30,17 +31,20 @@ impl AnyModel {
     pub(crate) fn contrast(&self, other: &Self) -> Result<Contrast, AutomatonError> {
         let (left, right) = (self.automaton(), other.automaton());
         let [left, right] = left.comparable_with(&right)?;
-        let findings = match left.observe() {
-            Observe::Outputs => Findings::Outputs(match left.difference(&right)? {
-                Some(word) => Some((word.clone(), [left.run(&word)?, right.run(&word)?])),
-                None => None,
-            }),
+        let (findings, evidence) = match left.observe() {
+            Observe::Outputs => match left.compare(&right)? {
+                Comparison { difference: Some(word), evidence } => {
+                    let replies = [left.run(&word)?, right.run(&word)?];
+                    (Findings::Outputs(Some((word, replies))), evidence)
+                }
+                Comparison { difference: None, evidence } => (Findings::Outputs(None), evidence),
+            },
             Observe::Verdicts => match only_accepted(&left, &right)? {
                 [Err(limit), Err(_) | Ok(None)] | [Ok(None), Err(limit)] => return Err(limit.into()),
-                only => Findings::Verdicts(only),
+                only => (Findings::Verdicts(only), Evidence::Proved),
             },
         };
-        Ok(Contrast { alphabet: left.alphabet().clone(), findings })
+        Ok(Contrast { alphabet: left.alphabet().clone(), findings, evidence })
     }
 
     /// Which side of [`AnyModel::contrast`] is nondeterministic, if that is the error: 0 is this one.

@@ -4,17 +4,22 @@
 //! on the way has the same value as before. The other clocks have only grown. The next turn then goes
 //! exactly as this one did, unless one of those clocks meets a constant. Each timeout looks for its
 //! own turns, by Brent's method, so that a short cycle inside a long one is skipped too.
+//!
+//! A turn must also leave each counter as it was, and add to none that has a window. Turns are then skipped up to
+//! the next lapse of a unit.
 
 use rustc_hash::FxHashMap;
 
 use super::Edge;
+use crate::automata::Configuration;
+use crate::automata::window::Window;
 use crate::time::Delay;
 
 /// Watches an unbroken series of silent timeouts.
 pub(super) struct Cycles<'a> {
     constants: &'a [Vec<u32>],
     firings: u64,
-    /// For each clock, the number of the firing that last reset it.
+    /// For each variable, the number of the firing that last reset it.
     reset_by: Vec<u64>,
     marks: FxHashMap<usize, Mark>,
 }
@@ -24,13 +29,16 @@ struct Mark {
     firing: u64,
     time: Delay,
     clocks: Vec<Delay>,
+    counters: Vec<u32>,
+    /// The units that had been added to counters with a window.
+    added: u64,
     /// How often the timeout has fired since, and after how many firings the mark moves on.
     age: u64,
     lifetime: u64,
 }
 
 impl<'a> Cycles<'a> {
-    /// `constants` has, for each clock, all that any timeout compares it with, in order.
+    /// `constants` has, for each variable, all that any timeout compares it with, in order.
     pub fn new(constants: &'a [Vec<u32>]) -> Self {
         Self { constants, firings: 0, reset_by: vec![0; constants.len()], marks: FxHashMap::default() }
     }
@@ -42,25 +50,33 @@ impl<'a> Cycles<'a> {
         at: usize,
         edge: &Edge,
         time: &mut Delay,
-        clocks: &mut [Delay],
+        configuration: &mut Configuration,
         end: &Delay,
     ) -> u64 {
         self.firings = self.firings.saturating_add(1);
         edge.reset.iter().for_each(|&clock| self.reset_by[clock] = self.firings);
         let (mut lifetime, before) = (1, self.firings);
+        let added = configuration.windows.iter().map(Window::added).sum();
         if let Some(mark) = self.marks.get_mut(&at) {
+            let clocks = &configuration.clocks;
             let grows = |clock: usize| self.reset_by[clock] <= mark.firing;
             let period = time.checked_sub(&mark.time).unwrap_or(Delay::ZERO);
             let repeats = (0..clocks.len()).all(|clock| grows(clock) || clocks[clock] == mark.clocks[clock]);
-            if repeats && period > Delay::ZERO {
+            if repeats
+                && period > Delay::ZERO
+                && (&mark.counters, mark.added) == (&configuration.counters, added)
+            {
                 let growing = (0..clocks.len()).filter(|&clock| grows(clock));
                 let rooms = growing.filter_map(|at| room(&self.constants[at], &mark.clocks[at], &clocks[at]));
+                let before_lapse = |lapse: Delay| lapse.checked_sub(&Delay::whole(1)).unwrap_or(Delay::ZERO);
+                let rooms = rooms.chain(configuration.next_lapse().map(before_lapse));
                 let skipped =
                     rooms.fold(end.checked_sub(time).unwrap_or(Delay::ZERO), Delay::min).whole_turns(&period);
                 let turns = (skipped.to_f64() / period.to_f64()).round() as u64;
                 self.firings = self.firings.saturating_add(turns.saturating_mul(self.firings - mark.firing));
                 *time = &*time + &skipped;
-                for (value, reset_by) in clocks.iter_mut().zip(&mut self.reset_by) {
+                configuration.advance_windows(&skipped);
+                for (value, reset_by) in configuration.clocks.iter_mut().zip(&mut self.reset_by) {
                     if *reset_by <= mark.firing {
                         *value = &*value + &skipped;
                     } else if turns > 0 {
@@ -76,8 +92,9 @@ impl<'a> Cycles<'a> {
                 lifetime = 2 * mark.lifetime;
             }
         }
+        let (clocks, counters) = (configuration.clocks.clone(), configuration.counters.clone());
         let mark =
-            Mark { firing: self.firings, time: time.clone(), clocks: clocks.to_vec(), age: 0, lifetime };
+            Mark { firing: self.firings, time: time.clone(), clocks, counters, added, age: 0, lifetime };
         self.marks.insert(at, mark);
         self.firings - before
     }

@@ -38,4 +38,7 @@ pub enum AutomatonError {
     /// The letters of the two automata together do not fit in one alphabet.
     #[error("the models cannot be compared, because they have too many letters together: {0}")]
     TooManyLetters(AlphabetError),
+    /// The work cannot be done with a counter, or with one that has a window. The text names the counter.
+    #[error("{0}")]
+    Unsupported(String),
 }

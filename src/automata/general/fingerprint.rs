@@ -8,7 +8,7 @@ use super::{Automaton, Edge, Observe, Trigger};
 use crate::automata::Language;
 use crate::automata::graph::Numbering;
 
-/// With more clocks than this, their order counts.
+/// With more clocks than this, their order counts. So it is with counters.
 const MAX_PERMUTED_CLOCKS: usize = 4;
 /// The canonical form of an integer-reset model is used up to this product of locations and largest constant.
 const MAX_CANONICAL_SIZE: usize = 20_000;
@@ -18,7 +18,7 @@ impl Automaton {
     ///
     /// The converse holds for small integer-reset models, which get the fingerprint of their [`Language`].
     /// For the others it ignores the description, the names and order of locations and of up to four
-    /// clocks, unreachable locations, and the order of edges where that has no meaning.
+    /// clocks and four counters, unreachable locations, and the order of edges where that has no meaning.
     pub fn fingerprint(&self) -> String {
         let is_small =
             self.locations.len().saturating_mul(self.constant() as usize + 1) <= MAX_CANONICAL_SIZE;
@@ -27,11 +27,18 @@ impl Automaton {
             return language.fingerprint();
         }
         let outgoing = Outgoing::of(self);
-        let digests = clock_orders(self.clocks.len()).into_iter().map(|order| self.digest(&outgoing, &order));
+        let (clocks, counters) = (self.clocks.len(), orders(self.counters.len()));
+        let renamings = orders(clocks).into_iter().flat_map(|first| {
+            let joined = move |rest: &Vec<usize>| {
+                first.iter().copied().chain(rest.iter().map(|counter| clocks + counter)).collect::<Vec<_>>()
+            };
+            counters.iter().map(joined)
+        });
+        let digests = renamings.map(|renamed| self.digest(&outgoing, &renamed));
         hex::encode(digests.min().unwrap_or_default())
     }
 
-    /// `renamed` gives each clock its new position.
+    /// `renamed` gives each variable its new position.
     fn digest(&self, outgoing: &Outgoing, renamed: &[usize]) -> [u8; 32] {
         let mut digest = Writer(Sha256::new());
         digest.text(Some("general"));
@@ -39,6 +46,12 @@ impl Automaton {
         digest.text(self.unit());
         self.alphabet.names().iter().for_each(|name| digest.text(Some(name)));
         digest.text(None);
+        let mut counters: Vec<_> = renamed[self.clocks.len()..].iter().zip(&self.counters).collect();
+        counters.sort_by_key(|(position, _)| **position);
+        for (&position, counter) in counters {
+            digest.text(Some("counter"));
+            digest.numbers([position, counter.max as usize, counter.window.unwrap_or(0) as usize]);
+        }
         let mut numbering = Numbering::from(self.initial);
         while let Some(location) = numbering.visit() {
             let edges = self.sorted_edges(outgoing, location, renamed);
@@ -53,6 +66,10 @@ impl Automaton {
                     bounds.flat_map(|(clock, (first, last))| [clock, first as usize, last as usize]),
                 );
                 digest.numbers(edge.reset);
+                if !self.counters.is_empty() {
+                    let amounts = edge.add.iter().map(|&(at, amount)| [at, amount.cast_unsigned() as usize]);
+                    digest.numbers(amounts.flatten());
+                }
                 digest.text(edge.output.as_deref());
                 digest.numbers([numbering.number(edge.to) as usize]);
             }
@@ -68,14 +85,14 @@ impl Automaton {
             let group = outgoing.on(location, letter).iter();
             let mut group: Vec<Edge> =
                 group.map(|&at| self.edges[at].with_clocks(|clock| renamed[clock])).collect();
-            sort_siblings(&mut group);
+            sort_siblings(&mut group, self.clocks.len());
             edges.append(&mut group);
         }
         edges
     }
 }
 
-fn clock_orders(clocks: usize) -> Vec<Vec<usize>> {
+fn orders(clocks: usize) -> Vec<Vec<usize>> {
     if clocks > MAX_PERMUTED_CLOCKS {
         return vec![(0..clocks).collect()];
     }

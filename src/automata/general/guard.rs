@@ -56,10 +56,11 @@ pub(crate) fn half_open(guard: &Bounds) -> Option<Guard> {
 }
 
 /// Sorts the timeouts of one location, or its edges for one letter, unless their order can matter.
-pub(super) fn sort_siblings(edges: &mut [Edge]) {
+/// The variables from `clocks` on are counters.
+pub(super) fn sort_siblings(edges: &mut [Edge], clocks: usize) {
     const MAX_COMPARED: usize = 256;
     let compete = |a: &Edge, b: &Edge| match (a.timeout(), b.timeout()) {
-        (Some(a), Some(b)) if a.0 == b.0 && a.1 != b.1 => false,
+        (Some(a), Some(b)) if a.0 == b.0 && a.0 < clocks && a.1 != b.1 => false,
         _ => overlap(&a.guard, &b.guard),
     };
     let any_compete =

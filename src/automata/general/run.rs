@@ -45,7 +45,7 @@ pub struct Firing {
     pub after: Delay,
     /// The position of its edge.
     pub edge: usize,
-    /// Where it led, with the clocks' values after its resets.
+    /// Where it led, with the values after its resets and additions.
     pub configuration: Configuration,
 }
 
@@ -58,9 +58,6 @@ pub struct Simulator<'a> {
 }
 
 impl Automaton {
-    /// The most outputs that timeouts may give during one word.
-    pub const MAX_TIMED_OUTPUTS: usize = 100_000;
-
     /// Runs one word; see [`Simulator::run`]. For many words, make a [`Simulator`] once.
     pub fn run(&self, word: &[Input]) -> Result<Reply, AutomatonError> {
         self.simulator().run(word)
@@ -92,7 +89,7 @@ impl<'a> Simulator<'a> {
     /// Where several edges are enabled, an automaton with verdicts follows all of them and accepts if
     /// any run does. One with outputs takes the first in its list.
     pub fn run(&self, word: &[Input]) -> Result<Reply, AutomatonError> {
-        let mut run = Run::new(self, self.start(), false);
+        let mut run = self.begin();
         let steps = word.iter().map(|input| run.step(input));
         Ok(match self.automaton.observe {
             Observe::Outputs => Reply::Outputs(steps.map(|step| Ok(step?.reaction)).collect::<Outcome<_>>()?),
@@ -112,18 +109,25 @@ impl<'a> Simulator<'a> {
 
     /// Where every run starts.
     pub fn start(&self) -> Configuration {
-        Configuration {
-            state: self.automaton.initial,
-            clocks: vec![Delay::ZERO; self.automaton.clocks.len()],
-        }
+        Configuration::start(&self.automaton)
     }
 
     /// One input, from a configuration that [`Simulator::start`] or an earlier step gave.
     ///
     /// # Panics
-    /// If the configuration belongs to another automaton.
+    /// If the configuration belongs to another automaton, or if a counter has a window and the configuration
+    /// comes from a [`Firing`] or from [`Simulator::trace`], which do not keep the times of its units.
     pub fn step(&self, from: &Configuration, input: &Input) -> Result<TraceStep, AutomatonError> {
-        Run::new(self, from.clone(), true).step(input)
+        let windows = self.automaton.counters.iter().filter(|counter| counter.window.is_some());
+        assert_eq!(from.windows.len(), windows.count(), "a run cannot go on from this configuration");
+        let mut run = Run::new(self, from.clone(), true);
+        let step = run.step(input)?;
+        Ok(TraceStep { configurations: run.configurations, ..step })
+    }
+
+    /// A run that takes one input at a time. Its steps have only the reaction and the verdict.
+    pub(crate) fn begin(&self) -> Run<'_> {
+        Run::new(self, self.start(), false)
     }
 
     /// As [`Simulator::trace`], with the number of guards that were tried.
@@ -137,7 +141,8 @@ impl<'a> Simulator<'a> {
 type Outcome<T> = Result<T, AutomatonError>;
 
 /// One word's progress, and the work that it has taken.
-struct Run<'a> {
+#[derive(Clone)]
+pub(crate) struct Run<'a> {
     simulator: &'a Simulator<'a>,
     automaton: &'a Automaton,
     /// Whether steps list their timeouts, edges and configurations.
@@ -167,7 +172,24 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn step(&mut self, input: &Input) -> Outcome<TraceStep> {
+    /// Where an automaton with outputs is, which has exactly one configuration.
+    pub fn configuration(&self) -> &Configuration {
+        &self.configurations[0]
+    }
+
+    /// The edges that leave that configuration's location.
+    pub fn leaving(&self) -> impl ExactSizeIterator<Item = &'a Edge> + Clone + use<'a> {
+        let edges = &self.automaton.edges;
+        self.simulator.outgoing.from(self.configuration().state).iter().map(move |&at| &edges[at])
+    }
+
+    /// A measure of the work so far.
+    pub fn cost(&self) -> usize {
+        self.guards_tried
+    }
+
+    /// After an error the run cannot go on.
+    pub fn step(&mut self, input: &Input) -> Outcome<TraceStep> {
         let mut step = TraceStep::default();
         let mut configurations = std::mem::take(&mut self.configurations);
         let mut branches = Vec::new();
@@ -193,7 +215,7 @@ impl<'a> Run<'a> {
         step.accepting = configurations.iter().any(|at| self.automaton.locations[at.state].accepting);
         if self.traced {
             self.keep(configurations.len())?;
-            step.configurations = configurations.clone();
+            step.configurations = configurations.iter().map(Configuration::values).collect();
             step.timeouts.sort_by(|a, b| a.after.cmp(&b.after));
             step.edges.sort_unstable();
             step.edges.dedup();
@@ -214,7 +236,7 @@ impl<'a> Run<'a> {
         let mut first = None;
         for &at in self.candidates(configuration.state, Some(letter))? {
             let edge = &self.automaton.edges[at];
-            if !edge.guard.iter().all(|(clock, allowed)| allowed.contains(&configuration.clocks[*clock])) {
+            if !configuration.satisfies(&edge.guard, &Delay::ZERO) {
                 continue;
             }
             if self.traced {
@@ -223,7 +245,7 @@ impl<'a> Run<'a> {
             if first.is_some() {
                 self.keep(1)?;
                 let mut branch = configuration.clone();
-                take(edge, &mut branch);
+                branch.take(edge, self.automaton);
                 branches.push(branch);
             } else {
                 first = Some(edge);
@@ -233,7 +255,7 @@ impl<'a> Run<'a> {
                 break;
             }
         }
-        Ok(first.map(|edge| take(edge, configuration)).is_some() || has_outputs)
+        Ok(first.map(|edge| configuration.take(edge, self.automaton)).is_some() || has_outputs)
     }
 
     /// Lets the delay pass, and takes the timeouts that fall in it or at its end.
@@ -247,7 +269,7 @@ impl<'a> Run<'a> {
         loop {
             let rest = delay.checked_sub(&waited).unwrap_or(Delay::ZERO);
             let Some((wait, at)) = self.next_timeout(configuration, &rest)? else {
-                advance(configuration, &rest);
+                configuration.advance(&rest);
                 return Ok(());
             };
             at_once = if wait == Delay::ZERO { at_once + 1 } else { 1 };
@@ -259,14 +281,14 @@ impl<'a> Run<'a> {
             TooLarge::check(self.timeouts, MAX_TIMEOUTS, "timeouts in one run")?;
             let edge = &self.automaton.edges[at];
             waited = &waited + &wait;
-            advance(configuration, &wait);
-            take(edge, configuration);
+            configuration.advance(&wait);
+            configuration.take(edge, self.automaton);
             if self.traced {
                 self.keep(1)?;
                 step.timeouts.push(Firing {
                     after: waited.clone(),
                     edge: at,
-                    configuration: configuration.clone(),
+                    configuration: configuration.values(),
                 });
             }
             if let Some(output) = &edge.output {
@@ -287,7 +309,7 @@ impl<'a> Run<'a> {
                     .timeout_constants
                     .get_or_init(|| self.automaton.constants(|edge| edge.timeout().is_some()));
                 let cycles = cycles.get_or_insert_with(|| Cycles::new(constants));
-                let skipped = cycles.skip(at, edge, &mut waited, &mut configuration.clocks, delay);
+                let skipped = cycles.skip(at, edge, &mut waited, configuration, delay);
                 step.skipped_timeouts = step.skipped_timeouts.saturating_add(skipped);
             }
         }
@@ -299,15 +321,11 @@ impl<'a> Run<'a> {
         configuration: &Configuration,
         rest: &Delay,
     ) -> Outcome<Option<(Delay, usize)>> {
-        let clocks = &configuration.clocks;
         let due = self.candidates(configuration.state, None)?.iter().filter_map(|&at| {
             let edge = &self.automaton.edges[at];
-            let (clock, constant) = edge.timeout()?;
-            let wait =
-                Delay::whole(constant.into()).checked_sub(&clocks[clock]).filter(|wait| wait <= rest)?;
-            let enabled =
-                edge.guard.iter().all(|(clock, allowed)| allowed.contains(&(&clocks[*clock] + &wait)));
-            enabled.then_some((wait, at))
+            let (variable, constant) = edge.timeout()?;
+            let wait = configuration.time_until(variable, constant).filter(|wait| wait <= rest)?;
+            configuration.satisfies(&edge.guard, &wait).then_some((wait, at))
         });
         Ok(due.min())
     }
@@ -320,18 +338,9 @@ impl<'a> Run<'a> {
     }
 
     fn keep(&mut self, configurations: usize) -> Result<(), TooLarge> {
-        self.clock_values += configurations * self.automaton.clocks.len().max(1);
-        self.memory
-            .add(configurations * (size_of::<Firing>() + self.automaton.clocks.len() * size_of::<Delay>()));
+        let variables = self.automaton.clocks.len() + self.automaton.counters.len();
+        self.clock_values += configurations * variables.max(1);
+        self.memory.add(configurations * (size_of::<Firing>() + variables * size_of::<Delay>()));
         TooLarge::check(self.clock_values, MAX_CLOCK_VALUES, "clock values in one run")
     }
-}
-
-fn advance(configuration: &mut Configuration, time: &Delay) {
-    configuration.clocks.iter_mut().for_each(|value| *value = &*value + time);
-}
-
-fn take(edge: &Edge, configuration: &mut Configuration) {
-    configuration.state = edge.to;
-    edge.reset.iter().for_each(|&clock| configuration.clocks[clock] = Delay::ZERO);
 }

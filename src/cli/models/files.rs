@@ -111,7 +111,7 @@ impl Output {
     }
 
     pub fn automaton(&self, automaton: &Automaton, default: Format) -> Outcome {
-        let text = formats::export_general(automaton, self.format(default)).map_err(Error::usage)?;
+        let text = formats::export_narrow(automaton, self.format(default), None).map_err(Error::usage)?;
         self.stream(|out| out.write_all(text.as_bytes()))
     }
 

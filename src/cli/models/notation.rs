@@ -1,7 +1,7 @@
 //! Reading words as people type them: `(0.5 kick)(1/3 tick)×3` or `0.5 kick, 1/3 tick x3`.
 
 use crate::automata::quoted;
-use crate::time::{Alphabet, Input, InputWord, Letter, MAX_EVENTS, check_delays};
+use crate::time::{Alphabet, Input, InputWord, Letter, MAX_INPUTS, check_delays};
 
 const TIMES: [char; 3] = ['×', 'x', '*'];
 
@@ -29,8 +29,8 @@ pub(super) fn read_word(text: &str, alphabet: &Alphabet) -> Result<InputWord, St
         };
         let (times, after) = read_count(after).map_err(|why| format!("event {}: {why}", word.len()))?;
         let end = word.len();
-        if (end - start).saturating_mul(times) > MAX_EVENTS - start {
-            return Err(format!("a word has at most {MAX_EVENTS} events"));
+        if (end - start).saturating_mul(times) > MAX_INPUTS - start {
+            return Err(format!("a word has at most {MAX_INPUTS} events"));
         }
         (1..times).for_each(|_| word.extend_from_within(start..end));
         rest = after.trim_start_matches(is_separator);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::files;
-use crate::automata::general::{AnyModel, Automaton, Contrast, Findings};
+use crate::automata::general::{AnyModel, Automaton, Contrast, Evidence, Findings};
 use crate::cli::{Error, print};
 use crate::formats::json::{NerodeVerdict, Place, Runs, Side, Step, WireInputWord};
 use crate::formats::visible;
@@ -69,7 +69,9 @@ fn said(output: Option<&str>) -> String {
 fn place(place: &Place) -> String {
     let clocks: String =
         place.clocks.iter().map(|(name, value)| format!(", {} = {value}", visible(name))).collect();
-    format!("{}{clocks}", visible(&place.state))
+    let counters: String =
+        place.counters.iter().map(|(name, value)| format!(", {} = {value}", visible(name))).collect();
+    format!("{}{clocks}{counters}", visible(&place.state))
 }
 
 pub fn difference(contrast: &Contrast, models: &[AnyModel; 2], paths: &[PathBuf; 2]) -> Vec<String> {
@@ -104,7 +106,14 @@ pub fn difference(contrast: &Contrast, models: &[AnyModel; 2], paths: &[PathBuf;
             }
         }
     }
-    lines.insert(0, if lines.is_empty() { "equivalent" } else { "different" }.to_owned());
+    let verdict = match contrast.evidence {
+        _ if !lines.is_empty() => "different",
+        // Without counters there is always a proof.
+        Evidence::Proved if models.iter().all(|model| model.counters().is_empty()) => "equivalent",
+        Evidence::Proved => "equivalent (proved)",
+        Evidence::Tested => "equivalent (tested, not proved: a search found no difference)",
+    };
+    lines.insert(0, verdict.to_owned());
     lines
 }
 

@@ -8,7 +8,7 @@ use crate::automata::Mistake;
 use crate::cli::Error;
 use crate::formats::json::{self, WireInputWord, WireWord};
 use crate::formats::{decode_text, visible};
-use crate::time::{Alphabet, InputWord, Word, events_of};
+use crate::time::{Alphabet, InputWord, Word, check_word, events_of};
 
 /// With counts, a short text can stand for very many events.
 const MOST_EVENTS_IN_ALL: usize = 2_000_000;
@@ -80,7 +80,10 @@ fn read_events(text: &str, alphabet: &Alphabet) -> Result<Word, String> {
     let word = read_word(text, alphabet)?;
     match word.iter().position(|input| input.letter.is_none()) {
         Some(at) => Err(format!("event {}: a letter must follow the delay, as in (0.5 kick)", at + 1)),
-        None => Ok(events_of(&word)),
+        None => {
+            let word = events_of(&word);
+            check_word(&word).map(|()| word).map_err(|error| error.to_string())
+        }
     }
 }
 
@@ -102,7 +105,7 @@ fn from_json<Wire: serde::de::DeserializeOwned, T>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::time::MAX_EVENTS;
+    use crate::time::{MAX_EVENTS, MAX_INPUTS};
 
     fn read(text: &str) -> String {
         let alphabet = Alphabet::new(["a", "f(x)", "two words"]).unwrap();
@@ -153,9 +156,10 @@ mod tests {
         assert!(read("(1 a)((0 a)×3").contains("event 2: the closing bracket of its group"));
         assert!(read(&"(".repeat(100_000)).starts_with("u: event 1: "));
         assert_eq!(read(&format!("(0 a)×{MAX_EVENTS}")), format!("(0 a)×{MAX_EVENTS}"));
-        for text in [&format!("(0 a)×{MAX_EVENTS} (0 a)"), "((0 a)×999)×999", "(0 a)×99999999999999999999999"]
+        assert_eq!(read("(0 a)×10001"), "u: a word has at most 10000 events, not 10001");
+        for text in [&format!("(0 a)×{MAX_INPUTS} (0 a)"), "((0 a)×999)×999", "(0 a)×99999999999999999999999"]
         {
-            assert_eq!(read(text), format!("u: a word has at most {MAX_EVENTS} events"));
+            assert_eq!(read(text), format!("u: a word has at most {MAX_INPUTS} events"));
         }
         let many = parse_inputs(&vec!["(0 a)×10000".to_owned(); 201], &Alphabet::new(["a"]).unwrap(), "word");
         assert!(many.is_err_and(|error| error.to_string().starts_with("word 201: the words together")));

@@ -1,4 +1,4 @@
-//! One line of an arrow's label in a graph of a timed model: `call / fire, x < 3 ms, x := 0`.
+//! One line of an arrow's label in a graph of a timed model: `call / fire, x < 3 ms, x := 0, n += 1`.
 
 use crate::automata::Model;
 use crate::automata::general::{Automaton, Edge};
@@ -8,12 +8,12 @@ use crate::formats::visible;
 
 /// What may follow a letter or an output.
 const SEPARATORS: [&str; 2] = [", ", " / "];
-/// What else may stand next to a clock.
-const SIGNS: [&str; 7] = [" < ", " ≤ ", " = ", " ≥ ", " > ", " := ", " ∧ "];
+/// What else may stand next to a clock or a counter.
+const SIGNS: [&str; 9] = [" < ", " ≤ ", " = ", " ≥ ", " > ", " := ", " += ", " -= ", " ∧ "];
 const AFTER: &str = "after ";
 
 pub fn notation(model: &Automaton) -> Notation<'_> {
-    Notation::new(model, |name| spelled(name, &[])).with_clocks(|name| spelled(name, &SIGNS))
+    Notation::new(model, |name| spelled(name, &[])).with_variables(|name| spelled(name, &SIGNS))
 }
 
 /// A name that could be taken for a part of the notation is put in quotes, as a JSON string.
@@ -28,7 +28,7 @@ fn spelled(name: &str, signs: &[&str]) -> String {
 }
 
 pub fn write(notation: &Notation, edge: &Edge) -> String {
-    notation::joined([notation.event(edge), notation.guard(edge), notation.reset(edge)], ", ")
+    notation::joined([notation.event(edge), notation.guard(edge), notation.updates(edge)], ", ")
 }
 
 #[derive(Default)]
@@ -36,9 +36,11 @@ pub struct Label {
     pub letter: Option<String>,
     pub timeout: Option<(String, u32)>,
     pub output: Option<String>,
-    /// Clocks, each with the text of an interval.
+    /// Clocks and counters, each with the text of an interval.
     pub guard: Vec<(String, String)>,
     pub reset: Vec<String>,
+    /// Counters, each with the text of an amount.
+    pub add: Vec<(String, String)>,
 }
 
 /// `None` if the line is not in the notation.
@@ -47,7 +49,7 @@ pub fn read(line: &str, unit: Option<&str>) -> Option<Label> {
     let (mut cursor, mut label) = (Cursor { rest: line, unit: &unit }, Label::default());
     if cursor.take(AFTER) {
         let clock = cursor.name(&SIGNS)?;
-        cursor.take(" = ").then_some(())?;
+        (cursor.take(" = ") || cursor.take(" ≤ ")).then_some(())?;
         label.timeout = Some((clock, cursor.number()?));
         cursor.take(&unit);
         cursor.take(&format!(" {SILENT}"));
@@ -58,11 +60,16 @@ pub fn read(line: &str, unit: Option<&str>) -> Option<Label> {
         label.output = Some(cursor.name(&[])?);
     }
     while cursor.take(", ") || cursor.take(" ∧ ") {
-        let name =
-            cursor.name(&SIGNS).filter(|_| label.guard.len() + label.reset.len() < 2 * Model::MAX_CLOCKS)?;
-        match cursor.take(" := 0") {
-            true => label.reset.push(name),
-            false => label.guard.push(cursor.bounds(name)?),
+        let parts = label.guard.len() + label.reset.len() + label.add.len();
+        let name = cursor.name(&SIGNS).filter(|_| parts < 3 * Model::MAX_CLOCKS)?;
+        if cursor.take(" := 0") {
+            label.reset.push(name);
+        } else if cursor.take(" += ") {
+            label.add.push((name, cursor.number()?.to_string()));
+        } else if cursor.take(" -= ") {
+            label.add.push((name, format!("-{}", cursor.number()?)));
+        } else {
+            label.guard.push(cursor.bounds(name)?);
         }
     }
     cursor.rest.is_empty().then_some(label)

@@ -25,7 +25,7 @@ pub fn fits(model: &Automaton) -> bool {
     let is_untimed = |edge: &Edge| {
         !notation::is_timeout(edge) && edge.guard.iter().all(|(_, allowed)| *allowed == Interval::ALL)
     };
-    model.observe() == Observe::Outputs && model.edges().iter().all(is_untimed)
+    model.observe() == Observe::Outputs && model.counters().is_empty() && model.edges().iter().all(is_untimed)
 }
 
 pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -209,9 +209,12 @@ impl Reader<'_> {
             placed::check_clocks(transition.line, clocks.len())?;
         }
 
+        notes.counters.iter().for_each(|counter| _ = clocks.remove(&counter.name));
+
         let names = self.names();
         let edges = transitions.iter().map(|transition| {
-            let Label { letter, timeout, output, guard, reset } = self.label(transition).unwrap_or_default();
+            let Label { letter, timeout, output, guard, reset, add } =
+                self.label(transition).unwrap_or_default();
             let timeout = timeout.map(|(clock, at)| vec![(clock, at.to_string())]);
             DraftEdge {
                 from: names[transition.from].clone(),
@@ -219,6 +222,7 @@ impl Reader<'_> {
                 timeout,
                 guard,
                 reset,
+                add,
                 output,
                 to: names[transition.to].clone(),
             }
@@ -235,6 +239,7 @@ impl Reader<'_> {
             whole_delays: notes.whole_delays,
             alphabet: letters.into_iter().collect(),
             clocks: clocks.into_iter().collect(),
+            counters: notes.counters.clone(),
             initial: names[initial].clone(),
             locations: locations()
                 .map(|(node, name)| State { name: name.clone(), accepting: node.has_two_rings() })

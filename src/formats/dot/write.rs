@@ -16,6 +16,10 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     if let Some(description) = model.description() {
         writeln!(out, "  tooltip={};", Lines(&[description.to_owned()]))?;
     }
+    let notation = label::notation(model);
+    if !model.counters().is_empty() {
+        writeln!(out, "  label={};", Lines(&notation.counters()))?;
+    }
     writeln!(out, r#"  node [shape=box, style=rounded, fontname="Helvetica"];"#)?;
     writeln!(out, r#"  edge [fontname="Helvetica", fontsize=11];"#)?;
     writeln!(out, "  start [shape=point];")?;
@@ -24,7 +28,6 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(out, "  s{at} [label={}{rings}];", Lines(std::slice::from_ref(&location.name)))?;
     }
     writeln!(out, "  start -> s{};", model.initial())?;
-    let notation = label::notation(model);
     let edges = notation::shown(model).map(|(at, edge)| ((edge.from, edge.to), (at, edge)));
     for ((from, to), edges) in notation::bundles(edges) {
         let lines: Vec<String> = edges.iter().map(|(_, edge)| label::write(&notation, edge)).collect();
@@ -59,8 +62,13 @@ fn notes_of(model: &Automaton) -> impl Iterator<Item = String> {
     let unshown =
         model.alphabet().names().iter().zip(is_shown).filter(move |(_, shown)| are_missed && !shown);
     let letters = unshown.map(|(name, _)| format!("@letter {}", Quoted(name)));
+    let counters = model.counters().iter().map(notes::counter);
     let outputs = has_outputs.then(|| "@outputs".to_owned());
-    outputs.into_iter().chain(notes::on_time(model.unit(), model.whole_delays())).chain(letters)
+    outputs
+        .into_iter()
+        .chain(notes::on_time(model.unit(), model.whole_delays()))
+        .chain(counters)
+        .chain(letters)
 }
 
 /// Displays as a quoted label that Graphviz shows letter for letter.

@@ -12,6 +12,7 @@ mod reply;
 mod reports;
 mod runs;
 mod syntax;
+mod variables;
 mod word;
 
 pub use acceptor::write_acceptor;

@@ -1,20 +1,18 @@
 //! The model format.
 
-use std::fmt;
-
-use serde::de::{self, DeserializeOwned, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Number;
 use utoipa::ToSchema;
 
+use super::variables::{Amount, ByName, WireCounter};
 use super::{WireWord, at_most};
-use crate::automata::general::{AnyModel, Automaton, AutomatonDraft, DraftEdge, Observe};
+use crate::automata::general::{AnyModel, Automaton, AutomatonDraft, DraftCounter, DraftEdge, Observe};
 use crate::automata::{Draft, DraftTransition, Mistake, Model, State};
 use crate::time::Alphabet;
 
-/// A timed automaton. It may have several clocks, outputs and timeouts. It is an integer-reset model if it has
-/// verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one value
-/// of some clock.
+/// A timed automaton. It may have several clocks, outputs, timeouts and counters. It is an integer-reset model if
+/// it has verdicts and no timeouts, and if each transition that resets a clock has a guard that allows only one
+/// value of some clock.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields, expecting = "a model")]
 #[schema(as = Model, examples(json!({
@@ -46,11 +44,15 @@ pub struct WireModel {
     #[serde(default = "one_clock", deserialize_with = "clocks")]
     #[schema(default = json!(["x"]))]
     clocks: Vec<String>,
+    /// The counters, by name. A model with counters needs outputs and `whole_delays`.
+    #[serde(default, skip_serializing_if = "ByName::is_empty")]
+    #[schema(value_type = std::collections::BTreeMap<String, WireCounter>)]
+    counters: ByName<WireCounter>,
     /// In a canonical acceptor, the largest constant that a guard may use, called K. It is ignored on input.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(format = Int64, maximum = 4294967295u32)]
     k: Option<u32>,
-    /// The name of the location in which every run starts, with every clock at 0.
+    /// The name of the location in which every run starts, with every clock and counter at 0.
     initial: String,
     states: Vec<WireState>,
     /// The transitions. If none is enabled for an event, a model with verdicts rejects the word, and a model
@@ -102,75 +104,27 @@ struct WireTransition {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     letter: Option<String>,
     /// One clock and a constant, such as `{"x": 300}`. The transition is taken by itself at the instant
-    /// when the clock equals the constant, if its guard holds then.
+    /// when the clock equals the constant, if its guard holds then. It may name a counter with a `window`
+    /// instead, and is then taken as soon as that counter is at most the constant.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<std::collections::BTreeMap<String, u32>>)]
-    timeout: Option<ByClock<Number>>,
-    /// For each clock, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.
+    timeout: Option<ByName<Number>>,
+    /// For each clock or counter, an interval with integer ends: `[2,4)`, `[5,5]`, `(3,inf)`.
     #[serde(default)]
     #[schema(value_type = std::collections::BTreeMap<String, String>)]
-    guard: ByClock<String>,
+    guard: ByName<String>,
     /// What it puts out, in a model with outputs. A timeout without an output is silent.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     output: Option<String>,
-    /// The clocks that are set to 0.
+    /// The clocks and counters that are set to 0.
     #[serde(default, deserialize_with = "resets")]
     reset: Vec<String>,
+    /// What is added to each counter, after any reset. An amount may be negative, and a counter stops at 0 and at
+    /// its `max`.
+    #[serde(default, skip_serializing_if = "ByName::is_empty")]
+    #[schema(value_type = std::collections::BTreeMap<String, i32>)]
+    add: ByName<Amount>,
     to: String,
-}
-
-/// An object with a value for some clocks. It is no map, which would silently keep only the last
-/// value of a clock that is named twice.
-#[derive(Debug, Clone, PartialEq, Eq)]
-struct ByClock<T>(Vec<(String, T)>);
-
-impl<T> Default for ByClock<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T: Serialize> Serialize for ByClock<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(clock, value)| (clock, value)))
-    }
-}
-
-trait ClockValue: DeserializeOwned {
-    const EXPECTED: &str;
-}
-
-impl ClockValue for String {
-    const EXPECTED: &str = r#"a guard such as {"x": "[2,4)"}"#;
-}
-
-impl ClockValue for Number {
-    const EXPECTED: &str = r#"a timeout such as {"x": 300}"#;
-}
-
-impl<'de, T: ClockValue> Deserialize<'de> for ByClock<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
-    }
-}
-
-impl<'de, T: ClockValue> Visitor<'de> for ByClock<T> {
-    type Value = Self;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(T::EXPECTED)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(entry) = map.next_entry()? {
-            if self.0.len() == Model::MAX_CLOCKS {
-                return Err(de::Error::custom(format!("a model has at most {} clocks", Model::MAX_CLOCKS)));
-            }
-            self.0.reserve_exact(1);
-            self.0.push(entry);
-        }
-        Ok(self)
-    }
 }
 
 fn letters<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
@@ -194,12 +148,19 @@ impl WireModel {
     /// All mistakes together, with pointers such as `/transitions/3/to`.
     pub fn to_model(&self) -> Result<Model, Vec<Mistake>> {
         let transition = |transition: &WireTransition| match transition.clone() {
-            WireTransition { from, letter: Some(letter), timeout: None, guard, output: None, reset, to } => {
-                Some(DraftTransition { from, letter, guard: guard.0, reset, to })
-            }
+            WireTransition {
+                from,
+                letter: Some(letter),
+                timeout: None,
+                guard,
+                output: None,
+                reset,
+                add,
+                to,
+            } if add.is_empty() => Some(DraftTransition { from, letter, guard: guard.0, reset, to }),
             _ => None,
         };
-        let is_plain = self.observe.is_verdicts() && !self.whole_delays;
+        let is_plain = self.observe.is_verdicts() && !self.whole_delays && self.counters.is_empty();
         match self.transitions.iter().map(transition).collect::<Option<_>>().filter(|_| is_plain) {
             Some(transitions) => Model::from_draft(&Draft {
                 description: self.description.clone(),
@@ -220,10 +181,16 @@ impl WireModel {
     /// All mistakes together, with pointers such as `/transitions/3/to`.
     pub fn to_automaton(&self) -> Result<Automaton, Vec<Mistake>> {
         let edge = |transition: &WireTransition| {
-            let WireTransition { from, letter, timeout, guard, output, reset, to } = transition.clone();
+            let WireTransition { from, letter, timeout, guard, output, reset, add, to } = transition.clone();
             let constant = |(clock, at): (String, Number)| (clock, at.to_string());
             let timeout = timeout.map(|timeout| timeout.0.into_iter().map(constant).collect());
-            DraftEdge { from, letter, timeout, guard: guard.0, reset, output, to }
+            let add = add.0.into_iter().map(|(counter, amount)| (counter, amount.0.to_string())).collect();
+            DraftEdge { from, letter, timeout, guard: guard.0, reset, add, output, to }
+        };
+        let counter = |(name, WireCounter { max, window }): &(String, WireCounter)| DraftCounter {
+            name: name.clone(),
+            max: max.to_string(),
+            window: window.as_ref().map(Number::to_string),
         };
         let draft = AutomatonDraft {
             description: self.description.clone(),
@@ -232,6 +199,7 @@ impl WireModel {
             whole_delays: self.whole_delays,
             alphabet: self.alphabet.clone(),
             clocks: self.clocks.clone(),
+            counters: self.counters.0.iter().map(counter).collect(),
             initial: self.initial.clone(),
             locations: self.locations(),
         };
@@ -268,7 +236,11 @@ impl From<&AnyModel> for WireModel {
 impl From<&Automaton> for WireModel {
     fn from(automaton: &Automaton) -> Self {
         let location = |at: usize| automaton.locations()[at].name.clone();
-        let clock = |at: usize| automaton.clocks()[at].clone();
+        let variable = |at: usize| automaton.variable(at).to_owned();
+        let counters = automaton.counters().iter().map(|counter| {
+            let (max, window) = (counter.max.into(), counter.window.map(Number::from));
+            (counter.name.clone(), WireCounter { max, window })
+        });
         let states = automaton.locations().iter().cloned().map(|State { name, accepting }| WireState {
             name,
             accepting,
@@ -278,12 +250,13 @@ impl From<&Automaton> for WireModel {
         let transitions = automaton.edges().iter().map(|edge| WireTransition {
             from: location(edge.from),
             letter: edge.letter().map(|letter| automaton.alphabet().name(letter).to_owned()),
-            timeout: edge.timeout().map(|(at, constant)| ByClock(vec![(clock(at), constant.into())])),
-            guard: ByClock(
-                edge.guard.iter().map(|&(at, allowed)| (clock(at), allowed.to_string())).collect(),
+            timeout: edge.timeout().map(|(at, constant)| ByName(vec![(variable(at), constant.into())])),
+            guard: ByName(
+                edge.guard.iter().map(|&(at, allowed)| (variable(at), allowed.to_string())).collect(),
             ),
             output: edge.output.clone(),
-            reset: edge.reset.iter().copied().map(clock).collect(),
+            reset: edge.reset.iter().copied().map(variable).collect(),
+            add: ByName(edge.add.iter().map(|&(at, amount)| (variable(at), Amount(amount.into()))).collect()),
             to: location(edge.to),
         });
         Self {
@@ -296,6 +269,7 @@ impl From<&Automaton> for WireModel {
             whole_delays: automaton.whole_delays(),
             alphabet: automaton.alphabet().names().to_vec(),
             clocks: automaton.clocks().to_vec(),
+            counters: ByName(counters.collect()),
             k: None,
             initial: location(automaton.initial()),
             states: states.collect(),

@@ -14,7 +14,7 @@ pub fn write_model(model: &Model, out: &mut fmt::Formatter<'_>) -> fmt::Result {
 /// Writes any model. One with outputs leaves out `accepting`, and empty guards and resets.
 pub fn write_automaton(automaton: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let letters: Vec<String> = automaton.alphabet().names().iter().map(|name| string(name)).collect();
-    let clocks: Vec<String> = automaton.clocks().iter().map(|name| string(name)).collect();
+    let variables: Vec<String> = automaton.variables().map(string).collect();
     let locations: Vec<String> = automaton.locations().iter().map(|state| string(&state.name)).collect();
     let line_break = |at: usize| if at == 0 { "\n    " } else { ",\n    " };
     let has_verdicts = automaton.observe() == Observe::Verdicts;
@@ -33,7 +33,14 @@ pub fn write_automaton(automaton: &Automaton, out: &mut fmt::Formatter<'_>) -> f
         writeln!(out, r#"  "whole_delays": true,"#)?;
     }
     writeln!(out, r#"  "alphabet": [{}],"#, letters.join(", "))?;
-    writeln!(out, r#"  "clocks": [{}],"#, clocks.join(", "))?;
+    writeln!(out, r#"  "clocks": [{}],"#, variables[..automaton.clocks().len()].join(", "))?;
+    if !automaton.counters().is_empty() {
+        let counters = automaton.counters().iter().map(|counter| {
+            let window = counter.window.map_or(String::new(), |window| format!(r#", "window": {window}"#));
+            format!(r#"{}: {{"max": {}{window}}}"#, string(&counter.name), counter.max)
+        });
+        writeln!(out, r#"  "counters": {{{}}},"#, counters.collect::<Vec<_>>().join(", "))?;
+    }
     writeln!(out, r#"  "initial": {},"#, locations[automaton.initial()])?;
     write!(out, r#"  "states": ["#)?;
     for (at, (location, name)) in automaton.locations().iter().zip(&locations).enumerate() {
@@ -48,10 +55,10 @@ pub fn write_automaton(automaton: &Automaton, out: &mut fmt::Formatter<'_>) -> f
         write!(out, r#"{}{{"from": {}"#, line_break(at), locations[edge.from])?;
         match edge.trigger {
             Trigger::Letter(letter) => write!(out, r#", "letter": {}"#, letters[letter.index()])?,
-            Trigger::Timeout { clock, at } => write!(out, r#", "timeout": {{{}: {at}}}"#, clocks[clock])?,
+            Trigger::Timeout { clock, at } => write!(out, r#", "timeout": {{{}: {at}}}"#, variables[clock])?,
         }
         if has_verdicts || !edge.guard.is_empty() {
-            let bound = |(clock, allowed): &(usize, _)| format!(r#"{}: "{allowed}""#, clocks[*clock]);
+            let bound = |(clock, allowed): &(usize, _)| format!(r#"{}: "{allowed}""#, variables[*clock]);
             let guard: Vec<String> = edge.guard.iter().map(bound).collect();
             write!(out, r#", "guard": {{{}}}"#, guard.join(", "))?;
         }
@@ -59,8 +66,12 @@ pub fn write_automaton(automaton: &Automaton, out: &mut fmt::Formatter<'_>) -> f
             write!(out, r#", "output": {}"#, string(output))?;
         }
         if has_verdicts || !edge.reset.is_empty() {
-            let reset: Vec<&str> = edge.reset.iter().map(|&clock| clocks[clock].as_str()).collect();
+            let reset: Vec<&str> = edge.reset.iter().map(|&clock| variables[clock].as_str()).collect();
             write!(out, r#", "reset": [{}]"#, reset.join(", "))?;
+        }
+        if !edge.add.is_empty() {
+            let add = edge.add.iter().map(|(counter, amount)| format!("{}: {amount}", variables[*counter]));
+            write!(out, r#", "add": {{{}}}"#, add.collect::<Vec<_>>().join(", "))?;
         }
         write!(out, r#", "to": {}}}"#, locations[edge.to])?;
     }

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{WireInputWord, WireReply, WireWord};
-use crate::automata::general::{Contrast, Findings};
+use crate::automata::general::{self, Contrast, Findings};
 use crate::automata::{Nerode, TooLarge};
 use crate::time::{Alphabet, Reply, Word, events_of};
 
@@ -26,6 +26,8 @@ pub fn check_shown<'a>(
 pub struct Difference {
     /// Whether they accept the same words or, with outputs, answer every word alike.
     pub equivalent: bool,
+    #[schema(inline)]
+    pub evidence: Evidence,
     /// A short word that only the left model accepts.
     #[schema(required)]
     pub only_left: Option<WireWord>,
@@ -48,8 +50,22 @@ pub struct Difference {
     pub right: Option<WireReply>,
 }
 
+/// `proved`, or `tested` if models with counters are called equivalent only because a search found no difference.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[schema(as = ComparisonEvidence)]
+pub enum Evidence {
+    #[default]
+    Proved,
+    Tested,
+}
+
 impl Difference {
-    pub fn new(Contrast { alphabet, findings }: &Contrast) -> Result<Self, TooLarge> {
+    pub fn new(Contrast { alphabet, findings, evidence }: &Contrast) -> Result<Self, TooLarge> {
+        let evidence = match evidence {
+            general::Evidence::Proved => Evidence::Proved,
+            general::Evidence::Tested => Evidence::Tested,
+        };
         Ok(match findings {
             Findings::Verdicts(only) => {
                 let words = only.each_ref().map(|word| word.as_ref().ok().and_then(Option::as_ref));
@@ -65,7 +81,9 @@ impl Difference {
                     ..Self::default()
                 }
             }
-            Findings::Outputs(None) => Self { equivalent: true, word: Some(None), ..Self::default() },
+            Findings::Outputs(None) => {
+                Self { equivalent: true, evidence, word: Some(None), ..Self::default() }
+            }
             Findings::Outputs(Some((word, replies))) => {
                 check_shown([&events_of(word)], alphabet)?;
                 TooLarge::check(

@@ -75,12 +75,15 @@ pub struct Timeout {
     pub place: Place,
 }
 
-/// A location, with the value of each clock after any reset.
+/// A location, with the value of each clock and counter after any reset or addition.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = RunConfiguration)]
 pub struct Place {
     pub state: String,
     pub clocks: BTreeMap<String, WireDelay>,
+    /// Left out if the model has no counters.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub counters: BTreeMap<String, u32>,
 }
 
 impl Runs {
@@ -147,8 +150,12 @@ impl Reporter<'_> {
         let values = place.clocks.iter().map(WireDelay::new);
         let clocks: BTreeMap<_, _> = self.model.clocks().iter().cloned().zip(values).collect();
         let clock_bytes: usize = clocks.iter().map(|(name, value)| 8 + name.len() + value.json().len()).sum();
-        self.spend(60 + state.len() + clock_bytes)?;
-        Ok(Place { state, clocks })
+        let names = self.model.counters().iter().map(|counter| counter.name.clone());
+        let counters: BTreeMap<_, _> = names.zip(place.counters.iter().copied()).collect();
+        self.spend(
+            60 + state.len() + clock_bytes + counters.keys().map(|name| 16 + name.len()).sum::<usize>(),
+        )?;
+        Ok(Place { state, clocks, counters })
     }
 
     fn spend(&mut self, bytes: usize) -> Result<(), TooLarge> {

@@ -16,7 +16,8 @@ use super::syntax;
 use crate::automata::{Mistake, Witness};
 use crate::formats::visible;
 use crate::time::{
-    Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, events_of, write_events,
+    Alphabet, Delay, DelayError, Event, Input, InputWord, Letter, Word, check_delays, check_word, events_of,
+    write_events,
 };
 
 const MAX_MISTAKES: usize = 100;
@@ -213,7 +214,10 @@ impl WireWord {
         let events = self.0.iter().map(|event| {
             (&event.delay, Some(event.letter.as_str()), event.extra.as_deref().filter(|_| refuse_extras))
         });
-        Ok(events_of(&check_events(events, alphabet)?))
+        let word = events_of(&check_events(events, alphabet)?);
+        check_word(&word)
+            .map_err(|error| vec![Mistake { pointer: String::new(), detail: error.to_string() }])?;
+        Ok(word)
     }
 }
 

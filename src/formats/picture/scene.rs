@@ -25,6 +25,8 @@ pub struct Scene {
     pub initial: usize,
     /// The locations breadth first from the initial one, then those that it does not reach.
     pub order: Vec<usize>,
+    /// Lines of text below the drawing, which explain the counters.
+    pub caption: Vec<String>,
 }
 
 pub struct Node {
@@ -66,12 +68,16 @@ impl Scene {
     pub fn of(model: &Automaton, labels: Labels) -> Self {
         let notation = Notation::new(model, shortened);
         let lines = notation::shown(model).map(|(at, edge)| {
-            let cells = [notation.trigger(edge), notation.guard(edge), notation.reset(edge)];
+            let cells = [notation.trigger(edge), notation.guard(edge), notation.updates(edge)];
             let (is_timeout, output) = (notation::is_timeout(edge), notation.output(edge));
             ((edge.from, edge.to), Line { is_timeout, output, ..Line::new(at, cells) })
         });
         let names = model.locations().iter().map(|location| location.name.as_str());
-        Self::new(names, model.initial(), lines, labels)
+        Self { caption: notation.counters(), ..Self::new(names, model.initial(), lines, labels) }
+    }
+
+    pub fn caption_width(&self) -> f64 {
+        self.caption.iter().map(|line| width(line)).fold(0.0, f64::max)
     }
 
     /// Each line comes with the locations that it leaves and enters.
@@ -91,7 +97,7 @@ impl Scene {
             })
             .collect();
         let order = reading_order(locations.len(), initial, &bundles);
-        Self { locations, bundles, initial, order }
+        Self { locations, bundles, initial, order, caption: Vec::new() }
     }
 }
 

@@ -6,6 +6,7 @@
 //!   invariant must not hold then, so the location gets a copy for the time after that constant.
 //! - An event with an output leads through a committed location, whose only edge is that output.
 //! - An ignored event is a loop.
+//! - A counter is a bounded integer. The model must have none with a window.
 //!
 //! A model with none of these keeps its locations and transitions, in their order.
 
@@ -81,6 +82,7 @@ impl<'a> Translation<'a> {
     fn new(model: &'a Automaton) -> Self {
         let mut process = Process::default();
         (process.clocks, process.initial) = (model.clocks().to_vec(), model.initial());
+        process.counters = model.counters().to_vec();
         let event = |name: &str, is_output| Event { name: name.to_owned(), line: 0, is_output };
         process.events.extend(model.alphabet().names().iter().map(|name| event(name, false)));
         let outputs: BTreeSet<&str> =
@@ -187,7 +189,8 @@ impl<'a> Translation<'a> {
                     to = self.output_step(output, to)?;
                 }
                 let event = edge.letter().map(|letter| letter.index()).or(output);
-                self.process.add_edge(Edge { line: 0, from, to, event, guard, reset: edge.reset.clone() })?;
+                let added = Edge { reset: edge.reset.clone(), ..Edge::new(from, to, event, guard) };
+                self.process.add_counting_edge(added, &edge.add)?;
             }
         }
         Ok(())
@@ -239,8 +242,7 @@ impl<'a> Translation<'a> {
             urgency: Urgency::Committed,
             ..Location::default()
         })?;
-        let (guard, reset) = Default::default();
-        self.process.add_edge(Edge { line: 0, from, to, event: Some(output), guard, reset })?;
+        self.process.add_edge(Edge::new(from, to, Some(output), Constraint::default()))?;
         self.output_steps.insert((output, to), from);
         Ok(from)
     }
@@ -254,12 +256,13 @@ impl<'a> Translation<'a> {
         for &(clock, at) in &pending {
             let reached = Vec::from_iter(Constraint::default().with(clock, Span::compared("==", at)));
             let mut cases = Constraint::without(reached.clone(), &taken, &self.budget)?;
-            cases.retain(|case| case.overlaps(&self.process.locations[from].invariant));
+            let invariant = &self.process.locations[from].invariant;
+            cases.retain(|case| case.overlaps(invariant) && self.process.can_count_to(case));
             let mut next = phase.clone();
             next.passed[self.deadlines[phase.location].range(..clock).count()] += 1;
             for guard in cases {
                 let to = self.position(next.clone())?;
-                self.process.add_edge(Edge { line: 0, from, to, event: None, guard, reset: Vec::new() })?;
+                self.process.add_edge(Edge::new(from, to, None, guard))?;
             }
             taken.extend(reached);
         }
@@ -281,8 +284,7 @@ impl<'a> Translation<'a> {
                 // A model of whole delays says nothing of the gap between `x <= 299` and `x >= 300`.
                 if !self.model.whole_delays() || guard.spans().iter().all(|(_, span)| span.has_whole_value())
                 {
-                    let (event, reset) = (Some(letter), Vec::new());
-                    self.process.add_edge(Edge { line: 0, from, to: from, event, guard, reset })?;
+                    self.process.add_counting_edge(Edge::new(from, from, Some(letter), guard), &[])?;
                 }
             }
         }

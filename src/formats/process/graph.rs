@@ -2,12 +2,15 @@
 
 use super::constraint::Constraint;
 use crate::automata::TooLarge;
+use crate::automata::general::Counter;
 
 /// In a process that was read, each part has the line that it came from.
 #[derive(Default)]
 pub struct Process {
     pub line: usize,
     pub clocks: Vec<String>,
+    /// Bounded integers, which edges number after the clocks. Only a process that is written has any.
+    pub counters: Vec<Counter>,
     pub events: Vec<Event>,
     pub locations: Vec<Location>,
     pub initial: usize,
@@ -62,6 +65,8 @@ pub struct Edge {
     pub event: Option<usize>,
     pub guard: Constraint,
     pub reset: Vec<usize>,
+    /// What is added to counters after the resets. The guard keeps each sum within its bounds.
+    pub add: Vec<(usize, i32)>,
 }
 
 impl Process {
@@ -84,7 +89,7 @@ impl Process {
     }
 
     pub fn add_edge(&mut self, edge: Edge) -> Result<(), TooLarge> {
-        self.count(3 + edge.guard.spans().len() + edge.reset.len())?;
+        self.count(3 + edge.guard.spans().len() + edge.reset.len() + edge.add.len())?;
         self.edges.push(edge);
         Ok(())
     }
@@ -131,8 +136,19 @@ impl Location {
 }
 
 impl Edge {
-    /// `x = 0` for each clock that is reset.
-    pub fn reset_code(&self, clocks: &[String], separator: &str) -> String {
-        self.reset.iter().map(|&clock| format!("{} = 0", clocks[clock])).collect::<Vec<_>>().join(separator)
+    /// An edge that was not read from a file, and that changes no variable.
+    pub fn new(from: usize, to: usize, event: Option<usize>, guard: Constraint) -> Self {
+        Self { line: 0, from, to, event, guard, reset: Vec::new(), add: Vec::new() }
+    }
+
+    /// `x = 0` for each variable that is reset, and `n = n + 1` for each that is added to.
+    pub fn update_code(&self, variables: &[String], separator: &str) -> String {
+        let only_reset = self.reset.iter().filter(|&at| self.add.iter().all(|(added, _)| added != at));
+        let additions = self.add.iter().map(|&(at, amount)| match &variables[at] {
+            name if self.reset.contains(&at) => format!("{name} = {amount}"),
+            name => format!("{name} = {name} {} {}", if amount < 0 { '-' } else { '+' }, amount.abs()),
+        });
+        let resets = only_reset.map(|&at| format!("{} = 0", variables[at]));
+        resets.chain(additions).collect::<Vec<_>>().join(separator)
     }
 }

@@ -34,9 +34,10 @@ const RESERVED_PREFIXES: [&str; 9] =
 
 const LONGEST: usize = 48;
 
-/// An identifier for each clock, event and location of a process, by position.
+/// An identifier for each variable, event and location of a process, by position.
 pub struct Naming {
-    pub clocks: Vec<String>,
+    /// The clocks, and then the counters.
+    pub variables: Vec<String>,
     pub events: Vec<String>,
     pub locations: Vec<String>,
 }
@@ -51,7 +52,11 @@ impl Naming {
             process.events.iter().filter(move |event| event.is_output == is_output).map(|event| &*event.name)
         };
         Self {
-            clocks: identifiers.assign(process.clocks.iter().map(String::as_str), "clock"),
+            variables: [
+                identifiers.assign(process.clocks.iter().map(String::as_str), "clock"),
+                identifiers.assign(process.counters.iter().map(|counter| &*counter.name), "counter"),
+            ]
+            .concat(),
             // The letters come before the outputs.
             events: [identifiers.assign(events(false), "letter"), identifiers.assign(events(true), "output")]
                 .concat(),
@@ -73,9 +78,10 @@ impl Naming {
 
     /// Comments that keep each changed name in the file, and what else the model says of itself.
     pub fn notes(&self, model: &Automaton, process: &Process) -> impl Iterator<Item = String> {
-        let names = process.clocks.iter().chain(process.events.iter().map(|event| &event.name));
+        let names = process.clocks.iter().chain(process.counters.iter().map(|counter| &counter.name));
+        let names = names.chain(process.events.iter().map(|event| &event.name));
         let names = names.chain(process.locations.iter().map(|location| &location.name));
-        let identifiers = self.clocks.iter().chain(&self.events).chain(&self.locations);
+        let identifiers = self.variables.iter().chain(&self.events).chain(&self.locations);
         let changed = identifiers.zip(names).filter(|(identifier, name)| identifier != name);
         let has_outputs = model.observe() == Observe::Outputs;
         (model.description().map(notes::description).into_iter())

@@ -8,6 +8,7 @@ mod constraint;
 mod from_model;
 mod graph;
 mod identifiers;
+mod integers;
 mod timeouts;
 mod to_model;
 

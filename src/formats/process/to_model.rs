@@ -188,6 +188,7 @@ impl Process {
             timeout: transition.timeout.map(|(at, constant)| vec![(clock(at), constant.to_string())]),
             guard: bounds(&transition.guard),
             reset: transition.reset.iter().copied().map(clock).collect(),
+            add: Vec::new(),
             output: transition.output.map(event),
             to: location(transition.to),
         });
@@ -202,6 +203,7 @@ impl Process {
             whole_delays: notes.whole_delays,
             alphabet: letters().map(|letter| letter.name.clone()).collect(),
             clocks: (0..self.clocks.len()).map(clock).collect(),
+            counters: Vec::new(),
             initial: location(self.initial),
             locations: kept()
                 .map(|at| State { name: location(at), accepting: self.locations[at].accepting })

@@ -187,8 +187,15 @@ impl<'a> Reader<'a> {
                 _ => return Err(attribute.unknown("an edge")),
             }
         }
-        let mut edges =
-            cases.into_iter().map(|guard| Edge { line, from, to, event, guard, reset: reset.clone() });
+        let mut edges = cases.into_iter().map(|guard| Edge {
+            line,
+            from,
+            to,
+            event,
+            guard,
+            reset: reset.clone(),
+            add: Vec::new(),
+        });
         edges.try_for_each(|edge| self.process.add_edge(edge)).map_err(Fault::at(line))
     }
 

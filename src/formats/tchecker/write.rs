@@ -16,12 +16,15 @@ pub fn write(model: &Automaton, process: &Process, out: &mut fmt::Formatter<'_>)
     writeln!(out, "system:ticklearn\n")?;
     let mut events = naming.events.iter().map(String::as_str).chain(has_silent.then_some(SILENT));
     events.try_for_each(|event| writeln!(out, "event:{event}"))?;
-    naming.clocks.iter().try_for_each(|clock| writeln!(out, "clock:1:{clock}"))?;
+    let (clocks, counters) = naming.variables.split_at(process.clocks.len());
+    clocks.iter().try_for_each(|clock| writeln!(out, "clock:1:{clock}"))?;
+    let mut counters = counters.iter().zip(&process.counters);
+    counters.try_for_each(|(name, counter)| writeln!(out, "int:1:0:{}:0:{name}", counter.max))?;
     writeln!(out, "\nprocess:{PROCESS}")?;
     for (at, (location, name)) in process.locations.iter().zip(&naming.locations).enumerate() {
         let initial = (at == process.initial).then(|| "initial:".to_owned());
         let committed = (location.urgency == Urgency::Committed).then(|| "committed:".to_owned());
-        let invariant = keyed("invariant", location.invariant_code(&naming.clocks));
+        let invariant = keyed("invariant", location.invariant_code(&naming.variables));
         let label = match model.observe() {
             Observe::Verdicts => process.is_goal(at).then_some("accepting"),
             // TChecker searches for labels only, and here there is no verdict to search for.
@@ -35,8 +38,8 @@ pub fn write(model: &Automaton, process: &Process, out: &mut fmt::Formatter<'_>)
         writeln!(out, "location:{PROCESS}:{NOWHERE}{{labels:accepting}}")?;
     }
     for edge in &process.edges {
-        let guard = keyed("provided", edge.guard.code(&naming.clocks));
-        let reset = keyed("do", edge.reset_code(&naming.clocks, "; "));
+        let guard = keyed("provided", edge.guard.code(&naming.variables));
+        let reset = keyed("do", edge.update_code(&naming.variables, "; "));
         let (from, to) = (&naming.locations[edge.from], &naming.locations[edge.to]);
         let event = edge.event.map_or(SILENT, |event| &naming.events[event]);
         writeln!(out, "edge:{PROCESS}:{from}:{to}:{event}{}", attributes([guard, reset]))?;

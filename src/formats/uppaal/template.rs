@@ -111,6 +111,7 @@ impl<'r> Reader<'r> {
             event: None,
             guard: Constraint::default(),
             reset: Vec::new(),
+            add: Vec::new(),
         };
         let labels = Labels { guard, action, reset };
         let Some(select) = select else { return self.edges(&edge, &labels) };
@@ -161,7 +162,13 @@ impl<'r> Reader<'r> {
         if let Some(label) = &labels.reset {
             labels::resets(&mut label.tokens()?, self.scope, ",", &mut reset)?;
         }
-        let mut edges = cases.into_iter().map(|guard| Edge { event, guard, reset: reset.clone(), ..*edge });
+        let mut edges = cases.into_iter().map(|guard| Edge {
+            event,
+            guard,
+            reset: reset.clone(),
+            add: Vec::new(),
+            ..*edge
+        });
         edges.try_for_each(|edge| self.process.add_edge(edge)).map_err(Fault::at(edge.line))
     }
 

@@ -8,6 +8,7 @@ use std::fmt;
 
 use crate::automata::general::{Automaton, Observe};
 use crate::formats::escape::Xml;
+use crate::formats::notation::joined;
 use crate::formats::picture::{LINE_HEIGHT, Labels, Line, Point, Scene, lay_out, point};
 use crate::formats::process::{ENVIRONMENT, Edge, Naming, PROCESS, Process, Urgency};
 
@@ -25,8 +26,12 @@ pub fn write(model: &Automaton, process: &Process, out: &mut fmt::Formatter<'_>)
     write!(out, "<nta>\n  <declaration>")?;
     writer.declarations(out)?;
     writeln!(out, "</declaration>\n  <template>\n    <name>{PROCESS}</name>")?;
-    if !writer.naming.clocks.is_empty() {
-        writeln!(out, "    <declaration>clock {};</declaration>", writer.naming.clocks.join(", "))?;
+    if !writer.naming.variables.is_empty() {
+        let (clocks, counters) = writer.naming.variables.split_at(process.clocks.len());
+        let clocks = (!clocks.is_empty()).then(|| format!("clock {};", clocks.join(", ")));
+        let counters = counters.iter().zip(&process.counters);
+        let counters = counters.map(|(name, counter)| format!("int[0,{}] {name} = 0;", counter.max));
+        writeln!(out, "    <declaration>{}</declaration>", joined(clocks.into_iter().chain(counters), "\n"))?;
     }
     writer.graph(out)?;
     writeln!(out, "  </template>")?;
@@ -71,7 +76,7 @@ impl Writer<'_> {
         let direction = if self.has_outputs && self.process.is_letter(edge) { '?' } else { '!' };
         let action =
             edge.event.map_or(String::new(), |event| format!("{}{direction}", self.naming.events[event]));
-        [edge.guard.code(&self.naming.clocks), action, edge.reset_code(&self.naming.clocks, ", ")]
+        [edge.guard.code(&self.naming.variables), action, edge.update_code(&self.naming.variables, ", ")]
     }
 
     fn scene(&self) -> Scene {
@@ -102,7 +107,7 @@ impl Writer<'_> {
                 At(centre),
                 corner(name, 30.0)
             )?;
-            let invariant = location.invariant_code(&self.naming.clocks);
+            let invariant = location.invariant_code(&self.naming.variables);
             if !invariant.is_empty() {
                 write!(
                     out,

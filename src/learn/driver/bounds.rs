@@ -5,7 +5,7 @@
 
 use super::limits::Limits;
 use super::wording::{counted, grouped};
-use crate::time::{Delay, MAX_EVENTS};
+use crate::time::{Delay, MAX_INPUTS};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
@@ -19,7 +19,7 @@ impl Bounds {
     /// `horizon` is the longest delay, in units, unless the hypothesis has a constant that is as large.
     pub fn new(limits: &Limits, horizon: Option<u32>) -> Self {
         Self {
-            events: limits.word_events.min(MAX_EVENTS),
+            events: limits.word_events.min(MAX_INPUTS),
             horizon: horizon.map(|units| units.max(1).into()),
             constant: 0,
         }
@@ -50,7 +50,7 @@ impl Bounds {
     /// Names the limit that a word with these delays would pass, if there is one.
     pub fn check<'a>(&self, mut delays: impl ExactSizeIterator<Item = &'a Delay>) -> Result<(), String> {
         if delays.len() > self.events {
-            let advice = if self.events < MAX_EVENTS { ". Raise `limits.word_events`" } else { "" };
+            let advice = if self.events < MAX_INPUTS { ". Raise `limits.word_events`" } else { "" };
             return Err(format!(
                 "the limit on the events in a word ({}) was reached: the next word has {}{advice}",
                 grouped(self.events as u64),

@@ -12,7 +12,8 @@ pub struct Limits {
     pub rounds: u64,
     /// An estimate of the bytes that the answers and the learner's tables take.
     pub memory_bytes: u64,
-    /// The most events in one word. It is never more than [`MAX_EVENTS`].
+    /// The most events in one word. The default is [`MAX_EVENTS`], and no more than
+    /// [`MAX_INPUTS`](crate::time::MAX_INPUTS) are ever sent.
     pub word_events: usize,
 }
 

@@ -64,8 +64,8 @@ impl Coverage {
         let advice = match self.stopped {
             Stopped::WordLimit => "Raise `testing.words`, or leave it unset.",
             _ => {
-                "The others need words with more events than `limits.word_events` allows, which is 10,000 at most, or \
-                  with longer waits than `testing.horizon` allows."
+                "The others need words with more events than `limits.word_events` allows, which is 10,000 by default, \
+                  or with longer waits than `testing.horizon` allows."
             }
         };
         (self.points_tried < self.points).then(|| {

@@ -85,6 +85,9 @@ fn is_expected(expected: &Reply, at: usize, seen: Seen, class: &General) -> bool
 fn digest(model: &Automaton) -> String {
     let mut text = format!("general {} {}:", model.clocks().len(), model.initial());
     text.extend(model.locations().iter().map(|location| if location.accepting { '1' } else { '0' }));
+    for counter in model.counters() {
+        let _ = write!(text, ";n{}/{}", counter.max, counter.window.unwrap_or(0));
+    }
     for edge in model.edges() {
         // Writing to a string cannot fail.
         let _ = match edge.trigger {
@@ -93,6 +96,7 @@ fn digest(model: &Automaton) -> String {
         };
         let _ = edge.guard.iter().try_for_each(|(clock, allowed)| write!(text, " g{clock}{allowed}"));
         let _ = edge.reset.iter().try_for_each(|clock| write!(text, " r{clock}"));
+        let _ = edge.add.iter().try_for_each(|(counter, amount)| write!(text, " a{counter}:{amount}"));
         let _ = edge.output.iter().try_for_each(|output| write!(text, " o{}:{output}", output.len()));
         let _ = write!(text, " {}", edge.to);
     }

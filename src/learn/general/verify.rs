@@ -39,6 +39,7 @@ pub fn verify(
     history: History,
     teacher: &mut dyn Teacher,
 ) -> Result<Verification, Failure> {
+    model.refuse_counters("verifying").map_err(|error| Failure::LimitReached(error.to_string()))?;
     let testing = match &settings.checking {
         Checking::Testing(testing) => testing.clone(),
         Checking::Teacher => Testing::default(),

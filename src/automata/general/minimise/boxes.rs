@@ -5,8 +5,8 @@ use crate::automata::general::Edge;
 use crate::automata::general::guard::{Guard, allowed, with};
 
 /// What an edge does, whatever its guard.
-pub(super) fn effect(edge: &Edge) -> (usize, &[usize], Option<&str>) {
-    (edge.to, &edge.reset, edge.output.as_deref())
+pub(super) fn effect(edge: &Edge) -> impl Ord + Copy {
+    (edge.to, &edge.reset, edge.output.as_deref(), &edge.add)
 }
 
 /// The guard that allows exactly what two disjoint guards do, if there is one.

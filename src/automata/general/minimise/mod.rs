@@ -7,6 +7,7 @@
 
 mod allocation;
 mod boxes;
+mod counters;
 mod edits;
 mod quotient;
 mod reachable;
@@ -23,7 +24,8 @@ impl Automaton {
     /// locations, ignored events, duplicated locations, split guards, and unused clocks and resets.
     ///
     /// Its locations are numbered breadth first and named `s0`, `s1`, …, and its clocks are `x`, `y`, `z`, ….
-    /// With whole delays, of two equal bounds it has the one with the rounder constant.
+    /// With whole delays, of two equal bounds it has the one with the rounder constant. If counters remain,
+    /// they and the clocks keep their names.
     ///
     /// # Errors
     ///
@@ -36,12 +38,14 @@ impl Automaton {
     /// As [`Automaton::tidy`], and also without what is needless for the clock values that can be reached:
     /// edges that never fire, bounds that always hold, locations that another can stand in for, and resets
     /// and clocks that make no difference. Its work is bounded; past the bound it gives what it has.
+    /// Those steps need zones, so an automaton in which counters remain is only tidied.
     ///
     /// # Errors
     ///
     /// If the automaton is not deterministic, or is found to have endless timeouts.
     pub fn minimise(&self) -> Result<Self, AutomatonError> {
         self.check_deterministic()?;
-        search::improve(tidy::tidy(self.clone())).map(spelling::finished)
+        let tidied = tidy::tidy(self.clone());
+        if tidied.counters.is_empty() { search::improve(tidied) } else { Ok(tidied) }.map(spelling::finished)
     }
 }

@@ -54,7 +54,7 @@ fn signature(automaton: &Automaton, outgoing: &Outgoing, location: usize, blocks
             group.retain(|edge| !is_ignored(edge, automaton.observe));
             join_siblings(&mut group);
         } else {
-            sort_siblings(&mut group);
+            sort_siblings(&mut group, automaton.clocks.len());
         }
         edges.append(&mut group);
     }
@@ -63,6 +63,7 @@ fn signature(automaton: &Automaton, outgoing: &Outgoing, location: usize, blocks
 
 /// Whether the edge does what happens anyway where there is none.
 pub(super) fn is_ignored(edge: &Edge, observe: Observe) -> bool {
-    let changes_nothing = edge.to == edge.from && edge.reset.is_empty() && edge.output.is_none();
+    let changes_nothing =
+        edge.to == edge.from && edge.reset.is_empty() && edge.add.is_empty() && edge.output.is_none();
     observe == Observe::Outputs && edge.letter().is_some() && changes_nothing
 }

@@ -18,10 +18,13 @@ pub(super) fn finished(mut automaton: Automaton) -> Automaton {
         };
         // `x < b` and `x >= b` may be written `x <= b - 1` and `x > b - 1`, which start one tick earlier.
         let boundary = |tick: u32| tick - u32::from(tick > 0 && rank(tick / 2 - 1) > rank(tick / 2));
-        for (_, values) in automaton.edges.iter_mut().flat_map(|edge| &mut edge.guard) {
+        let clocks = automaton.clocks.len();
+        for (variable, values) in automaton.edges.iter_mut().flat_map(|edge| &mut edge.guard) {
             let (first, last) = values.ticks().into_inner();
             let respelled = match last.checked_add(1) {
-                Some(end) if end == first + 2 && first > 0 => Interval::from_ticks(first, first),
+                Some(end) if end == first + 2 && (first > 0 || *variable >= clocks) => {
+                    Interval::from_ticks(first, first)
+                }
                 Some(end) => Interval::from_ticks(boundary(first), boundary(end) - 1),
                 None => Interval::from_ticks(boundary(first), last),
             };

@@ -2,6 +2,7 @@
 
 use super::allocation::{Registers, allocate};
 use super::boxes::join_siblings;
+use super::counters::without_needless_counting;
 use super::quotient::{is_ignored, merge_alike};
 use crate::automata::Interval;
 use crate::automata::general::guard::{half_open, sort_siblings};
@@ -25,7 +26,8 @@ pub(super) struct Size {
 impl Size {
     pub fn of(automaton: &Automaton) -> Self {
         let Automaton { clocks, locations, edges, .. } = automaton;
-        let bounds_and_resets = edges.iter().map(|edge| bounds(edge) + edge.reset.len()).sum();
+        let bounds_and_resets =
+            edges.iter().map(|edge| bounds(edge) + edge.reset.len() + edge.add.len()).sum();
         Self { clocks: clocks.len(), locations: locations.len(), edges: edges.len(), bounds_and_resets }
     }
 }
@@ -39,15 +41,18 @@ pub(super) fn bounds(edge: &Edge) -> usize {
 
 /// The automaton must be deterministic. With whole delays, the result's guards are half open.
 pub(super) fn tidy(mut automaton: Automaton) -> Automaton {
-    let whole = automaton.whole_delays;
-    automaton.edges.retain_mut(|edge| normalise(edge, whole).is_some());
+    let (whole, clocks) = (automaton.whole_delays, automaton.clocks.len());
+    automaton.edges.retain_mut(|edge| normalise(edge, whole, clocks).is_some());
     for _ in 0..MAX_ROUNDS {
         let before = Size::of(&automaton);
         drop_needless_edges(&mut automaton);
         automaton = renumbered(automaton);
         merge_alike(&mut automaton);
         automaton = renumbered(automaton);
-        automaton = allocate(&automaton, Registers::of(&automaton)).unwrap_or(automaton);
+        automaton = without_needless_counting(automaton);
+        if automaton.counters.is_empty() {
+            automaton = allocate(&automaton, Registers::of(&automaton)).unwrap_or(automaton);
+        }
         if Size::of(&automaton) == before {
             break;
         }
@@ -56,8 +61,8 @@ pub(super) fn tidy(mut automaton: Automaton) -> Automaton {
 }
 
 /// Leaves out the bounds that always hold. `None` if the edge can never be taken.
-fn normalise(edge: &mut Edge, whole: bool) -> Option<()> {
-    if let Some((clock, at)) = edge.timeout() {
+fn normalise(edge: &mut Edge, whole: bool, clocks: usize) -> Option<()> {
+    if let Some((clock, at)) = edge.timeout().filter(|(variable, _)| *variable < clocks) {
         edge.allowed(clock).contains(&Delay::whole(at.into())).then_some(())?;
         edge.guard.retain(|(guarded, _)| *guarded != clock);
     }
@@ -88,7 +93,7 @@ pub(super) fn renumbered(automaton: Automaton) -> Automaton {
             if group[0].letter().is_some() {
                 join_siblings(&mut group)
             } else {
-                sort_siblings(&mut group)
+                sort_siblings(&mut group, automaton.clocks.len())
             }
             edges.append(&mut group);
         }

@@ -66,6 +66,7 @@ impl<'a> ZoneGraph<'a> {
     fn new(automata: &[&'a Automaton], whole: bool) -> Outcome<Self> {
         let (mut sides, mut clocks) = (Vec::new(), 0);
         for &automaton in automata {
+            automaton.refuse_counters("an exact comparison")?;
             let outgoing = Outgoing::of(automaton);
             automaton.check_overlaps(&outgoing, whole)?;
             let gaps = vec![OnceCell::new(); automaton.locations.len()];

@@ -209,7 +209,7 @@ fn automaton(
             let output = output.and_then(|output| observations.outputs.get(output.0 as usize).cloned());
             // The model is copied a few times on its way to the teacher.
             memory.add(4 * (size_of::<general::Edge>() + 64 + output.as_ref().map_or(0, String::len)));
-            edges.push(general::Edge { from, trigger, guard, reset, output, to });
+            edges.push(general::Edge { from, trigger, guard, reset, add: Vec::new(), output, to });
         }
         from += 1;
         if placements.len() > most_placements {

@@ -100,6 +100,7 @@ pub(super) struct Machine {
 
 impl Machine {
     pub fn of(model: &Automaton, whole_delays: bool) -> Self {
+        assert!(model.counters().is_empty(), "these tests cannot be planned on a model with counters");
         let (resolution, locations) = (if whole_delays { UNIT } else { 1 }, model.locations().len());
         let _memory = Memory::of(model.edges().len() * (size_of::<Transition>() + 96) + locations * 64);
         let mut outputs: Vec<&str> = model.edges().iter().filter_map(|edge| edge.output.as_deref()).collect();

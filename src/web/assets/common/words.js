@@ -10,7 +10,7 @@ import { clipped, grouped, visible } from "./text.js";
 /** @typedef {{alphabet: string[], observe?: string}} System Time can pass by itself only if it has outputs. */
 
 const LONGEST_DELAY = 700;
-const MOST_EVENTS = 10_000;
+const MOST_EVENTS = 200_000;
 const BRACKET_END = /^\s*\)/;
 const BARE_END = /^(?=[\s,]|$|[×x*]\s*\d)/;
 const NO_LETTER = "a letter must follow the delay";
