@@ -72,7 +72,7 @@ async fn compare_gives_a_word_for_each_side() {
     };
     assert_eq!(
         compare("tdma", "tdma").await,
-        json!({"equivalent": true, "only_left": null, "only_right": null})
+        json!({"equivalent": true, "evidence": "proved", "only_left": null, "only_right": null})
     );
 
     let reply = compare("watchdog", "watchdog-k20").await;
