@@ -150,6 +150,33 @@ fn whole_delays_get_the_rounder_constant() {
 }
 
 #[test]
+fn a_boundary_among_values_that_are_skipped_moves_to_a_constant_of_the_model() {
+    // In `s1`, the clock `x` is below 20000 or at least 30000.
+    let odd = include_str!("data/odd-constant.json");
+    for whole in ["true", "false"] {
+        let small = minimised(&serde_json::from_str(&odd.replace("true", whole)).unwrap());
+        let text = transitions(&small).to_string();
+        assert!(!text.contains("21410") && text.contains("[30000,inf)"), "{text}");
+    }
+}
+
+#[test]
+fn a_boundary_that_no_constant_fits_moves_to_where_the_reachable_values_end() {
+    // In `s1`, the clock `x` is below 7 + 5, or at least 5 + 8 + 8.
+    let model = json!([
+        {"from": "s0", "letter": "a", "guard": {"x": "[0,7)"}, "reset": ["y"], "to": "s1"},
+        {"from": "s0", "letter": "b", "guard": {"x": "[5,inf)"}, "reset": ["y"], "to": "s2"},
+        {"from": "s1", "letter": "a", "guard": {"x": "[0,17)"}, "output": "early", "to": "s1"},
+        {"from": "s1", "letter": "a", "guard": {"x": "[17,inf)"}, "output": "late", "to": "s1"},
+        {"from": "s1", "timeout": {"y": 5}, "output": "done", "reset": ["x"], "to": "s0"},
+        {"from": "s2", "timeout": {"y": 8}, "output": "one", "reset": ["y"], "to": "s3"},
+        {"from": "s3", "timeout": {"y": 8}, "output": "two", "reset": ["y"], "to": "s1"},
+    ]);
+    let text = transitions(&minimised(&machine(&["x", "y"], model))).to_string();
+    assert!(text.contains("[0,12)") && !text.contains("17"), "{text}");
+}
+
+#[test]
 fn a_nondeterministic_model_is_refused() {
     let edge = |to: &str| json!({"from": "s", "letter": "a", "to": to});
     let refusal = automaton(&machine(&[], json!([edge("s"), edge("t")]))).minimise();

@@ -7,6 +7,7 @@
 
 mod allocation;
 mod boxes;
+mod constants;
 mod counters;
 mod edits;
 mod quotient;
@@ -37,7 +38,8 @@ impl Automaton {
 
     /// As [`Automaton::tidy`], and also without what is needless for the clock values that can be reached:
     /// edges that never fire, bounds that always hold, locations that another can stand in for, and resets
-    /// and clocks that make no difference. Its work is bounded; past the bound it gives what it has.
+    /// and clocks that make no difference. A bound that could as well have another constant gets one that the
+    /// automaton needs elsewhere. Its work is bounded; past the bound it gives what it has.
     /// Those steps need zones, so an automaton in which counters remain is only tidied.
     ///
     /// # Errors

@@ -1,5 +1,6 @@
 //! The loop that improves an automaton for as long as it can, within a budget of work.
 
+use super::constants::with_shown_constants;
 use super::edits::edits;
 use super::reachable::Reachable;
 use super::redirect::{Proposer, Redirection, redirected};
@@ -24,7 +25,9 @@ pub(super) fn improve(automaton: Automaton) -> Result<Automaton, AutomatonError>
     while search.work > 0 {
         let Some(reachable) = Reachable::of(&best, WORK_TO_REACH)? else { break };
         search.spend(reachable.work);
-        let Some(smaller) = search.smaller(&best, &reachable)? else { break };
+        let Some(smaller) = search.smaller(&best, &reachable)? else {
+            return Ok(search.with_shown_constants(&best, &reachable));
+        };
         best = smaller;
     }
     Ok(best)
@@ -110,11 +113,24 @@ impl Search {
         let changed =
             change().filter(|changed| changed != automaton && changed.check_deterministic().is_ok())?;
         let changed = Some(self.tidy(changed)).filter(|changed| Size::of(changed) < Size::of(automaton))?;
-        let pair = Pair::new(automaton, &changed).ok()?;
+        self.are_equivalent(automaton, &changed).then_some(changed)
+    }
+
+    fn with_shown_constants(&mut self, automaton: &Automaton, reachable: &Reachable) -> Automaton {
+        with_shown_constants(automaton, reachable, |changed| {
+            self.spend(WORK_TO_TIDY * automaton.edges.len() / 4);
+            (self.work > 0)
+                .then(|| changed.check_deterministic().is_ok() && self.are_equivalent(automaton, changed))
+        })
+    }
+
+    /// False also if that cannot be proved.
+    fn are_equivalent(&mut self, automaton: &Automaton, changed: &Automaton) -> bool {
+        let Ok(pair) = Pair::new(automaton, changed) else { return false };
         let is_equivalent = pair.find_path(Goal::Any, Some(WORK_TO_COMPARE)) == Ok(None);
         self.spend(pair.graph.work());
         let accepts = |automaton: &Automaton| automaton.locations[automaton.initial].accepting;
-        (is_equivalent && accepts(automaton) == accepts(&changed)).then_some(changed)
+        is_equivalent && accepts(automaton) == accepts(changed)
     }
 
     fn tidy(&mut self, automaton: Automaton) -> Automaton {
