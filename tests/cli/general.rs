@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::debouncer::{Debouncer, MODEL, mock_debouncer};
-use crate::harness::{Folder, ask, call, mock_system, model, request};
+use crate::harness::{Folder, ask, call, in_project, mock_system, model, request};
 
 fn propose(url: &str, hypothesis: &Value) -> Value {
     request(url, &[], Some(&json!({"type": "equivalence", "hypothesis": hypothesis}).to_string())).1
@@ -75,4 +75,13 @@ fn the_adapter_runs_a_model_with_outputs_and_refutes_a_wrong_timeout() {
     let propose = |text: &str| propose(&url, &serde_json::from_str(text).unwrap());
     assert_eq!(propose(MODEL), json!({"equivalent": true}));
     assert_eq!(propose(&MODEL.replace("300", "299"))["counterexample"][0]["letter"], "a");
+}
+
+#[test]
+fn a_system_with_one_clock_gets_one_clock_with_whole_delays_too() {
+    let folder = Folder::new();
+    for file in [model("crossing"), in_project("tests/cli/data/silent-timeouts.json")] {
+        let learn = "learn --class general --whole-delays --equivalence --json --model";
+        assert_eq!(folder.run(learn, &[&file]).exits(0).json()["result"]["clocks"], 1, "{file}");
+    }
 }

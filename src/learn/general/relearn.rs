@@ -21,6 +21,10 @@ const MOST_STEPS_AN_ATTEMPT: u64 = 3000;
 /// The attempts in a row that may bring nothing, for a model with one clock and with several.
 const PATIENCE: [u32; 2] = [1, 6];
 
+/// The attempts to learn a model with whole delays with one clock. They soon fail if it needs more.
+const ATTEMPTS_WITH_ONE_CLOCK: u64 = 6;
+const MOST_EDGES: usize = 400;
+
 struct ModelAsSystem<'a>(Simulator<'a>);
 
 impl Teacher for ModelAsSystem<'_> {
@@ -31,6 +35,11 @@ impl Teacher for ModelAsSystem<'_> {
 
 fn size(model: &Automaton) -> (usize, usize, usize) {
     (model.clocks().len(), model.locations().len(), model.edges().len())
+}
+
+/// A clock fewer is no gain if it takes many more locations.
+fn is_better(found: &Automaton, best: &Automaton) -> bool {
+    size(found) < size(best) && size(found).1 <= size(best).1 * 3 / 2
 }
 
 /// A model that is too large to minimise is right all the same.
@@ -44,8 +53,11 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
     let mut settings =
         Settings { votes: 1, concurrency: 1, checking: Checking::Teacher, ..oracle.settings.clone() };
     settings.limits = Limits { queries: u64::MAX, ..Limits::default() };
+    if model.whole_delays() && best.clocks().len() > 1 && best.edges().len() < MOST_EDGES {
+        best = with_one_clock(&best, &settings, oracle)?.unwrap_or(best);
+    }
     let is_worthwhile = |best: &Automaton| match origin {
-        _ if best.edges().len() >= 400 => false,
+        _ if best.edges().len() >= MOST_EDGES => false,
         Origin::Refined => best.clocks().len() > 1,
         Origin::Guessed => true,
         Origin::Searched => false,
@@ -69,13 +81,32 @@ pub(super) fn smallest(model: &Automaton, origin: Origin, oracle: &mut Oracle) -
         let found = found.map(|found| minimised(&found.with_whole_delays(model.whole_delays())));
         // If the run's budget has ended the attempt, it now ends the run.
         oracle.check_budget()?;
-        // A clock fewer is no gain if it takes many more locations.
-        match found.filter(|found| size(found) < size(&best) && size(found).1 <= size(&best).1 * 3 / 2) {
+        match found.filter(|found| is_better(found, &best)) {
             Some(found) => (best, failures) = (found, 0),
             None => failures += 1,
         }
     }
     Ok(best)
+}
+
+/// A clock that whole delays make needless may be needed for the other delays, so learning on those cannot remove it.
+fn with_one_clock(
+    model: &Automaton,
+    settings: &Settings,
+    oracle: &mut Oracle,
+) -> Result<Option<Automaton>, Stop> {
+    let mut steps = 0;
+    for attempt in 1..=ATTEMPTS_WITH_ONE_CLOCK {
+        let seed = settings.seed.wrapping_sub(attempt << 32);
+        let settings = Settings { seed, max_clocks: 1, whole_delays: true, ..settings.clone() };
+        let found = budget::if_memory_allows(|| relearn(model, &settings, &mut steps)).flatten();
+        let found = found.map(|found| minimised(&found)).filter(|found| is_better(found, model));
+        oracle.check_budget()?;
+        if found.is_some() || steps >= MOST_STEPS {
+            return Ok(found);
+        }
+    }
+    Ok(None)
 }
 
 /// Learns a model from itself, and adds the steps that this took.
