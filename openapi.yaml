@@ -2056,7 +2056,9 @@ components:
           - integer
           - 'null'
           format: int32
-          description: The most clocks that a model may have, 6 by default. This applies only to general sessions.
+          description: |-
+            The most clocks that a model may have, 6 by default. The learner can follow 8, so a value from 9 to 16 is
+            lowered to 8. This applies only to general sessions.
           default: null
           maximum: 16
           minimum: 1

@@ -7,10 +7,12 @@ use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
 use crate::automata::Mistake;
 use crate::automata::general::Automaton;
 use crate::formats::json::{WireInputWord, under};
+use crate::learn::general;
 use crate::time::{MAX_CONSTANT, MAX_INPUTS};
 
 const LONGEST_NAME: usize = 200;
 const LONGEST_URL: usize = 2048;
+/// Released servers have taken this many, although the learner can follow fewer.
 const MOST_CLOCKS: u32 = 16;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
 const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
@@ -26,6 +28,8 @@ impl Settings {
     ) -> Result<Self, Vec<Mistake>> {
         self.complete();
         let mistakes = [self.mistakes(), check(&self.callbacks)].concat();
+        self.limits.clocks =
+            self.limits.clocks.map(|clocks| clocks.min(general::Settings::MOST_CLOCKS as u32));
         if mistakes.is_empty() { Ok(self) } else { Err(mistakes) }
     }
 

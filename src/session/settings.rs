@@ -118,7 +118,8 @@ pub struct Limits {
     /// The most seconds that the session may run. Time in the queue does not count.
     #[schema(minimum = 0.001, maximum = 1000000000)]
     pub seconds: f64,
-    /// The most clocks that a model may have, 6 by default. This applies only to general sessions.
+    /// The most clocks that a model may have, 6 by default. The learner can follow 8, so a value from 9 to 16 is
+    /// lowered to 8. This applies only to general sessions.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 16)]
     pub clocks: Option<u32>,

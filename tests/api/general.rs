@@ -230,3 +230,19 @@ async fn a_setting_of_the_other_class_is_refused_by_name() {
         false
     );
 }
+
+#[tokio::test]
+async fn a_limit_on_clocks_that_the_learner_cannot_use_is_lowered() {
+    let (service, mock) = (Service::start(&["--max-running", "0"]).await, Mock::start(&door()).await);
+    let settings = |clocks: u32| mock.settings(json!({"class": "general", "limits": {"clocks": clocks}}));
+    assert_eq!(service.post("/v1/sessions", &settings(17)).await.pointers(), ["/limits/clocks"]);
+    let path = service.create(&settings(16)).await;
+    assert_eq!(service.session(&path).await["limits"]["clocks"], 8);
+    for (given, kept) in [(7, 7), (9, 8)] {
+        service.cancel(&path).await.expect(200);
+        assert_eq!(
+            service.resume(&path, json!({"limits": {"clocks": given}})).await["limits"]["clocks"],
+            kept
+        );
+    }
+}

@@ -41,7 +41,7 @@ pub(in crate::cli) struct Tuning {
     /// Stop after this many models have been proposed
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_rounds: Option<u64>,
-    /// Stop if the model needs more clocks than this (only in the class general)
+    /// Stop if the model needs more clocks than this, from 1 to 8 (only in the class general)
     #[arg(long, value_name = "N", help_heading = "Limits")]
     max_clocks: Option<u32>,
 }

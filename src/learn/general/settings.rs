@@ -28,13 +28,14 @@ pub struct Settings {
     pub examples: Vec<InputWord>,
     /// When to give up.
     pub limits: Limits,
-    /// The most clocks that a model may have.
+    /// The most clocks that a model may have. The learner follows no more than 8.
     pub max_clocks: usize,
 }
 
 impl Settings {
     /// The default of [`Settings::max_clocks`].
     pub const DEFAULT_MAX_CLOCKS: usize = 6;
+    pub(crate) const MOST_CLOCKS: usize = super::registers::MAX_REGISTERS;
 
     /// The defaults: any delays, one vote and built-in testing.
     pub fn new(alphabet: Alphabet, observe: Observe) -> Self {

@@ -111,7 +111,13 @@ export const FIELDS = {
   "/limits/queries": { label: "Most queries", kind: "count" },
   "/limits/rounds": { label: "Most rounds", kind: "count", only: "learn" },
   "/limits/seconds": { label: "Most seconds", kind: "seconds" },
-  "/limits/clocks": { label: "Most clocks", kind: "count", placeholder: "6", only: "general" },
+  "/limits/clocks": {
+    label: "Most clocks",
+    kind: "count",
+    placeholder: "6",
+    only: "general",
+    hint: "The learner can follow 8, so 9 to 16 are lowered to 8.",
+  },
   "/limits/word_events": {
     label: "Most events in a word",
     kind: "count",
