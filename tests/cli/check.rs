@@ -103,7 +103,7 @@ fn a_system_that_accepts_nothing_gets_a_warning() {
 #[test]
 fn an_equivalence_callback_that_confirms_anything_is_noticed() {
     let url = mock(|call| {
-        let short = |word: &Value| word.as_array().unwrap().len() < 2;
+        let short = |word: &Value| word.as_array().unwrap().iter().all(|event| event["delay"] == 0);
         let answers: Option<Value> = call["words"].as_array().map(|words| words.iter().map(short).collect());
         Json(json!({"answers": answers, "equivalent": true}))
     });
@@ -153,6 +153,47 @@ fn a_rounding_clock_behind_verdicts_gets_a_warning() {
 fn a_timeout_that_is_reported_at_the_end_of_the_wait_is_noticed() {
     let url = mock_debouncer(Debouncer { report: |_, delay| delay, ..Debouncer::default() });
     assert_only(&url, "--outputs", "timeouts failed", "not the end of the wait");
+}
+
+/// A system with verdicts that accepts a word unless its first two events are too far apart.
+fn mock_gap(is_too_long: impl Fn(f64, f64) -> bool + Clone + Send + Sync + 'static) -> String {
+    let accepts = move |word: &Vec<f64>| word.len() < 2 || !is_too_long(word[0], word[0] + word[1]);
+    mock_system(move |words| words.iter().map(&accepts).collect())
+}
+
+#[test]
+fn a_system_that_no_delay_changes_gets_a_warning_but_a_slow_one_does_not() {
+    assert_only(&mock_gap(|_, _| true), "", "clock warning", "fake clock may not reach");
+    assert_eq!(complaints(&mock_gap(|first, second| second - first >= 86_400_000.0), ""), [""; 0]);
+}
+
+#[test]
+fn floats_that_blur_a_boundary_get_a_warning_but_a_period_does_not() {
+    let at_least = mock_gap(|first, second| second / 1000.0 - first / 1000.0 >= 0.3);
+    let more_than = mock_gap(|first, second| second / 1000.0 - first / 1000.0 > 0.3);
+    for url in [at_least, more_than] {
+        assert_only(&url, "", "boundary warning", "rounding at the boundary of 300");
+    }
+    let window = mock_gap(|first, second| (first / 300.0).floor() < (second / 300.0).floor());
+    assert_eq!(complaints(&window, ""), [""; 0]);
+}
+
+#[test]
+fn a_timeout_with_jitter_is_named_with_its_range() {
+    for (least, range) in [(2, "came at times from "), (1000, "from 1000 to 1006")] {
+        let runs = Arc::new(AtomicUsize::new(0));
+        let url = mock(move |call| {
+            let run = |word| {
+                let wait = least + runs.fetch_add(1, Ordering::Relaxed) % 7;
+                Debouncer { wait: wait as f64, ..Debouncer::default() }.run(word)
+            };
+            Json(json!({"answers": call["words"].as_array().unwrap().iter().map(run).collect::<Value>()}))
+        });
+        let found = complaints(&url, "--outputs");
+        let is_named =
+            |only: &String| only.contains("only the moment of a timeout varies") && only.contains(range);
+        assert!(matches!(&found[..], [only] if is_named(only)), "{found:#?}");
+    }
 }
 
 #[cfg(unix)]

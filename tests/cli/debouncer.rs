@@ -35,7 +35,7 @@ impl Default for Debouncer {
 }
 
 impl Debouncer {
-    fn run(&self, word: &Value) -> Value {
+    pub fn run(&self, word: &Value) -> Value {
         let (mut time, mut due) = (0.0, None);
         let react = |event: &Value| {
             let (delay, start) = (event["delay"].as_f64().unwrap(), (self.round_clock)(time));

@@ -22,3 +22,19 @@ pub struct Finding {
 
 /// The grade and detail of one check, or the call that it could not do without.
 pub(super) type Graded = Result<(Grade, String), CallbackError>;
+
+#[derive(Default)]
+pub(super) struct Findings(pub Vec<Finding>);
+
+impl Findings {
+    pub fn record(&mut self, check: &'static str, graded: Graded) -> Grade {
+        let (grade, detail) = graded.unwrap_or_else(|error| (Grade::Failed, error.to_string()));
+        self.0.push(Finding { check, grade, detail });
+        grade
+    }
+
+    /// Records a check, and says whether those that rely on it can follow.
+    pub fn passes(&mut self, check: &'static str, graded: Graded) -> bool {
+        self.record(check, graded) != Grade::Failed
+    }
+}

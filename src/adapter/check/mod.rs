@@ -4,54 +4,66 @@
 
 mod candidate;
 mod finding;
+mod jitter;
+mod probe;
 mod sample;
 mod timing;
 
 pub use candidate::Candidate;
-use finding::Graded;
+use finding::Findings;
 pub use finding::{Finding, Grade};
+use probe::Search;
 use sample::Sample;
 
 /// Runs the checks, and leaves out those that an earlier failure makes pointless.
 pub async fn check(candidate: &Candidate<'_>, equivalence: bool) -> Vec<Finding> {
-    let mut findings = Vec::new();
-    let mut record = |check, graded: Graded| {
-        let (grade, detail) = graded.unwrap_or_else(|error| (Grade::Failed, error.to_string()));
-        findings.push(Finding { check, grade, detail });
-        grade != Grade::Failed
-    };
+    let mut findings = Findings::default();
     let mut sample = Sample::new(candidate);
-    if !record("shape", sample.draw().await) {
-        return findings;
+    if !findings.passes("shape", sample.draw().await) {
+        return findings.0;
     }
-    record("empty word", sample.empty_word().await);
+    findings.record("empty word", sample.empty_word().await);
     let starts_fresh = match candidate.program {
-        Some(program) => record("fresh start", sample.fresh_start(program).await),
+        Some(program) => findings.passes("fresh start", sample.fresh_start(program).await),
         None => true,
     };
     if starts_fresh
-        && record("determinism", sample.determinism().await)
-        && record("order", sample.order().await)
+        && findings.passes("determinism", sample.determinism().await)
+        && findings.passes("order", sample.order().await)
     {
         if !candidate.has_outputs() {
-            record("per event", sample.per_event().await);
+            findings.record("per event", sample.per_event().await);
         }
-        let boundary = timing::find_boundary(candidate).await;
-        record("variety", Ok(sample.variety(matches!(boundary, Ok(Some(_))))));
-        match boundary {
-            Err(error) => drop(record("delays", Ok(timing::long_delay_failed(candidate, &error)))),
-            Ok(boundary) => {
-                let boundary = boundary.as_ref();
-                if !candidate.has_outputs() || record("timeouts", timing::timeouts(candidate, boundary).await)
-                {
-                    record("delays", timing::fractions(candidate, boundary).await);
-                }
-            }
-        }
+        check_timing(candidate, &sample, &mut findings).await;
         if equivalence {
-            record("equivalence", sample.equivalence().await);
+            findings.record("equivalence", sample.equivalence().await);
         }
     }
-    record("latency", sample.latency().await);
-    findings
+    findings.record("latency", sample.latency().await);
+    findings.0
+}
+
+async fn check_timing(candidate: &Candidate<'_>, sample: &Sample<'_>, findings: &mut Findings) {
+    let search = Search::run(candidate).await;
+    let boundary = search.as_ref().ok().and_then(|search| search.boundary.as_ref());
+    let variety = findings.record("variety", Ok(sample.variety(boundary.is_some())));
+    match &search {
+        Ok(search) if variety == Grade::Ok => {
+            findings.record("clock", Ok(timing::clock(search, sample.depends_on_delays())));
+        }
+        Ok(_) => {}
+        Err(error) => {
+            findings.record("delays", Ok(timing::long_delay_failed(candidate, error)));
+            return;
+        }
+    }
+    // The other checks would blame an unsteady boundary on something else.
+    if let Some(boundary) = boundary
+        && findings.record("boundary", timing::steadiness(candidate, boundary).await) != Grade::Ok
+    {
+        return;
+    }
+    if !candidate.has_outputs() || findings.passes("timeouts", timing::timeouts(candidate, boundary).await) {
+        findings.record("delays", timing::fractions(candidate, boundary).await);
+    }
 }

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::candidate::{Candidate, SESSION_ID};
 use super::finding::{Grade, Graded};
+use super::jitter;
+use super::probe::outcome;
 use crate::adapter::Pool;
 use crate::automata::State;
 use crate::automata::general::Automaton;
@@ -88,7 +90,11 @@ impl<'a> Sample<'a> {
                 continue;
             }
             program.stop_copies().await;
-            let cause = match differ(&fresh, &self.candidate.ask_one(word).await?) {
+            let is_flaky = differ(&fresh, &self.candidate.ask_one(word).await?);
+            if is_flaky && let Some(finding) = jitter::explain(self.candidate, word).await {
+                return Ok((Grade::Failed, finding));
+            }
+            let cause = match is_flaky {
                 true => {
                     "New copies disagree too, so the system is flaky, or keeps state in a file or a server"
                 }
@@ -116,16 +122,16 @@ impl<'a> Sample<'a> {
         for stage in self.words.chunk_by(|a, b| a.len() == b.len()) {
             again.extend(self.candidate.ask(stage).await?);
         }
+        let leak = |word| {
+            format!(
+                "{word} got two different answers, so state may leak between words. Start each word on a fresh \
+                 system with a virtual clock, and leave ids and timestamps out of outputs. If the system itself \
+                 is flaky, learn it with --votes"
+            )
+        };
         Ok(match self.first_change(again.iter().enumerate()) {
             None => (Grade::Ok, "the same calls got the same answers".to_owned()),
-            Some(word) => (
-                Grade::Failed,
-                format!(
-                    "{word} got two different answers, so state may leak between words. Start each word on a fresh \
-                     system with a virtual clock, and leave ids and timestamps out of outputs. If the system itself \
-                     is flaky, learn it with --votes"
-                ),
-            ),
+            Some(word) => self.unsteady(word, leak).await,
         })
     }
 
@@ -149,7 +155,9 @@ impl<'a> Sample<'a> {
                 Grade::Ok,
                 "words get the same answers when they are asked alone or in another order".to_owned(),
             ),
-            Some(word) => (Grade::Failed, format!("the answer to {word} depends on {advice}")),
+            Some(word) => {
+                self.unsteady(word, |word| format!("the answer to {word} depends on {advice}")).await
+            }
         })
     }
 
@@ -198,6 +206,16 @@ impl<'a> Sample<'a> {
         let advice = "so the checks above say little. Is the alphabet right? If the system only reacts to longer \
                       words, learn it with --examples";
         (Grade::Warning, format!("{found}, {advice}"))
+    }
+
+    /// Whether two words that differ only in their delays were answered differently.
+    pub fn depends_on_delays(&self) -> bool {
+        let mut outcomes = BTreeMap::new();
+        self.words.iter().zip(&self.answers).any(|(word, answer)| {
+            let (letters, outcome): (Vec<_>, _) =
+                (word.iter().map(|input| input.letter).collect(), outcome(answer, 0));
+            *outcomes.entry(letters).or_insert_with(|| outcome.clone()) != outcome
+        })
     }
 
     /// Proposes the model that accepts nothing or puts out nothing, which any word with a reaction refutes.
@@ -252,9 +270,15 @@ impl<'a> Sample<'a> {
         (0..self.words.len()).filter(move |&at| reacts(&self.answers[at]) == reacting)
     }
 
-    fn first_change<'r>(&self, mut again: impl Iterator<Item = (usize, &'r Reply)>) -> Option<String> {
+    fn first_change<'r>(&self, mut again: impl Iterator<Item = (usize, &'r Reply)>) -> Option<&[Input]> {
         let (at, _) = again.find(|(at, answer)| differ(&self.answers[*at], answer))?;
-        Some(self.candidate.show(&self.words[at]))
+        Some(&self.words[at])
+    }
+
+    /// The failure for a word whose answer has changed: jitter if it is that, and else what `otherwise` says of it.
+    async fn unsteady(&self, word: &[Input], otherwise: impl FnOnce(String) -> String) -> (Grade, String) {
+        let jitter = jitter::explain(self.candidate, word).await;
+        (Grade::Failed, jitter.unwrap_or_else(|| otherwise(self.candidate.show(word))))
     }
 }
 

@@ -5,112 +5,14 @@
 
 use super::candidate::Candidate;
 use super::finding::{Grade, Graded};
+use super::jitter;
+use super::probe::{Boundary, Probe, Search};
 use crate::callback::CallbackError;
-use crate::time::{Delay, Input, InputWord, Letter, Reply};
+use crate::time::{Input, InputWord, Reply};
 
-/// The waits grow step by step, so that a periodic timer is met before it has fired often.
-const WAITS: [u64; 6] = [1, 10, 100, 1_000, 10_000, 100_000];
-/// A letter is repeated so often to trip a circuit breaker or use up a quota.
-const BURST: usize = 12;
-const MOST_PROBES: usize = 48;
 const TOLERANCE: f64 = 1e-6;
-
-/// Some events at time 0, and a last one whose delay is varied.
-#[derive(Clone)]
-struct Probe {
-    stem: Vec<Letter>,
-    last: Option<Letter>,
-}
-
-/// A probe whose last event is answered differently after `at` units than after one unit less.
-pub(super) struct Boundary {
-    probe: Probe,
-    at: u64,
-}
-
-impl Probe {
-    /// The stem comes after `start`, and the last event after the `waits`. Both count quarters of a unit.
-    fn word(&self, start: u64, waits: &[u64]) -> InputWord {
-        let stem =
-            self.stem.iter().enumerate().map(|(at, &letter)| (if at == 0 { start } else { 0 }, Some(letter)));
-        let rest =
-            waits.iter().enumerate().map(|(at, &wait)| (wait, self.last.filter(|_| at + 1 == waits.len())));
-        stem.chain(rest)
-            .map(|(quarters, letter)| Input { delay: Delay::fraction(quarters, 4), letter })
-            .collect()
-    }
-
-    fn after(&self, units: u64) -> InputWord {
-        self.word(0, &[4 * units])
-    }
-
-    /// What a reply shows of the time after the stem, without saying when.
-    fn outcome(&self, reply: &Reply) -> (Option<bool>, Vec<String>) {
-        let Reply::Outputs(reactions) = reply else { return (reply.verdict(), Vec::new()) };
-        let outputs = reactions[self.stem.len()..].iter().flat_map(|reaction| {
-            reaction.timeouts.iter().map(|timeout| &timeout.output).chain(&reaction.output)
-        });
-        (None, outputs.cloned().collect())
-    }
-
-    /// The first pair whose words have different outcomes.
-    async fn first_unlike(
-        &self,
-        candidate: &Candidate<'_>,
-        pairs: &[[InputWord; 2]],
-    ) -> Result<Option<String>, CallbackError> {
-        let replies = candidate.ask(pairs.as_flattened()).await?;
-        let unlike = replies.chunks(2).position(|pair| self.outcome(&pair[0]) != self.outcome(&pair[1]));
-        Ok(unlike.map(|at| {
-            let [first, second] = pairs[at].each_ref().map(|word| candidate.show(word));
-            format!(
-                "{first} is answered {}, but {second} is answered {}",
-                replies[2 * at],
-                replies[2 * at + 1]
-            )
-        }))
-    }
-}
-
-/// With outputs, probes that only wait come first, so that a timeout is found if there is one.
-fn probes(candidate: &Candidate<'_>) -> Vec<Probe> {
-    let letters = || candidate.alphabet.letters();
-    let stems = || {
-        let repeated =
-            [1, BURST].into_iter().flat_map(|times| letters().map(move |letter| vec![letter; times]));
-        std::iter::once(Vec::new()).chain(repeated)
-    };
-    let waiting = stems().filter(|_| candidate.has_outputs()).map(|stem| Probe { stem, last: None });
-    let acting = stems()
-        .flat_map(|stem| letters().map(move |letter| Probe { stem: stem.clone(), last: Some(letter) }));
-    waiting.take(MOST_PROBES / 2).chain(acting).take(MOST_PROBES).collect()
-}
-
-pub(super) async fn find_boundary(candidate: &Candidate<'_>) -> Result<Option<Boundary>, CallbackError> {
-    let probes = probes(candidate);
-    let all_after = |units| probes.iter().map(|probe| probe.after(units)).collect::<Vec<_>>();
-    let at_once = candidate.ask(&all_after(0)).await?;
-    let mut early = 0;
-    for mut late in WAITS {
-        let replies = candidate.ask(&all_after(late)).await?;
-        let changed = |&at: &usize| probes[at].outcome(&at_once[at]) != probes[at].outcome(&replies[at]);
-        let Some(at) = (0..probes.len()).find(changed) else {
-            early = late;
-            continue;
-        };
-        let probe = probes[at].clone();
-        while late - early > 1 {
-            let middle = early.midpoint(late);
-            if probe.outcome(&candidate.ask_one(&probe.after(middle)).await?) == probe.outcome(&at_once[at]) {
-                early = middle;
-            } else {
-                late = middle;
-            }
-        }
-        return Ok(Some(Boundary { probe, at: late }));
-    }
-    Ok(None)
-}
+/// A probe is started at so many ever later times, which floats round in both directions.
+const STARTS: u64 = 40;
 
 /// A system with verdicts may still be learned, with a horizon or on whole units.
 fn grade_of_fault(candidate: &Candidate<'_>) -> Grade {
@@ -119,6 +21,71 @@ fn grade_of_fault(candidate: &Candidate<'_>) -> Grade {
 
 pub(super) fn long_delay_failed(candidate: &Candidate<'_>, error: &CallbackError) -> (Grade, String) {
     (grade_of_fault(candidate), format!("a word with a long delay got no usable answer: {error}"))
+}
+
+/// `in_sample` says whether a short delay was seen to change an answer.
+pub(super) fn clock(search: &Search, in_sample: bool) -> (Grade, String) {
+    if in_sample || search.boundary.is_some() {
+        return (Grade::Ok, "a delay changes an answer, so the clock reaches the system".to_owned());
+    }
+    let detail = format!(
+        "no delay of up to {} units changes an answer, so the fake clock may not reach the system. Check which clock \
+         the system reads: one that fakes the date may leave the monotonic clock alone. This is fine if the system has \
+         no timers, or if they start only after many events",
+        search.waited
+    );
+    (Grade::Warning, detail)
+}
+
+/// A boundary must be at the same place in every run, and must not be blurred by floats.
+pub(super) async fn steadiness(candidate: &Candidate<'_>, Boundary { probe, at }: &Boundary) -> Graded {
+    if probe.last.is_none()
+        && let Some(finding) = jitter::explain(candidate, &probe.after(*at)).await
+    {
+        return Ok((Grade::Failed, finding));
+    }
+    let twice = |run: usize| [(); 2].map(|()| probe.after(at - run as u64 % 2));
+    if let Some(contrast) =
+        probe.first_unlike(candidate, &(0..jitter::RUNS).map(twice).collect::<Vec<_>>()).await?
+    {
+        let advice = "Turn the system's jitter off, or fix its random numbers";
+        return Ok((
+            Grade::Failed,
+            format!("the answer near {at} varies from run to run: {contrast}. {advice}"),
+        ));
+    }
+    Ok(match rounding(candidate, probe, *at).await? {
+        Some(finding) => (Grade::Warning, finding),
+        None => (Grade::Ok, format!("the boundary at {at} is steady")),
+    })
+}
+
+/// The finding, if exactly one wait is answered now as before the boundary and now as after it, depending on when the
+/// probe starts. A period would move the boundary farther.
+async fn rounding(
+    candidate: &Candidate<'_>,
+    probe: &Probe,
+    at: u64,
+) -> Result<Option<String>, CallbackError> {
+    if probe.stem.is_empty() || at < 3 {
+        return Ok(None);
+    }
+    // A guard that allows a single value looks the same, if the stem must come at the start.
+    if probe.first_unlike(candidate, &[[probe.after(at), probe.after(at + 1)]]).await?.is_some() {
+        return Ok(None);
+    }
+    let mut varying = Vec::new();
+    for wait in at - 2..=at + 1 {
+        let starts = (1..=STARTS).map(|n| n + n.pow(3) / 8);
+        let pairs: Vec<_> =
+            starts.map(|start| [probe.after(wait), probe.word(4 * start, &[4 * wait])]).collect();
+        varying.extend(probe.first_unlike(candidate, &pairs).await?.map(|contrast| (wait, contrast)));
+    }
+    let [(wait, contrast)] = &varying[..] else { return Ok(None) };
+    Ok((at - 1..=at).contains(wait).then(|| format!(
+        "there is rounding at the boundary of {wait}: {contrast}. The system seems to keep time in floats, so no model \
+         fits it. Give it times that floats hold exactly, for example by making one unit a whole second"
+    )))
 }
 
 /// A timeout must be reported by the first wait that reaches it, and at the same moment however the wait is split.
