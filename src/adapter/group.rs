@@ -1,8 +1,21 @@
 //! A child process together with everything that it starts.
 
 use std::io;
+use std::process::ExitStatus;
+use std::time::Duration;
 
 use tokio::process::{Child, Command};
+use tokio::time::timeout;
+
+/// Nothing wakes a task when a child is stopped, so that is looked for this often.
+const POLL: Duration = Duration::from_millis(200);
+
+/// Why a child no longer runs.
+pub(super) enum Halt {
+    Exited(ExitStatus),
+    /// The group is in the background, so it is stopped if any of its processes reads or sets up the terminal.
+    WantsTerminal,
+}
 
 /// On Unix, the whole group is killed when this is dropped, and also when ticklearn dies without dropping it.
 pub(super) struct Group {
@@ -23,14 +36,45 @@ impl Group {
             child,
         })
     }
+
+    /// Resolves once the child no longer runs, whatever the processes that it started do.
+    pub async fn halted(&mut self) -> io::Result<Halt> {
+        loop {
+            if let Ok(status) = timeout(POLL, self.child.wait()).await {
+                return status.map(Halt::Exited);
+            }
+            if self.wants_terminal() {
+                return Ok(Halt::WantsTerminal);
+            }
+        }
+    }
+
+    #[cfg(unix)]
+    fn wants_terminal(&self) -> bool {
+        let signal = self.child.id().and_then(unix::stopping_signal);
+        signal.is_some_and(|signal| unix::TERMINAL_SIGNALS.iter().any(|known| known.as_raw() == signal))
+    }
+
+    #[cfg(not(unix))]
+    fn wants_terminal(&self) -> bool {
+        false
+    }
 }
 
 #[cfg(unix)]
 mod unix {
     use std::process::Stdio;
 
-    use rustix::process::{Pid, Signal, kill_process_group};
+    use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
     use tokio::process::{Child, Command};
+
+    pub const TERMINAL_SIGNALS: [Signal; 2] = [Signal::TTIN, Signal::TTOU];
+
+    /// The signal that has stopped this child, if it is stopped.
+    pub fn stopping_signal(child: u32) -> Option<i32> {
+        let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        waitid(WaitId::Pid(Pid::from_raw(child.try_into().ok()?)?), options).ok()??.stopping_signal()
+    }
 
     pub struct Cleanup {
         leader: Pid,

@@ -2,13 +2,16 @@
 //! check of adapters that others wrote.
 
 pub mod check;
+mod fault;
 mod group;
 mod pool;
 mod printed;
 mod process;
 mod server;
+mod size;
 mod stand_in;
 mod system;
+mod unanswered;
 
 pub use pool::{Pool, Program};
 pub use server::{Adapter, Options};

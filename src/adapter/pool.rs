@@ -11,7 +11,10 @@ use std::time::Duration;
 use futures_util::{StreamExt, TryStreamExt, future, stream};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use super::process::{LONGEST_ANSWER, Process, Remains, Silence};
+use super::fault::{Fault, shortened};
+use super::process::{Process, Remains};
+use super::size::Size;
+use super::unanswered::Unanswered;
 use crate::formats::json::{WireInputWord, WireReply};
 use crate::formats::visible;
 
@@ -40,6 +43,8 @@ pub struct Pool {
     turns: Semaphore,
     /// How often a copy has exited in good order when it was given a further word.
     exits: AtomicU32,
+    /// The most events and the most time in the words that have been answered, if any has.
+    answered: Mutex<Option<Size>>,
     report: Box<dyn Fn(&str) + Send + Sync>,
 }
 
@@ -74,6 +79,7 @@ impl Pool {
             idle: Mutex::new(idle),
             turns,
             exits: AtomicU32::new(0),
+            answered: Mutex::new(None),
             report: Box::new(report),
         })
     }
@@ -83,7 +89,7 @@ impl Pool {
         &self,
         words: Vec<WireInputWord>,
         read: Reader,
-    ) -> Result<Vec<WireReply>, String> {
+    ) -> Result<Vec<WireReply>, Unanswered> {
         let numbered = stream::iter(words.into_iter().enumerate())
             .map(|(at, word)| async move { self.answer(&word, read).await.map(|answer| (at, answer)) });
         let mut answers: Vec<_> = numbered.buffer_unordered(self.program.copies).try_collect().await?;
@@ -103,55 +109,75 @@ impl Pool {
         Ok(Turn { pool: self, job, _permit: permit })
     }
 
-    async fn answer(&self, word: &WireInputWord, read: Reader) -> Result<WireReply, String> {
-        let mut line = serde_json::to_string(word).map_err(|error| error.to_string())?;
-        line.push('\n');
-        let mut turn = self.turn().await?;
+    async fn answer(&self, word: &WireInputWord, read: Reader) -> Result<WireReply, Unanswered> {
+        let line = serde_json::to_string(word).map_err(|error| Unanswered::System(error.to_string()))? + "\n";
+        let (mut turn, size) = (self.turn().await.map_err(Unanswered::System)?, Size::of(word));
         let (mut deaths, mut hangs, mut shown) = (0, 0, None);
         loop {
-            let mut copy = turn.job.copy.take().map_or_else(|| spawn(&self.program, turn.job.number), Ok)?;
-            let printed = copy.exchange(line.as_bytes(), self.program.patience).await;
-            let (what, remains, again) = match judge(printed, &mut copy, |text| read(text, word)) {
+            let copy = turn.job.copy.take().map_or_else(|| spawn(&self.program, turn.job.number), Ok);
+            let mut copy = copy.map_err(Unanswered::System)?;
+            let fault = match self.ask(&mut copy, &line, |text| read(text, word)).await {
                 Ok(answer) => {
                     turn.job.copy = Some(copy);
+                    let mut answered = self.answered();
+                    *answered = Some(answered.map_or(size, |answered| answered.max(size)));
                     return Ok(answer);
                 }
-                Err(Fault::Protocol(what)) => (what, copy.kill().await, false),
-                Err(Fault::Ended) => {
-                    deaths += 1;
-                    let remains = copy.stop().await;
-                    // A program may answer one word and leave.
-                    if deaths == 1 && remains.status.is_some_and(|status| status.success()) {
-                        self.count_exit();
-                        continue;
-                    }
-                    let how =
-                        remains.status.map_or("it closed its output".to_owned(), |status| status.to_string());
-                    (format!("ended without an answer ({how})"), remains, deaths < DEATHS)
-                }
-                Err(Fault::Hung(begun)) => {
-                    hangs += 1;
-                    (describe_hang(&begun, self.program.patience), copy.kill().await, hangs < HANGS)
-                }
+                Err(fault) => fault,
             };
-            let summary = format!("`{}` {what}", self.program.label);
-            let next = if again { "; starting a new copy" } else { "" };
-            let details = if shown.as_ref() == Some(&remains.stderr) {
-                String::new()
-            } else {
-                details(&line, &remains)
-            };
-            (self.report)(&format!("{summary}{next}{details}"));
+            let (has_ended, answered) = (matches!(fault, Fault::Ended), *self.answered());
+            let remains = if has_ended { copy.stop().await } else { copy.kill().await };
+            (deaths, hangs) = (deaths + u32::from(has_ended), hangs + u32::from(fault.is_hang()));
+            // A program may answer one word and leave.
+            if has_ended && deaths == 1 && remains.status.is_some_and(|status| status.success()) {
+                self.count_exit();
+                continue;
+            }
+            let outgrown = answered.filter(|&answered| fault.is_due_to_size(size, answered));
+            // A new copy would take as long over the largest word yet, and the caller may have a smaller one to try.
+            let is_too_slow = outgrown.is_some_and(|answered| size.exceeds(answered));
+            let again = (has_ended && deaths < DEATHS) || (fault.is_hang() && hangs < HANGS && !is_too_slow);
+            let what = fault.describe(remains.status, self.program.patience, answered.is_some());
+            let mut summary = format!("`{}` {what}", self.program.label);
+            if again {
+                summary += "; starting a new copy";
+            } else if let Some(answered) = outgrown {
+                summary = format!("{summary}. {}", size.advice(answered));
+            }
+            let is_new = shown.as_ref() != Some(&remains.stderr);
+            (self.report)(&format!(
+                "{summary}{}",
+                if is_new { details(&line, &remains) } else { String::new() }
+            ));
             if !again {
-                let last = remains
-                    .stderr
-                    .lines()
-                    .last()
-                    .map(|last| format!("; its stderr ends: {}", shortened(last)));
-                return Err(summary + &last.unwrap_or_default());
+                summary.extend(
+                    remains
+                        .stderr
+                        .lines()
+                        .last()
+                        .map(|last| format!("; its stderr ends: {}", shortened(last))),
+                );
+                return Err(if outgrown.is_some() {
+                    Unanswered::TooLarge(summary)
+                } else {
+                    Unanswered::System(summary)
+                });
             }
             shown = Some(remains.stderr);
         }
+    }
+
+    /// The answer, if the copy prints a well-formed one and nothing after it.
+    async fn ask(
+        &self,
+        copy: &mut Process,
+        line: &str,
+        read: impl FnOnce(&str) -> Result<WireReply, String>,
+    ) -> Result<WireReply, Fault> {
+        let printed = copy.exchange(line.as_bytes(), self.program.patience).await?;
+        let answer = read(&printed).map_err(|how| Fault::Malformed { printed, how })?;
+        copy.expect_no_output()?;
+        Ok(answer)
     }
 
     fn count_exit(&self) {
@@ -164,65 +190,16 @@ impl Pool {
         }
     }
 
+    fn answered(&self) -> MutexGuard<'_, Option<Size>> {
+        self.answered.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<Job>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 type Reader = fn(&str, &WireInputWord) -> Result<WireReply, String>;
-
-enum Fault {
-    Ended,
-    Hung(String),
-    /// A new copy would do the same.
-    Protocol(String),
-}
-
-impl From<Silence> for Fault {
-    fn from(silence: Silence) -> Self {
-        match silence {
-            Silence::Ended => Self::Ended,
-            Silence::Hung(begun) => Self::Hung(begun),
-            Silence::TooLong => {
-                Self::Protocol(format!("printed more than {} MiB for one word", LONGEST_ANSWER >> 20))
-            }
-            Silence::Surplus(text) => Self::Protocol(format!(
-                "printed `{}` although no word was waiting (it must print one answer per word, and \
-                 anything else on stderr)",
-                shortened(&text)
-            )),
-        }
-    }
-}
-
-/// The answer, if the copy printed a well-formed one and nothing after it.
-fn judge(
-    printed: Result<String, Silence>,
-    copy: &mut Process,
-    read: impl FnOnce(&str) -> Result<WireReply, String>,
-) -> Result<WireReply, Fault> {
-    let printed = printed?;
-    let answer = read(&printed)
-        .map_err(|how| Fault::Protocol(format!("printed `{}` as its answer ({how})", shortened(&printed))))?;
-    copy.expect_no_output()?;
-    Ok(answer)
-}
-
-fn describe_hang(begun: &str, patience: Duration) -> String {
-    let seconds = patience.as_secs_f64();
-    if begun.is_empty() {
-        format!(
-            "printed no answer within {seconds} s (it must flush after each line, and not wait for the end of its \
-             input; --word-timeout allows longer)"
-        )
-    } else {
-        format!(
-            "printed `{}` and nothing more within {seconds} s (an answer must close its brackets and end in a line \
-             break)",
-            shortened(begun)
-        )
-    }
-}
 
 /// The word and the copy's stderr, each line indented on a line of its own.
 fn details(word: &str, remains: &Remains) -> String {
@@ -234,10 +211,4 @@ fn details(word: &str, remains: &Remains) -> String {
 fn spawn(program: &Program, job: usize) -> Result<Process, String> {
     Process::start(&program.name, &program.arguments, job)
         .map_err(|error| format!("cannot run `{}`: {error}", program.name.to_string_lossy()))
-}
-
-fn shortened(text: &str) -> String {
-    const SHOWN: usize = 200;
-    let ellipsis = if text.chars().nth(SHOWN).is_some() { "…" } else { "" };
-    format!("{}{ellipsis}", visible(&format!("{text:.SHOWN$}")))
 }

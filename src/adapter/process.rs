@@ -7,20 +7,21 @@ use std::process::{ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use futures_util::FutureExt;
+use futures_util::{FutureExt, TryFutureExt, future};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
-use tokio::time::timeout;
+use tokio::time::{sleep, timeout};
 
-use super::group::Group;
+use super::fault::{Fault, LONGEST_ANSWER};
+use super::group::{Group, Halt};
 use super::printed::Nesting;
 
-/// In bytes.
-pub(super) const LONGEST_ANSWER: usize = 4 << 20;
 const STDERR_KEPT: usize = 4096;
 /// How long a program gets to exit once its input or output is closed, and its stderr to drain.
 const GRACE: Duration = Duration::from_secs(2);
+/// What a program printed before it exited is read within this time.
+const DRAIN: Duration = Duration::from_millis(5);
 
 /// Dropping it kills the program and whatever the program started.
 pub(super) struct Process {
@@ -29,16 +30,18 @@ pub(super) struct Process {
     output: BufReader<ChildStdout>,
     stderr: Arc<Mutex<VecDeque<u8>>>,
     stderr_reader: JoinHandle<()>,
+    role: Role,
 }
 
-/// Why a word got no answer.
-pub(super) enum Silence {
-    Ended,
-    /// With what it had printed of an answer by then.
-    Hung(String),
-    TooLong,
-    /// It printed this unasked, so its lines can no longer be matched with words.
-    Surplus(String),
+/// Whether the program's exit is the end of its answers. The end of its output does not tell, since a process that it
+/// started may hold that open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Unknown,
+    /// It has answered before it exited.
+    Answers,
+    /// It has exited in good order before any answer, so it may have left the answering to a process that it started.
+    Launches,
 }
 
 /// What is known of a copy after it has stopped.
@@ -71,50 +74,44 @@ impl Process {
         };
         let stderr = Arc::default();
         let stderr_reader = tokio::spawn(keep_tail(errors, Arc::clone(&stderr)));
-        Ok(Self { group, input, output: BufReader::new(output), stderr, stderr_reader })
+        Ok(Self { group, input, output: BufReader::new(output), stderr, stderr_reader, role: Role::Unknown })
     }
 
     /// Sends `line`, which ends in a line break, and returns the next value that the program prints.
-    pub async fn exchange(&mut self, line: &[u8], patience: Duration) -> Result<String, Silence> {
+    pub async fn exchange(&mut self, line: &[u8], patience: Duration) -> Result<String, Fault> {
         self.expect_no_output()?;
+        let Self { group, input, output, role, .. } = self;
         let mut printed = Vec::new();
-        let finished = timeout(patience, self.write_then_read(line, &mut printed)).await;
+        // Both at once, since a program that answers as it reads would block on a long word.
+        let write = async {
+            input.write_all(line).await?;
+            input.flush().await
+        };
+        let talk = future::try_join(write.map_err(|_| Fault::Ended), read_value(output, &mut printed));
+        let finished = tokio::select! {
+            biased;
+            talked = talk => Some(talked.map(drop)),
+            fault = fault_of(group, role) => Some(Err(fault)),
+            () = sleep(patience) => None,
+        };
         let text = String::from_utf8_lossy(&printed).trim_start_matches('\u{feff}').trim().to_owned();
-        match finished {
-            Ok(Some(())) if printed.len() > LONGEST_ANSWER => Err(Silence::TooLong),
-            Ok(Some(())) => Ok(text),
-            Ok(None) => Err(Silence::Ended),
-            Err(_) => Err(Silence::Hung(text)),
+        finished.unwrap_or_else(|| {
+            Err(if text.is_empty() { Fault::Silent } else { Fault::Unfinished(text.clone()) })
+        })?;
+        if *role == Role::Unknown {
+            *role = Role::Answers;
         }
+        Ok(text)
     }
 
     /// Fails if the program has printed anything that no word asked for.
-    pub fn expect_no_output(&mut self) -> Result<(), Silence> {
+    pub fn expect_no_output(&mut self) -> Result<(), Fault> {
         match self.output.fill_buf().now_or_never() {
             Some(Ok(waiting)) if !waiting.trim_ascii().is_empty() => {
-                Err(Silence::Surplus(String::from_utf8_lossy(waiting.trim_ascii()).into_owned()))
+                Err(Fault::Surplus(String::from_utf8_lossy(waiting.trim_ascii()).into_owned()))
             }
             _ => Ok(()),
         }
-    }
-
-    /// None if the program ends before its value does.
-    async fn write_then_read(&mut self, line: &[u8], printed: &mut Vec<u8>) -> Option<()> {
-        self.input.write_all(line).await.ok()?;
-        self.input.flush().await.ok()?;
-        let mut nesting = Nesting::default();
-        while printed.len() <= LONGEST_ANSWER {
-            let start = printed.len();
-            let mut output = (&mut self.output).take((LONGEST_ANSWER + 1 - start) as u64);
-            if output.read_until(b'\n', printed).await.ok()? == 0 {
-                return None;
-            }
-            let line = &printed[start..];
-            if !line.trim_ascii().is_empty() && !nesting.is_open_after(line) {
-                break;
-            }
-        }
-        Some(())
     }
 
     /// Closes the program's input and gives it a moment to exit by itself.
@@ -134,6 +131,39 @@ impl Process {
         let mut tail = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
         Remains { status, stderr: String::from_utf8_lossy(tail.make_contiguous()).trim().to_owned() }
     }
+}
+
+/// Reads up to the end of the line on which a value ends.
+async fn read_value(output: &mut BufReader<ChildStdout>, printed: &mut Vec<u8>) -> Result<(), Fault> {
+    let mut nesting = Nesting::default();
+    loop {
+        let start = printed.len();
+        let mut output = (&mut *output).take((LONGEST_ANSWER + 1 - start) as u64);
+        if output.read_until(b'\n', printed).await.unwrap_or(0) == 0 {
+            return Err(Fault::Ended);
+        }
+        if printed.len() > LONGEST_ANSWER {
+            return Err(Fault::TooLong);
+        }
+        let line = &printed[start..];
+        if !line.trim_ascii().is_empty() && !nesting.is_open_after(line) {
+            return Ok(());
+        }
+    }
+}
+
+/// Resolves if the program halts so that no answer can come.
+async fn fault_of(group: &mut Group, role: &mut Role) -> Fault {
+    if *role != Role::Launches {
+        let halt = group.halted().await;
+        sleep(DRAIN).await;
+        match halt {
+            Ok(Halt::WantsTerminal) => return Fault::WantsTerminal,
+            Ok(Halt::Exited(status)) if status.success() && *role == Role::Unknown => *role = Role::Launches,
+            _ => return Fault::Ended,
+        }
+    }
+    future::pending().await
 }
 
 /// Reads all the while, since a full pipe would block the program.

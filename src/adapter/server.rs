@@ -17,7 +17,8 @@ use serde::{Deserialize, Serialize};
 use standardwebhooks::{HEADER_WEBHOOK_TIMESTAMP, Webhook};
 use tokio_util::sync::CancellationToken;
 
-use super::system::{System, Unanswered, check_observe, compute};
+use super::system::{System, check_observe, compute};
+use super::unanswered::Unanswered;
 use crate::automata::general::Observe;
 use crate::callback::wire::{CallbackType, EquivalenceReply};
 use crate::formats::decode_text;
@@ -119,6 +120,7 @@ async fn call(
     match shared.stopping.run_until_cancelled(answer(&shared, body)).await {
         Some(Ok(reply)) => reply,
         Some(Err(Unanswered::Query(detail))) => problem(StatusCode::UNPROCESSABLE_ENTITY, &detail),
+        Some(Err(Unanswered::TooLarge(detail))) => problem(StatusCode::PAYLOAD_TOO_LARGE, &detail),
         // Not a 5xx: the pool has already tried again, so the service should not.
         Some(Err(Unanswered::System(detail))) => problem(StatusCode::FAILED_DEPENDENCY, &detail),
         None => problem(StatusCode::SERVICE_UNAVAILABLE, "the adapter is stopping"),

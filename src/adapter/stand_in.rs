@@ -1,6 +1,7 @@
 //! A model that stands in for a system, and so can also check hypotheses.
 
-use crate::automata::general::{AnyModel, Automaton, Observe, Simulator};
+use super::unanswered::Unanswered;
+use crate::automata::general::{AnyModel, Automaton, AutomatonError, Observe, Simulator};
 use crate::automata::{Language, TooLarge};
 use crate::time::{Alphabet, Input, InputWord, Reply, events_of};
 
@@ -51,9 +52,12 @@ impl StandIn {
         }
     }
 
-    pub(super) fn run(&self, word: &[Input]) -> Result<Reply, String> {
+    pub(super) fn run(&self, word: &[Input]) -> Result<Reply, Unanswered> {
         let reply = match &self.kind {
-            Kind::General(simulator) => simulator.run(word).map_err(|error| error.to_string())?,
+            Kind::General(simulator) => simulator.run(word).map_err(|error| match error {
+                AutomatonError::TooLarge(_) => Unanswered::TooLarge(error.to_string()),
+                _ => Unanswered::System(error.to_string()),
+            })?,
             Kind::IntegerReset(language) if word.is_empty() => Reply::Verdict(language.contains(&[])),
             Kind::IntegerReset(language) => Reply::PerEvent(language.verdicts(&events_of(word))),
         };

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::unanswered::Unanswered;
 use super::{Pool, StandIn, printed};
 use crate::automata::Mistake;
 use crate::automata::general::Observe;
@@ -12,14 +13,6 @@ use crate::formats::json::{self, WireInputWord, WireModel, WireReply};
 pub enum System {
     Model(Arc<StandIn>),
     Program(Arc<Pool>),
-}
-
-/// Why a query gets no answer.
-pub(super) enum Unanswered {
-    /// The query is at fault.
-    Query(String),
-    /// The system is.
-    System(String),
 }
 
 impl System {
@@ -36,13 +29,13 @@ impl System {
                 let answer = move |(at, word): (usize, &WireInputWord)| {
                     let word = word.to_word_ignoring_extras(model.alphabet());
                     let word = word.map_err(|mistakes| refuse(&format!("/words/{at}"), mistakes))?;
-                    Ok(WireReply::new(&model.run(&word).map_err(Unanswered::System)?))
+                    Ok(WireReply::new(&model.run(&word)?))
                 };
                 compute(move || words.iter().enumerate().map(answer).collect()).await
             }
             Self::Program(pool) => {
                 let read = if observe == Observe::Outputs { printed::outputs } else { printed::verdict };
-                pool.answer_all(words, read).await.map_err(Unanswered::System)
+                pool.answer_all(words, read).await
             }
         }
     }

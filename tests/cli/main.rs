@@ -18,6 +18,8 @@ mod learn;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
+mod program_faults;
+#[cfg(unix)]
 mod programs;
 mod sessions;
 #[cfg(unix)]

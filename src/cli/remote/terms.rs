@@ -79,8 +79,8 @@ pub(in crate::cli) fn call_failure(text: &str, url: &str) -> String {
     let call = text.split_once(&format!(" callback at {url} ")).filter(|_| url.contains(WRAPPED));
     let Some((before, what)) = call else { return text.to_owned() };
     let before = before.rsplit_once("the ").map_or("", |(before, _kind)| before);
-    let ours = ["replied 424 Failed Dependency: ", "replied 422 Unprocessable Entity: "];
-    match ours.iter().find_map(|status| what.strip_prefix(status)) {
+    let ours = ["424 Failed Dependency: ", "422 Unprocessable Entity: ", "413 Payload Too Large: "];
+    match ours.iter().find_map(|status| what.strip_prefix("replied ")?.strip_prefix(status)) {
         Some(cause) => format!("{before}{cause}"),
         None => format!("{before}the call to the system {what}"),
     }

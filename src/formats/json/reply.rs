@@ -78,6 +78,8 @@ impl WireReply {
     pub fn to_reply(&self, word: &[Input], observe: Observe) -> Result<Reply, Mistake> {
         let json = self.json();
         match observe {
+            // Go writes an empty list as null, here and for an event's timeouts.
+            Observe::Outputs if json == "null" && word.is_empty() => Ok(Reply::Outputs(Vec::new())),
             Observe::Outputs => read_reactions(&entries(json, word)?, word).map(Reply::Outputs),
             Observe::Verdicts if json.starts_with('[') && !word.is_empty() => {
                 let entries = entries(json, word)?;
@@ -119,10 +121,13 @@ fn entries<'a>(json: &'a str, word: &[Input]) -> Result<Vec<&'a RawValue>, Mista
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct FullReaction {
-    #[serde(default, deserialize_with = "timeouts")]
-    timeouts: Vec<Timeout>,
+    timeouts: Option<Timeouts>,
     output: Option<Box<RawValue>>,
 }
+
+#[derive(Default, Deserialize)]
+#[serde(transparent)]
+struct Timeouts(#[serde(deserialize_with = "timeouts")] Vec<Timeout>);
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = r#"a timeout such as {"after": 300, "output": "fire"}"#)]
@@ -149,9 +154,10 @@ fn read_reaction(json: &str, input: &Input, moments: &Moments) -> Result<Reactio
     let mut reaction = Reaction::default();
     if json.starts_with('{') {
         let full: FullReaction = parse(json)?;
-        reaction.timeouts.reserve_exact(full.timeouts.len());
+        let Timeouts(timeouts) = full.timeouts.unwrap_or_default();
+        reaction.timeouts.reserve_exact(timeouts.len());
         let mut earliest = Delay::ZERO;
-        for (at, timeout) in full.timeouts.iter().enumerate() {
+        for (at, timeout) in timeouts.iter().enumerate() {
             let wrong = |field: &str, detail: String| mistake(&format!("/timeouts/{at}/{field}"), detail);
             let after =
                 read_time(&timeout.after, &input.delay, moments).map_err(|detail| wrong("after", detail))?;
