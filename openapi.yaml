@@ -1347,6 +1347,58 @@ paths:
       security:
       - apiKey: []
       - {}
+  /v1/sessions/{id}/queries/bursts:
+    get:
+      tags:
+      - results
+      summary: List every word asked, in bursts
+      description: |-
+        The lines are those of `/queries`, but equal events in a row that got equal answers are given once, with their
+        `count`. For words of thousands of events, that is far shorter.
+      operationId: list_bursts
+      parameters:
+      - name: id
+        in: path
+        description: The session's id.
+        required: true
+        schema:
+          type: string
+          format: uuid
+      responses:
+        '200':
+          description: Newline-delimited JSON
+          content:
+            application/x-ndjson:
+              schema:
+                type: string
+                format: binary
+        '401':
+          description: The server requires an API key, and the request has no valid one
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no API keys, and the request may come from a web page of another origin
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: The session or round does not exist, or it belongs to another API key
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
   /v1/sessions/{id}/resume:
     post:
       tags:
@@ -1454,7 +1506,8 @@ paths:
       summary: List a session's rounds
       description: |-
         In each round, the learner proposes a model, called a hypothesis, and has it checked. The oldest round comes
-        first, and a round appears as soon as its hypothesis is proposed.
+        first, and a round appears as soon as its hypothesis is proposed. Without `bursts`, a page of very long
+        counterexamples may have fewer rounds than `limit`.
       operationId: list_rounds
       parameters:
       - name: id
@@ -1479,6 +1532,14 @@ paths:
         required: false
         schema:
           type: string
+        allowEmptyValue: true
+      - name: bursts
+        in: query
+        description: Whether equal events in a row of a counterexample are given once, with their `count`.
+        required: false
+        schema:
+          type: boolean
+          default: false
         allowEmptyValue: true
       responses:
         '200':
@@ -1633,7 +1694,9 @@ components:
       properties:
         answer:
           $ref: '#/components/schemas/Reply'
-          description: Whether the whole word was accepted. With outputs, it is a list with one entry for each event.
+          description: |-
+            Whether the whole word was accepted. With outputs, it is a list with one entry for each entry of
+            `word`.
         discarded:
           type:
           - boolean
@@ -1645,9 +1708,38 @@ components:
           - 'null'
           items:
             type: boolean
-          description: The verdict after each event, where the system gave them.
+          description: The verdict after each entry of `word`, where the system gave them.
         word:
-          $ref: '#/components/schemas/InputWord'
+          $ref: '#/components/schemas/Bursts'
+    Burst:
+      type: object
+      description: An event, or several equal events in a row.
+      required:
+      - delay
+      - letter
+      properties:
+        count:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            How many events there are, each with that delay. It is left out for one event, so it appears only where
+            bursts were asked for.
+          minimum: 2
+        delay:
+          $ref: '#/components/schemas/Delay'
+          description: The time since the previous event, or since the start.
+        letter:
+          type:
+          - string
+          - 'null'
+          description: One of the alphabet's letters, or `null` to only let time pass.
+    Bursts:
+      type: array
+      items:
+        $ref: '#/components/schemas/Burst'
+      description: A timed word, in which equal events in a row may be given once with their `count`.
     CanonicalRequest:
       type: object
       required:
@@ -2650,7 +2742,7 @@ components:
             properties:
               counterexample:
                 oneOf:
-                - $ref: '#/components/schemas/InputWord'
+                - $ref: '#/components/schemas/Bursts'
                   description: |-
                     A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
                     has not finished.
@@ -3034,7 +3126,7 @@ components:
       properties:
         counterexample:
           oneOf:
-          - $ref: '#/components/schemas/InputWord'
+          - $ref: '#/components/schemas/Bursts'
             description: |-
               A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
               has not finished.

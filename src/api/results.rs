@@ -17,9 +17,10 @@ use super::{AppState, Problem};
 use crate::automata::general::Automaton;
 use crate::automata::{AcceptorError, Language};
 use crate::formats::Format;
-use crate::formats::json::WireModel;
+use crate::formats::json::{WireBursts, WireModel};
 use crate::session::{Page, Round, SessionResult, Status, Task};
 use crate::store::{PackedModel, Record};
+use crate::time::MAX_INPUTS;
 
 pub fn routes() -> OpenApiRouter<AppState> {
     OpenApiRouter::new()
@@ -156,12 +157,17 @@ struct RoundsQuery {
     #[serde(default, deserialize_with = "unless_empty")]
     #[param(value_type = Option<String>)]
     cursor: Option<u64>,
+    /// Whether equal events in a row of a counterexample are given once, with their `count`.
+    #[serde(default, deserialize_with = "unless_empty")]
+    #[param(default = false)]
+    bursts: Option<bool>,
 }
 
 /// List a session's rounds
 ///
 /// In each round, the learner proposes a model, called a hypothesis, and has it checked. The oldest round comes
-/// first, and a round appears as soon as its hypothesis is proposed.
+/// first, and a round appears as soon as its hypothesis is proposed. Without `bursts`, a page of very long
+/// counterexamples may have fewer rounds than `limit`.
 #[utoipa::path(get, path = "/v1/sessions/{id}/rounds", tag = "results", params(SessionId, RoundsQuery),
     responses((status = 200, description = "One page", body = Page<Round>)),
 )]
@@ -174,7 +180,21 @@ async fn list_rounds(
     let limit = page_size(query.limit, 100, 1000)?;
     state.session(&owner, id).await?;
     let rounds = state.store.rounds(id, query.cursor.unwrap_or(0), limit + 1).await?;
-    Ok(Json(Page::new(rounds, limit, |round| round.round.to_string())))
+    let in_bursts = query.bursts == Some(true);
+    let mut room = if in_bursts { usize::MAX } else { MAX_INPUTS };
+    let fitting = rounds.iter().map_while(|round| {
+        room = room.checked_sub(round.counterexample.as_ref().map_or(0, WireBursts::folded_events))?;
+        Some(())
+    });
+    let limit = fitting.count().clamp(1, limit);
+    let mut page = Page::new(rounds, limit, |round| round.round.to_string());
+    page.items = page.items.into_iter().map(|round| listed(round, in_bursts)).collect();
+    Ok(Json(page))
+}
+
+fn listed(round: Round, in_bursts: bool) -> Round {
+    let form = if in_bursts { WireBursts::folded } else { WireBursts::unfolded };
+    Round { counterexample: round.counterexample.map(form), ..round }
 }
 
 /// A round, with the model that it checked.
@@ -221,6 +241,7 @@ async fn get_round(
     let (round, packed) = state.store.round(id, number).await?.ok_or_else(missing)?;
     let Some(format) = query.format else {
         let describe = move || {
+            let round = listed(round, false);
             Ok(Json(RoundWithHypothesis { round, hypothesis: WireModel::from(&labelled(&packed, unit)?) })
                 .into_response())
         };

@@ -16,6 +16,8 @@ const REPLY_BYTES: usize = 4 << 20;
 const REPLY_BYTES_PER_EVENT: usize = 32;
 /// Further room in a reply with outputs, enough for a few thousand timeouts in each word.
 const REPLY_BYTES_PER_WORD: usize = 256 << 10;
+/// And enough for an indented object with a timeout and an output at every event.
+const OUTPUT_BYTES_PER_EVENT: usize = 256;
 const LONGEST_REPLY: usize = 128 << 20;
 
 /// A whole reply to a call for runs. It takes far less memory than its answers will.
@@ -65,7 +67,8 @@ impl Endpoint {
             let body = request("outputs", session_id, |body| {
                 WordWriter::new(alphabet).write_all_inputs(words, body)
             });
-            let cap = LONGEST_REPLY.min(REPLY_BYTES + REPLY_BYTES_PER_WORD * words.len());
+            let for_word = |word: &InputWord| REPLY_BYTES_PER_WORD + OUTPUT_BYTES_PER_EVENT * word.len();
+            let cap = LONGEST_REPLY.min(REPLY_BYTES + words.iter().map(for_word).sum::<usize>());
             let body = self.ask("outputs", body, cap, room).await?;
             return Ok(Unread { endpoint: self, words: Asked::Outputs(words), body });
         }

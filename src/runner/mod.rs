@@ -7,6 +7,7 @@
 
 mod allowance;
 mod background;
+mod batches;
 mod changes;
 mod control;
 mod ending;

@@ -44,17 +44,15 @@ impl<'a> Job<'a> {
     fn load<History: Replay>(&self) -> Result<(History, u64), Halt> {
         let (store, id, alphabet) =
             (self.shared.store.for_replays(), self.record.id, &self.record.settings.alphabet);
-        let (mut history, mut memory, mut answer_bytes) = (History::default(), Memory::default(), 0);
+        let (mut history, mut memory) = (History::default(), Memory::default());
         let mut reader = self.read(async || store.runs(id, alphabet).await)?;
         loop {
             let _page =
                 Memory::of(PAGE_COPIES.saturating_mul(self.read(async || reader.page_bytes().await)?));
-            let Some(reply) = self.read(async || reader.next_reply().await)? else { break };
-            for run in reader.unpack(&reply) {
-                let run = run.map_err(damaged)?;
-                answer_bytes += run.answer.bytes();
-                history.add_run(run);
-                memory.set(history.run_bytes().max(answer_bytes));
+            let Some(mut reply) = self.read(async || reader.next_reply().await)? else { break };
+            for run in reader.unpack(&mut reply) {
+                history.add_run(run.map_err(damaged)?);
+                memory.set(history.run_bytes());
             }
         }
         let mut after = 0;

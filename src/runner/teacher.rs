@@ -1,6 +1,6 @@
 //! The teacher of a session: it calls the adapter, and stores each reply before the learner sees it.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -11,21 +11,20 @@ use tokio::sync::Mutex;
 use tokio::time::Instant;
 
 use super::allowance::Allowance;
+use super::batches::{Batches, Capacity};
 use super::control::Halt;
 use super::ledger::Ledger;
 use super::shared::Shared;
 use super::wave::{InFlight, Wave};
 use crate::automata::general::Automaton;
 use crate::callback::{CallbackError, Client, Endpoint, ReplySize, SetupError, Target};
-use crate::formats::json::WireInputWord;
+use crate::formats::json::WireBursts;
 use crate::learn::general::Teacher;
 use crate::learn::{Interruption, Query, Round};
 use crate::session::{CallbackUrl, Callbacks, Observe, Secret, Settings, TestProgress};
 use crate::store::{Change, PackedEntry, Record};
 use crate::time::{InputWord, Reply};
 
-/// Two copies of an event, and two of its JSON without the letter's name.
-const REQUEST_BYTES_PER_EVENT: usize = 112;
 /// A reply that takes no more than this to parse cannot be the cause of a crash.
 const HARMLESS_BYTES: usize = 1 << 20;
 
@@ -40,8 +39,7 @@ pub(super) struct RemoteTeacher<'a> {
     membership: Endpoint,
     equivalence: Option<Endpoint>,
     retries: Arc<AtomicU64>,
-    /// The most that any reply so far took to parse, for each of its words.
-    parsing_bytes_per_word: Cell<usize>,
+    batches: Batches,
 }
 
 /// Prepares calls to one of a session's URLs.
@@ -89,7 +87,7 @@ impl<'a> RemoteTeacher<'a> {
                 .map(|given| prepare(&given.url, given.timeout(), given.retries))
                 .transpose()?,
             retries,
-            parsing_bytes_per_word: Cell::new(0),
+            batches: Batches::default(),
         })
     }
 
@@ -156,7 +154,7 @@ impl<'a> RemoteTeacher<'a> {
         // The lock also makes replies take turns at being parsed.
         let mut ledger = self.ledger().await;
         let parsing_bytes = call.parsing_bytes();
-        self.parsing_bytes_per_word.update(|most| most.max(parsing_bytes / batch.len()));
+        self.batches.note_reply(&words, parsing_bytes);
         if parsing_bytes > HARMLESS_BYTES {
             // The reply must be stored also if the session has been cancelled, which the next write then reports.
             let _ = ledger.end_excuse().await;
@@ -165,6 +163,7 @@ impl<'a> RemoteTeacher<'a> {
         self.shared.metrics.called(kind, answers.is_ok(), took);
         let answers = answers?;
         let entry = PackedEntry::runs(&words, &answers);
+        let entry = if self.record.settings.stores_bursts() { entry.deflated() } else { entry };
         ledger.progress.queries += batch.iter().filter(|query| !query.repeat).count() as u64;
         ledger.progress.runs += batch.len() as u64;
         ledger.progress.calls += 1;
@@ -174,24 +173,6 @@ impl<'a> RemoteTeacher<'a> {
         Ok(())
     }
 
-    /// How many of these words go into the next call, up to `most`, and the memory that its request takes. The
-    /// requests in flight get a quarter of the room, and parsing a reply gets half.
-    fn next_batch(&self, queries: &[Query<InputWord>], most: usize, room: usize) -> (usize, usize) {
-        let Settings { alphabet, callbacks, .. } = &self.record.settings;
-        let most = most.min(room / 2 / self.parsing_bytes_per_word.get().max(1)).max(1);
-        let (mut words, mut bytes) = (0, 0);
-        for query in queries.iter().take(most) {
-            let names =
-                query.word.iter().filter_map(|input| input.letter).map(|letter| alphabet.name(letter).len());
-            let with_word = bytes + REQUEST_BYTES_PER_EVENT * query.word.len() + 2 * names.sum::<usize>();
-            if words > 0 && with_word > room / 4 / callbacks.membership.concurrency as usize {
-                break;
-            }
-            (words, bytes) = (words + 1, with_word);
-        }
-        (words, bytes)
-    }
-
     /// After a failure no further batch starts, and those in flight are still waited for and stored.
     async fn ask(&self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
         let settings = &self.record.settings.callbacks.membership;
@@ -199,10 +180,13 @@ impl<'a> RemoteTeacher<'a> {
         // Words that would fit one call are spread over the calls allowed, since that is sooner done.
         let size = queries.len().div_ceil(concurrency).clamp(1, settings.batch_size as usize);
         let room = self.allowance.room_for_replies();
+        // The requests in flight get a quarter of the room, and parsing a reply gets half.
+        let capacity =
+            Capacity { words: size, request_bytes: room / 4 / concurrency, parsing_bytes: room / 2 };
         let (wave, halt, mut sent) = (Wave::new(room), OnceCell::new(), 0);
         let batches = std::iter::from_fn(|| {
             let rest = Some(&queries[sent..]).filter(|rest| !rest.is_empty() && halt.get().is_none())?;
-            let (words, request_bytes) = self.next_batch(rest, size, room);
+            let (words, request_bytes) = self.batches.next(rest, &self.record.settings.alphabet, &capacity);
             let call = wave.start(sent, request_bytes)?;
             sent += words;
             Some(self.ask_batch(&rest[..words], call))
@@ -261,7 +245,8 @@ impl Teacher for RemoteTeacher<'_> {
 
     fn refuted(&mut self, round: u64, counterexample: &InputWord) -> Result<(), Interruption> {
         self.ledger.get_mut().progress.testing = None;
-        let counterexample = WireInputWord::as_given(counterexample, &self.record.settings.alphabet);
+        let word = WireBursts::as_given(counterexample, &self.record.settings.alphabet);
+        let counterexample = if self.record.settings.stores_bursts() { word.folded() } else { word };
         self.write(Change::Refuted { round, counterexample })
     }
 

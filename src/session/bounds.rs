@@ -8,7 +8,7 @@ use crate::automata::Mistake;
 use crate::automata::general::Automaton;
 use crate::formats::json::{WireInputWord, under};
 use crate::learn::general;
-use crate::time::{MAX_CONSTANT, MAX_INPUTS};
+use crate::time::{MAX_CONSTANT, MAX_EVENTS, MAX_INPUTS};
 
 const LONGEST_NAME: usize = 200;
 const LONGEST_URL: usize = 2048;
@@ -100,7 +100,8 @@ impl Settings {
             Ok(word) => word,
             Err(mistakes) => return mistakes,
         };
-        if let Some(most) = self.limits.word_events.filter(|&most| word.len() > most as usize) {
+        let most = self.limits.word_events.map_or(MAX_EVENTS, |events| events as usize);
+        if word.len() > most {
             let detail =
                 format!("this example has {} events, and `limits.word_events` is {most}", word.len());
             return vec![Mistake { pointer: String::new(), detail }];

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::Secret;
 use crate::formats::json::{WireInputWord, at_most};
-use crate::time::{Alphabet, MAX_EVENTS};
+use crate::time::{Alphabet, MAX_INPUTS};
 
 const MOST_EXAMPLES: usize = 1000;
 const MOST_HEADERS: usize = 32;
@@ -42,7 +42,7 @@ struct Example(WireInputWord);
 
 impl<'de> Deserialize<'de> for Example {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        at_most(input, MAX_EVENTS, "a word", "events").map(WireInputWord).map(Self)
+        at_most(input, MAX_INPUTS, "a word", "events").map(WireInputWord).map(Self)
     }
 }
 

@@ -20,4 +20,4 @@ pub use request::NewSession;
 pub use resume::Resume;
 pub use secret::{CallbackUrl, Secret, redact};
 pub use settings::{Algorithm, Class, Limits, Observe, Settings, Task, Testing};
-pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, TestProgress, respelled};
+pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, TestProgress};

@@ -189,6 +189,12 @@ impl Settings {
         })
     }
 
+    /// Whether bursts are stored in short forms. Earlier releases cannot read those, so they are used only with
+    /// settings that keep a session from servers of such a release.
+    pub fn stores_bursts(&self) -> bool {
+        self.limits.word_events.is_some()
+    }
+
     fn example_words(&self) -> Option<Vec<InputWord>> {
         self.examples.iter().map(|example| example.to_word(&self.alphabet).ok()).collect()
     }

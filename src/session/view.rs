@@ -12,7 +12,7 @@ use super::{
     Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult,
     Settings, Task, Testing,
 };
-use crate::formats::json::{WireDelay, WireInputWord};
+use crate::formats::json::{WireBursts, WireDelay, WireInputWord};
 
 /// Where a session is in its life. A `failed` or `cancelled` one can be resumed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -197,7 +197,7 @@ impl Session {
 }
 
 /// A word that was kept as it was given, with its delays spelled as in every reply.
-pub fn respelled(mut word: WireInputWord) -> WireInputWord {
+fn respelled(mut word: WireInputWord) -> WireInputWord {
     for event in &mut word.0 {
         if let Ok(delay) = event.delay.to_delay() {
             event.delay = WireDelay::new(&delay);
@@ -218,7 +218,7 @@ pub struct Round {
     pub proposed_at: Timestamp,
     /// A word on which the hypothesis is wrong. It is null if the hypothesis passed its check, or if the check
     /// has not finished.
-    pub counterexample: Option<WireInputWord>,
+    pub counterexample: Option<WireBursts>,
 }
 
 /// Part of a list.

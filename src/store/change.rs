@@ -5,9 +5,10 @@ use std::sync::Arc;
 use tokio::sync::oneshot;
 use uuid::Uuid;
 
+use super::deflating::PackedModel;
 use super::error::Result;
-use super::packing::{PackedEntry, PackedModel};
-use crate::formats::json::WireInputWord;
+use super::packing::PackedEntry;
+use crate::formats::json::WireBursts;
 use crate::session::{SessionError, SessionResult};
 
 /// The right to write to a session, good until it changes hands.
@@ -36,7 +37,7 @@ pub enum Change {
     },
     Refuted {
         round: u64,
-        counterexample: WireInputWord,
+        counterexample: WireBursts,
     },
     Converged {
         result: SessionResult,

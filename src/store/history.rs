@@ -10,8 +10,8 @@ use super::packing::{unpack_runs, unpack_words};
 use super::record::{corrupt, count, optional_json, timestamp};
 use super::statement::{query, signed};
 use super::{PackedModel, Result, Store};
-use crate::formats::json::WireInputWord;
-use crate::session::{Round, respelled};
+use crate::formats::json::WireBursts;
+use crate::session::Round;
 use crate::time::{Alphabet, InputWord, Reply};
 
 const REPLIES_PER_PAGE: i64 = 64;
@@ -95,10 +95,11 @@ impl RunReader {
     }
 
     /// The reply's runs. Unpacking each is charged to the budget.
-    pub fn unpack<'a>(&'a self, reply: &'a StoredReply) -> impl Iterator<Item = Result<Run>> {
-        unpack_runs(&reply.packed, &self.alphabet).map(|run| {
+    pub fn unpack<'a>(&'a self, reply: &'a mut StoredReply) -> impl Iterator<Item = Result<Run>> {
+        let number = reply.number;
+        unpack_runs(&mut reply.packed, &self.alphabet).map(move |run| {
             let (word, answer) = run?;
-            let trusted = self.distrusted.get(&word).is_none_or(|&until| reply.number > until);
+            let trusted = self.distrusted.get(&word).is_none_or(|&until| number > until);
             Ok(Run { word, answer, trusted })
         })
     }
@@ -145,19 +146,19 @@ impl Store {
         let page = query(page).bind(session.to_string()).bind(signed(after)).bind(ROUNDS_PER_PAGE);
         let read = |row: &AnyRow| {
             let counterexample =
-                optional_json::<WireInputWord>(row, "counterexample")?.map(|word| word.to_word(alphabet));
+                optional_json::<WireBursts>(row, "counterexample")?.map(|word| word.to_word(alphabet));
             Ok(PastRound {
                 round: count(row, "round")?,
                 digest: row.try_get("digest")?,
                 counterexample: counterexample
-                    .transpose()
-                    .map_err(|_| corrupt("a counterexample is not valid"))?,
+                    .map(|word| word.ok_or_else(|| corrupt("a counterexample is not valid")))
+                    .transpose()?,
             })
         };
         page.fetch_all(self.reads()).await?.iter().map(read).collect()
     }
 
-    /// Up to `limit` rounds, from the one after `after`.
+    /// Up to `limit` rounds, from the one after `after`. Their counterexamples have counts if they were stored so.
     pub async fn rounds(&self, session: Uuid, after: u64, limit: usize) -> Result<Vec<Round>> {
         let page = "SELECT round, queries, locations, proposed_at, counterexample FROM rounds
                     WHERE session = $1 AND round > $2 ORDER BY round LIMIT $3";
@@ -186,6 +187,6 @@ fn read_round(row: &AnyRow) -> Result<Round> {
         queries: count(row, "queries")?,
         locations: count(row, "locations")?,
         proposed_at: timestamp(row.try_get("proposed_at")?)?,
-        counterexample: optional_json::<WireInputWord>(row, "counterexample")?.map(respelled),
+        counterexample: optional_json(row, "counterexample")?.map(WireBursts::respelled),
     })
 }

@@ -11,6 +11,7 @@
 mod change;
 mod connect;
 mod database;
+mod deflating;
 mod driver;
 mod error;
 mod handle;
@@ -29,11 +30,12 @@ mod tests;
 
 pub use change::{Change, Claim, Written};
 pub use connect::OpenError;
+pub use deflating::PackedModel;
 pub use error::{Result, StoreError};
 pub use handle::Store;
 pub use history::{PastRound, Run};
 pub use leases::{MOST_CRASHES, ReplicaId};
 pub use outbox::Delivery;
-pub use packing::{PackedEntry, PackedModel};
+pub use packing::PackedEntry;
 pub use record::Record;
 pub use sessions::{Created, Filter, Idempotency, Pulse};

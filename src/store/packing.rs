@@ -1,10 +1,11 @@
-//! The compact forms in which answers and models are stored. They must stay readable for good.
+//! The compact form in which answers are stored. It must stay readable for good.
 //!
 //! An entry is a sequence of unsigned LEB128 numbers and raw bytes:
 //!
 //! ```text
 //! entry    = (word answer)*     for runs
 //!          | word*              for words whose earlier runs are distrusted
+//!          | 1 16382 size, then an entry of runs with that many bytes, deflated
 //! word     = length (letter delay)*
 //! letter   = its position in the alphabet | 16383 for none
 //! delay    = 2 × half units | 2 × length + 1, then that many bytes of JSON
@@ -15,24 +16,27 @@
 //! output   = 0 for none | 2 × length + 2, then that many bytes of UTF-8
 //!          | 2 × n + 1 for the same as the entry's nth written-out output, from 0
 //! ```
+//!
+//! Deflating makes bursts, and any other pattern that repeats, hundreds of times smaller. To a release that does not
+//! know that form, it begins like a word with an unknown letter, so such a release cannot misread it.
 
 use std::collections::HashMap;
-use std::io::{self, BufWriter, Read, Write};
-
-use flate2::Compression;
-use flate2::read::ZlibDecoder;
-use flate2::write::ZlibEncoder;
+use std::io::Read;
 
 use super::Result;
-use super::record::{corrupt, from_json, to_json};
-use crate::automata::general::Automaton;
+use super::deflating::{deflate, inflating};
+use super::record::{corrupt, to_json};
 use crate::budget::{self, Memory};
-use crate::formats::json::{WireDelay, WireModel};
+use crate::formats::json::WireDelay;
 use crate::time::{Alphabet, Delay, Input, InputWord, Letter, Reaction, Reply, TimedOutput};
 
 const PER_EVENT: u8 = 2;
 const OUTPUTS: u8 = 3;
 const NO_LETTER: u64 = 16383;
+/// The numbers 1 and 16382.
+const DEFLATED: [u8; 3] = [1, 0xfe, 0x7f];
+/// A smaller entry takes less than the rest of its row.
+const LEAST_DEFLATED: usize = 256;
 
 /// A row of `replies`.
 pub struct PackedEntry {
@@ -49,6 +53,16 @@ impl PackedEntry {
             writer.answer(answer);
         }
         Self { kind: "runs", bytes: writer.bytes }
+    }
+
+    /// The same entry of runs, deflated unless it is small.
+    pub fn deflated(self) -> Self {
+        if self.bytes.len() < LEAST_DEFLATED {
+            return self;
+        }
+        let mut header = Writer { bytes: DEFLATED.to_vec(), ..Writer::default() };
+        header.number(self.bytes.len() as u64);
+        Self { bytes: deflate(header.bytes, |out| out.write_all(&self.bytes)), ..self }
     }
 
     /// Marks all earlier runs of these words as unreliable.
@@ -136,16 +150,29 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// The runs one at a time, since together they can be far larger than the entry.
+/// The runs one at a time, since together they can be far larger than the entry. A deflated entry is replaced first.
 pub(super) fn unpack_runs<'a>(
-    bytes: &'a [u8],
+    bytes: &'a mut Vec<u8>,
     alphabet: &'a Alphabet,
 ) -> impl Iterator<Item = Result<(InputWord, Reply)>> {
-    Reader::new(bytes, alphabet).all(|reader| {
+    let memory = inflate(bytes, alphabet);
+    Reader::new(bytes, alphabet).all(move |reader| {
+        let _held = &memory;
         let word = reader.word()?;
         let answer = reader.answer(word.len())?;
         Some((word, answer))
     })
+}
+
+/// A damaged entry is left as it is, and so fails to be read.
+fn inflate(bytes: &mut Vec<u8>, alphabet: &Alphabet) -> Option<Memory> {
+    let mut reader = Reader::new(bytes.strip_prefix(&DEFLATED)?, alphabet);
+    let size = reader.number()?;
+    let (memory, mut entry) = (Memory::of(size.try_into().ok()?), Vec::new());
+    let read = inflating(reader.bytes).take(size.saturating_add(1)).read_to_end(&mut entry);
+    read.ok().filter(|&count| count as u64 == size)?;
+    *bytes = entry;
+    Some(memory)
 }
 
 pub(super) fn unpack_words(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<InputWord>> {
@@ -266,50 +293,6 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// A model as deflated JSON. Packing and unpacking a big one takes a while, and is charged to the budget.
-pub struct PackedModel(pub(super) Vec<u8>);
-
-impl PackedModel {
-    pub fn new(model: &Automaton) -> Self {
-        let pack = || -> io::Result<Vec<u8>> {
-            let mut writer = BufWriter::new(Charged(ZlibEncoder::new(Vec::new(), Compression::new(3))));
-            serde_json::to_writer(&mut writer, &WireModel::from(model))?;
-            writer.into_inner()?.0.finish()
-        };
-        Self(pack().expect("writing to memory cannot fail"))
-    }
-
-    pub fn unpack(&self) -> Result<Automaton> {
-        let mut text = String::new();
-        Charged(ZlibDecoder::new(self.bytes())).read_to_string(&mut text).map_err(corrupt)?;
-        from_json::<WireModel>(&text)?.to_automaton().map_err(|_| corrupt("a stored model is not valid"))
-    }
-
-    pub(super) fn bytes(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-/// A stream that spends a step for each byte.
-struct Charged<Stream>(Stream);
-
-impl<Stream: Write> Write for Charged<Stream> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        budget::spend(bytes.len());
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-impl<Stream: Read> Read for Charged<Stream> {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.0.read(bytes).inspect(|&count| budget::spend(count))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -323,7 +306,7 @@ mod tests {
     }
 
     fn all_runs(bytes: &[u8], alphabet: &Alphabet) -> Result<Vec<(InputWord, Reply)>> {
-        unpack_runs(bytes, alphabet).collect()
+        unpack_runs(&mut bytes.to_vec(), alphabet).collect()
     }
 
     fn sample() -> (Alphabet, Vec<InputWord>, Vec<Reply>) {
@@ -383,6 +366,18 @@ mod tests {
             |bytes| budget::within(bytes, &|| Ok(()), || all_runs(packed.bytes(), &alphabet).unwrap());
         assert!(matches!(unpack(1 << 20), Err(budget::Exhausted::Memory)));
         assert!(unpack(8 << 20).is_ok());
+    }
+
+    #[test]
+    fn bursts_are_deflated_and_come_back_whole_or_not_at_all() {
+        let (alphabet, get) = (sample().0, Input { delay: Delay::ZERO, letter: Some(Letter::at(0)) });
+        let reactions = [vec![reaction(&[], Some("allow")); 5000], vec![reaction(&[], Some("deny")); 45_000]];
+        let run = (vec![get; 50_000], Reply::Outputs(reactions.concat()));
+        let packed = PackedEntry::runs(std::slice::from_ref(&run.0), std::slice::from_ref(&run.1)).deflated();
+        let bytes = packed.bytes();
+        assert!(bytes.len() < 500 && bytes.starts_with(&[1, 0xfe, 0x7f]), "{}", bytes.len());
+        assert_eq!(all_runs(bytes, &alphabet).unwrap(), [run]);
+        assert!([3, 6, bytes.len() / 2].into_iter().all(|cut| all_runs(&bytes[..cut], &alphabet).is_err()));
     }
 
     #[test]

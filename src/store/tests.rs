@@ -3,8 +3,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Change, Claim, Created, MOST_CRASHES, PackedEntry, Record, ReplicaId, Store, Written};
+use super::{
+    Change, Claim, Created, MOST_CRASHES, PackedEntry, PackedModel, Record, ReplicaId, Store, Written,
+};
+use crate::formats::json::{WireBursts, WireModel};
 use crate::session::{ErrorCode, NewSession, Progress, SessionError, Status};
+use crate::time::{Delay, Input, MAX_INPUTS};
 
 const LONG: Duration = Duration::from_secs(3600);
 
@@ -50,8 +54,8 @@ impl Fixture {
     async fn state(&self) -> (Status, Vec<bool>) {
         let mut reader = self.store.runs(self.session.id, &self.session.settings.alphabet).await.unwrap();
         let mut verdicts = Vec::new();
-        while let Some(reply) = reader.next_reply().await.unwrap() {
-            verdicts.extend(reader.unpack(&reply).map(|run| run.unwrap().answer == true.into()));
+        while let Some(mut reply) = reader.next_reply().await.unwrap() {
+            verdicts.extend(reader.unpack(&mut reply).map(|run| run.unwrap().answer == true.into()));
         }
         (self.store.get("", self.session.id).await.unwrap().unwrap().standing.status, verdicts)
     }
@@ -78,6 +82,25 @@ async fn a_write_that_is_made_again_is_stored_once() {
         assert_eq!(fixture.answer(claim, number, number == 1).await, Written::Stored);
     }
     assert_eq!(fixture.state().await.1, [false, true]);
+}
+
+#[tokio::test]
+async fn the_longest_counterexample_reads_back_with_or_without_counts() {
+    let fixture = Fixture::new().await;
+    let (claim, alphabet) = (fixture.claim(LONG).await, &fixture.session.settings.alphabet);
+    let model = r#"{"alphabet": ["a"], "initial": "s", "states": [{"name": "s"}], "transitions": []}"#;
+    let model = serde_json::from_str::<WireModel>(model).unwrap().to_automaton().unwrap();
+    let mut word = vec![Input { delay: Delay::ZERO, letter: alphabet.letter("a") }; MAX_INPUTS];
+    word[7].delay = "0.1".parse().unwrap();
+    let plain = WireBursts::as_given(&word, alphabet);
+    for (round, counterexample) in [(1, plain.clone()), (2, plain.folded())] {
+        let (digest, hypothesis) = (String::new(), PackedModel::new(&model));
+        fixture.write(claim, Change::Proposed { round, queries: 0, locations: 1, digest, hypothesis }).await;
+        fixture.write(claim, Change::Refuted { round, counterexample }).await;
+    }
+    let rounds = fixture.store.past_rounds(fixture.session.id, 0, alphabet).await.unwrap();
+    assert!(rounds.len() == 2 && rounds.iter().all(|round| round.counterexample.as_ref() == Some(&word)));
+    assert_eq!(rounds[1].counterexample.as_ref().unwrap()[7].delay.spelling(), Some("0.1"));
 }
 
 #[tokio::test]

@@ -11,6 +11,7 @@ mod failures;
 mod general;
 mod http;
 mod limits;
+mod long_words;
 mod notifications;
 mod old_servers;
 mod operations;

@@ -5,6 +5,7 @@
 
 mod acceptor;
 mod bounded;
+mod bursts;
 mod inputs;
 mod model;
 mod model_text;
@@ -17,6 +18,7 @@ mod word;
 
 pub use acceptor::write_acceptor;
 pub(crate) use bounded::at_most;
+pub(crate) use bursts::WireBursts;
 pub use inputs::{WireInput, WireInputWord};
 pub use model::WireModel;
 pub(crate) use model_text::write_automaton;

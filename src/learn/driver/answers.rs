@@ -2,14 +2,14 @@
 //! word in a prefix tree.
 
 use super::class::{Class, Node, PrefixTree};
+use super::tables::{NodeList, Table};
 use crate::budget::{self, Memory};
 
 pub(crate) struct Answers<C: Class> {
     words: C::Words,
-    /// As long as it needs to be for the words that were asked.
-    facts: Vec<Fact<C::Seen>>,
+    facts: <C::Words as PrefixTree>::Table<Fact<C::Seen>>,
     /// The words with an answer, in the order in which they got it.
-    decided: Vec<Node>,
+    decided: <C::Words as PrefixTree>::List,
     /// The words whose answer was replaced by another.
     overturned: Vec<Node>,
     /// The words that were run, in the order of their first runs.
@@ -17,7 +17,7 @@ pub(crate) struct Answers<C: Class> {
     memory: Memory,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Fact<Seen> {
     seen: Option<Seen>,
     was_run: bool,
@@ -25,8 +25,10 @@ struct Fact<Seen> {
     source: Node,
 }
 
-impl<Seen> Fact<Seen> {
-    const UNKNOWN: Self = Self { seen: None, was_run: false, source: 0 };
+impl<Seen> Default for Fact<Seen> {
+    fn default() -> Self {
+        Self { seen: None, was_run: false, source: 0 }
+    }
 }
 
 impl<C: Class> Default for Answers<C> {
@@ -44,8 +46,8 @@ impl<C: Class> Answers<C> {
     /// Adds words to the tree, and gives the node that `add` does.
     pub fn add_words(&mut self, add: impl FnOnce(&mut C::Words) -> Node) -> Node {
         let node = add(&mut self.words);
-        let lists = (self.decided.len() + self.asked.len()) * size_of::<Node>();
-        self.memory.set(self.words.bytes() + self.words.len() * size_of::<Fact<C::Seen>>() + lists);
+        let lists = self.decided.bytes() + size_of_val(&self.asked[..]);
+        self.memory.set(self.words.bytes() + self.facts.bytes(self.words.len()) + lists);
         budget::spend(4);
         node
     }
@@ -55,24 +57,15 @@ impl<C: Class> Answers<C> {
         self.add_words(|words| words.insert(word))
     }
 
-    fn fact(&self, node: Node) -> Fact<C::Seen> {
-        self.facts.get(node as usize).copied().unwrap_or(Fact::UNKNOWN)
-    }
-
-    fn fact_mut(&mut self, node: Node) -> &mut Fact<C::Seen> {
-        self.facts.resize(self.words.len(), Fact::UNKNOWN);
-        &mut self.facts[node as usize]
-    }
-
     pub fn seen(&self, node: Node) -> Option<C::Seen> {
-        self.fact(node).seen
+        self.facts.at(node).seen
     }
 
     pub fn source(&self, node: Node) -> Node {
-        self.fact(node).source
+        self.facts.at(node).source
     }
 
-    pub fn decided(&self) -> &[Node] {
+    pub fn decided(&self) -> &<C::Words as PrefixTree>::List {
         &self.decided
     }
 
@@ -85,26 +78,25 @@ impl<C: Class> Answers<C> {
     }
 
     pub fn was_run(&self, node: Node) -> bool {
-        self.fact(node).was_run
+        self.facts.at(node).was_run
     }
 
     pub(super) fn mark_run(&mut self, node: Node) {
-        if !std::mem::replace(&mut self.fact_mut(node).was_run, true) {
+        let fact = self.facts.at(node);
+        if !fact.was_run {
+            self.facts.set(node, Fact { was_run: true, ..fact });
             self.asked.push(node);
         }
     }
 
     /// Sets an answer, also over a different one.
     pub(super) fn decide(&mut self, node: Node, seen: C::Seen, source: Node) {
-        let fact = self.fact_mut(node);
-        let before = fact.seen.replace(seen);
-        if before != Some(seen) {
-            fact.source = source;
+        let before = self.facts.at(node);
+        match before.seen {
+            None => self.decided.add(node),
+            Some(known) if known == seen => return,
+            Some(_) => self.overturned.push(node),
         }
-        if before.is_none() {
-            self.decided.push(node);
-        } else if before != Some(seen) {
-            self.overturned.push(node);
-        }
+        self.facts.set(node, Fact { seen: Some(seen), source, ..before });
     }
 }

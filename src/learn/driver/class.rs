@@ -2,11 +2,10 @@
 
 use super::bounds::Bounds;
 use super::limits::Limits;
+pub(crate) use super::tables::Node;
+use super::tables::{NodeList, Table};
 use super::teacher::{Interruption, Query, Round};
 use crate::time::Delay;
-
-/// A word in a [`PrefixTree`]. A node's number is greater than its parent's.
-pub(crate) type Node = u32;
 
 /// The empty word.
 pub(crate) const ROOT: Node = 0;
@@ -14,6 +13,9 @@ pub(crate) const ROOT: Node = 0;
 /// A set of words, with all their prefixes, numbered from [`ROOT`] without gaps.
 pub(crate) trait PrefixTree: Default {
     type Event;
+    /// The forms of table and of list that suit its words.
+    type Table<T: Clone + Default + PartialEq>: Table<T>;
+    type List: NodeList;
 
     fn len(&self) -> usize;
     fn bytes(&self) -> usize;
@@ -36,6 +38,8 @@ pub(crate) trait Class: Default {
     type Words: PrefixTree<Event = Self::Event>;
     /// A system's reply to a whole word.
     type Answer;
+    /// The form in which an answer waits to be replayed.
+    type Packed;
     /// What a system shows at the end of a word.
     type Seen: Copy + Eq;
     type Model;
@@ -51,8 +55,11 @@ pub(crate) trait Class: Default {
     /// Whether an answer is complete only with what was seen at each event, not just at the last.
     fn needs_every_event(settings: &Self::Settings) -> bool;
 
-    /// An estimate of what a stored answer takes.
+    /// An estimate of what an answer takes.
     fn answer_bytes(answer: &Self::Answer) -> usize;
+    fn pack(answer: Self::Answer) -> Self::Packed;
+    fn unpack(packed: &Self::Packed) -> Self::Answer;
+    fn packed_bytes(packed: &Self::Packed) -> usize;
 
     /// Checks an answer, and gives what it shows: for the word itself first, then for as many of its
     /// shorter prefixes as it speaks of.

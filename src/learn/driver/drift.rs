@@ -6,6 +6,7 @@
 
 use super::class::{Class, Conflict, Node, Stop};
 use super::oracle::Oracle;
+use super::tables::NodeList;
 
 /// Leaked state has usually settled after this many words, or after the first of this many parts of all answers.
 const EARLY_WORDS: usize = 30;
@@ -17,8 +18,8 @@ impl<C: Class> Oracle<'_, C> {
         let (asked, decided) = (self.answers.asked(), self.answers.decided());
         // Words are numbered in the order in which they first came up.
         let latest_early = asked.iter().take(EARLY_WORDS).max();
-        let first_part = &decided[..decided.len().div_ceil(PARTS)];
-        let is_early = |node: &Node| Some(node) <= latest_early || first_part.contains(node);
+        let first_part = || decided.nodes().take(decided.count().div_ceil(PARTS));
+        let is_early = |node: &Node| Some(node) <= latest_early || first_part().any(|early| early == *node);
         if self.answers.overturned().iter().all(is_early) { self.refuse_if_overturned() } else { Ok(()) }
     }
 

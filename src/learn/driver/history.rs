@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 
 use super::class::{Class, Node, PrefixTree};
+use super::tables::Table;
 
 /// The runs and rounds that a teacher has stored, each in the order in which they happened.
 pub(crate) struct Stored<C: Class> {
     words: C::Words,
     /// For each word that was run, its answers that are still to be replayed.
-    queues: Vec<Option<Queue>>,
-    runs: Vec<Run<C::Answer>>,
+    queues: <C::Words as PrefixTree>::Table<Option<Queue>>,
+    runs: Vec<Run<C::Packed>>,
     answer_bytes: usize,
     queries: u64,
     rounds: VecDeque<PastRound<C::Event>>,
@@ -17,7 +18,7 @@ pub(crate) struct Stored<C: Class> {
 }
 
 /// A linked list through `runs`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Queue {
     first: u32,
     last: u32,
@@ -48,19 +49,19 @@ impl<C: Class> Default for Stored<C> {
 impl<C: Class> Stored<C> {
     pub fn push_run(&mut self, word: &[C::Event], answer: Option<C::Answer>) {
         let node = self.words.insert(word);
-        self.queues.resize(self.words.len(), None);
-        self.queries += u64::from(self.queues[node as usize].is_none());
-        let queue = self.queues[node as usize].get_or_insert(Queue { first: END, last: END });
-        if let Some(answer) = answer {
+        self.queries += u64::from(self.queues.at(node).is_none());
+        let mut queue = self.queues.at(node).unwrap_or(Queue { first: END, last: END });
+        if let Some(answer) = answer.map(C::pack) {
             let at = self.runs.len() as u32;
             match self.runs.get_mut(queue.last as usize) {
                 Some(run) => run.next = at,
                 None => queue.first = at,
             }
             queue.last = at;
-            self.answer_bytes += C::answer_bytes(&answer);
+            self.answer_bytes += C::packed_bytes(&answer);
             self.runs.push(Run { word: node, answer: Some(answer), next: END });
         }
+        self.queues.set(node, Some(queue));
     }
 
     pub fn push_round(&mut self, number: u64, digest: String, counterexample: Option<Vec<C::Event>>) {
@@ -77,26 +78,28 @@ impl<C: Class> Stored<C> {
     }
 
     pub fn bytes(&self) -> usize {
-        let lists =
-            self.queues.len() * size_of::<Option<Queue>>() + self.runs.len() * size_of::<Run<C::Answer>>();
+        let lists = self.queues.bytes(self.words.len()) + size_of_val(&self.runs[..]);
         self.words.bytes() + lists + self.answer_bytes
     }
 
     /// None if the word was never run; else its next stored answer, if one is left.
     pub(super) fn replay(&mut self, word: &[C::Event]) -> Option<Option<C::Answer>> {
-        let queue = self.queues.get_mut(self.words.find_word(word)? as usize)?.as_mut()?;
+        let node = self.words.find_word(word)?;
+        let queue = self.queues.at(node)?;
         let answer = self.runs.get_mut(queue.first as usize).and_then(|run| {
-            queue.first = run.next;
+            self.queues.set(node, Some(Queue { first: run.next, ..queue }));
             run.answer.take()
         });
-        self.answer_bytes -= answer.as_ref().map_or(0, C::answer_bytes);
-        Some(answer)
+        self.answer_bytes -= answer.as_ref().map_or(0, C::packed_bytes);
+        Some(answer.as_ref().map(C::unpack))
     }
 
     /// The runs from this position on that have not been replayed, each with its position.
-    pub fn unused(&self, from: usize) -> impl Iterator<Item = (usize, Vec<C::Event>, &C::Answer)> {
+    pub fn unused(&self, from: usize) -> impl Iterator<Item = (usize, Vec<C::Event>, C::Answer)> {
         let runs = self.runs.iter().enumerate().skip(from);
-        runs.filter_map(|(at, run)| run.answer.as_ref().map(|answer| (at, self.words.word(run.word), answer)))
+        runs.filter_map(|(at, run)| {
+            run.answer.as_ref().map(|answer| (at, self.words.word(run.word), C::unpack(answer)))
+        })
     }
 
     /// Whether a round that is still to be replayed had this hypothesis.

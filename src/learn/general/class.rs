@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::outputs::{LEAVE_OUT, Reactions};
+use super::packed_reply::PackedReply;
 use super::words::InputTree;
 use super::{Checking, Failure, Settings, Teacher, replies};
 use crate::automata::general::{Automaton, Observe};
@@ -54,6 +55,7 @@ impl Class for General {
     type Event = Input;
     type Words = InputTree;
     type Answer = Reply;
+    type Packed = PackedReply;
     type Seen = Seen;
     type Model = Automaton;
     type Settings = Settings;
@@ -86,6 +88,18 @@ impl Class for General {
 
     fn answer_bytes(reply: &Reply) -> usize {
         16 + reply.bytes()
+    }
+
+    fn pack(reply: Reply) -> PackedReply {
+        PackedReply::new(reply)
+    }
+
+    fn unpack(packed: &PackedReply) -> Reply {
+        packed.unpack()
+    }
+
+    fn packed_bytes(packed: &PackedReply) -> usize {
+        packed.bytes()
     }
 
     fn read(&mut self, settings: &Settings, word: &[Input], reply: Reply) -> Result<Vec<Seen>, Failure> {

@@ -21,6 +21,7 @@ mod observations;
 mod oracle;
 mod outcome;
 mod outputs;
+mod packed_reply;
 mod rechecks;
 mod refining;
 mod registers;

@@ -15,6 +15,7 @@ impl Class for IntegerReset {
     type Event = Event;
     type Words = Trie;
     type Answer = Answer;
+    type Packed = Answer;
     type Seen = bool;
     type Model = Model;
     type Settings = Settings;
@@ -39,6 +40,18 @@ impl Class for IntegerReset {
 
     fn needs_every_event(_: &Settings) -> bool {
         false
+    }
+
+    fn pack(answer: Answer) -> Answer {
+        answer
+    }
+
+    fn unpack(answer: &Answer) -> Answer {
+        answer.clone()
+    }
+
+    fn packed_bytes(answer: &Answer) -> usize {
+        Self::answer_bytes(answer)
     }
 
     fn answer_bytes(answer: &Answer) -> usize {

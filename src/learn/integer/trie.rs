@@ -103,6 +103,8 @@ impl Trie {
 
 impl PrefixTree for Trie {
     type Event = Event;
+    type Table<T: Clone + Default + PartialEq> = Vec<T>;
+    type List = Vec<Node>;
 
     fn len(&self) -> usize {
         self.links.len()
