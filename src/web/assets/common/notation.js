@@ -5,7 +5,7 @@
 import { visible } from "./text.js";
 
 /**
- * The values that a guard allows for each clock that it bounds.
+ * The values that a guard allows for each clock or counter that it bounds.
  * @param {Transition} transition
  */
 export function boundsOf({ guard = {} }) {
@@ -32,6 +32,22 @@ export function timeoutOf({ timeout = {} }) {
 }
 
 /**
+ * @param {string} name Of a clock or a counter.
+ * @param {Model} model
+ */
+export function isCounter(name, { counters = {} }) {
+  return Object.hasOwn(counters, name);
+}
+
+/**
+ * The clocks, and then the counters.
+ * @param {Model} model
+ */
+export function variablesOf({ clocks, counters = {} }) {
+  return [...clocks, ...Object.keys(counters)];
+}
+
+/**
  * `300 ms`, or `300` where there is no unit.
  * @param {number | string | Fraction} time
  * @param {string | null | undefined} unit
@@ -45,12 +61,13 @@ export function writeTime(time, unit) {
  * @param {Transition} transition
  * @param {Model} model
  */
-export function writeGuard(transition, { unit, clocks }) {
+export function writeGuard(transition, model) {
+  const variables = variablesOf(model);
   const bounds = boundsOf(transition).sort(
-    (one, other) => clocks.indexOf(one.clock) - clocks.indexOf(other.clock),
+    (one, other) => variables.indexOf(one.clock) - variables.indexOf(other.clock),
   );
   const parts = bounds.map(({ clock, low, high, hasLow, hasHigh }) => {
-    const name = visible(clock);
+    const [name, unit] = [visible(clock), isCounter(clock, model) ? null : model.unit];
     if (low === high) return `${name} = ${writeTime(low, unit)}`;
     if (high === Infinity) return `${name} ${hasLow ? "≥" : ">"} ${writeTime(low, unit)}`;
     const start = low === 0 && hasLow ? "" : `${low} ${hasLow ? "≤" : "<"} `;
@@ -60,22 +77,39 @@ export function writeGuard(transition, { unit, clocks }) {
 }
 
 /**
- * `call`, or `after x = 300 ms`.
+ * `call`, `after x = 300 ms`, or for a counter `after n ≤ 9`.
  * @param {Transition} transition
  * @param {Model} model
  */
-export function writeTrigger(transition, { unit }) {
+export function writeTrigger(transition, model) {
   const timeout = timeoutOf(transition);
   if (!timeout) return visible(transition.letter ?? "");
-  return `after ${visible(timeout.clock)} = ${writeTime(timeout.at, unit)}`;
+  const { clock, at } = timeout;
+  return `after ${visible(clock)} ${isCounter(clock, model) ? `≤ ${at}` : `= ${writeTime(at, model.unit)}`}`;
 }
 
 /**
- * `x := 0, y := 0`.
- * @param {string[]} clocks
+ * `x := 0`, `n += 1` or `n -= 1`, for each change that a transition makes.
+ * @param {Pick<Transition, "reset" | "add">} transition
  */
-export function writeReset(clocks) {
-  return clocks.map((clock) => `${visible(clock)} := 0`).join(", ");
+export function writeUpdates({ reset = [], add = {} }) {
+  return [
+    ...reset.map((name) => `${visible(name)} := 0`),
+    ...Object.entries(add).map(
+      ([name, amount]) => `${visible(name)} ${amount < 0 ? "-" : "+"}= ${Math.abs(amount)}`,
+    ),
+  ];
+}
+
+/**
+ * A sentence for each counter, with what no transition shows of it.
+ * @param {Model} model
+ */
+export function writeCounters({ counters = {}, unit }) {
+  return Object.entries(counters).map(([name, { max, window }]) => {
+    const span = window === undefined ? "" : ` in the last ${writeTime(window, unit ?? "units")}`;
+    return `${visible(name)} counts up to ${max}${span}.`;
+  });
 }
 
 /**

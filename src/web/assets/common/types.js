@@ -6,7 +6,8 @@
  * @typedef {{timeouts?: {after: Delay, output: string}[], output?: string | null}} Reaction
  * @typedef {boolean | boolean[] | (string | null | Reaction)[]} Answer In the form of the callbacks.
  * @typedef {"queued" | "running" | "converged" | "failed" | "cancelled"} Status
- * @typedef {{round: number, queries: number, locations: number, counterexample: Word | null}} Round
+ * @typedef {{delay: Delay, letter: string | null, count?: number}[]} Bursts A word with counts for equal events.
+ * @typedef {{round: number, queries: number, locations: number, counterexample: Bursts | null}} Round
  * @typedef {{passed: number, planned: number}} Tests
  * @typedef {{pointer: string, detail: string}} Mistake
  */
@@ -18,6 +19,7 @@
  * @property {Record<string, number>} [timeout]
  * @property {Record<string, string>} [guard]
  * @property {string[]} [reset]
+ * @property {Record<string, number>} [add]
  * @property {string} [output]
  * @property {string} to
  */
@@ -29,6 +31,7 @@
  * @property {boolean} [whole_delays]
  * @property {string | null} [unit]
  * @property {string[]} clocks
+ * @property {Record<string, {max: number, window?: number}>} [counters]
  * @property {string[]} alphabet
  * @property {string} initial
  * @property {{name: string, accepting?: boolean}[]} states

@@ -8,8 +8,8 @@ import { clipped, visible } from "../common/text.js";
 /** @typedef {{name: string, resets: Fraction[]}} Clock The times of its resets are in order. */
 
 export const CLOCK_ROW = 44;
-const RAMP = 22;
-const CHARACTER = 6.7;
+export const RAMP = 22;
+export const CHARACTER = 6.7;
 
 /**
  * @param {Clock} clock

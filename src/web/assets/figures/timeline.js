@@ -1,7 +1,8 @@
-// One run above a time axis, or two runs on either side of it, and below them the clocks.
+// One run above a time axis, or two runs on either side of it, and below them the clocks and counters.
 
 /** @import { Occurrence } from "../common/answers.js" */
 /** @import { Clock } from "./clocks.js" */
+/** @import { Counter } from "./counters.js" */
 import { keyOf } from "../common/answers.js";
 import { fill, h, s, whenResized } from "../common/dom.js";
 import { Fraction } from "../common/fraction.js";
@@ -10,6 +11,7 @@ import { runsOf } from "../common/repeats.js";
 import { clipped, grouped, visible } from "../common/text.js";
 import { spread, timeAxis } from "./axis.js";
 import { CLOCK_ROW, drawClock } from "./clocks.js";
+import { drawCounter } from "./counters.js";
 
 /**
  * @typedef {{occurrences: Occurrence[], tone: "good" | "bad" | "active"}} Lane
@@ -32,9 +34,9 @@ const LINE = LABEL.height + LEADER + 1;
 
 /**
  * @param {Lane[]} lanes One or two.
- * @param {{unit?: string | null, clocks?: Clock[]}} [extras]
+ * @param {{unit?: string | null, clocks?: Clock[], counters?: Counter[]}} [extras]
  */
-export function timeline(lanes, { unit, clocks = [] } = {}) {
+export function timeline(lanes, { unit, clocks = [], counters = [] } = {}) {
   const runs = lanes.map(({ occurrences }, at) => foldedRun(occurrences, lanes[1 - at]?.occurrences ?? []));
   const differing = runs.map((run) => run.findIndex(({ shared }) => !shared)).filter((at) => at >= 0);
   const difference = differing.length > 0 ? Math.min(...differing) : 0;
@@ -53,7 +55,8 @@ export function timeline(lanes, { unit, clocks = [] } = {}) {
     "aria-label": `Timeline of ${spoken.join("; and of ")}`,
   });
   const lanesHeight = lanes.length > 1 ? 2 * LINE + BAND : LINE + 26;
-  const height = lanesHeight + CLOCK_ROW * clocks.length;
+  const height = lanesHeight + CLOCK_ROW * (clocks.length + counters.length);
+  const bottomOf = (/** @type {number} */ row) => lanesHeight + CLOCK_ROW * (row + 1) - 2;
   scroller.style.minHeight = `${height}px`;
   const times = labels.flat().map(({ at }) => at);
   // The last number on the axis is centred on its end.
@@ -72,8 +75,13 @@ export function timeline(lanes, { unit, clocks = [] } = {}) {
       lanes.map(({ tone }, at) =>
         s("g", { class: `lane ${tone}` }, drawLane(labels[at], axis, margin, at === 0 ? -1 : 1)),
       ),
-      clocks.map((clock, at) =>
-        drawClock(clock, { place: axis.place, end, bottom: lanesHeight + CLOCK_ROW * (at + 1) - 2, unit }),
+      clocks.map((clock, at) => drawClock(clock, { place: axis.place, end, bottom: bottomOf(at), unit })),
+      counters.map((counter, at) =>
+        drawCounter(counter, {
+          place: axis.place,
+          end: end.approximately(),
+          bottom: bottomOf(clocks.length + at),
+        }),
       ),
     );
     fill(scroller, drawing);

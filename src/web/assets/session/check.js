@@ -100,7 +100,8 @@ export function checkPanel(tryWord, signal) {
       element.classList.toggle("tall", refuted || isActive(session));
       refill(element, [hypothesis?.path, round, refuted, session.status], () => {
         if (!hypothesis || !round || element.hidden) return null;
-        if (round.counterexample) return counterexample(session, hypothesis, round.counterexample);
+        const word = round.counterexample?.flatMap(({ count = 1, ...event }) => Array(count).fill(event));
+        if (word) return counterexample(session, hypothesis, word);
         const after = `after ${counted(round.queries, "query", "queries")}`;
         const proposed =
           round.locations === hypothesis.model.states.length

@@ -79,12 +79,11 @@ export class Rounds {
     if (state === this.#listedFor || this.count === 0) return;
     // A round is listed before its counterexample is known, so the last one is read again.
     const list = this.list.slice(0, Math.max(0, Math.min(this.list.length, this.count) - 1));
+    const path = `v1/sessions/${session.id}/rounds?limit=1000&bursts=true`;
     try {
       for (let more = true; more;) {
         /** @type {Page<Round>} */
-        const page = await requestJson(`v1/sessions/${session.id}/rounds?limit=1000&cursor=${list.length}`, {
-          signal: this.#signal,
-        });
+        const page = await requestJson(`${path}&cursor=${list.length}`, { signal: this.#signal });
         list.push(...page.items);
         more = page.next_cursor !== null;
       }

@@ -4,12 +4,15 @@
 /** @import { Marks } from "../figures/picture.js" */
 /** @import { Move } from "./run.js" */
 import { h } from "../common/dom.js";
-import { writeOutput, writeReset, writeTime } from "../common/notation.js";
+import { variablesOf, writeOutput, writeTime, writeUpdates } from "../common/notation.js";
+import { runsOf } from "../common/repeats.js";
 import { grouped, visible } from "../common/text.js";
-import { clocksOf, marksOf } from "./run.js";
+import { marksOf, shownVariables } from "./run.js";
 import { locationChips } from "./transitions.js";
 
 const MOST_ROWS = 500;
+/** So many moves on one transition at one instant share a row. */
+const LEAST_FOLDED = 6;
 
 /**
  * @param {Model} model
@@ -18,19 +21,20 @@ const MOST_ROWS = 500;
  */
 export function runTable(model, { moves, whole }, point) {
   const chip = locationChips(model);
-  const used = clocksOf(model, []).map(({ name }) => name);
+  const [used, variables] = [shownVariables(model), variablesOf(model)];
   /** @param {(at: number) => string} valueOf */
   const clockCell = (valueOf) =>
     used.length > 0 &&
     h(
       "td",
       { class: "guard" },
-      used.map((name) => h("div", {}, `${visible(name)} = ${valueOf(model.clocks.indexOf(name))}`)),
+      used.map((name) => h("div", {}, `${visible(name)} = ${valueOf(variables.indexOf(name))}`)),
     );
 
-  /** @param {Move} move */
-  function row(move) {
-    const { kind, time, letter, output, transition, from, to, clocks, reset } = move;
+  /** @param {{item: number, times: number}} run The position of its first move, and how many it has. */
+  function row({ item, times }) {
+    const [move, last] = [moves[item], moves[item + times - 1]];
+    const { kind, time, letter, output, transition, from, to, values } = move;
     const ignored = kind === "event" && transition === undefined;
     return h(
       "tr",
@@ -41,8 +45,9 @@ export function runTable(model, { moves, whole }, point) {
         { class: `letter ${kind}` },
         letter === null ? kind : visible(letter),
         h("span", { class: "output" }, writeOutput(output)),
+        times > 1 && ` ×${times}`,
       ),
-      clockCell((at) => String(clocks[at])),
+      clockCell((at) => [...new Set([values[at], last.values[at]].map(String))].join(" … ")),
       to === null
         ? h("td", { class: "stuck" }, "no transition")
         : h(
@@ -50,7 +55,7 @@ export function runTable(model, { moves, whole }, point) {
             { class: "target" },
             chip(to),
             ignored && h("span", { class: "note" }, "ignored"),
-            reset.map((clock) => [" ", h("span", { class: "reset" }, writeReset([clock]))]),
+            writeUpdates(move).map((update) => [" ", h("span", { class: "reset" }, update)]),
           ),
     );
   }
@@ -62,17 +67,16 @@ export function runTable(model, { moves, whole }, point) {
     clockCell(() => "0"),
     h("td", {}, chip(model.initial)),
   );
-  const listed = moves.slice(0, MOST_ROWS);
-  const cut = listed.length < moves.length || (!whole && moves.at(-1)?.to !== null);
-  const note = h(
-    "td",
-    { class: "note", colspan: 4 },
-    `Only the first ${grouped(listed.length)} steps are listed.`,
-  );
+  /** @param {number} at */
+  const keyAt = (at) => JSON.stringify([String(moves[at].time), moves[at].letter, moves[at].transition]);
+  const listed = runsOf([...moves.keys()], keyAt, LEAST_FOLDED).slice(0, MOST_ROWS);
+  const steps = listed.reduce((sum, { times }) => sum + times, 0);
+  const cut = steps < moves.length || (!whole && moves.at(-1)?.to !== null);
+  const note = h("td", { class: "note", colspan: 4 }, `Only the first ${grouped(steps)} steps are listed.`);
   const titles = [
     model.unit ? writeTime("Time in", model.unit) : "Time",
     "Event",
-    ...(used.length > 0 ? [used.length > 1 ? "Clocks" : "Clock"] : []),
+    ...(used.length > 0 ? [model.counters ? "Values" : used.length > 1 ? "Clocks" : "Clock"] : []),
     "Leads to",
   ];
   return h(

@@ -1,16 +1,19 @@
 // Makes up a word that a model accepts, or that shows some of its outputs, as a hint of what can be typed.
 
 /** @import { Model, Transition, Word } from "../common/types.js" */
-import { boundsOf, timeoutOf } from "../common/notation.js";
+import { boundsOf, isCounter, timeoutOf } from "../common/notation.js";
 import { roundDown } from "../figures/axis.js";
+import { Count } from "./count.js";
 
 /** @typedef {Map<string, number>} Clocks Values are multiples of a half, which floats hold exactly. */
 
 const USUAL_INPUTS = 4;
 const MOST_MOVES = 40;
+const LONGEST_BURST = 10_000;
 
 /**
  * A random walk that prefers new transitions. It ends in an accepting location or with an output, if it meets any.
+ * A loop that raises a counter is taken for as long as it can be, so that the word shows the threshold.
  * @param {Model} model
  * @returns {Word}
  */
@@ -23,12 +26,28 @@ export function sampleWord(model) {
   let best = [];
   /** @type {Clocks} */
   const clocks = new Map(model.clocks.map((name) => [name, 0]));
+  const counts = new Map(
+    Object.entries(model.counters ?? {}).map(([name, counter]) => [name, new Count(counter)]),
+  );
+  /** @param {Transition} transition */
+  const countsAllow = (transition) =>
+    boundsOf(transition).every(({ clock, low, high, hasLow, hasHigh }) => {
+      const value = counts.get(clock)?.value;
+      return value === undefined || (value >= low + Number(!hasLow) && value <= high - Number(!hasHigh));
+    });
+  /** @param {Transition} transition */
+  function count({ reset = [], add = {} }) {
+    for (const name of reset) counts.get(name)?.reset(now);
+    for (const [name, amount] of Object.entries(add)) counts.get(name)?.add(now, amount);
+  }
   const grain = model.whole_delays ? 1 : 0.5;
   const scale = largestConstant(model);
-  let [location, waited] = [model.initial, 0];
-  for (let moves = 0; best.length < USUAL_INPUTS && moves < MOST_MOVES; moves++) {
+  let [location, waited, now, repeated, shown] = [model.initial, 0, 0, 0, 0];
+  /** @param {Word} found */
+  const keep = (found) => ([best, shown] = [found, found.length - repeated]);
+  for (let moves = 0; shown < USUAL_INPUTS && moves < MOST_MOVES; moves++) {
     const open = openMoves(
-      model.transitions.filter(({ from }) => from === location),
+      model.transitions.filter(({ from }) => from === location).filter(countsAllow),
       clocks,
       grain,
       scale,
@@ -41,24 +60,46 @@ export function sampleWord(model) {
     taken.add(transition);
     for (const [name, value] of clocks) clocks.set(name, reset?.includes(name) ? 0 : value + delay);
     [location, waited] = [to, waited + delay];
+    now += delay;
+    counts.forEach((each) => each.waitUntil(now));
+    count(transition);
     if (letter === undefined) {
-      if (output !== undefined) best = [...word, { delay: waited, letter: null }];
+      if (output !== undefined) keep([...word, { delay: waited, letter: null }]);
       continue;
     }
     word.push({ delay: waited, letter });
     waited = 0;
-    if (output !== undefined || accepting.has(to)) best = [...word];
+    for (; repeated < LONGEST_BURST && endsByCounting(transition) && countsAllow(transition); repeated++) {
+      word.push({ delay: 0, letter });
+      count(transition);
+    }
+    if (output !== undefined || accepting.has(to)) keep([...word]);
   }
   return best.length > 0 ? best : word.slice(0, USUAL_INPUTS);
 }
 
-/** @param {Model} model */
-export function largestConstant({ transitions }) {
-  const constants = transitions.flatMap((transition) => [
-    timeoutOf(transition)?.at ?? 0,
-    ...boundsOf(transition).map(({ low, high }) => (high === Infinity ? low : high)),
+/**
+ * Whether a transition is a loop that raises a counter toward a bound of its own guard.
+ * @param {Transition} transition
+ */
+function endsByCounting(transition) {
+  const { from, reset = [], add = {}, to } = transition;
+  const rising = boundsOf(transition).filter(({ clock }) => add[clock] > 0 && !reset.includes(clock));
+  return from === to && rising.some(({ high }) => high < Infinity);
+}
+
+/**
+ * The largest time in any guard, timeout or window.
+ * @param {Model} model
+ */
+export function largestConstant(model) {
+  const compared = model.transitions.flatMap((transition) => [
+    timeoutOf(transition) ?? [],
+    boundsOf(transition).map(({ clock, low, high }) => ({ clock, at: high === Infinity ? low : high })),
   ]);
-  return constants.reduce((most, constant) => Math.max(most, constant), 0);
+  const times = compared.flat().flatMap(({ clock, at }) => (isCounter(clock, model) ? [] : [at]));
+  const windows = Object.values(model.counters ?? {}).map(({ window = 0 }) => window);
+  return [...times, ...windows].reduce((most, constant) => Math.max(most, constant), 0);
 }
 
 /**
@@ -71,7 +112,7 @@ export function largestConstant({ transitions }) {
 function openMoves(leaving, clocks, grain, scale) {
   const timeouts = leaving.flatMap((transition) => {
     const timeout = timeoutOf(transition);
-    const delay = timeout ? timeout.at - (clocks.get(timeout.clock) ?? 0) : -1;
+    const delay = timeout ? timeout.at - (clocks.get(timeout.clock) ?? Infinity) : -1;
     const { earliest, latest } = delaysFor(transition, clocks, grain);
     return earliest <= delay && delay <= latest ? [{ transition, delay }] : [];
   });
@@ -95,7 +136,8 @@ function openMoves(leaving, clocks, grain, scale) {
 function delaysFor(transition, clocks, grain) {
   let [earliest, latest] = [0, Infinity];
   for (const { clock, low, high, hasLow, hasHigh } of boundsOf(transition)) {
-    const value = clocks.get(clock) ?? 0;
+    const value = clocks.get(clock);
+    if (value === undefined) continue;
     earliest = Math.max(earliest, low - value + (hasLow ? 0 : grain));
     latest = Math.min(latest, high - value - (hasHigh ? 0 : grain));
   }

@@ -5,7 +5,14 @@
 /** @import { Hypothesis } from "./rounds.js" */
 import { card, searchBox } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
-import { boundsOf, writeGuard, writeOutput, writeReset, writeTrigger } from "../common/notation.js";
+import {
+  boundsOf,
+  writeCounters,
+  writeGuard,
+  writeOutput,
+  writeTrigger,
+  writeUpdates,
+} from "../common/notation.js";
 import { counted, grouped, visible } from "../common/text.js";
 
 const ROWS_AT_ONCE = 200;
@@ -60,7 +67,7 @@ export function transitionsCard(point) {
       "From",
       outputs ? "Event / output" : "Event",
       ...(guarded ? ["Guard"] : []),
-      "Reset",
+      model.counters ? "Update" : "Reset",
       "To",
     ];
     fill(
@@ -81,8 +88,9 @@ export function transitionsCard(point) {
       : "A word is rejected if no transition allows one of its events.";
     const timeouts =
       listed.some(([, { timeout }]) => timeout) &&
-      " A timeout is taken by itself when its clock reaches the constant.";
-    return fill(foot, found.length === 0 && "This model has no transitions. ", missing, timeouts);
+      ` A timeout is taken by itself when its ${model.counters ? "clock or counter" : "clock"} reaches the constant.`;
+    const counters = writeCounters(model).map((text) => ` ${text}`);
+    return fill(foot, found.length === 0 && "This model has no transitions. ", missing, timeouts, counters);
   }
 
   return {
@@ -101,10 +109,9 @@ export function transitionsCard(point) {
  * @param {Transition} transition
  * @param {Model} model
  */
-function isIgnored({ from, letter, reset, output, to }, { observe }) {
-  return (
-    observe === "outputs" && letter !== undefined && output === undefined && !reset?.length && from === to
-  );
+function isIgnored({ from, letter, reset, add, output, to }, { observe }) {
+  const changesNothing = from === to && writeUpdates({ reset, add }).length === 0;
+  return observe === "outputs" && letter !== undefined && output === undefined && changesNothing;
 }
 
 /**
@@ -116,7 +123,7 @@ function isIgnored({ from, letter, reset, output, to }, { observe }) {
 function rows(model, transitions, guarded, point) {
   const chip = locationChips(model);
   return transitions.map(([index, transition], at) => {
-    const { from, timeout, output, reset = [], to } = transition;
+    const { from, timeout, output, to } = transition;
     const repeated = transitions[at - 1]?.[1].from === from;
     const guard = writeGuard(transition, model);
     return h(
@@ -135,7 +142,7 @@ function rows(model, transitions, guarded, point) {
           : h("span", { class: "output" }, writeOutput(output)),
       ),
       guarded && h("td", { class: guard ? "guard" : "muted" }, guard || (timeout ? "" : "any time")),
-      h("td", { class: "reset" }, writeReset(reset)),
+      h("td", { class: "reset" }, writeUpdates(transition).join(", ")),
       h("td", {}, chip(to)),
     );
   });

@@ -148,7 +148,7 @@ export function trialCard(system, mark, signal) {
         steps,
         runTable(model, run, (marks) => mark("pointed", marks)),
       ).hidden = false;
-      fill(figure, runTimeline(model, run.moves));
+      fill(figure, runTimeline(model, run));
       timelineCard.hidden = false;
       mark("visited", marksOf(run.moves, model.initial));
     } catch (error) {
@@ -207,11 +207,12 @@ function summary({ title, final }, word, answer, moves) {
 
 /**
  * @param {Model} model
- * @param {Move[]} moves
+ * @param {ReturnType<typeof movesOf>} run
  */
-function runTimeline(model, moves) {
+function runTimeline(model, { moves, counters }) {
   return timeline([{ occurrences: moves, tone: "active" }], {
     unit: model.unit,
     clocks: clocksOf(model, moves),
+    counters,
   });
 }
