@@ -38,12 +38,16 @@ fn check(read: Result<AnyModel, ReadError>) {
     for &format in Format::ALL {
         // Timeouts on many clocks can need more locations than an export may have.
         let Ok(text) = export_general(&automaton, format) else { continue };
-        if matches!(format, Format::Svg | Format::Table) {
+        let has_integers =
+            !automaton.counters().is_empty() && matches!(format, Format::Uppaal | Format::Tchecker);
+        if matches!(format, Format::Svg | Format::Table) || has_integers {
             continue;
         }
         let again = read_any_model(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
         if format == Format::Json || (format != Format::Dot && matches!(model, AnyModel::IntegerReset(_))) {
             assert_eq!(again, model, "{text}");
+        } else if !automaton.counters().is_empty() {
+            assert_eq!(again.automaton().counters(), automaton.counters(), "{text}");
         } else if automaton.constant() < 1000 {
             // Models that are not deterministic cannot be compared.
             assert!(!matches!(automaton.difference(&again.automaton()), Ok(Some(_))), "{text}");

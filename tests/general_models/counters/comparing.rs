@@ -7,7 +7,8 @@ use ticklearn::automata::general::{AutomatonError, Evidence};
 use ticklearn::formats::json::WireModel;
 use ticklearn::time::{Input, InputWord};
 
-use super::samples::{bursts, counting, policies, policy, random_model, random_word, with_number};
+use super::policies::{policies, policy, with_count, with_number};
+use super::samples::{bursts, counting, random_model, random_word};
 use crate::samples::automaton;
 
 /// The word that tells two models apart, which must do so at its last event only.
@@ -35,7 +36,7 @@ fn a_threshold_of_ten_thousand_that_is_off_by_one_is_found() {
         ("throttle", 50),
         ("two-limits", 1000),
     ] {
-        let [left, right] = [10_000, 9999].map(|new| with_number(&policy(name), size, new));
+        let [left, right] = [10_000, 9999].map(|new| with_count(&policy(name), size, new));
         let word = difference(&left, &right);
         if name == "fixed-window" {
             assert_eq!(word, bursts(&automaton(&left), &[(0, "get", 10_000)]));

@@ -5,7 +5,8 @@ use ticklearn::automata::general::Automaton;
 use ticklearn::formats::json::WireModel;
 use ticklearn::formats::{Format, export_general, read_any_model};
 
-use super::samples::{counting, policies, policy};
+use super::policies::{policies, policy};
+use super::samples::counting;
 use crate::samples::{automaton, example, wire};
 
 fn text(model: &Value, format: Format) -> String {

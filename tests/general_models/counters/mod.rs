@@ -2,6 +2,7 @@
 
 mod comparing;
 mod formats;
+mod policies;
 mod running;
 mod samples;
 mod service;

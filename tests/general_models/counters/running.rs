@@ -6,7 +6,8 @@ use serde_json::json;
 use ticklearn::automata::general::{Automaton, AutomatonError, Edge};
 use ticklearn::time::{Delay, Input, Reaction, Reply, TimedOutput};
 
-use super::samples::{bursts, counting, policy, random_model, random_word, with_number};
+use super::policies::{policy, with_number};
+use super::samples::{bursts, counting, random_model, random_word};
 use crate::samples::automaton;
 
 /// Each output with its time, and how often it comes in a row.

@@ -1,4 +1,4 @@
-//! The example policies, and seeded random models with small counters.
+//! Models with counters that are written in place, and seeded random ones.
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -8,36 +8,6 @@ use ticklearn::automata::general::Automaton;
 use ticklearn::time::{Delay, Input, InputWord};
 
 use crate::samples::machine;
-
-const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models/counters");
-
-pub fn policy_path(name: &str) -> String {
-    format!("{FOLDER}/{name}.json")
-}
-
-pub fn policy(name: &str) -> Value {
-    serde_json::from_slice(&std::fs::read(policy_path(name)).unwrap()).unwrap()
-}
-
-pub fn policies() -> Vec<(String, Value)> {
-    let paths = std::fs::read_dir(FOLDER).unwrap().map(|entry| entry.unwrap().path());
-    let mut names: Vec<String> =
-        paths.map(|path| path.file_stem().unwrap().to_str().unwrap().into()).collect();
-    names.sort();
-    assert!(names.len() >= 13);
-    names.into_iter().map(|name| (name.clone(), policy(&name))).collect()
-}
-
-/// The model with one number replaced wherever it stands.
-pub fn with_number(model: &Value, old: u32, new: u32) -> Value {
-    let (text, old, new) = (model.to_string(), old.to_string(), new.to_string());
-    let parts = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let parts: Vec<&[u8]> =
-        parts.map(|part| if part == old.as_bytes() { new.as_bytes() } else { part }).collect();
-    let changed = serde_json::from_slice(&parts.concat()).unwrap();
-    assert_ne!(*model, changed);
-    changed
-}
 
 /// A model with the letters `a` and `b`, the clock `x` and these counters.
 pub fn counting(counters: Value, transitions: Value) -> Value {

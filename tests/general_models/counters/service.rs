@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::samples::{policy, policy_path, with_number};
+use super::policies::{policy, policy_path, with_number};
 use crate::commands::ticklearn;
 use crate::support::{Api, Process, Service};
 

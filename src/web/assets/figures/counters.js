@@ -25,7 +25,7 @@ export function drawCounter({ name, levels }, { place, end, bottom }) {
   // Labels are placed from the right, so that the last value always has one.
   let free = Infinity;
   const labels = steps.toReversed().map(({ left, right, top, text }, at) => {
-    const begin = Math.max(0, right - CHARACTER * text.length);
+    const begin = Math.max(0, right - 3 - CHARACTER * text.length);
     const finish = begin + CHARACTER * text.length;
     if (finish > free || (at > 0 && begin < left - 12)) return null;
     free = begin - 8;

@@ -25,9 +25,11 @@ const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
  * Only what the model has is explained.
  * @param {Model} model
  */
-function legendFor({ observe, states, transitions }) {
-  const parts = /** @type {const} */ (["output", "timeout", "guard", "reset"]).filter((part) =>
-    transitions.some((transition) => Object.keys(transition[part] ?? {}).length > 0),
+function legendFor({ observe, counters, states, transitions }) {
+  const parts = /** @type {const} */ (["output", "timeout", "guard", "reset"]).filter(
+    (part) =>
+      transitions.some((transition) => Object.keys(transition[part] ?? {}).length > 0) ||
+      (part === "reset" && counters),
   );
   const verdicts = [true, false].filter(
     (accepting) => observe !== "outputs" && states.some((state) => Boolean(state.accepting) === accepting),
@@ -38,7 +40,7 @@ function legendFor({ observe, states, transitions }) {
         ? h("li", {}, h("span", { class: "sample accepting" }), "accepting")
         : h("li", {}, h("span", { class: "sample" }), "rejecting"),
     ),
-    ...parts.map((part) => h("li", { class: part }, part)),
+    ...parts.map((part) => h("li", { class: part }, part === "reset" && counters ? "update" : part)),
   ];
 }
 
