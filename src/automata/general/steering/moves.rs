@@ -54,7 +54,9 @@ impl<'a> Guide<'a> {
     }
 
     /// The waits after which a clock meets a constant, a unit lapses, or a counter has fallen to a threshold.
-    fn deadlines(&self, configuration: &Configuration) -> Vec<u64> {
+    fn deadlines(&self, walk: &mut Walk<impl Watcher>) -> Vec<u64> {
+        walk.planning += self.constants.iter().map(Vec::len).sum::<usize>();
+        let configuration = walk.runs[self.side].configuration();
         let variables = self.constants.iter().enumerate();
         let waits = variables.flat_map(|(variable, constants)| {
             let is_ahead = move |wait: &Delay| variable < configuration.clocks.len() || *wait > Delay::ZERO;
@@ -72,8 +74,9 @@ impl<'a> Guide<'a> {
     }
 
     /// Mostly one that the location has an edge for.
-    fn letter(&self, walk: &Walk<impl Watcher>, rng: &mut ChaCha8Rng) -> Letter {
+    fn letter(&self, walk: &mut Walk<impl Watcher>, rng: &mut ChaCha8Rng) -> Letter {
         let mut leaving = walk.runs[self.side].leaving();
+        walk.planning += leaving.len();
         let known = leaving.nth(rng.random_range(0..=leaving.len())).and_then(Edge::letter);
         known.unwrap_or_else(|| Letter::at(rng.random_range(0..self.automaton.alphabet.names().len())))
     }
@@ -84,10 +87,7 @@ impl<'a> Guide<'a> {
             0 | 1 => 0,
             2 => self.time(rng) * rng.random_range(1..16) / 16,
             3 => near(self.time(rng) * rng.random_range(1..=2), rng),
-            _ => self
-                .deadlines(walk.runs[self.side].configuration())
-                .choose(rng)
-                .map_or(1, |&at| near(at, rng)),
+            _ => self.deadlines(walk).choose(rng).map_or(1, |&at| near(at, rng)),
         };
         let letter = Some(self.letter(walk, rng)).filter(|_| rng.random_ratio(7, 8));
         walk.send(Burst { delay, letter, count: 1 })?;
@@ -136,6 +136,7 @@ impl<'a> Guide<'a> {
         let patience = others.map(|(_, other)| other.max).max().unwrap_or(0) + 16;
         while nearest * direction > 0 && stalled < patience {
             let run = &walk.runs[self.side];
+            walk.planning += run.leaving().len();
             let configuration = run.configuration();
             let mut enabled = run
                 .leaving()
@@ -145,9 +146,10 @@ impl<'a> Guide<'a> {
             };
             let changes =
                 |edge: &&Edge| edge.letter() == spare && (edge.to != edge.from || !edge.add.is_empty());
-            let burst = match enabled.clone().find(approaches).or_else(|| enabled.find(changes)) {
+            let chosen = enabled.clone().find(approaches).or_else(|| enabled.find(changes));
+            let burst = match chosen {
                 Some(edge) => Burst { delay: gap, letter: edge.letter(), count: 1 },
-                None => match self.deadlines(configuration).into_iter().min() {
+                None => match self.deadlines(walk).into_iter().min() {
                     Some(wait) => Burst { delay: wait.max(1), letter: None, count: 1 },
                     None => break,
                 },

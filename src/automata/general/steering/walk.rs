@@ -41,6 +41,8 @@ pub(super) struct Walk<'a, W> {
     pub runs: Vec<Run<'a>>,
     pub bursts: Vec<Burst>,
     pub events: usize,
+    /// The edges and constants that were looked at to choose its inputs.
+    pub planning: usize,
     watcher: W,
     /// Those of the last input.
     reactions: Vec<Reaction>,
@@ -49,7 +51,7 @@ pub(super) struct Walk<'a, W> {
 impl<'a, W: Watcher> Walk<'a, W> {
     pub fn new(simulators: &'a [Simulator<'a>], watcher: W) -> Self {
         let runs = simulators.iter().map(Simulator::begin).collect();
-        Self { runs, bursts: Vec::new(), events: 0, watcher, reactions: Vec::new() }
+        Self { runs, bursts: Vec::new(), events: 0, planning: 0, watcher, reactions: Vec::new() }
     }
 
     /// Runs a burst, up to the input at which the walk ends.
@@ -82,9 +84,9 @@ impl<'a, W: Watcher> Walk<'a, W> {
         Ok(())
     }
 
-    /// The work of running the word so far.
+    /// The work of choosing and running the word so far.
     pub fn cost(&self) -> usize {
-        self.runs.iter().map(Run::cost).sum::<usize>() + 4 * self.events
+        self.runs.iter().map(Run::cost).sum::<usize>() + 4 * self.events + self.planning
     }
 
     /// An estimate of the memory that it takes. It must not have ended.
