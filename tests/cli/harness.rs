@@ -49,6 +49,17 @@ pub fn await_end_of(pid: &str) {
     });
 }
 
+/// Under `nohup`, a child would inherit the ignored SIGHUP. It does not inherit a handler, and so gets the default.
+#[cfg(unix)]
+pub fn stop_ignoring_hangups() {
+    use tokio::signal::unix::{SignalKind, signal};
+    let is_ignored = Command::new("sh").args(["-c", "kill -s HUP $$"]).status().unwrap().success();
+    if is_ignored {
+        // The handler stays for the life of the process.
+        drop(RUNTIME.block_on(async { signal(SignalKind::hangup()) }).unwrap());
+    }
+}
+
 /// An empty working folder.
 pub struct Folder(TempDir);
 

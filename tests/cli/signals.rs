@@ -2,7 +2,7 @@
 
 use rustix::process::Signal;
 
-use crate::harness::{BINARY, Folder, Running, await_end_of};
+use crate::harness::{BINARY, Folder, Running, await_end_of, stop_ignoring_hangups};
 
 /// Starts a child, notes both ids, and then neither reads nor answers.
 const STUBBORN: &str = "trap '' HUP TERM; sleep 3600 & echo $$ $! > started; wait";
@@ -15,6 +15,7 @@ fn started(folder: &Folder, words: &str) -> Running {
 
 #[test]
 fn no_signal_leaves_a_program_or_its_children_running() {
+    stop_ignoring_hangups();
     for (words, signal) in [
         ("learn -a a", Signal::HUP),
         ("learn -a a", Signal::KILL),
