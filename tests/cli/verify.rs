@@ -37,6 +37,17 @@ fn a_system_that_follows_the_model_passes() {
 }
 
 #[test]
+fn models_in_different_folders_are_different_test_cases() {
+    let folder = Folder::new();
+    for name in ["a", "b"] {
+        std::fs::create_dir(folder.path(name)).unwrap();
+        folder.write(&format!("{name}/model.json"), &quota(1));
+        let verify = format!("verify {name}/model.json --model a/model.json --test-words 5 --junit -");
+        folder.run(&verify, &[]).exits(0).prints(&format!(r#" name="{name}/model.json""#));
+    }
+}
+
+#[test]
 fn a_timeout_that_is_one_unit_late_fails_with_a_short_word_and_both_answers() {
     let (folder, late) = (Folder::new(), Debouncer { wait: 301.0, ..Debouncer::default() });
     verify(&folder, late, "-q")

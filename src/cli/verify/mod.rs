@@ -120,6 +120,12 @@ impl Args {
         self.expected.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    /// A CI server keeps only one of the cases that share a name, and files in different folders may.
+    fn case_name(&self) -> String {
+        let template = self.template.as_ref().map_or(String::new(), |template| format!(": {template}"));
+        format!("{}{template}", self.expected.display())
+    }
+
     fn prints_junit(&self) -> bool {
         self.junit.as_deref() == Some(Path::new("-"))
     }
@@ -148,7 +154,7 @@ impl Args {
             (None, Err(error)) => junit::Case::unfinished(error.to_string()),
             (None, Ok(_)) => junit::Case::unfinished("interrupted".to_owned()),
         };
-        let report = case.report(&self.name.clone().unwrap_or_else(|| self.model_name()));
+        let report = case.report(&self.name.clone().unwrap_or_else(|| self.case_name()));
         if self.prints_junit() {
             return print(report);
         }
