@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::endpoint::Call;
 use super::wire::{CallbackType, EquivalenceRequest};
-use super::{ANY_SIZE, CallbackError, Endpoint, Room, reply};
+use super::{ANY_SIZE, CallbackError, Endpoint, Room, Undelivered, reply};
 use crate::automata::general::{Automaton, Observe};
 use crate::formats::json::WordWriter;
 use crate::learn::Answer;
@@ -101,17 +101,16 @@ impl Endpoint {
             .map_err(|how| self.malformed("equivalence", &how, &body))
     }
 
-    /// Delivers a JSON message. The caller keeps `message_id` the same for each delivery of one message.
-    pub async fn notify(&self, message_id: &str, body: Vec<u8>) -> Result<(), CallbackError> {
-        self.send(&Call {
+    /// Tries once to deliver a JSON message. The caller keeps `message_id` the same for each attempt at one message.
+    pub async fn notify(&self, message_id: &str, body: Vec<u8>) -> Result<(), Undelivered> {
+        self.send_once(&Call {
             kind: "notify",
             id: message_id,
             body: body.into(),
-            reply_cap: None,
+            reply_cap: 0,
             room: ANY_SIZE,
         })
         .await
-        .map(drop)
     }
 
     async fn ask(
@@ -123,7 +122,7 @@ impl Endpoint {
     ) -> Result<Vec<u8>, CallbackError> {
         // Not derived from the words: a repeated vote must be run again, even by an adapter that caches by id.
         let id = format!("msg_{}", Uuid::new_v4().simple());
-        self.send(&Call { kind, id: &id, body: body.into(), reply_cap: Some(reply_cap), room }).await
+        self.send(&Call { kind, id: &id, body: body.into(), reply_cap, room }).await
     }
 }
 

@@ -14,7 +14,7 @@ use super::client::{causes, root_cause};
 use super::room::{ANY_SIZE, Room};
 use super::secrets::Secrets;
 use super::target::{check_header, check_secret, check_url};
-use super::{CallbackError, Client, Refusal, SetupError, Target, retry, tls};
+use super::{CallbackError, Client, Refusal, SetupError, Target, Undelivered, retry, tls};
 use crate::session::redact;
 
 /// How much of a failed call's reply is read for the error's text.
@@ -44,8 +44,8 @@ pub(super) struct Call<'a> {
     pub kind: &'static str,
     pub id: &'a str,
     pub body: Bytes,
-    /// The most bytes that a reply may have; `None` where the reply is not wanted.
-    pub reply_cap: Option<usize>,
+    /// The most bytes of a reply that are read.
+    pub reply_cap: usize,
     pub room: Room<'a>,
 }
 
@@ -134,7 +134,26 @@ impl Endpoint {
         format!("the {kind} callback at {}", self.settings.shown_url)
     }
 
-    async fn attempt(&self, pool: &reqwest::Client, call: &Call<'_>) -> Result<Vec<u8>, Setback> {
+    /// Makes one attempt, for a caller that has its own way of trying again and wants no reply.
+    pub(super) async fn send_once(&self, call: &Call<'_>) -> Result<(), Undelivered> {
+        let undelivered = |setback, is_gone, retry_after| {
+            let cause = match setback {
+                Setback::Transient { cause, .. } => format!("{} failed: {cause}", self.name(call.kind)),
+                Setback::Final(error) => error.to_string(),
+            };
+            Undelivered { cause, is_gone, retry_after }
+        };
+        let unsent = |setback| undelivered(setback, false, None);
+        let pool = self.client.pool_for(&self.settings.url).await.map_err(Setback::Final).map_err(unsent)?;
+        let response = self.post(pool, call).await.map_err(unsent)?;
+        if response.status().is_success() {
+            return Ok(());
+        }
+        let (is_gone, retry_after) = (response.status() == StatusCode::GONE, retry_after_of(&response));
+        Err(undelivered(self.status_setback(call, response).await, is_gone, retry_after))
+    }
+
+    async fn post(&self, pool: &reqwest::Client, call: &Call<'_>) -> Result<Response, Setback> {
         let Settings { url, headers, signer, timeout, .. } = &*self.settings;
         let mut request = pool.post(url.clone()).headers(headers.clone()).header(HEADER_WEBHOOK_ID, call.id);
         if let Some(signer) = signer {
@@ -147,11 +166,15 @@ impl Endpoint {
                 request.header(HEADER_WEBHOOK_TIMESTAMP, now).header(HEADER_WEBHOOK_SIGNATURE, signature);
         }
         let sent = request.timeout(*timeout).body(call.body.clone()).send().await;
-        let response = sent.map_err(|error| self.transport_setback(call, error))?;
+        sent.map_err(|error| self.transport_setback(call, error))
+    }
+
+    async fn attempt(&self, pool: &reqwest::Client, call: &Call<'_>) -> Result<Vec<u8>, Setback> {
+        let response = self.post(pool, call).await?;
         if !response.status().is_success() {
             return Err(self.status_setback(call, response).await);
         }
-        let Some(cap) = call.reply_cap else { return Ok(Vec::new()) };
+        let cap = call.reply_cap;
         body::read_json(response, cap, call.room).await.map_err(|error| {
             let invalid =
                 |how: &str| Setback::Final(CallbackError::Invalid(format!("{} {how}", self.name(call.kind))));
@@ -192,8 +215,7 @@ impl Endpoint {
 
     async fn status_setback(&self, call: &Call<'_>, response: Response) -> Setback {
         let status = response.status();
-        let retry_after = response.headers().get(RETRY_AFTER).and_then(|value| value.to_str().ok());
-        let retry_after = retry_after.and_then(|value| retry::retry_after(value, SystemTime::now()));
+        let retry_after = retry_after_of(&response);
         let body = body::read_past(response, FAILURE_BYTES, ANY_SIZE).await.unwrap_or_default();
         let cause = describe_status(status, &self.settings.secrets.quote(&message_in(&body)));
         if retry::is_transient(status) {
@@ -202,6 +224,10 @@ impl Endpoint {
             Setback::Final(CallbackError::Invalid(format!("{} replied {cause}", self.name(call.kind))))
         }
     }
+}
+
+fn retry_after_of(response: &Response) -> Option<Duration> {
+    retry::retry_after(response.headers().get(RETRY_AFTER)?.to_str().ok()?, SystemTime::now())
 }
 
 /// The message of a JSON error document, or else the whole body.

@@ -13,3 +13,12 @@ pub enum CallbackError {
     #[error("the reply is too large for the free memory")]
     NoRoom,
 }
+
+/// Why a notification has not arrived, and what its receiver asks for.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Undelivered {
+    pub cause: String,
+    /// The status was 410, with which a receiver asks for no further attempt.
+    pub is_gone: bool,
+    pub retry_after: Option<std::time::Duration>,
+}

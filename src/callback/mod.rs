@@ -22,7 +22,7 @@ pub mod wire;
 
 pub use client::{Client, http_builder, root_cause};
 pub use endpoint::Endpoint;
-pub use error::CallbackError;
+pub use error::{CallbackError, Undelivered};
 pub use policy::{AddressPolicy, Allowed, Refusal};
 pub use room::{ANY_SIZE, ReplySize, Room};
 pub use target::{SetupError, Target, check_header, check_secret, check_url};

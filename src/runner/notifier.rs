@@ -9,6 +9,7 @@ use futures_util::stream::FuturesUnordered;
 
 use super::shared::Shared;
 use super::teacher::endpoint;
+use crate::callback::Undelivered;
 use crate::store::{self, Delivery};
 
 const AT_ONCE: usize = 32;
@@ -51,25 +52,28 @@ async fn deliver(shared: &Shared, id: &str) -> store::Result<()> {
             shared.metrics.notified("delivered");
             shared.store.settle_delivery(id).await
         }
-        Err(error) if attempts >= ATTEMPTS => {
+        Err(Undelivered { cause: error, is_gone, .. }) if is_gone || attempts >= ATTEMPTS => {
             tracing::error!(%session_id, attempts, error, "gave up on a notification");
             shared.metrics.notified("abandoned");
             shared.store.settle_delivery(id).await
         }
-        Err(error) => {
+        Err(Undelivered { cause: error, retry_after, .. }) => {
             tracing::warn!(%session_id, attempts, error, "a notification failed; will try again");
             shared.metrics.notified("postponed");
-            shared.store.postpone_delivery(id, pause_after(attempts)).await
+            shared
+                .store
+                .postpone_delivery(id, pause_after(attempts).max(retry_after.unwrap_or_default()))
+                .await
         }
     }
 }
 
-async fn send(shared: &Shared, delivery: Delivery) -> Result<(), String> {
+async fn send(shared: &Shared, delivery: Delivery) -> Result<(), Undelivered> {
     // A resume has removed the URL.
     let Some(url) = &delivery.callbacks.notify_url else { return Ok(()) };
-    let endpoint =
-        endpoint(&shared.client, &delivery.callbacks, url, TIMEOUT, 0).map_err(|error| error.to_string())?;
-    endpoint.notify(&delivery.id, delivery.body.into_bytes()).await.map_err(|error| error.to_string())
+    let endpoint = endpoint(&shared.client, &delivery.callbacks, url, TIMEOUT, 0)
+        .map_err(|error| Undelivered { cause: error.to_string(), is_gone: false, retry_after: None })?;
+    endpoint.notify(&delivery.id, delivery.body.into_bytes()).await
 }
 
 fn pause_after(attempts: u64) -> Duration {

@@ -60,3 +60,28 @@ async fn a_notification_is_repeated_after_a_refusal_and_after_a_kill() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_receiver_that_is_gone_is_not_told_again() {
+    let (service, mock) = (Service::start(&[]).await, Mock::start(&door()).await);
+    mock.script(
+        |kind, number| if (kind, number) == ("ended", 1) { Action::Reply(410, "") } else { Action::Answer },
+    );
+    service.create(&mock.settings(json!({"notify_url": mock.url}))).await;
+    mock.await_calls("ended", 1).await;
+    await_settled(&service).await;
+    assert_eq!(mock.count("ended"), 1);
+}
+
+#[tokio::test]
+async fn a_receiver_may_ask_for_a_longer_pause() {
+    let (service, mock) = (Service::start(&[]).await, Mock::start(&door()).await);
+    mock.script(|kind, _| if kind == "ended" { Action::RetryAfter(3000) } else { Action::Answer });
+    service.create(&mock.settings(json!({"notify_url": mock.url}))).await;
+    eventually("it is postponed", async || {
+        service.database.count("notifications WHERE attempts > 0").await == 1
+    })
+    .await;
+    let late = "notifications JOIN sessions ON sessions.id = session WHERE due_at >= created_at + 3000000";
+    assert_eq!(service.database.count(late).await, 1);
+}
