@@ -20,9 +20,11 @@ pub struct Store {
 }
 
 impl Store {
-    /// Succeeds if the database answers, and neither renewals nor commits are failing.
+    /// Succeeds if the database answers, and neither renewals nor commits are failing. It waits for the writes that
+    /// are under way, since those may hang on silent connections while a read gets a new one.
     pub async fn check(&self) -> Result<()> {
         query("SELECT id FROM replicas LIMIT 1").fetch_optional(self.reads()).await?;
+        self.writes().settled().await;
         if self.database.renewals.is_ailing() || self.database.commits.is_ailing() {
             return Err(StoreError::Unavailable("writes are failing".to_owned()));
         }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use sqlx::any::AnyRow;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
-use tokio_util::sync::CancellationToken;
+use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::driver::{Driver, Target};
 use super::statement::{Statement, composed, query};
@@ -34,6 +34,8 @@ pub(super) struct Pool {
     source: Arc<Source>,
     slots: Arc<Semaphore>,
     idle: Arc<Mutex<Vec<Idle>>>,
+    /// Each is cancelled when its statement ends.
+    under_way: Arc<Mutex<Vec<CancellationToken>>>,
 }
 
 struct Idle {
@@ -77,7 +79,12 @@ impl Source {
 
 impl Pool {
     pub fn new(source: &Arc<Source>, size: usize) -> Self {
-        Self { source: source.clone(), slots: Arc::new(Semaphore::new(size)), idle: Arc::default() }
+        Self {
+            source: source.clone(),
+            slots: Arc::new(Semaphore::new(size)),
+            idle: Arc::default(),
+            under_way: Arc::default(),
+        }
     }
 
     async fn acquire(&self) -> Result<Connection> {
@@ -138,6 +145,22 @@ impl Pool {
         Ok(changed)
     }
 
+    /// Waits for the statements that are under way now. Those that may take minutes, and all of SQLite's, do not count.
+    pub async fn settled(&self) {
+        let under_way = lock(&self.under_way).clone();
+        for statement in under_way {
+            statement.cancelled().await;
+        }
+    }
+
+    /// Notes a statement as under way until the guard is dropped.
+    fn track(&self) -> DropGuard {
+        let (mut under_way, statement) = (lock(&self.under_way), CancellationToken::new());
+        under_way.retain(|earlier| !earlier.is_cancelled());
+        under_way.push(statement.clone());
+        statement.drop_guard()
+    }
+
     pub async fn close(&self) {
         self.slots.close();
         while let Some(idle) = self.take_idle() {
@@ -162,6 +185,8 @@ impl Connection {
         Work: Future<Output = sqlx::Result<(Driver, T)>>,
     {
         let driver = self.driver.take().ok_or_else(|| unavailable("the connection was lost"))?;
+        let _tracked =
+            self.deadline.is_some_and(|deadline| deadline < LONG_STATEMENT).then(|| self.pool.track());
         let timed = timeout(self.deadline.unwrap_or(Duration::MAX), work(driver));
         let Some(Ok(outcome)) = self.generation.run_until_cancelled(timed).await else {
             self.pool.source.abandon(&self.generation);

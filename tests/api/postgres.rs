@@ -100,6 +100,23 @@ async fn a_server_recovers_each_time_that_its_connections_go_silent() {
 
 #[tokio::test]
 #[ignore = "needs PostgreSQL"]
+async fn a_server_is_not_ready_while_a_write_hangs() {
+    let database = Database::postgres().await;
+    let (proxy, mock) = (Proxy::start(database.port()).await, Mock::start(&door()).await);
+    let service =
+        Service::start_on(database.via(Some(proxy.port), "").into(), &["--lease-seconds", "60"]).await;
+    mock.hold(2);
+    service.create(&in_small_batches(&mock)).await;
+    mock.await_held().await;
+    proxy.mute();
+    mock.release();
+    // These use up the silent connections for reading, so that the next probe gets a new one.
+    join_all((0..6).map(|_| service.get("/readyz"))).await;
+    service.get("/readyz").await.problem(503, "database_unavailable");
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
 async fn a_server_without_its_lease_is_not_ready() {
     let database = Arc::new(Database::postgres().await);
     let service = Service::start_on(database.clone(), &["--lease-seconds", "2"]).await;
