@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use sqlx::any::AnyRow;
-use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, Row, SqliteConnection};
 
@@ -74,7 +74,7 @@ async fn connect_sqlite(options: &SqliteConnectOptions) -> sqlx::Result<SqliteCo
 }
 
 async fn connect_postgres(options: &PgConnectOptions, deadlines: Deadlines) -> sqlx::Result<PgConnection> {
-    let mut connection = options.connect().await?;
+    let mut connection = connect_either_way(options).await?;
     // Quotas count rows after taking a lock, which needs a fresh snapshot for each statement. Every
     // level of `synchronous_commit` but `off` flushes, so a stricter one is kept.
     let setup = format!(
@@ -104,6 +104,31 @@ async fn connect_postgres(options: &PgConnectOptions, deadlines: Deadlines) -> s
         return Err(unfit("session_replication_role is replica, which turns foreign keys and triggers off"));
     }
     Ok(connection)
+}
+
+/// As in libpq, `allow` turns to TLS if it is refused without, and `prefer` does the opposite. sqlx tries only one way.
+async fn connect_either_way(options: &PgConnectOptions) -> sqlx::Result<PgConnection> {
+    let first = match options.connect().await {
+        Err(error) if may_be_about_tls(&error) => error,
+        outcome => return outcome,
+    };
+    let other_mode = match options.get_ssl_mode() {
+        PgSslMode::Allow => PgSslMode::Require,
+        PgSslMode::Prefer => PgSslMode::Disable,
+        _ => return Err(first),
+    };
+    let second = options.clone().ssl_mode(other_mode).connect().await;
+    second.map_err(|second| if may_be_about_tls(&second) { first } else { second })
+}
+
+/// Whether the handshake failed, or no rule in `pg_hba.conf` admits the connection.
+fn may_be_about_tls(error: &sqlx::Error) -> bool {
+    const NOT_AUTHORISED: &str = "28000";
+    match error {
+        sqlx::Error::Database(error) => error.code().is_some_and(|code| code == NOT_AUTHORISED),
+        sqlx::Error::Io(error) => error.get_ref().is_some_and(|cause| cause.is::<rustls::Error>()),
+        error => matches!(error, sqlx::Error::Tls(_)),
+    }
 }
 
 fn unfit(why: impl Into<String>) -> sqlx::Error {

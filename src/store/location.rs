@@ -2,6 +2,7 @@
 //!
 //! No message repeats a value, since any may be a password.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -9,17 +10,16 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use url::Url;
 
+use super::postgres_url;
+
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The options of libpq that sqlx reads itself.
 const PASSED_ON: &[&str] = &[
     "application_name",
     "dbname",
-    "host",
-    "hostaddr",
     "options",
     "password",
-    "port",
     "ssl-cert",
     "ssl-key",
     "sslcert",
@@ -37,6 +37,8 @@ const LACKING: &[(&str, &str, &[&str])] = &[
     ("require_auth", "PGREQUIREAUTH", &[]),
     ("requirepeer", "PGREQUIREPEER", &[]),
     ("requiressl", "PGREQUIRESSL", &["0"]),
+    ("service", "PGSERVICE", &[]),
+    ("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION", &["tlsv1.3"]),
     ("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION", &["tlsv1", "tlsv1.1", "tlsv1.2"]),
     ("sslcertmode", "PGSSLCERTMODE", &["allow"]),
     ("sslcompression", "", &["0"]),
@@ -44,7 +46,7 @@ const LACKING: &[(&str, &str, &[&str])] = &[
     ("sslcrldir", "PGSSLCRLDIR", &[]),
     ("sslnegotiation", "PGSSLNEGOTIATION", &["postgres"]),
     ("sslpassword", "", &[]),
-    ("sslsni", "", &["1"]),
+    ("sslsni", "PGSSLSNI", &["1"]),
     ("target_session_attrs", "PGTARGETSESSIONATTRS", &["any", "read-write", "primary"]),
 ];
 
@@ -80,8 +82,8 @@ impl Location {
     pub fn read(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<Self, LocationError> {
         match text.split_once(':') {
             Some(("sqlite", rest)) => sqlite(rest),
-            Some(("postgres" | "postgresql", _)) => {
-                postgres(Url::parse(text).map_err(|_| LocationError::Malformed)?, variable)
+            Some(("postgres" | "postgresql", rest)) => {
+                postgres(postgres_url::options(rest).ok_or(LocationError::Malformed)?, variable)
             }
             _ => Err(LocationError::Malformed),
         }
@@ -109,8 +111,10 @@ fn sqlite(rest: &str) -> Result<Location, LocationError> {
     Ok(Location::Sqlite { path: std::path::absolute(path).map_err(|_| LocationError::Malformed)?, create })
 }
 
-fn postgres(mut url: Url, variable: impl Fn(&str) -> Option<String>) -> Result<Location, LocationError> {
-    let mut given: Vec<(String, String)> = url.query_pairs().into_owned().collect();
+fn postgres(
+    mut given: Vec<(String, String)>,
+    variable: impl Fn(&str) -> Option<String>,
+) -> Result<Location, LocationError> {
     let mut take = |names: &[&str], fallback: &str| {
         let last = given.extract_if(.., |(name, _)| names.contains(&name.as_str())).last();
         last.map(|(_, value)| value).or_else(|| variable(fallback)).filter(|value| !value.is_empty())
@@ -131,14 +135,20 @@ fn postgres(mut url: Url, variable: impl Fn(&str) -> Option<String>) -> Result<L
             return Err(LocationError::Value { name: "connect_timeout", expected: "a number of seconds" });
         }
     };
+    let server =
+        server(take(&["host"], "PGHOST"), take(&["hostaddr"], "PGHOSTADDR"), take(&["port"], "PGPORT"))?;
     let is_read =
         |name: &str| PASSED_ON.contains(&name) || name.starts_with("options[") && name.ends_with(']');
     if let Some((name, _)) = given.iter().find(|(name, _)| !is_read(name)) {
         return Err(unknown(name));
     }
 
-    url.query_pairs_mut().clear().extend_pairs(given);
+    let url = Url::parse_with_params("postgres://", given.into_iter().chain(server));
+    let url = url.map_err(|_| LocationError::Malformed)?;
     let options = PgConnectOptions::from_url(&url).map_err(|_| LocationError::Malformed)?;
+    // As in libpq, a Unix socket never uses TLS.
+    let is_socket = options.get_socket().is_some() || options.get_host().starts_with('/');
+    let mode = if is_socket { PgSslMode::Disable } else { mode };
     // No column holds a float, and PgBouncer refuses a connection that sets their digits.
     let options = options.ssl_mode(mode).extra_float_digits(None).disable_statement_logging();
     let options = match root.as_deref() {
@@ -149,6 +159,28 @@ fn postgres(mut url: Url, variable: impl Fn(&str) -> Option<String>) -> Result<L
         Some(file) => options.ssl_root_cert(file),
     };
     Ok(Location::Postgres { options: Box::new(options), connect_timeout })
+}
+
+/// The options that say where the server is. sqlx would drop a bad value in a variable, and go to its default.
+fn server(
+    host: Option<String>,
+    address: Option<String>,
+    port: Option<String>,
+) -> Result<Vec<(String, String)>, LocationError> {
+    let refuse = |name, expected| Err(LocationError::Value { name, expected });
+    if host.as_ref().is_some_and(|host| host.contains(',') && !host.starts_with('/')) {
+        return refuse("host (or PGHOST)", "one host; a list of them is not supported");
+    }
+    if address.as_ref().is_some_and(|address| address.parse::<IpAddr>().is_err()) {
+        return refuse("hostaddr (or PGHOSTADDR)", "one IP address");
+    }
+    if port.as_ref().is_some_and(|port| port.parse::<u16>().is_err()) {
+        return refuse("port (or PGPORT)", "a number up to 65535; percent-encode a / or a ? in a password");
+    }
+    // An address comes before a socket, also before the default one.
+    let host = host.filter(|host| address.is_none() || !host.starts_with('/')).or(address.clone());
+    let options = [("host", host), ("hostaddr", address), ("port", port)];
+    Ok(options.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect())
 }
 
 /// As in libpq, a root certificate makes `require` check the server's certificate.
@@ -190,6 +222,10 @@ mod tests {
             ("sslpassword=s3cret", &[], "sslpassword asks"),
             ("sslrootcert=system&sslmode=require", &[], "verify-full with sslrootcert=system"),
             ("connect_timeout=s3cret", &[], "a number of seconds"),
+            ("service=s3cret", &[], "service (or PGSERVICE) asks"),
+            ("", &[("PGSERVICE", "s3cret")], "PGSERVICE"),
+            ("", &[("PGPORT", "s3cret")], "port (or PGPORT) must be"),
+            ("host=one,s3cret", &[], "a list of them is not supported"),
             ("s3cret@db/name", &[], "Percent-encode"),
         ] {
             let error = read(&format!("postgres://ann@db/name?{query}"), variables).err().expect(query);
@@ -203,6 +239,29 @@ mod tests {
     }
 
     #[test]
+    fn a_url_means_what_it_does_in_libpq() {
+        for (url, expected) in [
+            ("postgres://ann@/shop?host=/run/pg&port=5", "ann - /run/pg 5 shop"),
+            ("postgres://ann@%2Frun%2Fpg:5/shop", "ann - /run/pg 5 shop"),
+            ("postgresql://db:5/shop?user=ann&password=a+b#c", "ann a%2Bb%23c db 5 shop"),
+            ("postgres://ann:a%2Fb@c@[::1]:5/my%20shop", "ann a%2Fb%40c [::1] 5 my shop"),
+            ("postgres://ann@:5/shop?host=/run/pg&hostaddr=127.0.0.1", "ann - 127.0.0.1 5 shop"),
+            ("postgres://bob@%2Frun:4/other?user=ann&host=db&port=5&dbname=shop", "ann - db 5 shop"),
+        ] {
+            let Ok(Location::Postgres { options, .. }) = read(url, &[]) else { panic!("{url} is refused") };
+            let host = options.get_socket().map_or(options.get_host(), |path| path.to_str().unwrap());
+            let (user, port, name) =
+                (options.get_username(), options.get_port(), options.get_database().unwrap());
+            // The environment of the test may hold a password of its own.
+            let shown = options.to_url_lossy();
+            let password = shown.password().filter(|_| !expected.contains(" - ")).unwrap_or("-");
+            assert_eq!(format!("{user} {password} {host} {port} {name}"), expected);
+        }
+        let several = read("postgres://one:5,two:6/shop", &[]).err().unwrap();
+        assert!(several.contains("a list of them is not supported"), "{several}");
+    }
+
+    #[test]
     fn tls_is_as_strict_as_in_libpq() {
         for (query, variables, expected) in [
             ("keepalives=1&channel_binding=prefer&connect_timeout=5", &[][..], "Prefer"),
@@ -211,6 +270,7 @@ mod tests {
             ("sslmode=require", &[("PGSSLROOTCERT", "ca.pem")], "VerifyCa"),
             ("sslmode=verify-full", &[("PGSSLMODE", "disable")], "VerifyFull"),
             ("sslrootcert=system", &[], "VerifyFull"),
+            ("sslmode=verify-full&host=/run/postgresql", &[], "Disable"),
         ] {
             let location = read(&format!("postgres://ann@db/name?{query}"), variables);
             let Ok(Location::Postgres { options, .. }) = location else { panic!("{query} is refused") };

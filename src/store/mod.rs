@@ -22,6 +22,7 @@ mod location;
 mod outbox;
 mod packing;
 mod pool;
+mod postgres_url;
 mod record;
 mod sessions;
 mod statement;

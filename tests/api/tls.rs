@@ -7,9 +7,10 @@ use std::sync::Arc;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use serde_json::{Value, json};
+use sqlx::Connection;
 
 use crate::detail;
-use crate::support::{Database, Process, Service};
+use crate::support::{Database, Process, Service, eventually};
 
 const FOR_A_SERVER: &str = "basicConstraints=CA:FALSE";
 
@@ -102,4 +103,32 @@ async fn the_databases_certificate_is_checked_where_psql_would_check_it() {
         let refusal = Service::refusal(&database.via(None, &query).url).await;
         assert!(refusal.contains(expected) && !refusal.contains("s3cret"), "{query}: {refusal}");
     }
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn allow_and_prefer_try_the_other_way_and_a_socket_needs_no_tls() {
+    let folder = std::env::var("TICKLEARN_TEST_POSTGRES_FOLDER").unwrap();
+    for (refused, strict, lenient) in [("hostnossl", "disable", "allow"), ("hostssl", "require", "prefer")] {
+        let (database, file) = (Database::postgres().await, format!("{folder}/data/pg_hba.conf"));
+        let rules = format!(
+            "{refused} {} all all reject\n{}",
+            database.name(),
+            std::fs::read_to_string(&file).unwrap()
+        );
+        std::fs::write(&file, rules).unwrap();
+        database.execute("SELECT pg_reload_conf()").await;
+        let with_mode = |mode: &str| database.via(None, &format!("sslmode={mode}"));
+        let is_refused = async || sqlx::AnyConnection::connect(&with_mode(strict).url).await.is_err();
+        eventually("the rule applies", is_refused).await;
+        assert!(Service::refusal(&with_mode(strict).url).await.contains("pg_hba.conf"));
+        Service::start_on(with_mode(lenient).into(), &[]).await.get("/readyz").await.expect(200);
+    }
+    let mut database = Database::postgres().await;
+    database.url = format!(
+        "postgres://test@/{}?host={folder}&port={}&sslmode=require",
+        database.name(),
+        database.port()
+    );
+    Service::start_on(database.into(), &[]).await.get("/readyz").await.expect(200);
 }

@@ -1,5 +1,5 @@
 #!/bin/bash
-# A throwaway PostgreSQL server on loopback.
+# A throwaway PostgreSQL server on loopback, and on a Unix socket in its folder.
 # usage: postgres.sh create FOLDER    starts one in an empty folder, and prints its URL
 #        postgres.sh stop FOLDER      stops it as a crash would
 #        postgres.sh start FOLDER     starts it again
@@ -26,7 +26,7 @@ create)
     as_owner openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=database \
         -addext basicConstraints=CA:FALSE -addext subjectAltName=DNS:database.test \
         -keyout data/server.key -out data/server.crt 2>/dev/null
-    printf '%s\n' "port = $port" "listen_addresses = '127.0.0.1'" "unix_socket_directories = ''" \
+    printf '%s\n' "port = $port" "listen_addresses = '127.0.0.1'" "unix_socket_directories = '$folder'" \
         "max_connections = 500" "ssl = on" >>data/postgresql.conf
     start
     echo "postgres://test@127.0.0.1:$port/postgres"
