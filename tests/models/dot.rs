@@ -1,8 +1,9 @@
 //! DOT files: Mealy machines as AALpy and LearnLib keep them, and general models.
 
+use ticklearn::automata::general::Trigger;
 use ticklearn::formats::{Format, export_general};
 
-use crate::samples::{self, assert_equivalent, automaton, data, edited, refusal};
+use crate::samples::{self, assert_equivalent, automaton, data, edited, refusal, rows};
 
 fn turnstile(edits: &[(&str, &str)]) -> String {
     edited(&data("turnstile.dot"), edits)
@@ -12,7 +13,7 @@ fn turnstile(edits: &[(&str, &str)]) -> String {
 fn a_mealy_machine_is_written_complete_with_one_statement_on_each_line() {
     let model = automaton(&turnstile(&[("\ts0 -> s0 [label=\"push / alarm\"];\n", "")]));
     let expected = r#"digraph model {
-// @no_output "-"
+note1="@no_output \"-\"";
 s0 [label="locked"];
 s1 [label="open"];
 s0 -> s1 [label="coin/click"];
@@ -58,6 +59,79 @@ fn a_timed_model_has_the_notation_of_the_table() {
         assert!(text.contains(line), "no {line} in {text}");
     }
     assert!(!text.contains("s0 -> s0") && !text.contains("peripheries"), "{text}");
+}
+
+#[test]
+fn an_export_is_known_by_its_labels_after_it_has_been_renamed_or_rewritten() {
+    let (renamed, guarded) = (data("renamed-export.dot"), automaton(&data("guarded.json")));
+    for edits in [&[][..], &[(", style=rounded", ""), ("// @unit \"ms\"", "")]] {
+        assert_eq!(automaton(&edited(&renamed, edits)), guarded);
+    }
+    let canon = data("canon.dot");
+    assert_eq!(rows(&automaton(&canon)), ["→ a go x := 0 b", "b after x = 5 ms / ring a"]);
+    assert!(refusal(&edited(&canon, &[("go, ", "go, x < 1 s, ")]), None).contains("is not a transition"));
+    let prose = turnstile(&[("/ alarm", "/ alarm, code = 5")]);
+    assert!(automaton(&prose).edges().iter().any(|edge| edge.output.as_deref() == Some("alarm, code = 5")));
+}
+
+#[test]
+fn labels_and_statements_mean_what_they_do_to_their_tools() {
+    for (file, expected) in [
+        ("slash-in-letter", &[("GET /status", "200"), ("POST /login", "401")][..]),
+        ("entity", &[("a&b", "x<y")]),
+        ("strict", &[("b", "2")]),
+        ("two-line-output", &[("HELO", "250 ok\n221 a/b")]),
+        ("dfa-slash", &[("GET /a", "")]),
+    ] {
+        let model = automaton(&data(&format!("{file}.dot")));
+        let read = model.edges().iter().map(|edge| {
+            let Trigger::Letter(letter) = edge.trigger else { panic!("{file} has a timeout") };
+            (model.alphabet().name(letter), edge.output.as_deref().unwrap_or_default())
+        });
+        assert_eq!(read.collect::<Vec<_>>(), expected, "{file}");
+    }
+    let unspaced = automaton("digraph { __start0 -> s; s -> s [label=\"a/b / c\"]; s -> s [label=\"d/e\"] }");
+    assert_eq!(unspaced.alphabet().names(), ["a", "d"]);
+    let mut listed = rows(&automaton(&data("node-list.dot")));
+    listed.sort();
+    assert_eq!(listed[..2], ["* s1 b any time s2", "* s2"]);
+    assert_eq!(listed[2..], ["b any time s2", "→ s0 a any time s1"]);
+    assert!(refusal(&data("stochastic.dot"), None).contains("stochastic machine"));
+}
+
+#[test]
+fn names_that_another_reading_would_change_survive_an_export() {
+    for output in ["a / b", "a&amp;b", "x := 0", "b, x := 0", "sure:1.0"] {
+        let model = automaton(&format!(
+            r#"{{"observe": "outputs", "alphabet": ["a"], "initial": "s", "states": [{{"name": "s"}}],
+                "transitions": [{{"from": "s", "letter": "a", "output": "{output}", "to": "s"}}]}}"#
+        ));
+        assert_equivalent(&automaton(&export_general(&model, Format::Dot).unwrap()), &model);
+    }
+}
+
+#[test]
+fn local_timers_become_clocks() {
+    let light = data("local-timers.dot");
+    let expected = ["→ off press / light x := 0 on", "on press x := 0 on", "after x = 300 / dark off"];
+    assert_eq!(rows(&automaton(&light)), expected);
+
+    let blinking = edited(
+        &light,
+        &[("t=300", "t=300, b=70"), ("resets=\"t\"];", "]; s1 -> s1 [label=\"to[b] / blink\"]")],
+    );
+    let rows = rows(&automaton(&blinking));
+    assert_eq!(rows[0], "→ off press / light x := 0, x2 := 0 on");
+    assert_eq!(rows[1..], ["on after x2 = 70 / blink x2 := 0 on", "after x = 300 / dark off"]);
+
+    for (edit, expected) in [
+        (("to[t]", "to[u]"), "line 6: `to[u]` names a timer"),
+        (("t=300", "t=0"), "line 3: `t=0` is not a timer"),
+        (("t=300", "t=300,u=7"), "line 5: the `resets` of a loop must list all"),
+    ] {
+        let message = refusal(&edited(&light, &[edit]), None);
+        assert!(message.starts_with(expected), "{message}");
+    }
 }
 
 #[test]

@@ -93,10 +93,9 @@ fn formats_are_found_by_name_and_by_extension() {
     assert!("png".parse::<Format>().unwrap_err().to_string().contains("uppaal"));
 }
 
-/// Every piece of text that Graphviz draws.
-fn drawn_by_graphviz(dot: &str) -> Vec<String> {
+fn graphviz(format: &str, dot: &str) -> String {
     let mut graphviz = Command::new("dot")
-        .arg("-Tjson")
+        .arg(format)
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -105,7 +104,12 @@ fn drawn_by_graphviz(dot: &str) -> Vec<String> {
     graphviz.stdin.take().unwrap().write_all(dot.as_bytes()).unwrap();
     let output = graphviz.wait_with_output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let graph: Value = serde_json::from_slice(&output.stdout).unwrap();
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Every piece of text that Graphviz draws.
+fn drawn_by_graphviz(dot: &str) -> Vec<String> {
+    let graph: Value = serde_json::from_str(&graphviz("-Tjson", dot)).unwrap();
     let parts = ["objects", "edges"].iter().flat_map(|kind| graph[kind].as_array().unwrap());
     let strokes = parts.filter_map(|part| part["_ldraw_"].as_array()).flatten();
     strokes.filter_map(|stroke| Some(stroke["text"].as_str()?.to_owned())).collect()
@@ -129,5 +133,23 @@ fn graphviz_shows_every_name_as_it_is() {
         for letter in letters.filter(|letter| !letter.contains(char::is_control)) {
             assert!(drawn.iter().any(|line| line.split(", ").next() == Some(letter)), "{name}: {letter:?}");
         }
+    }
+}
+
+#[test]
+#[ignore = "needs Graphviz; .ci/graphviz runs it"]
+fn an_export_that_graphviz_has_rewritten_is_the_same_model() {
+    let mealy = format!(
+        r#"{{"description": "{}", "observe": "outputs", "unit": "ms", "whole_delays": true, "alphabet": ["a/b", "c"],
+            "initial": "s", "states": [{{"name": "s"}}],
+            "transitions": [{{"from": "s", "letter": "a/b", "output": "\"x\" & y", "to": "s"}}]}}"#,
+        "ż".repeat(20_000)
+    );
+    for model in samples::general().into_iter().chain([samples::automaton(&mealy)]) {
+        let text = graphviz("-Tcanon", &ticklearn::formats::export_general(&model, Format::Dot).unwrap());
+        let read = samples::automaton(&text);
+        samples::assert_equivalent(&read, &model);
+        assert_eq!((read.unit(), read.whole_delays()), (model.unit(), model.whole_delays()), "{text}");
+        assert_eq!((read.alphabet(), read.description()), (model.alphabet(), model.description()), "{text}");
     }
 }

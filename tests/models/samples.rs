@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ticklearn::automata::general::Automaton;
 use ticklearn::automata::{Language, Model};
-use ticklearn::formats::{read_any_model, read_model, read_template};
+use ticklearn::formats::{Format, export_general, read_any_model, read_model, read_template};
 use ticklearn::time::{Event, Word};
 
 pub fn example_path(name: &str) -> PathBuf {
@@ -49,6 +49,13 @@ pub fn automaton(text: &str) -> Automaton {
 /// The message with which a text is refused.
 pub fn refusal(text: &str, template: Option<&str>) -> String {
     read_template(text.as_bytes(), template).expect_err(text).to_string()
+}
+
+/// The rows of its table, without the spaces that line them up.
+pub fn rows(model: &Automaton) -> Vec<String> {
+    let table = export_general(model, Format::Table).unwrap();
+    let rows = table.lines().skip(1).take_while(|row| !row.is_empty());
+    rows.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 pub fn data(file: &str) -> String {

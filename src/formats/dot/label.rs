@@ -41,17 +41,19 @@ pub struct Label {
     pub reset: Vec<String>,
     /// Counters, each with the text of an amount.
     pub add: Vec<(String, String)>,
+    /// The word after its constants, where no unit was known.
+    pub unit: Option<String>,
 }
 
 /// `None` if the line is not in the notation.
 pub fn read(line: &str, unit: Option<&str>) -> Option<Label> {
-    let unit = unit.map_or(String::new(), |unit| format!(" {}", spelled(unit, &[])));
-    let (mut cursor, mut label) = (Cursor { rest: line, unit: &unit }, Label::default());
+    let known = unit.map(|unit| format!(" {}", spelled(unit, &[])));
+    let (mut cursor, mut label) = (Cursor { rest: line, unit: known.as_deref() }, Label::default());
     if cursor.take(AFTER) {
         let clock = cursor.name(&SIGNS)?;
         (cursor.take(" = ") || cursor.take(" ≤ ")).then_some(())?;
         label.timeout = Some((clock, cursor.number()?));
-        cursor.take(&unit);
+        cursor.take_unit();
         cursor.take(&format!(" {SILENT}"));
     } else {
         label.letter = Some(cursor.name(&[])?);
@@ -72,17 +74,31 @@ pub fn read(line: &str, unit: Option<&str>) -> Option<Label> {
             label.guard.push(cursor.bounds(name)?);
         }
     }
+    label.unit = cursor.unit.filter(|_| unit.is_none()).map(|found| found.trim_start().to_owned());
     cursor.rest.is_empty().then_some(label)
 }
 
 struct Cursor<'a> {
     rest: &'a str,
-    unit: &'a str,
+    /// With the space before it.
+    unit: Option<&'a str>,
 }
 
 impl Cursor<'_> {
     fn take(&mut self, text: &str) -> bool {
         self.rest.strip_prefix(text).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// Where no unit is known, the first word that follows a constant is taken for it.
+    fn take_unit(&mut self) {
+        let word = self
+            .rest
+            .strip_prefix(' ')
+            .map_or(0, |rest| rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len()));
+        self.unit = self.unit.or((word > 0).then(|| &self.rest[..1 + word]));
+        if let Some(unit) = self.unit {
+            self.take(unit);
+        }
     }
 
     fn name(&mut self, signs: &[&str]) -> Option<String> {
@@ -126,7 +142,7 @@ impl Cursor<'_> {
             let opening = if self.take(" ≥ ") { '[' } else { self.take(" > ").then_some('(')? };
             (first, format!("{opening}{},inf)", self.number()?))
         };
-        self.take(self.unit);
+        self.take_unit();
         Some(bounds)
     }
 

@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use super::{dialect, id};
 use crate::automata::Interval;
 use crate::automata::general::{Automaton, Edge, Observe};
 use crate::formats::escape::Quoted;
@@ -43,9 +44,9 @@ pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     let no_output = lacks_output.then(|| format!("@no_output {}", Quoted(&spelling.nothing)));
     let names = spelling.stand_ins.iter().map(|(name, stand_in)| notes::name(stand_in, name));
     let time = notes::on_time(model.unit(), model.whole_delays());
-    for note in description.into_iter().chain(time).chain(no_output).chain(names) {
+    for (number, note) in (1..).zip(description.into_iter().chain(time).chain(no_output).chain(names)) {
         // AALpy takes any line with one of these for a statement. They can only be in a JSON string.
-        writeln!(out, "// {}", hidden_from_aalpy(&note))?;
+        writeln!(out, "{}", id::note(number, &hidden_from_aalpy(&note)))?;
     }
     for (at, location) in model.locations().iter().enumerate() {
         writeln!(out, r#"s{at} [label="{}"];"#, spelling.name(&location.name))?;
@@ -101,6 +102,9 @@ fn is_awkward(name: &str) -> bool {
         || name.len() > LONGEST_NAME
         || name.trim() != name
         || visible(name) != name
+        || id::without_entities(name) != name
+        || dialect::probability(name).is_some()
+        || name.starts_with("after ")
         || name.starts_with('{')
-        || ["\"", "\\", "->", START].iter().any(|part| name.contains(part))
+        || ["\"", "\\", "->", " / ", " := ", " += ", " -= ", START].iter().any(|part| name.contains(part))
 }

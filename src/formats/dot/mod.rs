@@ -1,12 +1,16 @@
 //! Graphviz's DOT, out and in.
 //!
 //! A model with outputs and no timing is written as AALpy and LearnLib write a Mealy machine. Any other
-//! gets labels in the notation of the table. Both are read, and so are those tools' finite automata.
+//! gets labels in the notation of the table. Both are read, and so are those tools' finite automata and
+//! LearnLib's machines with local timers.
 
+mod dialect;
+mod id;
 mod label;
 mod mealy;
 mod read;
 mod syntax;
+mod timers;
 mod write;
 
 use std::fmt;

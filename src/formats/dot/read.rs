@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use super::dialect::{self, Dialect};
+use super::id::without_entities;
 use super::label::{self, Label};
 use super::mealy::has_output;
 use super::syntax::{self, Arrow, Graph, MAX_ARROWS, Node};
+use super::timers::{self, Timers};
 use crate::automata::State;
 use crate::automata::general::{Automaton, AutomatonDraft, DraftEdge, Observe};
 use crate::formats::fault::{Fault, Refusal};
@@ -14,15 +17,8 @@ use crate::formats::placed::{self, Lines};
 /// Arrows can share a label, which is read again for each.
 const MAX_LABEL_BYTES: usize = 128_000_000;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Dialect {
-    /// Our export of a model that is no Mealy machine.
-    Timed,
-    /// Labels are `letter/output`.
-    Mealy,
-    /// Labels are letters, and accepting locations have two rings.
-    Finite,
-}
+/// Stands between the transitions of a label. A line break that is not written as an escape is part of a name.
+const NEXT_TRANSITION: char = '\0';
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Transition {
@@ -32,20 +28,17 @@ struct Transition {
     output: Option<Rc<str>>,
     to: usize,
     order: usize,
+    /// The timers that its arrow lists.
+    resets: Rc<str>,
     line: usize,
 }
 
 pub fn read(text: &str) -> Result<Automaton, Refusal> {
     let mut graph = syntax::parse(text)?;
-    let is_export =
-        graph.name.text() == "model" && graph.is_rounded && graph.nodes.iter().any(|node| node.is_point);
-    let dialect = match graph.nodes.iter().any(Node::has_two_rings) {
-        _ if is_export => Dialect::Timed,
-        true => Dialect::Finite,
-        false => Dialect::Mealy,
-    };
+    check_label_bytes(&graph)?;
+    let (dialect, has_spaced_slashes) = (Dialect::of(&graph), dialect::has_spaced_slashes(&graph));
     let mut locations = graph.nodes.iter().filter(|node| !is_marker(node)).peekable();
-    if let Some(&first) = locations.peek().filter(|_| !is_export) {
+    if let Some(&first) = locations.peek().filter(|_| dialect != Dialect::Timed) {
         // Nodes can share a label, so only its start is looked at.
         if locations.all(|node| has_output(node.label.start())) {
             let detail = "every node's label has an output, as in a Moore machine, which is not read";
@@ -53,10 +46,25 @@ pub fn read(text: &str) -> Result<Automaton, Refusal> {
         }
     }
     let arrows = std::mem::take(&mut graph.arrows);
-    let reader = Reader { graph: &graph, dialect };
+    let timers = graph.nodes.iter().map(Timers::of).collect::<Result<_, _>>()?;
+    let reader = Reader { graph: &graph, dialect, has_spaced_slashes, timers };
     let initial = reader.initial(&arrows)?;
     let transitions = reader.transitions(arrows)?;
+    reader.check_kind(&transitions)?;
     reader.check(initial, &transitions)
+}
+
+fn check_label_bytes(graph: &Graph<'_>) -> Result<(), Fault> {
+    let of_nodes = graph.nodes.iter().map(|node| (node.line, node.timers.0.len()));
+    let of_arrows = graph
+        .arrows
+        .iter()
+        .map(|arrow| (arrow.line, arrow.label.0.len() + arrow.order.0.len() + arrow.resets.0.len()));
+    let mut bytes = 0;
+    of_nodes.chain(of_arrows).try_for_each(|(line, length)| {
+        bytes += length;
+        Fault::check(line, bytes, MAX_LABEL_BYTES, "bytes in labels")
+    })
 }
 
 /// Whether a node is only there for its arrow to mark the initial location.
@@ -67,6 +75,9 @@ fn is_marker(node: &Node<'_>) -> bool {
 struct Reader<'a> {
     graph: &'a Graph<'a>,
     dialect: Dialect,
+    has_spaced_slashes: bool,
+    /// Those of each node.
+    timers: Vec<Timers>,
 }
 
 impl Reader<'_> {
@@ -87,12 +98,11 @@ impl Reader<'_> {
 
     fn transitions(&self, arrows: Vec<Arrow<'_>>) -> Result<Vec<Transition>, Fault> {
         let is_marker: Vec<bool> = self.graph.nodes.iter().map(is_marker).collect();
-        let (mut transitions, mut bytes) = (Vec::new(), 0);
+        let mut transitions = Vec::new();
         for arrow in arrows.into_iter().filter(|arrow| !is_marker[arrow.from]) {
             let Arrow { line, from, to, .. } = arrow;
-            let (label, order) = (arrow.label.text(), arrow.order.text());
-            bytes += label.len() + order.len();
-            Fault::check(line, bytes, MAX_LABEL_BYTES, "bytes in labels")?;
+            let (label, order) = (arrow.label.with_breaks(NEXT_TRANSITION), arrow.order.text());
+            let resets: Rc<str> = arrow.resets.text().into();
             let mut order = order.split_whitespace().map(|position| position.parse().unwrap_or(0));
             let mut add = |text: &str, output: Option<Rc<str>>| {
                 transitions.push(Transition {
@@ -101,45 +111,68 @@ impl Reader<'_> {
                     output,
                     to,
                     order: order.next().unwrap_or(0),
+                    resets: resets.clone(),
                     line,
                 });
                 Fault::check(line, transitions.len(), MAX_ARROWS, "transitions")
             };
             match (self.dialect, arrow.label.html()) {
-                (Dialect::Timed, _) => {
-                    label.split('\n').try_for_each(|text| add(&text.replace("&amp;", "&"), None))
-                }
-                (Dialect::Mealy, Some(html)) => self.split_html(html, line, add),
-                _ => label.trim_end().split('\n').try_for_each(|text| {
-                    self.split(text, line).and_then(|(letter, output)| add(letter, output))
-                }),
+                (Dialect::Timed, _) => label
+                    .split(['\n', NEXT_TRANSITION])
+                    .try_for_each(|text| add(&without_entities(text), None)),
+                (Dialect::Mealy | Dialect::LocalTimers, Some(html)) => self.split_html(html, line, add),
+                _ => label.trim_end_matches(['\n', NEXT_TRANSITION]).split(NEXT_TRANSITION).try_for_each(
+                    |text| self.split(text, line).and_then(|(letter, output)| add(&letter, output)),
+                ),
             }?;
         }
         if self.dialect == Dialect::Timed {
             transitions.sort_by_key(|transition| (transition.from, transition.order));
         } else {
             transitions.sort_unstable();
-            transitions
-                .dedup_by(|a, b| (a.from, &a.text, &a.output, a.to) == (b.from, &b.text, &b.output, b.to));
+            transitions.dedup_by(|a, b| {
+                (a.from, &a.text, &a.output, a.to, &a.resets) == (b.from, &b.text, &b.output, b.to, &b.resets)
+            });
         }
         Ok(transitions)
     }
 
-    fn split<'t>(&self, text: &'t str, line: usize) -> Result<(&'t str, Option<Rc<str>>), Fault> {
-        let detail = match (self.dialect, text.split_once('/')) {
+    fn split(&self, text: &str, line: usize) -> Result<(String, Option<Rc<str>>), Fault> {
+        let detail = match (self.dialect, dialect::split(text, self.has_spaced_slashes)) {
             _ if text.trim().is_empty() => "an arrow has no label, and so no letter".to_owned(),
-            (Dialect::Mealy, Some((letter, output))) => return Ok((letter.trim(), self.output(output))),
-            (Dialect::Mealy, None) => format!(
+            (Dialect::Finite, _) => return Ok((without_entities(text.trim()), None)),
+            (_, Some((letter, output))) => {
+                return Ok((without_entities(letter.trim()), self.output(&without_entities(output))));
+            }
+            (_, None) => format!(
                 "the label `{text:.60}` is not `letter/output`, and no node has a double circle, so this is neither \
                  a Mealy machine nor a finite automaton"
             ),
-            (_, None) => return Ok((text.trim(), None)),
-            (_, Some(_)) => format!(
-                "the label `{text:.60}` seems to have an output, while some node has a double circle; a model has \
-                 outputs or accepting locations, but not both"
-            ),
         };
         Err(Fault::new(line, detail))
+    }
+
+    /// Refuses a graph that can be read in its dialect, but seems to mean something else.
+    fn check_kind(&self, transitions: &[Transition]) -> Result<(), Fault> {
+        let Some(first) = transitions.iter().min_by_key(|transition| transition.line) else { return Ok(()) };
+        let mut choices = transitions.chunk_by(|a, b| (a.from, &a.text) == (b.from, &b.text));
+        let is_random = |choice: &[Transition]| {
+            dialect::is_distribution(choice.iter().map(|each| each.output.as_deref()))
+        };
+        let detail = match self.dialect {
+            Dialect::Finite if transitions.iter().all(|each| dialect::seems_to_have_output(&each.text)) => {
+                format!(
+                    "the label `{:.60}` seems to have an output, while some node has a double circle; a model has \
+                 outputs or accepting locations, but not both",
+                    first.text
+                )
+            }
+            Dialect::Mealy if choices.all(is_random) => {
+                "every output has a probability, as in a stochastic machine, which is not read".to_owned()
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::new(first.line, detail))
     }
 
     /// Reads `first | second<br/>output`, in which several letters share an output.
@@ -161,29 +194,38 @@ impl Reader<'_> {
 
     fn output(&self, text: &str) -> Option<Rc<str>> {
         let text = text.trim();
-        (!text.is_empty() && Some(text) != self.graph.notes.no_output.as_deref()).then(|| text.into())
+        let usual = (self.dialect == Dialect::LocalTimers).then_some(timers::SILENT);
+        (!text.is_empty() && Some(text) != self.graph.notes.no_output.as_deref().or(usual))
+            .then(|| text.into())
     }
 
-    fn label(&self, transition: &Transition) -> Option<Label> {
-        let notes = &self.graph.notes;
-        if self.dialect == Dialect::Timed {
-            return label::read(&transition.text, notes.unit.as_deref());
-        }
+    fn label(&self, transition: &Transition, unit: Option<&str>) -> Result<Label, String> {
+        let (Transition { from, text, to, resets, .. }, notes) = (transition, &self.graph.notes);
         let output = transition.output.as_deref().map(|output| notes.name(output).to_owned());
-        Some(Label { letter: Some(notes.name(&transition.text).to_owned()), output, ..Label::default() })
+        match self.dialect {
+            Dialect::Timed => label::read(text, unit).ok_or_else(|| {
+                format!("`{text:.100}` is not a transition such as `call / fire, x < 3, x := 0`")
+            }),
+            Dialect::LocalTimers => {
+                let target = (from != to).then(|| &self.timers[*to]);
+                Ok(Label { output, ..self.timers[*from].label(text, resets, target)? })
+            }
+            _ => Ok(Label { letter: Some(notes.name(text).to_owned()), output, ..Label::default() }),
+        }
     }
 
     /// The nodes' labels if they tell the locations apart, and else the nodes' own names.
     fn names(&self) -> Vec<String> {
         let locations = self.graph.nodes.iter().filter(|node| !is_marker(node));
         let mut seen = BTreeSet::new();
-        let are_distinct =
-            locations.map(|node| node.label.text()).all(|label| !label.is_empty() && seen.insert(label));
+        let are_distinct = locations
+            .map(|node| without_entities(&node.shown().text()))
+            .all(|label| !label.is_empty() && seen.insert(label));
         drop(seen);
         let name = |node: &Node<'_>| match self.dialect {
             _ if !are_distinct || is_marker(node) => node.id.text().into_owned(),
-            Dialect::Timed => node.label.text().replace("&amp;", "&"),
-            _ => self.graph.notes.name(&node.label.text()).to_owned(),
+            Dialect::Timed => without_entities(&node.shown().text()),
+            _ => self.graph.notes.name(&without_entities(&node.shown().text())).to_owned(),
         };
         self.graph.nodes.iter().map(name).collect()
     }
@@ -192,15 +234,17 @@ impl Reader<'_> {
         let Graph { notes, nodes, line, .. } = self.graph;
         placed::check_letters(*line, notes.letters.len())?;
         let mut letters: BTreeSet<String> = notes.letters.iter().cloned().collect();
-        let (mut clocks, mut bytes) = (BTreeSet::new(), 0);
-        let mut has_outputs = self.dialect == Dialect::Mealy || !notes.outputs.is_empty();
+        let (mut clocks, mut bytes, mut unit) = (BTreeSet::new(), 0, notes.unit.clone());
+        let mut has_outputs =
+            matches!(self.dialect, Dialect::Mealy | Dialect::LocalTimers) || !notes.outputs.is_empty();
         for transition in transitions {
-            let detail = || {
-                format!("`{:.100}` is not a transition such as `call / fire, x < 3, x := 0`", transition.text)
-            };
-            let label = self.label(transition).ok_or_else(|| Fault::new(transition.line, detail()))?;
+            bytes += transition.resets.len();
+            let label = self
+                .label(transition, unit.as_deref())
+                .map_err(|detail| Fault::new(transition.line, detail))?;
             bytes += label.letter.iter().chain(&label.output).map(String::len).sum::<usize>();
             Fault::check(transition.line, bytes, MAX_LABEL_BYTES, "bytes in labels")?;
+            unit = unit.or(label.unit);
             has_outputs |= label.output.is_some();
             letters.extend(label.letter);
             clocks.extend(label.guard.into_iter().map(|(clock, _)| clock).chain(label.reset));
@@ -213,8 +257,8 @@ impl Reader<'_> {
 
         let names = self.names();
         let edges = transitions.iter().map(|transition| {
-            let Label { letter, timeout, output, guard, reset, add } =
-                self.label(transition).unwrap_or_default();
+            let Label { letter, timeout, output, guard, reset, add, .. } =
+                self.label(transition, unit.as_deref()).unwrap_or_default();
             let timeout = timeout.map(|(clock, at)| vec![(clock, at.to_string())]);
             DraftEdge {
                 from: names[transition.from].clone(),
@@ -233,9 +277,9 @@ impl Reader<'_> {
             description: notes
                 .description
                 .clone()
-                .or(tooltip.map(|tooltip| tooltip.text().replace("&amp;", "&"))),
+                .or(tooltip.map(|tooltip| without_entities(&tooltip.text()))),
             observe: if has_outputs { Observe::Outputs } else { Observe::Verdicts },
-            unit: notes.unit.clone(),
+            unit: unit.clone(),
             whole_delays: notes.whole_delays,
             alphabet: letters.into_iter().collect(),
             clocks: clocks.into_iter().collect(),

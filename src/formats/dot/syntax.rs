@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::id::{self, Id};
 use crate::formats::Fault;
 use crate::formats::code::tokens::Token;
 use crate::formats::notes::Notes;
@@ -11,57 +12,27 @@ const MAX_NODES: usize = 400_000;
 pub const MAX_ARROWS: usize = 400_000;
 const MAX_STRING_BYTES: usize = 32_000_000;
 
-/// A word, a quoted string or an HTML string, as it stands in the file. The default is an empty one.
-#[derive(Clone, Copy, Default)]
-pub struct Id<'a>(&'a str);
-
-impl<'a> Id<'a> {
-    pub fn html(self) -> Option<&'a str> {
-        self.0.strip_prefix('<')?.strip_suffix('>')
-    }
-
-    /// Its first few hundred bytes, unless it is HTML.
-    pub fn start(self) -> &'a str {
-        if self.html().is_some() { "" } else { &self.0[..self.0.floor_char_boundary(256)] }
-    }
-
-    /// What it shows as a label, with `\n` between its lines.
-    pub fn text(self) -> Cow<'a, str> {
-        let Some(inner) = self.0.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
-            return self.0.into();
-        };
-        if !inner.contains(['"', '\\']) {
-            return inner.into();
-        }
-        let (mut text, mut characters) = (String::new(), inner.chars());
-        while let Some(character) = characters.next() {
-            match character {
-                // Up to the next of several strings that are joined with `+`.
-                '"' => _ = characters.find(|&next| next == '"'),
-                '\\' => match characters.next() {
-                    Some('n' | 'l' | 'r') => text.push('\n'),
-                    Some(escaped @ ('"' | '\\')) => text.push(escaped),
-                    Some('\n') | None => {}
-                    Some(other) => text.extend(['\\', other]),
-                },
-                _ => text.push(character),
-            }
-        }
-        text.into()
-    }
-}
+/// The attributes of a statement that say something about a model.
+type Attributes<'a> = BTreeMap<&'a str, Id<'a>>;
+const MEANINGFUL: [&str; 7] = ["label", "order", "peripheries", "resets", "shape", "style", "timers"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Node<'a> {
     pub id: Id<'a>,
     pub line: usize,
     pub label: Id<'a>,
+    pub timers: Id<'a>,
     pub is_point: bool,
     has_double_shape: bool,
     has_two_peripheries: bool,
 }
 
-impl Node<'_> {
+impl<'a> Node<'a> {
+    /// Its label, in which Graphviz writes `\N` for the node's own name.
+    pub fn shown(&self) -> Id<'a> {
+        if self.label.keyword() == r"\N" { self.id } else { self.label }
+    }
+
     pub fn has_two_rings(&self) -> bool {
         self.has_double_shape || self.has_two_peripheries
     }
@@ -74,6 +45,7 @@ pub struct Arrow<'a> {
     pub to: usize,
     pub label: Id<'a>,
     pub order: Id<'a>,
+    pub resets: Id<'a>,
 }
 
 #[derive(Default)]
@@ -91,7 +63,7 @@ pub struct Graph<'a> {
 pub fn parse(source: &str) -> Result<Graph<'_>, Fault> {
     let mut parser = Parser { rest: source, line: 1, ..Parser::default() };
     parser.advance()?;
-    parser.take("strict")?;
+    parser.is_strict = parser.take("strict")?;
     parser.graph.line = parser.next_line;
     parser.expect("digraph")?;
     if parser.next != "{" {
@@ -117,6 +89,11 @@ struct Parser<'a> {
     positions: BTreeMap<Cow<'a, str>, usize>,
     default_node: Node<'a>,
     default_arrow: Arrow<'a>,
+    /// A strict graph has one arrow from a node to another, which a later statement only changes.
+    is_strict: bool,
+    arrow_positions: BTreeMap<(usize, usize), usize>,
+    /// Those that were merged into another count too.
+    arrows_read: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -173,47 +150,74 @@ impl<'a> Parser<'a> {
         } else if self.take("subgraph")? || self.next == "{" {
             Err(Fault::new(line, "subgraphs are not supported"))
         } else if self.take("graph")? {
-            self.attributes(Self::describe_graph)
+            self.attributes(|parser, key, value| parser.describe_graph(key, value, line))
         } else if self.take("node")? {
-            self.attributes(|parser, key, value| {
-                parser.graph.is_rounded |= key == "style" && value.text() == "rounded";
-                describe_node(&mut parser.default_node, key, value);
-            })
+            let attributes = self.meaningful_attributes()?;
+            self.graph.is_rounded |=
+                attributes.get("style").is_some_and(|style| style.keyword() == "rounded");
+            describe_node(&mut self.default_node, &attributes);
+            Ok(())
         } else if self.take("edge")? {
-            self.attributes(|parser, key, value| describe_arrow(&mut parser.default_arrow, key, value))
+            self.meaningful_attributes()
+                .map(|attributes| describe_arrow(&mut self.default_arrow, &attributes))
         } else {
             let first = self.id()?;
             if !self.take("=")? {
-                return self.node_or_arrows(first, line);
+                return self.nodes_or_arrows(first, line);
             }
-            self.id().map(|value| self.describe_graph(&first.text(), value))
+            self.id().and_then(|value| self.describe_graph(first.keyword(), value, line))
         }
     }
 
-    fn describe_graph(&mut self, key: &str, value: Id<'a>) {
+    fn describe_graph(&mut self, key: &str, value: Id<'a>, line: usize) -> Result<(), Fault> {
         if key == "tooltip" {
             self.graph.tooltip = Some(value);
         }
+        if id::is_note(key) {
+            self.graph.notes.read(&id::without_entities(&value.text()), line)
+        } else {
+            Ok(())
+        }
     }
 
-    fn node_or_arrows(&mut self, first: Id<'a>, line: usize) -> Result<(), Fault> {
-        let (mut from, earlier) = (self.node(first, line)?, self.graph.arrows.len());
+    fn nodes_or_arrows(&mut self, first: Id<'a>, line: usize) -> Result<(), Fault> {
+        let (mut nodes, mut arrows) = (self.node_list(first, line)?, Vec::new());
         while self.take("->")? {
-            let to = self.id().and_then(|id| self.node(id, line))?;
-            Fault::check(line, self.graph.arrows.len() + 1, MAX_ARROWS, "arrows")?;
-            self.graph.arrows.push(Arrow { line, from, to, ..self.default_arrow });
-            from = to;
+            let targets = self.id().and_then(|id| self.node_list(id, line))?;
+            for (&from, &to) in nodes.iter().flat_map(|from| targets.iter().map(move |to| (from, to))) {
+                arrows.push(self.arrow(from, to, line)?);
+            }
+            nodes = targets;
         }
-        if self.graph.arrows.len() == earlier {
-            return self
-                .attributes(|parser, key, value| describe_node(&mut parser.graph.nodes[from], key, value));
+        let attributes = self.meaningful_attributes()?;
+        if arrows.is_empty() {
+            nodes.iter().for_each(|&at| describe_node(&mut self.graph.nodes[at], &attributes));
         }
-        let mut own = self.default_arrow;
-        self.attributes(|_, key, value| describe_arrow(&mut own, key, value))?;
-        self.graph.arrows[earlier..]
-            .iter_mut()
-            .for_each(|arrow| (arrow.label, arrow.order) = (own.label, own.order));
+        arrows.iter().for_each(|&at| describe_arrow(&mut self.graph.arrows[at], &attributes));
         Ok(())
+    }
+
+    /// The positions of nodes that have commas between them.
+    fn node_list(&mut self, first: Id<'a>, line: usize) -> Result<Vec<usize>, Fault> {
+        let mut nodes = vec![self.node(first, line)?];
+        while self.take(",")? {
+            nodes.push(self.id().and_then(|id| self.node(id, line))?);
+            Fault::check(line, nodes.len(), MAX_NODES, "nodes")?;
+        }
+        Ok(nodes)
+    }
+
+    /// The position of an arrow, which is new unless the graph is strict and has it already.
+    fn arrow(&mut self, from: usize, to: usize, line: usize) -> Result<usize, Fault> {
+        self.arrows_read += 1;
+        Fault::check(line, self.arrows_read, MAX_ARROWS, "arrows")?;
+        let next = self.graph.arrows.len();
+        let position =
+            if self.is_strict { *self.arrow_positions.entry((from, to)).or_insert(next) } else { next };
+        if position == next {
+            self.graph.arrows.push(Arrow { line, from, to, ..self.default_arrow });
+        }
+        Ok(position)
     }
 
     /// The position of a node, which is new if this is its first mention. Its ports are skipped.
@@ -229,36 +233,54 @@ impl<'a> Parser<'a> {
         Ok(position)
     }
 
-    fn attributes(&mut self, mut set: impl FnMut(&mut Self, &str, Id<'a>)) -> Result<(), Fault> {
+    fn attributes(
+        &mut self,
+        mut set: impl FnMut(&mut Self, &'a str, Id<'a>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         while self.take("[")? {
             while !self.take("]")? {
                 let key = self.id()?;
                 let value = if self.take("=")? { self.id()? } else { Id::default() };
-                set(self, &key.text(), value);
+                set(self, key.keyword(), value)?;
                 _ = self.take(",")? || self.take(";")?;
             }
         }
         Ok(())
     }
-}
 
-fn describe_node<'a>(node: &mut Node<'a>, key: &str, value: Id<'a>) {
-    match key {
-        "label" => node.label = value,
-        "shape" => {
-            (node.is_point, node.has_double_shape) =
-                (value.text() == "point", value.text().starts_with("double"))
-        }
-        "peripheries" => node.has_two_peripheries = value.text() == "2",
-        _ => {}
+    fn meaningful_attributes(&mut self) -> Result<Attributes<'a>, Fault> {
+        let mut attributes = Attributes::new();
+        self.attributes(|_, key, value| {
+            attributes.extend(MEANINGFUL.contains(&key).then_some((key, value)));
+            Ok(())
+        })?;
+        Ok(attributes)
     }
 }
 
-fn describe_arrow<'a>(arrow: &mut Arrow<'a>, key: &str, value: Id<'a>) {
-    match key {
-        "label" => arrow.label = value,
-        "order" => arrow.order = value,
-        _ => {}
+fn describe_node<'a>(node: &mut Node<'a>, attributes: &Attributes<'a>) {
+    for (&key, &value) in attributes {
+        match key {
+            "label" => node.label = value,
+            "timers" => node.timers = value,
+            "shape" => {
+                (node.is_point, node.has_double_shape) =
+                    (value.keyword() == "point", value.keyword().starts_with("double"))
+            }
+            "peripheries" => node.has_two_peripheries = value.keyword() == "2",
+            _ => {}
+        }
+    }
+}
+
+fn describe_arrow<'a>(arrow: &mut Arrow<'a>, attributes: &Attributes<'a>) {
+    for (&key, &value) in attributes {
+        match key {
+            "label" => arrow.label = value,
+            "order" => arrow.order = value,
+            "resets" => arrow.resets = value,
+            _ => {}
+        }
     }
 }
 

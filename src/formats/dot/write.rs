@@ -1,37 +1,37 @@
 //! A model as a graph for Graphviz, with a line of an arrow's label for each transition.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
+use super::id::{self, QuotedId};
 use super::label;
 use crate::automata::general::{Automaton, Observe, Trigger};
 use crate::formats::escape::Quoted;
 use crate::formats::{notation, notes, visible};
 
-/// Graphviz refuses a quoted string past 16 kB, but joins any number of them.
-const PIECE_CHARACTERS: usize = 1000;
-
 pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     writeln!(out, "digraph model {{")?;
-    notes_of(model).try_for_each(|note| writeln!(out, "  // {note}"))?;
+    (1..)
+        .zip(notes_of(model))
+        .try_for_each(|(number, note)| writeln!(out, "  {}", id::note(number, &note)))?;
     if let Some(description) = model.description() {
-        writeln!(out, "  tooltip={};", Lines(&[description.to_owned()]))?;
+        writeln!(out, "  tooltip={};", quoted(&[description.to_owned()]))?;
     }
     let notation = label::notation(model);
     if !model.counters().is_empty() {
-        writeln!(out, "  label={};", Lines(&notation.counters()))?;
+        writeln!(out, "  label={};", quoted(&notation.counters()))?;
     }
     writeln!(out, r#"  node [shape=box, style=rounded, fontname="Helvetica"];"#)?;
     writeln!(out, r#"  edge [fontname="Helvetica", fontsize=11];"#)?;
     writeln!(out, "  start [shape=point];")?;
     for (at, location) in model.locations().iter().enumerate() {
         let rings = if notation::is_accepting(model, at) { ", peripheries=2" } else { "" };
-        writeln!(out, "  s{at} [label={}{rings}];", Lines(std::slice::from_ref(&location.name)))?;
+        writeln!(out, "  s{at} [label={}{rings}];", quoted(std::slice::from_ref(&location.name)))?;
     }
     writeln!(out, "  start -> s{};", model.initial())?;
     let edges = notation::shown(model).map(|(at, edge)| ((edge.from, edge.to), (at, edge)));
     for ((from, to), edges) in notation::bundles(edges) {
         let lines: Vec<String> = edges.iter().map(|(_, edge)| label::write(&notation, edge)).collect();
-        write!(out, "  s{from} -> s{to} [label={}", Lines(&lines))?;
+        write!(out, "  s{from} -> s{to} [label={}", quoted(&lines))?;
         let timeouts = edges.iter().filter(|(_, edge)| notation::is_timeout(edge)).count();
         if timeouts == edges.len() {
             write!(out, ", style=dashed")?;
@@ -71,24 +71,7 @@ fn notes_of(model: &Automaton) -> impl Iterator<Item = String> {
         .chain(letters)
 }
 
-/// Displays as a quoted label that Graphviz shows letter for letter.
-struct Lines<'a>(&'a [String]);
-
-impl fmt::Display for Lines<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lines: Vec<_> = self.0.iter().map(|line| visible(line)).collect();
-        out.write_char('"')?;
-        for (at, character) in lines.join("\n").chars().enumerate() {
-            if at > 0 && at % PIECE_CHARACTERS == 0 {
-                out.write_str("\" +\n    \"")?;
-            }
-            match character {
-                '"' | '\\' => write!(out, "\\{character}")?,
-                '\n' => out.write_str("\\n")?,
-                '&' => out.write_str("&amp;")?,
-                _ => out.write_char(character)?,
-            }
-        }
-        out.write_char('"')
-    }
+/// A quoted label with these lines.
+fn quoted(lines: &[String]) -> String {
+    QuotedId(&lines.iter().map(|line| visible(line)).collect::<Vec<_>>().join("\n")).to_string()
 }
