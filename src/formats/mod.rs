@@ -35,5 +35,6 @@ pub(crate) use escape::visible;
 pub(crate) use export::export_narrow;
 pub use export::{Format, UnknownFormat, export, export_general};
 pub use fault::Fault;
+pub(crate) use read::read_with_warnings;
 pub use read::{ReadError, read_any_model, read_model, read_template};
 pub use text::{EncodingError, decode_text};

@@ -77,11 +77,28 @@ pub fn read_template(bytes: &[u8], template: Option<&str>) -> Result<AnyModel, R
     read(bytes, template, WireModel::to_any)
 }
 
-fn read(
+/// As [`read_template`], for a caller that can warn. It ignores what TChecker only warns of, and gives that too.
+pub(crate) fn read_with_warnings(
     bytes: &[u8],
     template: Option<&str>,
-    check_json: fn(&WireModel) -> Result<AnyModel, Vec<Mistake>>,
-) -> Result<AnyModel, ReadError> {
+) -> Result<(AnyModel, Vec<Fault>), ReadError> {
+    read_ignoring(bytes, template, WireModel::to_any)
+}
+
+type CheckJson = fn(&WireModel) -> Result<AnyModel, Vec<Mistake>>;
+
+fn read(bytes: &[u8], template: Option<&str>, check_json: CheckJson) -> Result<AnyModel, ReadError> {
+    // There is no place for a warning here, and what was ignored may be a misspelt guard.
+    let (model, ignored) = read_ignoring(bytes, template, check_json)?;
+    if ignored.is_empty() { Ok(model) } else { Err(ReadError::Tchecker(ignored)) }
+}
+
+fn read_ignoring(
+    bytes: &[u8],
+    template: Option<&str>,
+    check_json: CheckJson,
+) -> Result<(AnyModel, Vec<Fault>), ReadError> {
+    let whole = |model| (model, Vec::new());
     let text = decode_file(bytes).map_err(ReadError::Encoding)?;
     let undecided =
         |available| ReadError::Template { wanted: template.map(|name| format!("{name:.100}")), available };
@@ -89,18 +106,18 @@ fn read(
         Content::Empty => return Err(ReadError::Empty),
         Content::Unknown => return Err(ReadError::UnknownFormat),
         Content::Unread(format) => return Err(ReadError::UnreadFormat(format)),
-        Content::Readable(Format::Uppaal) => (uppaal::read(&text, template), ReadError::Uppaal),
+        Content::Readable(Format::Uppaal) => (uppaal::read(&text, template).map(whole), ReadError::Uppaal),
         Content::Readable(Format::Tchecker) => {
             (tchecker::read(&with_newlines(text), template), ReadError::Tchecker)
         }
         Content::Readable(_) if template.is_some() => return Err(undecided(Vec::new())),
-        Content::Readable(Format::Dot) => (dot::read(&with_newlines(text)), ReadError::Dot),
+        Content::Readable(Format::Dot) => (dot::read(&with_newlines(text)).map(whole), ReadError::Dot),
         Content::Readable(_) => {
             let model = json::parse::<WireModel>(&text).map_err(|mistake| vec![mistake]);
-            return model.and_then(|model| check_json(&model)).map_err(ReadError::Json);
+            return model.and_then(|model| Ok((check_json(&model)?, Vec::new()))).map_err(ReadError::Json);
         }
     };
-    read.map(AnyModel::from).map_err(|refusal| match refusal {
+    read.map(|(model, ignored)| (model.into(), ignored)).map_err(|refusal| match refusal {
         Refusal::Faults(faults) => placed(faults),
         Refusal::Choices(available) => undecided(available),
     })

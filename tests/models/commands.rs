@@ -161,3 +161,12 @@ fn a_template_is_chosen_with_a_flag() {
     assert_eq!(compare(&[&two, &two, "--template", "Valve", "--template", "User"]).code, 1);
     assert!(compare(&[&valve, &two, "--template", "Pump"]).errors.contains("the file has Valve, User"));
 }
+
+#[test]
+fn an_attribute_that_tchecker_only_warns_of_gives_a_warning() {
+    let shown = ticklearn(&["export", "tests/models/data/attr.tck"]);
+    assert!(shown.code == 0 && shown.out.contains("x < 3"), "{}", shown.errors);
+    for warning in ["line 6: the attribute `layout`", "line 7: the attribute `color`"] {
+        assert!(shown.errors.contains(warning), "{}", shown.errors);
+    }
+}

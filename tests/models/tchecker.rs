@@ -2,7 +2,7 @@
 
 use ticklearn::formats::{Format, export_general, read_template};
 
-use crate::samples::{self, assert_equivalent, automaton, data, edited, refusal};
+use crate::samples::{self, assert_equivalent, automaton, data, edited, refusal, rows};
 
 fn valve(edits: &[(&str, &str)]) -> String {
     edited(&data("valve.tck"), edits)
@@ -51,6 +51,14 @@ fn other_spellings_are_the_same_model() {
         ]),
     ];
     texts.iter().for_each(|text| assert_equivalent(&automaton(text), &automaton(&data("valve.xml"))));
+}
+
+#[test]
+fn expressions_follow_tcheckers_grammar() {
+    assert_eq!(rows(&automaton(&data("chained.tck"))), ["→* p a 1 ≤ x < 3 p"]);
+    assert_eq!(rows(&automaton(&data("ite.tck"))), ["→* p a x < 3 p"]);
+    let integers = edited(&data("ite.tck"), &[("fast == 1", "0 < 5 * fast < 3")]);
+    assert_eq!(rows(&automaton(&integers)), ["→* p a x < 30 p"]);
 }
 
 #[test]

@@ -1,19 +1,12 @@
 //! Other people's UPPAAL files: one template among several, with parameters, arrays and timeouts.
 
 use ticklearn::automata::general::Automaton;
-use ticklearn::formats::{Format, export_general, read_template};
+use ticklearn::formats::read_template;
 
-use crate::samples::{assert_equivalent, automaton, data, edited, refusal};
+use crate::samples::{assert_equivalent, automaton, data, edited, refusal, rows};
 
 fn chosen(text: &str, template: &str) -> Automaton {
     read_template(text.as_bytes(), Some(template)).unwrap_or_else(|error| panic!("{error}")).into_automaton()
-}
-
-/// The rows of its table, without the spaces that line them up.
-fn rows(model: &Automaton) -> Vec<String> {
-    let table = export_general(model, Format::Table).unwrap();
-    let rows = table.lines().skip(1).take_while(|row| !row.is_empty());
-    rows.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 fn valve(edits: &[(&str, &str)]) -> String {
@@ -64,6 +57,34 @@ fn parameters_get_the_arguments_of_a_process_or_of_the_choice() {
     assert!(refusal(&none, None).contains("`LIMIT` is a parameter that no process gives a value"));
     assert!(refusal(&text, Some("Valve(up)")).contains("`LIMIT` gets no argument"));
     assert!(refusal(&text, Some("Valve(up, 1, 2)")).contains("no more parameters"));
+}
+
+#[test]
+fn arguments_pass_through_instances_to_the_process_in_the_system_line() {
+    let (partial, nested) = (data("partial-instance.xml"), data("nested-instance.xml"));
+    assert_eq!(rows(&automaton(&partial))[0], "→* A go x ≥ 100 B");
+    assert_eq!(rows(&chosen(&partial, "Fast"))[0], "→* A go x ≥ 5 B");
+    assert_eq!(rows(&automaton(&nested))[0], "→* Idle go x ≥ 11 Busy");
+    assert_eq!(rows(&chosen(&nested, "Q(20)"))[0], "→* Idle go x ≥ 21 Busy");
+    for edit in [("int[1,1]", "int[1,2]"), ("system Slow", "system T")] {
+        assert!(refusal(&edited(&partial, &[edit]), None).contains("no process gives a value"), "{edit:?}");
+    }
+}
+
+#[test]
+fn constant_expressions_follow_uppaals_grammar() {
+    assert_eq!(rows(&automaton(&data("min.xml")))[0], "→* Idle go x ≥ 3 Busy");
+    assert_eq!(rows(&automaton(&data("ternary.xml")))[0], "→* Idle go x ≥ 10 Busy");
+    assert_eq!(rows(&automaton(&data("short-circuit.xml"))), ["→* a go[0] x ≥ 5 a", "go[1] x ≥ 7 a"]);
+}
+
+#[test]
+fn an_edge_that_could_stop_time_by_an_urgent_channel_is_refused() {
+    let text = data("urgent-channel.xml");
+    assert!(refusal(&text, Some("T")).starts_with("line 5: `go?` is on an urgent channel"));
+    let broadcast = edited(&text, &[("urgent chan", "urgent broadcast chan")]);
+    assert!(refusal(&broadcast, Some("Env")).starts_with("line 8: `go!` is on an urgent channel"));
+    assert_eq!(rows(&chosen(&broadcast, "T"))[0], "→* A go any time B");
 }
 
 #[test]

@@ -8,14 +8,14 @@ use clap::builder::PossibleValue;
 
 use crate::automata::Model;
 use crate::automata::general::{AnyModel, Automaton};
-use crate::cli::{Error, Exit, Outcome};
-use crate::formats::{self, Format, ReadError, read_template};
+use crate::cli::{Error, Exit, Outcome, warning};
+use crate::formats::{self, Fault, Format, ReadError, read_with_warnings, visible};
 
 const MAX_FILE_BYTES: u64 = 256_000_000;
 
 /// Reads a model of either kind, in any format that can be read. The path `-` is standard input.
 pub(in crate::cli) fn read_any_model(path: &Path, template: Option<&str>) -> Result<AnyModel, Error> {
-    read_template(&read(path)?, template).map_err(|error| refusal(path, &error))
+    reported(path, read_with_warnings(&read(path)?, template))
 }
 
 /// Reads two models, each with its own template. One template alone is for whichever files have it.
@@ -28,22 +28,27 @@ pub(super) fn read_pair(paths: &[PathBuf; 2], templates: &[String]) -> Result<[A
         _ => return Err(Error::usage("give --template once, or once for each of the two files")),
     };
     let files = [read(&paths[0])?, read(&paths[1])?];
-    let mut models = files.each_ref().map(|bytes| read_template(bytes, shared));
+    let mut models = files.each_ref().map(|bytes| read_with_warnings(bytes, shared));
     match models.each_ref().map(|model| matches!(model, Err(ReadError::Template { wanted: Some(_), .. }))) {
-        [true, false] => models[0] = read_template(&files[0], None),
-        [false, true] => models[1] = read_template(&files[1], None),
+        [true, false] => models[0] = read_with_warnings(&files[0], None),
+        [false, true] => models[1] = read_with_warnings(&files[1], None),
         // Neither file has it, so the names to list are those of a file that has any.
         [true, true] if matches!(&models[0], Err(ReadError::Template { available, .. }) if available.len() < 2) =>
         {
-            models[0] = read_template(&files[0], None);
+            models[0] = read_with_warnings(&files[0], None);
         }
         _ => {}
     }
     let [left, right] = models;
-    Ok([
-        left.map_err(|error| refusal(&paths[0], &error))?,
-        right.map_err(|error| refusal(&paths[1], &error))?,
-    ])
+    Ok([reported(&paths[0], left)?, reported(&paths[1], right)?])
+}
+
+fn reported(path: &Path, read: Result<(AnyModel, Vec<Fault>), ReadError>) -> Result<AnyModel, Error> {
+    let (model, ignored) = read.map_err(|error| refusal(path, &error))?;
+    for fault in ignored {
+        warning(visible(&format!("{}: {fault}, so it is ignored", name(path))));
+    }
+    Ok(model)
 }
 
 fn refusal(path: &Path, error: &ReadError) -> Error {

@@ -2,20 +2,13 @@
 
 use super::scope::{Kind, Meaning, Object, Scope};
 use super::tokens::{Token, Tokens};
-use crate::formats::process::{Budget, Constraint, Span};
+pub use super::value::Cases;
+use super::value::{Value, calculate, compare, constant};
+use crate::formats::process::{Budget, Constraint};
 use crate::formats::{Fault, placed};
 
 /// A bracket and each operator within it count as one level.
 const MAX_NESTING: usize = 200;
-
-/// Constraints that do not overlap, and of which one must hold.
-pub type Cases = Vec<Constraint>;
-
-enum Value {
-    Integer(i32),
-    Object(Object),
-    Condition(Cases),
-}
 
 /// Reads a whole guard or invariant. No text at all is `true`.
 pub fn condition(tokens: &mut Tokens<'_>, scope: &Scope) -> Result<Cases, Fault> {
@@ -23,7 +16,7 @@ pub fn condition(tokens: &mut Tokens<'_>, scope: &Scope) -> Result<Cases, Fault>
         return Ok(constant(true));
     }
     let start = tokens.peek();
-    let value = Evaluator { tokens, scope }.conditional(0)?;
+    let value = Evaluator::new(tokens, scope).conditional(0)?;
     tokens.finish()?;
     value.condition(start)
 }
@@ -31,13 +24,13 @@ pub fn condition(tokens: &mut Tokens<'_>, scope: &Scope) -> Result<Cases, Fault>
 /// Reads an integer expression, and stops before the first token that is no part of it.
 pub fn integer(tokens: &mut Tokens<'_>, scope: &Scope) -> Result<i32, Fault> {
     let start = tokens.peek();
-    Evaluator { tokens, scope }.conditional(0)?.integer(start)
+    Evaluator::new(tokens, scope).conditional(0)?.integer(start)
 }
 
 /// Reads a name with any indices, which must give something of this kind, or an array of such.
 pub fn object(tokens: &mut Tokens<'_>, scope: &Scope, kind: Kind) -> Result<Object, Fault> {
     let name = tokens.name()?;
-    match (Evaluator { tokens, scope }).named(name, 0)? {
+    match Evaluator::new(tokens, scope).named(name, 0)? {
         Value::Object(object) if object.kind == kind => Ok(object),
         _ => Err(name.fault(match kind {
             Kind::Channel => format!("`{}` is not a channel", name.text),
@@ -72,51 +65,43 @@ fn within_limits(cases: Cases, line: usize) -> Result<Cases, Fault> {
     Ok(cases)
 }
 
-fn constant(holds: bool) -> Cases {
-    Vec::from_iter(holds.then(Constraint::default))
-}
-
-impl Value {
-    fn clock(&self) -> Option<usize> {
-        match self {
-            Self::Object(Object { kind: Kind::Clock, number, ranges }) if ranges.is_empty() => Some(*number),
-            _ => None,
-        }
-    }
-
-    fn condition(self, near: Token<'_>) -> Result<Cases, Fault> {
-        match self {
-            Self::Condition(cases) => Ok(cases),
-            Self::Integer(value) => Ok(constant(value != 0)),
-            _ if self.clock().is_some() => {
-                Err(near.fault("a clock alone is not a condition; compare it with a number"))
-            }
-            Self::Object(_) => Err(near.fault("a channel or an array is not a condition")),
-        }
-    }
-
-    fn integer(self, near: Token<'_>) -> Result<i32, Fault> {
-        match self {
-            Self::Integer(value) => Ok(value),
-            Self::Condition(cases) if cases.iter().all(Constraint::is_true) => Ok((!cases.is_empty()).into()),
-            _ => Err(near.fault("expected an integer constant")),
-        }
-    }
-}
-
 struct Evaluator<'t, 'a> {
     tokens: &'t mut Tokens<'a>,
     scope: &'t Scope,
+    /// Within a part whose value is not needed, which may therefore divide by 0 or read past the end of an array.
+    is_skipping: bool,
 }
 
-impl Evaluator<'_, '_> {
+impl<'t, 'a> Evaluator<'t, 'a> {
+    fn new(tokens: &'t mut Tokens<'a>, scope: &'t Scope) -> Self {
+        Self { tokens, scope, is_skipping: false }
+    }
+
+    fn skipping_if(
+        &mut self,
+        skips: bool,
+        read: impl FnOnce(&mut Self) -> Result<Value, Fault>,
+    ) -> Result<Value, Fault> {
+        let was_skipping = self.is_skipping;
+        self.is_skipping |= skips;
+        let value = read(self);
+        self.is_skipping = was_skipping;
+        value
+    }
+
     fn conditional(&mut self, depth: usize) -> Result<Value, Fault> {
         let test = self.binary(1, depth)?;
-        let Some(sign) = self.tokens.take(&["?"]) else { return Ok(test) };
-        let holds = test.integer(sign)? != 0;
-        let first = self.conditional(depth + 1)?;
-        self.tokens.expect(":")?;
-        let second = self.conditional(depth + 1)?;
+        match self.tokens.take(&["?"]) {
+            Some(sign) => self.branches(test.integer(sign)? != 0, ":", depth),
+            None => Ok(test),
+        }
+    }
+
+    /// Reads two values with a separator between them, and gives the first if the test holds.
+    fn branches(&mut self, holds: bool, separator: &str, depth: usize) -> Result<Value, Fault> {
+        let first = self.skipping_if(!holds, |inner| inner.conditional(depth + 1))?;
+        self.tokens.expect(separator)?;
+        let second = self.skipping_if(holds, |inner| inner.conditional(depth + 1))?;
         Ok(if holds { first } else { second })
     }
 
@@ -125,39 +110,73 @@ impl Evaluator<'_, '_> {
         loop {
             let sign = self.tokens.peek();
             let strength = match sign.text {
-                "||" | "or" | "imply" => 1,
+                "||" | "or" | "xor" | "imply" => 1,
                 "&&" | "and" => 2,
                 "|" => 3,
                 "^" => 4,
                 "&" => 5,
                 "==" | "!=" => 6,
                 "<" | "<=" | ">" | ">=" => 7,
-                "<<" | ">>" => 8,
-                "+" | "-" => 9,
-                "*" | "/" | "%" => 10,
+                "<?" | ">?" => 8,
+                "<<" | ">>" => 9,
+                "+" | "-" => 10,
+                "*" | "/" | "%" => 11,
                 _ => return unsupported(sign).map_or(Ok(left), Err),
             };
             if strength < least_strength {
                 return Ok(left);
             }
             self.tokens.advance();
-            let right = self.binary(strength + 1, depth + 1)?;
+            let is_decided = match (sign.text, &left) {
+                ("&&" | "and" | "imply", Value::Integer(value)) => *value == 0,
+                ("||" | "or", Value::Integer(value)) => *value != 0,
+                _ => false,
+            };
+            let right = self.skipping_if(is_decided, |inner| inner.binary(strength + 1, depth + 1))?;
             left = match strength {
-                1 | 2 => Value::Condition(self.join(left.condition(sign)?, sign, right.condition(sign)?)?),
-                6 | 7 => compare(left, sign, right)?,
-                _ => Value::Integer(calculate(left, sign, right)?),
+                1 | 2 => Value::of(self.join(left.condition(sign)?, sign, right.condition(sign)?)?),
+                6 | 7 => self.comparison(left, sign, right, depth)?,
+                _ => self.calculated(left, sign, right)?,
             };
         }
     }
 
+    /// A comparison, together with a second one that is chained to it.
+    fn comparison(
+        &mut self,
+        left: Value,
+        sign: Token<'_>,
+        right: Value,
+        depth: usize,
+    ) -> Result<Value, Fault> {
+        const CHAINED: [&str; 2] = ["<", "<="];
+        let may_chain = self.scope.chains_comparisons && CHAINED.contains(&sign.text);
+        let Some(next) = may_chain.then(|| self.tokens.take(&CHAINED)).flatten() else {
+            return compare(left, sign, right);
+        };
+        let lower = compare(left, sign, right.clone())?.condition(sign)?;
+        let upper = compare(right, next, self.binary(8, depth + 1)?)?.condition(next)?;
+        both(&lower, &upper, self.scope, sign.line).map(Value::of)
+    }
+
+    fn calculated(&self, left: Value, sign: Token<'_>, right: Value) -> Result<Value, Fault> {
+        calculate(left, sign, right)
+            .or_else(|fault| if self.is_skipping { Ok(0) } else { Err(fault) })
+            .map(Value::Integer)
+    }
+
     fn join(&self, left: Cases, sign: Token<'_>, right: Cases) -> Result<Cases, Fault> {
-        if matches!(sign.text, "&&" | "and") {
-            return both(&left, &right, self.scope, sign.line);
-        }
-        let mut cases = if sign.text == "imply" { self.negate(&left, sign)? } else { left };
+        let without = |cases, others: &Cases| {
+            Constraint::without(cases, others, &self.scope.budget).map_err(Fault::at(sign.line))
+        };
+        let mut cases = match sign.text {
+            "&&" | "and" => return both(&left, &right, self.scope, sign.line),
+            "imply" => self.negate(&left, sign)?,
+            "xor" => without(left.clone(), &right)?,
+            _ => left.clone(),
+        };
         // Cases that overlapped would make a deterministic model look like one that is not.
-        let further = Constraint::without(right, &cases, &self.scope.budget).map_err(Fault::at(sign.line))?;
-        cases.extend(further);
+        cases.extend(without(right, if sign.text == "xor" { &left } else { &cases })?);
         within_limits(cases, sign.line)
     }
 
@@ -175,14 +194,22 @@ impl Evaluator<'_, '_> {
         }
         match token.text {
             "(" => {
-                let inner = self.conditional(depth + 1)?;
+                let is_if = self.tokens.peek().text == "if" && !self.scope.knows("if");
+                let inner = if is_if { self.if_then_else(depth + 1)? } else { self.conditional(depth + 1)? };
                 self.tokens.expect(")")?;
                 Ok(inner)
             }
-            "-" | "+" => calculate(Value::Integer(0), token, self.operand(depth + 1)?).map(Value::Integer),
+            "-" | "+" => {
+                self.operand(depth + 1).and_then(|value| self.calculated(Value::Integer(0), token, value))
+            }
+            "abs" if self.tokens.peek().text == "(" && !self.scope.knows("abs") => {
+                let value = self.operand(depth + 1)?.integer(token)?;
+                let sign = Token { text: if value < 0 { "-" } else { "+" }, ..token };
+                self.calculated(Value::Integer(0), sign, Value::Integer(value))
+            }
             "!" | "not" => {
                 let cases = self.operand(depth + 1)?.condition(token)?;
-                self.negate(&cases, token).map(Value::Condition)
+                self.negate(&cases, token).map(Value::of)
             }
             "true" | "false" => Ok(Value::Integer((token.text == "true").into())),
             _ if token.is_name() => self.named(token, depth),
@@ -192,6 +219,14 @@ impl Evaluator<'_, '_> {
                 .map_err(|_| token.fault(format!("`{text:.100}` is not a 32-bit integer"))),
             _ => Err(token.unexpected("a clock, a constant or a number")),
         }
+    }
+
+    /// TChecker's `if test then first else second`.
+    fn if_then_else(&mut self, depth: usize) -> Result<Value, Fault> {
+        let keyword = self.tokens.advance();
+        let holds = self.conditional(depth)?.integer(keyword)? != 0;
+        self.tokens.expect("then")?;
+        self.branches(holds, "else", depth)
     }
 
     fn named(&mut self, name: Token<'_>, depth: usize) -> Result<Value, Fault> {
@@ -206,6 +241,7 @@ impl Evaluator<'_, '_> {
         while let Some(bracket) = self.tokens.take(&["["]) {
             let index = self.conditional(depth + 1)?.integer(bracket)?;
             self.tokens.expect("]")?;
+            let index = object.ranges.first().filter(|_| self.is_skipping).map_or(index, |range| range.first);
             let missing = || bracket.fault(format!("`{}` has no element {index}", name.text));
             // TChecker's single clock is also an array of one.
             let is_itself = index == 0 && object.ranges.is_empty();
@@ -225,69 +261,10 @@ fn unsupported(token: Token<'_>) -> Option<Fault> {
     let what = match token.text {
         "forall" | "exists" | "sum" => "quantifiers are not supported",
         "'" => "clock rates are not supported",
-        "xor" | "~" => "this operator is not supported",
+        "~" => "this operator is not supported",
         _ => return None,
     };
     Some(token.fault(format!("`{}`: {what}", token.text)))
-}
-
-fn compare(left: Value, sign: Token<'_>, right: Value) -> Result<Value, Fault> {
-    let bounded = |clock: usize, sign: &str, bound: i32| {
-        let signs = if sign == "!=" { &["<", ">"][..] } else { &[sign] };
-        let cases =
-            signs.iter().filter_map(|sign| Constraint::default().with(clock, Span::compared(sign, bound)));
-        Ok(Value::Condition(cases.collect()))
-    };
-    match (left.clock(), right.clock(), left, right) {
-        (.., Value::Integer(left), Value::Integer(right)) => Ok(Value::Integer(i32::from(match sign.text {
-            "<" => left < right,
-            "<=" => left <= right,
-            ">" => left > right,
-            ">=" => left >= right,
-            "!=" => left != right,
-            _ => left == right,
-        }))),
-        (.., Value::Condition(_), _) | (.., Value::Condition(_)) => {
-            Err(sign.fault("comparisons cannot be chained; join them with `&&`"))
-        }
-        (Some(_), Some(_), ..) => {
-            Err(sign.fault("comparing two clocks (a diagonal constraint) is not supported"))
-        }
-        (Some(clock), _, _, Value::Integer(bound)) => bounded(clock, sign.text, bound),
-        (_, Some(clock), Value::Integer(bound), _) => {
-            let mirrored = match sign.text {
-                "<" => ">",
-                "<=" => ">=",
-                ">" => "<",
-                ">=" => "<=",
-                same => same,
-            };
-            bounded(clock, mirrored, bound)
-        }
-        _ => Err(sign.fault("a channel or an array cannot be compared")),
-    }
-}
-
-fn calculate(left: Value, sign: Token<'_>, right: Value) -> Result<i32, Fault> {
-    match (left, right) {
-        (Value::Integer(left), Value::Integer(right)) => match sign.text {
-            "+" => left.checked_add(right),
-            "-" => left.checked_sub(right),
-            "*" => left.checked_mul(right),
-            "|" => Some(left | right),
-            "^" => Some(left ^ right),
-            "&" => Some(left & right),
-            "<<" => u32::try_from(right).ok().and_then(|bits| left.checked_mul(2_i32.checked_pow(bits)?)),
-            ">>" => u32::try_from(right).ok().and_then(|bits| left.checked_shr(bits)),
-            "/" => left.checked_div(right),
-            _ => left.checked_rem(right),
-        }
-        .ok_or_else(|| sign.fault(format!("{left} {} {right} is not a 32-bit integer", sign.text))),
-        (left, right) if left.clock().and(right.clock()).is_some() => {
-            Err(sign.fault("a difference of clocks (a diagonal constraint) is not supported"))
-        }
-        _ => Err(sign.fault(format!("`{}` is supported on integer constants only", sign.text))),
-    }
 }
 
 #[cfg(test)]
@@ -300,7 +277,7 @@ mod tests {
         scope.open_block();
         scope.define(name("N"), Meaning::Integer(5)).unwrap();
         for clock in ["x", "y"].map(name) {
-            let meaning = scope.create(clock, Kind::Clock, &[], false).unwrap();
+            let meaning = scope.create(clock, Kind::Clock, &[], &[]).unwrap();
             scope.define(clock, meaning).unwrap();
         }
         let read = Tokens::of(text, 1).and_then(|mut tokens| condition(&mut tokens, &scope));
@@ -320,6 +297,10 @@ mod tests {
             ("x > -3 && N % 2 == 1", "x >= 0"),
             ("x <= (N > 3 ? 10 : 0) - 2 - 3", "x <= 5"),
             ("x < (1 << N | 1) - 1", "x < 32"),
+            ("x < (2 + N <? 9 >? 1) + abs(-2) + !N + (N > 1 && true)", "x < 10"),
+            ("x < (N == 5 ? 1 : 1 / 0) && (N == 5 || 1 % 0)", "x < 1"),
+            ("N != 5 imply x < 1 / (N - 5)", ""),
+            ("x < 3 xor x < 5", "x >= 3 && x < 5"),
             ("x < 0", "false"),
             ("x < 3 && N < 5", "false"),
             ("x < 3 || x < 5 && y > 1", "x < 3 | x >= 3 && x < 5 && y > 1"),

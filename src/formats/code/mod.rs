@@ -4,3 +4,4 @@ pub mod expression;
 pub mod labels;
 pub mod scope;
 pub mod tokens;
+mod value;

@@ -78,8 +78,8 @@ pub struct Declared {
     pub object: Object,
     /// How many blocks enclose the one that it is in.
     pub depth: usize,
-    /// An enabled edge that sends on such a channel stops time.
-    pub is_urgent_broadcast: bool,
+    /// The directions, of `!` and `?`, in which an enabled edge on this channel may stop time.
+    pub urgent_directions: &'static [&'static str],
 }
 
 #[derive(Default)]
@@ -89,6 +89,8 @@ pub struct Scope {
     constants: Vec<i32>,
     declared: Vec<Declared>,
     pub budget: Budget,
+    /// Whether `1 <= x < 3` bounds `x` on both sides, as it does in TChecker.
+    pub chains_comparisons: bool,
 }
 
 impl Scope {
@@ -153,7 +155,7 @@ impl Scope {
         name: Token<'_>,
         kind: Kind,
         ranges: &[Range],
-        is_urgent_broadcast: bool,
+        urgent_directions: &'static [&'static str],
     ) -> Result<Meaning, Fault> {
         Self::check_shape(name, ranges)?;
         let number =
@@ -165,7 +167,7 @@ impl Scope {
             line: name.line,
             object: object.clone(),
             depth,
-            is_urgent_broadcast,
+            urgent_directions,
         });
         Ok(Meaning::Object(object))
     }

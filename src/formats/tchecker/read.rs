@@ -16,7 +16,8 @@ use crate::formats::process::{Constraint, Edge, Event, Location, NOWHERE, Proces
 /// The label of the accepting locations. If no location has it, all accept.
 const ACCEPTING: &str = "accepting";
 
-pub fn read(text: &str, wanted: Option<&str>) -> Result<Automaton, Refusal> {
+/// Also gives the attributes that TChecker only warns of, and that were ignored.
+pub fn read(text: &str, wanted: Option<&str>) -> Result<(Automaton, Vec<Fault>), Refusal> {
     let (mut notes, mut processes) = (Notes::default(), Vec::new());
     for item in items(text) {
         match item? {
@@ -41,6 +42,7 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Automaton, Refusal> {
         Reader { name, processes: processes.iter().map(|(name, _)| *name).collect(), ..Reader::default() };
     reader.process.line = line;
     reader.scope.open_block();
+    reader.scope.chains_comparisons = true;
     let mut faults = Faults::default();
     for item in items(text) {
         let Item::Declaration(declaration) = item? else { continue };
@@ -53,9 +55,12 @@ pub fn read(text: &str, wanted: Option<&str>) -> Result<Automaton, Refusal> {
             return Err(faults.into());
         }
     }
+    let ignored = std::mem::take(&mut reader.ignored).sorted();
     let finished = reader.finish(&notes, &mut faults);
     match faults.note(finished) {
-        Some((process, scope)) if faults.is_empty() => process.into_model(&notes, &scope.budget),
+        Some((process, scope)) if faults.is_empty() => {
+            Ok((process.into_model(&notes, &scope.budget)?, ignored))
+        }
         _ => Err(faults.into()),
     }
 }
@@ -71,6 +76,7 @@ struct Reader<'a> {
     initial: Option<usize>,
     has_accepting_label: bool,
     process: Process,
+    ignored: Faults,
 }
 
 impl<'a> Reader<'a> {
@@ -88,7 +94,7 @@ impl<'a> Reader<'a> {
             "clock" => {
                 let [size, text] = declaration.fields(["SIZE", "NAME"])?;
                 let meaning =
-                    self.scope.create(Token { text, line }, Kind::Clock, &ranges(size, line)?, false)?;
+                    self.scope.create(Token { text, line }, Kind::Clock, &ranges(size, line)?, &[])?;
                 self.scope.define(Token { text, line }, meaning)
             }
             "int" => self.variable(declaration),
@@ -154,7 +160,7 @@ impl<'a> Reader<'a> {
                     location.accepting |= attribute.value.split(',').any(|label| label.trim() == ACCEPTING)
                 }
                 "invariant" => invariant = invariant.and_then(|earlier| self.conjoin(&earlier, &attribute)),
-                _ => return Err(attribute.unknown("a location")),
+                _ => self.ignored.add(attribute.unknown("a location")),
             }
         }
         labels::set_invariant(location, invariant?, declaration.line)
@@ -184,7 +190,7 @@ impl<'a> Reader<'a> {
             match attribute.key {
                 "provided" => cases = self.conjoin(&cases, &attribute)?,
                 "do" => labels::resets(&mut attribute.tokens()?, &self.scope, ";", &mut reset)?,
-                _ => return Err(attribute.unknown("an edge")),
+                _ => self.ignored.add(attribute.unknown("an edge")),
             }
         }
         let mut edges = cases.into_iter().map(|guard| Edge {

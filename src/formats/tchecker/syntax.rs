@@ -95,8 +95,7 @@ impl<'a> Attribute<'a> {
         Tokens::of(self.value, self.line)
     }
 
-    /// TChecker only warns of a misspelt attribute; here it is a fault.
     pub fn unknown(&self, owner: &str) -> Fault {
-        Fault::new(self.line, format!("the attribute `{:.60}` is not supported on {owner}", self.key))
+        Fault::new(self.line, format!("the attribute `{:.60}` is not known on {owner}", self.key))
     }
 }

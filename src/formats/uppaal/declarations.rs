@@ -71,7 +71,13 @@ impl<'a> Type<'a> {
         ranges: &[Range],
         scope: &mut Scope,
     ) -> Result<Meaning, Fault> {
-        scope.create(name, kind, ranges, self.is("urgent") && self.is("broadcast"))
+        // A broadcast waits for no receiver, so only its sender stops time.
+        let urgent_directions: &[&str] = match (self.is("urgent"), self.is("broadcast")) {
+            (false, _) => &[],
+            (true, true) => &["!"],
+            (true, false) => &["!", "?"],
+        };
+        scope.create(name, kind, ranges, urgent_directions)
     }
 }
 
@@ -244,7 +250,7 @@ impl Priorities {
     }
 }
 
-/// Reads a template's parameters, and gives each its meaning. `arguments` begins after the `(` of the
+/// Reads parameters up to the end or a `)`, and gives each its meaning. `arguments` begins after the `(` of the
 /// process that gives them; without any, a channel or a clock is the template's own.
 pub fn parameters<'a>(
     tokens: &mut Tokens<'a>,
@@ -252,14 +258,14 @@ pub fn parameters<'a>(
     scope: &mut Scope,
 ) -> Result<Vec<(Token<'a>, Meaning)>, Fault> {
     let mut bound = Vec::new();
-    while !tokens.is_empty() {
+    while !matches!(tokens.peek().text, "" | ")") {
         let declared = Type::read(tokens, scope)?;
         let is_variable = tokens.take(&["&"]).is_some() && !declared.is("const");
         let name = tokens.name()?;
         Fault::check(name.line, bound.len(), MAX_NAMES, "parameters")?;
         let mut own = tokens.clone();
-        tokens.skip_to(&[","]);
-        tokens.advance();
+        tokens.skip_to(&[",", ")"]);
+        tokens.take(&[","]);
         let argument = arguments.as_mut().map(|arguments| {
             let argument = arguments.clone();
             arguments.skip_to(&[",", ")"]);
@@ -274,10 +280,13 @@ pub fn parameters<'a>(
         let meaning = match (declared.kind, argument) {
             (None, _) => Ok(declared.unsupported(name)),
             (Some(Kind::Constant), _) if is_variable => Ok(declared.unsupported(name)),
-            (Some(Kind::Constant), None) => {
-                let what = "a parameter that no process gives a value; choose the template with arguments, as in `Name(1, 2)`";
-                Ok(Meaning::Unsupported(what.into()))
-            }
+            // UPPAAL makes a process for each value in the range.
+            (Some(Kind::Constant), None) => Ok(match declared.range.filter(|range| range.size() == 1 && own.peek().text != "[") {
+                Some(only) => Meaning::Integer(only.first),
+                None => Meaning::Unsupported(
+                    "a parameter that no process gives a value; choose the template with arguments, as in `Name(1, 2)`".into(),
+                ),
+            }),
             // A parameter that is passed by value stays as it is, since assignments to it are refused.
             (Some(Kind::Constant), Some(mut argument)) if own.peek().text != "[" => {
                 expression::integer(&mut argument, scope)

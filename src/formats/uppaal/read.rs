@@ -51,10 +51,11 @@ fn read_process(
     blocks.iter().try_for_each(|block| system.read(block.tokens()?, scope, &mut priorities))?;
     let noted =
         notes.template.clone().filter(|noted| templates.iter().any(|template| template.name == *noted));
-    let Choice { template, name, arguments } = system.choose(&templates, wanted.or(noted.as_deref()))?;
+    let choice = system.choose(&templates, wanted.or(noted.as_deref()))?;
+    let Choice { template, name, .. } = choice;
     let parameters =
         template.element.first("parameter").map_or(Text { text: "".into(), line: 1 }, Element::text);
-    let parameters = declarations::parameters(&mut parameters.tokens()?, arguments, scope)?;
+    let parameters = system.bind(&choice, parameters.tokens()?, scope)?;
     scope.close_block();
 
     scope.open_block();

@@ -1,11 +1,11 @@
 //! The system declarations, which make processes of templates; and the choice of one to read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::declarations::{self, Priorities};
 use super::xml::Element;
-use crate::formats::code::scope::{MAX_NAME_BYTES, MAX_NAMES, Scope};
-use crate::formats::code::tokens::Tokens;
+use crate::formats::code::scope::{MAX_NAME_BYTES, MAX_NAMES, Meaning, Scope};
+use crate::formats::code::tokens::{Token, Tokens};
 use crate::formats::fault::{Fault, Refusal};
 
 const MAX_TEMPLATES: usize = 10_000;
@@ -33,17 +33,22 @@ impl<'a> Template<'a> {
     }
 }
 
-/// `name = template(arguments);`
+/// `name(parameters) = base(arguments);`, where the base is a template or an earlier instance.
 struct Instance<'a> {
     name: &'a str,
+    /// The position of its base, unless that is a template.
+    base: Option<usize>,
+    /// The template at the end of the chain of bases.
     template: &'a str,
-    /// From after the opening bracket.
+    /// Both from after the opening bracket.
+    parameters: Option<Tokens<'a>>,
     arguments: Tokens<'a>,
 }
 
 #[derive(Default)]
 pub struct System<'a> {
     instances: Vec<Instance<'a>>,
+    positions: BTreeMap<&'a str, usize>,
     /// The names in the `system` line.
     processes: BTreeSet<&'a str>,
 }
@@ -52,7 +57,9 @@ pub struct Choice<'a> {
     pub template: &'a Template<'a>,
     /// The name under which it was chosen.
     pub name: &'a str,
-    pub arguments: Option<Tokens<'a>>,
+    instance: Option<&'a Instance<'a>>,
+    /// Those that were given with the name.
+    arguments: Option<Tokens<'a>>,
 }
 
 impl<'a> System<'a> {
@@ -71,15 +78,14 @@ impl<'a> System<'a> {
                         self.processes.insert(tokens.name()?.text);
                     }
                 }
-                // A process with parameters of its own is a template again, which is not followed up.
-                (_, "(") if first.is_name() && !is_closed_instance(&tokens) => {}
                 (name, "=" | ":=" | "(") if first.is_name() => {
-                    tokens.skip_to(&["=", ":="]);
                     tokens.advance();
-                    let template = tokens.name()?.text;
-                    let mut arguments = tokens.clone();
-                    arguments.expect("(")?;
-                    self.instances.push(Instance { name, template, arguments });
+                    let mut inside = tokens.clone();
+                    let parameters = inside.take(&["("]).map(|_| inside);
+                    tokens.skip_to(&["=", ":=", ";"]);
+                    if tokens.take(&["=", ":="]).is_some() {
+                        self.instantiate(name, parameters, tokens.clone())?;
+                    }
                 }
                 _ => {
                     declarations::declare(&mut tokens, scope, priorities)?;
@@ -92,36 +98,76 @@ impl<'a> System<'a> {
         Ok(())
     }
 
-    /// `wanted` is the name of a template or a process, or a template with arguments.
+    /// `tokens` begin with the base's name.
+    fn instantiate(
+        &mut self,
+        name: &'a str,
+        parameters: Option<Tokens<'a>>,
+        mut tokens: Tokens<'a>,
+    ) -> Result<(), Fault> {
+        let base_name = tokens.name()?.text;
+        tokens.expect("(")?;
+        let base = self.positions.get(base_name).copied();
+        let template = base.map_or(base_name, |at| self.instances[at].template);
+        self.positions.entry(name).or_insert(self.instances.len());
+        self.instances.push(Instance { name, base, template, parameters, arguments: tokens });
+        Ok(())
+    }
+
+    /// Gives each parameter of the chosen template its meaning, by passing arguments down the chain of bases.
+    pub fn bind<'p>(
+        &self,
+        choice: &Choice<'a>,
+        mut parameters: Tokens<'p>,
+        scope: &mut Scope,
+    ) -> Result<Vec<(Token<'p>, Meaning)>, Fault> {
+        let (mut arguments, mut outer) = (choice.arguments.clone(), Vec::new());
+        for instance in
+            std::iter::successors(choice.instance, |instance| Some(&self.instances[instance.base?]))
+        {
+            let mut own = instance.parameters.clone().map_or_else(|| Tokens::of("", 1), Ok)?;
+            outer = bound_within(outer, &mut own, arguments, scope)?;
+            arguments = Some(instance.arguments.clone());
+        }
+        bound_within(outer, &mut parameters, arguments, scope)
+    }
+
+    /// `wanted` is the name of a template or a process, perhaps with arguments.
     pub fn choose(
         &'a self,
         templates: &'a [Template<'a>],
         wanted: Option<&'a str>,
     ) -> Result<Choice<'a>, Refusal> {
-        let named = |name: &str| templates.iter().find(|template| template.name == name);
         let undecided = || Refusal::Choices(self.choices(templates));
         let template = match (wanted.map(str::trim), templates) {
             (None, [only]) if self.processes.len() <= 1 => only,
             (None, _) => return Err(undecided()),
             (Some(wanted), _) => {
-                if let Some((name, arguments)) = wanted.split_once('(') {
-                    let template = named(name.trim_end()).ok_or_else(undecided)?;
-                    let arguments = Some(Tokens::of(arguments, template.element.line())?);
-                    return Ok(Choice { template, name: &template.name, arguments });
+                let (name, arguments) = wanted
+                    .split_once('(')
+                    .map_or((wanted, None), |(name, rest)| (name.trim_end(), Some(rest)));
+                let instance = self.positions.get(name).map(|&at| &self.instances[at]);
+                let template_name = instance.map_or(name, |instance| instance.template);
+                let template =
+                    templates.iter().find(|template| template.name == template_name).ok_or_else(undecided)?;
+                if instance.is_some() || arguments.is_some() {
+                    let arguments =
+                        arguments.map(|text| Tokens::of(text, template.element.line())).transpose()?;
+                    return Ok(Choice { template, name, instance, arguments });
                 }
-                if let Some(instance) = self.instances.iter().find(|instance| instance.name == wanted) {
-                    return Ok(instance.of(named(instance.template).ok_or_else(undecided)?));
-                }
-                named(wanted).ok_or_else(undecided)?
+                template
             }
         };
         let mut instances: Vec<_> =
             self.instances.iter().filter(|instance| instance.template == template.name).collect();
-        if instances.iter().any(|instance| self.processes.contains(instance.name)) {
-            instances.retain(|instance| self.processes.contains(instance.name));
+        let is_running = |instance: &&Instance<'_>| self.processes.contains(instance.name);
+        if self.processes.contains(&*template.name) {
+            instances.clear();
+        } else if instances.iter().any(is_running) {
+            instances.retain(is_running);
         }
         match instances[..] {
-            [only] => Ok(only.of(template)),
+            [only] => Ok(Choice { template, name: only.name, instance: Some(only), arguments: None }),
             [_, _, ..] if template.has_parameters() => {
                 let names: Vec<&str> = instances.iter().take(50).map(|instance| instance.name).collect();
                 let detail = format!(
@@ -131,7 +177,7 @@ impl<'a> System<'a> {
                 );
                 Err(Fault::new(template.element.line(), detail).into())
             }
-            _ => Ok(Choice { template, name: &template.name, arguments: None }),
+            _ => Ok(Choice { template, name: &template.name, instance: None, arguments: None }),
         }
     }
 
@@ -158,15 +204,16 @@ impl<'a> System<'a> {
     }
 }
 
-/// Whether the tokens go on as `name() = …`.
-fn is_closed_instance(tokens: &Tokens<'_>) -> bool {
-    let mut ahead = tokens.clone();
-    ahead.advance();
-    ahead.take(&["("]).and(ahead.take(&[")"])).and(ahead.take(&["=", ":="])).is_some()
-}
-
-impl<'a> Instance<'a> {
-    fn of(&self, template: &'a Template<'a>) -> Choice<'a> {
-        Choice { template, name: self.name, arguments: Some(self.arguments.clone()) }
-    }
+/// Binds parameters to arguments that may use the `outer` parameters.
+fn bound_within<'p>(
+    outer: Vec<(Token<'_>, Meaning)>,
+    parameters: &mut Tokens<'p>,
+    arguments: Option<Tokens<'_>>,
+    scope: &mut Scope,
+) -> Result<Vec<(Token<'p>, Meaning)>, Fault> {
+    scope.open_block();
+    outer.into_iter().try_for_each(|(name, meaning)| scope.define(name, meaning))?;
+    let bound = declarations::parameters(parameters, arguments, scope);
+    scope.close_block();
+    bound
 }

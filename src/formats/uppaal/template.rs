@@ -178,10 +178,10 @@ impl<'r> Reader<'r> {
         let channel = expression::element(&mut tokens, self.scope, Kind::Channel)?;
         let sign = tokens.take(&["!", "?"]).ok_or_else(|| tokens.peek().unexpected("`!` or `?`"))?;
         tokens.finish()?;
-        if sign.text == "!" && self.scope.declaration(channel).is_urgent_broadcast {
+        if self.scope.declaration(channel).urgent_directions.contains(&sign.text) {
             return Err(name.fault(format!(
-                "sending on `{}`, an urgent broadcast channel, is not supported",
-                name.text
+                "`{}{}` is on an urgent channel, and so can stop time, which is not supported",
+                name.text, sign.text
             )));
         }
         if self.priorities.covers(channel, self.scope) {
