@@ -168,12 +168,10 @@ fn a_fault_that_the_complete_mode_finds_is_reported_with_the_tests_that_really_p
     // Each round starts with a report of 0, so the one before is what the round before had passed.
     let failed_after =
         teacher.1.windows(2).filter(|pair| pair[1].0 == 0).map(|pair| pair[0].0).max().unwrap();
-    // The words before the counterexample in its own batch have passed too.
-    let reported: Vec<_> =
-        (failed_after..=failed_after * 9 / 8).map(|words| format!("passed {words} tests")).collect();
+    let reported = format!("passed {failed_after} tests");
     let warnings: Vec<String> = learned.warnings.iter().map(|warning| warning.replace(',', "")).collect();
     assert!(
-        failed_after > 1 && warnings.iter().any(|warning| reported.iter().any(|text| warning.contains(text))),
+        failed_after > 1 && warnings.iter().any(|warning| warning.contains(&reported)),
         "{failed_after}: {warnings:?}"
     );
 }

@@ -1,20 +1,20 @@
 //! The loop that runs one round of tests.
 //!
-//! Batches start at one word and grow, so little is asked after the first counterexample. The first word of a batch that
-//! fails is the counterexample, whichever reply came first.
+//! Batches start at one word and grow, so little is asked after the first counterexample. The shortest word of a batch
+//! that fails is the counterexample, whichever reply came first.
 
 use rustc_hash::FxHashSet;
 
-use super::class::{Class, Node, ROOT, Stop};
+use super::class::{Class, Node, PrefixTree, ROOT, Stop};
 use super::oracle::Oracle;
 
 /// A hypothesis must pass this many times the words that the rarest fault so far took to find.
 const RARE_FAULT_FACTOR: u64 = 3;
-/// A batch is the words that have passed divided by this.
-const BATCH_DIVISOR: u64 = 8;
 
 /// The tests of one hypothesis.
 pub(crate) trait Suite<C: Class> {
+    /// A batch has one word, and one more for each so many that have passed.
+    const BATCH_DIVISOR: u64;
     const LARGEST_BATCH: u64;
     /// A round ends after this many words in a row whose answers were known, since a small system can run out of words.
     const MOST_IDLE: u32;
@@ -75,7 +75,8 @@ impl TestLoop {
         let mut idle = 0;
         while idle < S::MOST_IDLE && (passed < planned || suite.has_required_tests()) {
             oracle.report_tests(passed, planned.max(passed + 1));
-            let size = (passed / BATCH_DIVISOR).clamp(1, S::LARGEST_BATCH).next_multiple_of(self.concurrency);
+            let size =
+                (1 + passed / S::BATCH_DIVISOR).min(S::LARGEST_BATCH).next_multiple_of(self.concurrency);
             let size = if passed < planned { size.min(planned - passed) } else { size };
             let (mut batch, mut new) = (Vec::new(), FxHashSet::default());
             while (new.len() as u64) < size && idle < S::MOST_IDLE {
@@ -85,13 +86,14 @@ impl TestLoop {
                 batch.extend((node != ROOT).then_some(node));
             }
             oracle.settle(&batch)?;
-            for node in batch {
-                if let Some(difference) = suite.first_difference(node, oracle) {
-                    self.longest_search = self.longest_search.max(passed);
-                    return Ok(Err(difference));
-                }
-                passed += u64::from(new.remove(&node));
+            let differences = batch.into_iter().filter_map(|node| suite.first_difference(node, oracle));
+            if let Some(shortest) =
+                differences.min_by_key(|&node| oracle.answers.words().lineage(node).count())
+            {
+                self.longest_search = self.longest_search.max(passed);
+                return Ok(Err(shortest));
             }
+            passed += new.len() as u64;
             suite.passed(passed, oracle)?;
         }
         oracle.report_tests(passed, passed);

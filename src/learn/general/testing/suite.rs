@@ -106,6 +106,7 @@ impl<'a> Suite<'a> {
 }
 
 impl driver::Suite<General> for Suite<'_> {
+    const BATCH_DIVISOR: u64 = 8;
     const LARGEST_BATCH: u64 = 256;
     const MOST_IDLE: u32 = 2000;
 

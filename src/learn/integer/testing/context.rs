@@ -50,6 +50,8 @@ pub(super) struct Context<'a> {
     tries: FxHashMap<Point, u32>,
     /// The support of each transition, by its location, its letter and its position in their timeline.
     support: BTreeMap<(u32, Letter, usize), Support>,
+    /// The same for each point on or beside a boundary.
+    point_support: BTreeMap<(u32, Letter, u32), Support>,
     memory: Memory,
 }
 
@@ -74,6 +76,7 @@ impl<'a> Context<'a> {
             is_sparse: range.is_sparse,
             tries: FxHashMap::default(),
             support: BTreeMap::new(),
+            point_support: BTreeMap::new(),
             memory: Memory::default(),
         };
         context.count_answers(oracle);
@@ -94,6 +97,10 @@ impl<'a> Context<'a> {
             let timeline = &self.model.lines[location as usize][letter.index()];
             let transition = (location, letter, timeline.partition_point(|(from, _)| *from <= clock));
             self.support.entry(transition).or_insert(Support { words: 0, first: word }).words += 1;
+            if self.boundaries.binary_search(&clock).is_ok() {
+                let point = self.point_support.entry((location, letter, clock));
+                point.or_insert(Support { words: 0, first: word }).words += 1;
+            }
         }
     }
 
@@ -114,7 +121,7 @@ impl<'a> Context<'a> {
     fn count(&mut self, point: Point) {
         let clock = if self.is_sparse { point.clock } else { point.clock.min(self.past_horizon) };
         *self.tries.entry(Point { clock, ..point }).or_default() += 1;
-        self.memory.set(self.tries.len() * POINT_BYTES);
+        self.memory.set((self.tries.len() + self.point_support.len()) * POINT_BYTES);
     }
 
     pub fn tries(&self, point: Point) -> u32 {
@@ -179,6 +186,12 @@ impl<'a> Context<'a> {
         let mut support: Vec<_> = self.support.values().copied().collect();
         support.sort_unstable();
         support.into_iter().map(|support| support.first)
+    }
+
+    /// The words that are the only answer for a point on or beside a boundary, the oldest first.
+    pub fn lone_answers(&self) -> impl Iterator<Item = Node> {
+        let lone = self.point_support.values().filter(|support| support.words == 1);
+        lone.map(|support| support.first).collect::<BTreeSet<_>>().into_iter()
     }
 }
 

@@ -33,10 +33,14 @@ use crate::learn::driver::wording::grouped;
 use crate::learn::driver::{Node, PrefixTree, ROOT, Suite, TestLoop};
 use crate::time::{Step, Word};
 
+const BATCH_DIVISOR: u64 = 4;
 const LARGEST_BATCH: u64 = 2048;
 /// A spot check asks an answered word again. This many go to the transitions with the fewest answers, and as many to
 /// early answers that are drawn at random.
 const SPOT_CHECKS: usize = 10;
+/// A location that only one word enters has only one answer for each point, which no test can contradict. So many of
+/// these are asked again before a model is returned.
+const LONE_ANSWERS: usize = 60;
 /// The first hypothesis to pass this many tests is spot-checked, so that leaked state need not cost a whole round.
 const TESTS_BEFORE_A_SPOT_CHECK: u64 = 1000;
 
@@ -90,7 +94,8 @@ impl Tester {
         (coverage.points, coverage.points_tried) = context.close_points();
         (coverage.sparse_points, coverage.sparse_points_tried) = context.sparse_points();
         let earliest = &oracle.answers.decided()[..oracle.answers.decided().len().div_ceil(8)];
-        let old: Vec<Node> = earliest.sample(&mut self.rng, SPOT_CHECKS).copied().chain([ROOT]).collect();
+        let old = earliest.sample(&mut self.rng, SPOT_CHECKS).copied().chain([ROOT]);
+        let old: Vec<Node> = old.chain(context.lone_answers().take(LONE_ANSWERS)).collect();
         coverage.spot_checks = ask_again(&context, &old, oracle)?;
         Ok(Ok(coverage))
     }
@@ -123,6 +128,7 @@ struct RandomTests<'a> {
 }
 
 impl Suite<IntegerReset> for RandomTests<'_> {
+    const BATCH_DIVISOR: u64 = BATCH_DIVISOR;
     const LARGEST_BATCH: u64 = LARGEST_BATCH;
     const MOST_IDLE: u32 = 20_000;
 
@@ -156,6 +162,7 @@ struct CompleteTests<'a, Words> {
 }
 
 impl<Words: Iterator<Item = Vec<Step>>> Suite<IntegerReset> for CompleteTests<'_, Words> {
+    const BATCH_DIVISOR: u64 = BATCH_DIVISOR;
     const LARGEST_BATCH: u64 = LARGEST_BATCH;
     /// The guarantee needs every word, however many in a row are known.
     const MOST_IDLE: u32 = u32::MAX;
