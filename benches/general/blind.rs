@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use ticklearn::automata::general::{Automaton, Observe};
 
 use crate::Options;
-use crate::measure::{Measurement, Outcome, measure, median, print_families};
+use crate::measure::{Measurement, Outcome, measure, median};
 use crate::targets::{self, Shape, scaled};
 use crate::teacher::blind;
 
@@ -18,7 +18,7 @@ pub fn on_its_own_clock(target: Automaton) -> Automaton {
     target.with_whole_delays(is_whole)
 }
 
-fn learn_blind(name: &str, target: Automaton, seed: u64) -> Measurement {
+pub fn learn_blind(name: &str, target: Automaton, seed: u64) -> Measurement {
     let target = on_its_own_clock(target);
     let mut settings = blind(&target);
     settings.seed = seed;
@@ -52,30 +52,20 @@ fn at_any_scale(target: &Automaton, random: &mut ChaCha8Rng) -> Automaton {
     scaled(target, *factors.choose(random).expect("factors"))
 }
 
-pub fn outputs(options: &Options) {
-    let random_machine = |seed: u64| {
-        let target = Shape { silent: 0.15, ..Shape::outputs(8, 4, 20) }.at_most(seed).random(seed);
-        learn_blind("random", at_any_scale(&target, &mut ChaCha8Rng::seed_from_u64(seed)), seed)
-    };
-    let mut examples = targets::examples();
-    examples.retain(|(_, model)| model.observe() == Observe::Outputs);
-    let mutant = |seed: u64| {
-        let ((name, example), random) =
-            (&examples[seed as usize % examples.len()], &mut ChaCha8Rng::seed_from_u64(seed));
-        let mut mutants = targets::mutants(&at_any_scale(example, random));
-        // In some mutants, timeouts follow each other without end.
-        mutants.retain(|(_, mutant)| mutant.difference(mutant).is_ok());
-        let (mutation, target) = mutants.swap_remove(random.random_range(0..mutants.len()));
-        learn_blind(&format!("{name} ({mutation:?})"), target, seed)
-    };
-    print_families(&[
-        ("random machines", options.seeds(150).map(random_machine).collect()),
-        ("mutants of the examples", options.seeds(150).map(mutant).collect()),
-    ]);
+pub fn random_machine(seed: u64) -> (String, Automaton) {
+    let target = Shape { silent: 0.15, ..Shape::outputs(8, 4, 20) }.at_most(seed).random(seed);
+    ("random".to_owned(), at_any_scale(&target, &mut ChaCha8Rng::seed_from_u64(seed)))
 }
 
-pub fn verdicts(options: &Options) {
-    let one_clock =
-        |seed: u64| learn_blind("random", Shape::verdicts(8, 4, 20).at_most(seed).random(seed), seed);
-    print_families(&[("one clock, verdicts", options.seeds(200).map(one_clock).collect())]);
+/// An example with outputs that has one mistake.
+pub fn example_mutant(seed: u64) -> (String, Automaton) {
+    let mut examples = targets::examples();
+    examples.retain(|(_, model)| model.observe() == Observe::Outputs);
+    let ((name, example), random) =
+        (&examples[seed as usize % examples.len()], &mut ChaCha8Rng::seed_from_u64(seed));
+    let mut mutants = targets::mutants(&at_any_scale(example, random));
+    // In some mutants, timeouts follow each other without end.
+    mutants.retain(|(_, mutant)| mutant.difference(mutant).is_ok());
+    let (mutation, target) = mutants.swap_remove(random.random_range(0..mutants.len()));
+    (format!("{name} ({mutation:?})"), target)
 }

@@ -1,12 +1,13 @@
 //! What the general learner and its tests cost, and how often they are right, in process.
 //!
 //! ```sh
-//! cargo bench --bench general -- [PART...] [--first N] [--seconds S] [--models FOLDER]
+//! cargo bench --bench general -- [PART...] [--first N] [--from SEED] [--only TEXT] [--seconds S] [--models FOLDER]
 //! ```
 //!
 //! Each part prints a Markdown table, and a line for each target that was not learned right; with none
 //! named, all run. `--first` takes only the first N targets of each family, and `--seconds` gives up on a
 //! target after S seconds instead of 60. `--models` makes `examples` and `verify` take the models of another folder.
+//! `--from` gives the first seed, and `--only` takes those families of `trust` whose names have the text.
 
 mod blind;
 mod budget;
@@ -15,34 +16,38 @@ mod measure;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/odd.rs"]
 mod odd;
+#[path = "../../tests/general_learning/policies.rs"]
+mod policies;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/targets.rs"]
 mod targets;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/teacher.rs"]
 mod teacher;
+mod trust;
 mod verify;
 
 use ticklearn::automata::general::Automaton;
 
 pub struct Options {
     first: u64,
+    from: u64,
+    only: String,
     models: Vec<(String, Automaton)>,
 }
 
 impl Options {
     /// The seeds of a family that has this many targets.
     fn seeds(&self, targets: u64) -> std::ops::Range<u64> {
-        0..targets.min(self.first)
+        self.from..self.from + targets.min(self.first)
     }
 }
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 12] = [
+const PARTS: [(&str, Part); 11] = [
     ("examples", blind::examples),
-    ("outputs", blind::outputs),
-    ("verdicts", blind::verdicts),
+    ("trust", trust::all_families),
     ("verify", verify::mutants),
     ("speed", exact::speed),
     ("constants", exact::constants),
@@ -59,6 +64,8 @@ fn main() {
     let value = |flag: &str| arguments.iter().skip_while(|argument| *argument != flag).nth(1);
     let options = Options {
         first: value("--first").map_or(u64::MAX, |count| count.parse().expect("a number after --first")),
+        from: value("--from").map_or(0, |seed| seed.parse().expect("a number after --from")),
+        only: value("--only").cloned().unwrap_or_default(),
         models: value("--models").map_or_else(targets::examples, |folder| targets::models_in(folder)),
     };
     if let Some(seconds) = value("--seconds") {

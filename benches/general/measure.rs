@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::time::Instant;
 
 use ticklearn::automata::general::Automaton;
-use ticklearn::learn::general::{History, Settings, learn};
+use ticklearn::learn::general::{Failure, History, Settings, learn};
 use ticklearn::time::describe_inputs;
 
 use crate::teacher::{ExactTeacher, Style, difference};
@@ -16,11 +16,15 @@ pub static MOST_SECONDS: OnceLock<f64> = OnceLock::new();
 pub enum Outcome {
     Right,
     Wrong,
+    /// It ended in a failure that names a large count.
+    LargeCount,
     Failed,
 }
 
 pub struct Measurement {
     pub outcome: Outcome,
+    /// Whether the tests left a warning. Those that only describe the model, such as its lack of timing, do not count.
+    pub has_doubts: bool,
     pub words: usize,
     /// The words that had been asked when the last hypothesis was proposed.
     pub words_until_last_round: usize,
@@ -53,6 +57,10 @@ pub fn measure_with(
     });
     let result = learn(settings, History::default(), &mut teacher);
     let seconds = stopwatch.seconds();
+    let coverage = result.as_ref().ok().and_then(|learned| learned.coverage.as_ref());
+    let doubts = coverage.map_or(&[][..], |coverage| &coverage.warnings);
+    doubts.iter().for_each(|doubt| println!("- {name} has the warning: {doubt}"));
+    let has_doubts = !doubts.is_empty();
     let outcome = match result.as_ref().map(|learned| difference(target, &learned.model)) {
         Ok(None) if seconds > most_seconds => {
             println!("- {name} was right only after {seconds:.1} seconds");
@@ -63,6 +71,7 @@ pub fn measure_with(
             println!("- {name} is wrong on {}", describe_inputs(&word, target.alphabet()));
             Outcome::Wrong
         }
+        Err(Failure::LargeCount(_)) if target.locations().len() > 128 => Outcome::LargeCount,
         Err(failure) => {
             println!("- {name} failed after {} words: {failure}", teacher.words.len());
             Outcome::Failed
@@ -72,6 +81,7 @@ pub fn measure_with(
         result.map_or((0, 0), |learned| (learned.model.locations().len(), learned.model.clocks().len()));
     Measurement {
         outcome,
+        has_doubts,
         words: teacher.words.len(),
         words_until_last_round: teacher.words_until_last_round,
         events: teacher.events,

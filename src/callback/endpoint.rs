@@ -19,6 +19,8 @@ use crate::session::redact;
 
 /// How much of a failed call's reply is read for the error's text.
 const FAILURE_BYTES: usize = 64 * 1024;
+/// The retries of an optional call, if the failure may be due to its size.
+const OPTIONAL_RETRIES: u32 = 3;
 
 /// A callback URL with its settings. Dropping a call's future cancels it, also while it waits to retry.
 #[derive(Clone)]
@@ -26,6 +28,7 @@ pub struct Endpoint {
     client: Client,
     settings: Arc<Settings>,
     on_retry: Option<Arc<dyn Fn() + Send + Sync>>,
+    is_optional: bool,
 }
 
 struct Settings {
@@ -50,8 +53,18 @@ pub(super) struct Call<'a> {
 }
 
 enum Setback {
-    Transient { cause: String, retry_after: Option<Duration> },
+    Transient { cause: String, retry_after: Option<Duration>, blame: Blame },
     Final(CallbackError),
+}
+
+/// What a transient failure says about the call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Blame {
+    /// The adapter is down or busy, and would have failed any call.
+    Adapter,
+    /// The call may have been too large.
+    Unknown,
+    Timeout,
 }
 
 impl Endpoint {
@@ -72,7 +85,7 @@ impl Endpoint {
             retries: target.retries,
             url,
         };
-        Ok(Self { client, settings: Arc::new(settings), on_retry: None })
+        Ok(Self { client, settings: Arc::new(settings), on_retry: None, is_optional: false })
     }
 
     /// Has `observer` told of each retry.
@@ -82,26 +95,42 @@ impl Endpoint {
         self
     }
 
+    /// The same URL for calls that the caller can do without. One that may be too slow or too large is soon given up, as
+    /// [`CallbackError::TimedOut`] or [`CallbackError::Invalid`].
+    #[must_use]
+    pub fn optional(&self) -> Self {
+        Self { is_optional: true, ..self.clone() }
+    }
+
     /// The body of the first 2xx reply.
     pub(super) async fn send(&self, call: &Call<'_>) -> Result<Vec<u8>, CallbackError> {
         let Settings { url, shown_url, retries, .. } = &*self.settings;
-        let mut pauses = retry::pauses(*retries);
+        let (mut pauses, mut suspect_attempts) = (retry::pauses(*retries), 0);
         loop {
             let pool = self.client.pool_for(url).await?;
-            let (cause, retry_after) = match self.attempt(pool, call).await {
+            let (cause, retry_after, blame) = match self.attempt(pool, call).await {
                 Ok(reply) => return Ok(reply),
                 Err(Setback::Final(error)) => return Err(error),
-                Err(Setback::Transient { cause, retry_after }) => (cause, retry_after),
+                Err(Setback::Transient { cause, retry_after, blame }) => (cause, retry_after, blame),
             };
+            if self.is_optional && blame == Blame::Timeout {
+                return Err(CallbackError::TimedOut(format!("{} gave {cause}", self.name(call.kind))));
+            }
+            suspect_attempts += u32::from(self.is_optional && blame == Blame::Unknown);
+            if suspect_attempts > OPTIONAL_RETRIES.min(*retries) {
+                return Err(CallbackError::Invalid(format!("{} failed: {cause}", self.name(call.kind))));
+            }
             let Some(pause) = pauses.next() else {
                 let times = match retries {
                     0 => String::new(),
                     _ => format!(" {} times, the last time with", u64::from(*retries) + 1),
                 };
-                return Err(CallbackError::Unreachable(format!(
-                    "{} failed{times}: {cause}",
-                    self.name(call.kind)
-                )));
+                let error = if blame == Blame::Timeout {
+                    CallbackError::TimedOut
+                } else {
+                    CallbackError::Unreachable
+                };
+                return Err(error(format!("{} failed{times}: {cause}", self.name(call.kind))));
             };
             let pause = pause.max(retry_after.unwrap_or_default());
             tracing::warn!(
@@ -183,6 +212,7 @@ impl Endpoint {
                 BodyError::CutOff => Setback::Transient {
                     cause: "the connection closed before the reply's JSON was complete".to_owned(),
                     retry_after: None,
+                    blame: Blame::Unknown,
                 },
                 BodyError::TooLong => invalid(&format!("gave a reply of more than {cap} bytes, the limit")),
                 BodyError::NoRoom => Setback::Final(CallbackError::NoRoom),
@@ -203,14 +233,15 @@ impl Endpoint {
             let detail = format!("{} failed to set up TLS: {cause}", self.name(call.kind));
             return Setback::Final(CallbackError::Unreachable(detail));
         }
-        let cause = if error.is_timeout() {
-            format!("no complete reply within the timeout of {} s", self.settings.timeout.as_secs_f64())
+        let (cause, blame) = if error.is_timeout() {
+            let seconds = self.settings.timeout.as_secs_f64();
+            (format!("no complete reply within the timeout of {seconds} s"), Blame::Timeout)
         } else if error.is_connect() {
-            format!("could not connect: {}", root_cause(error))
+            (format!("could not connect: {}", root_cause(error)), Blame::Adapter)
         } else {
-            format!("the connection broke: {}", root_cause(error))
+            (format!("the connection broke: {}", root_cause(error)), Blame::Unknown)
         };
-        Setback::Transient { cause, retry_after: None }
+        Setback::Transient { cause, retry_after: None, blame }
     }
 
     async fn status_setback(&self, call: &Call<'_>, response: Response) -> Setback {
@@ -219,7 +250,12 @@ impl Endpoint {
         let body = body::read_past(response, FAILURE_BYTES, ANY_SIZE).await.unwrap_or_default();
         let cause = describe_status(status, &self.settings.secrets.quote(&message_in(&body)));
         if retry::is_transient(status) {
-            Setback::Transient { cause, retry_after }
+            let is_busy = matches!(status, StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE);
+            Setback::Transient {
+                cause,
+                retry_after,
+                blame: if is_busy { Blame::Adapter } else { Blame::Unknown },
+            }
         } else {
             Setback::Final(CallbackError::Invalid(format!("{} replied {cause}", self.name(call.kind))))
         }

@@ -6,6 +6,9 @@ pub enum CallbackError {
     /// The retries ran out, or the address may not be called.
     #[error("{0}")]
     Unreachable(String),
+    /// As `Unreachable`, where the last attempt got no complete reply within the timeout.
+    #[error("{0}")]
+    TimedOut(String),
     /// A reply broke the protocol, or had a status that is not retried.
     #[error("{0}")]
     Invalid(String),

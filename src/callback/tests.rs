@@ -81,7 +81,7 @@ async fn ask_within(endpoint: &Endpoint, room: Room<'_>) -> Result<Vec<Reply>, C
 #[track_caller]
 fn unreachable(outcome: Result<Vec<Reply>, CallbackError>, expected: &str) {
     assert!(
-        matches!(&outcome, Err(CallbackError::Unreachable(detail)) if detail.contains(expected)),
+        matches!(&outcome, Err(CallbackError::Unreachable(detail) | CallbackError::TimedOut(detail)) if detail.contains(expected)),
         "{outcome:?}"
     );
 }

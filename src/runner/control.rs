@@ -20,6 +20,9 @@ pub(super) enum Halt {
     Dismissed,
     #[error("the session ran out of time")]
     OutOfTime,
+    /// As `OutOfTime`, after so many seconds of computing that brought no hypothesis.
+    #[error("the session ran out of time")]
+    Stalled(u64),
     /// With a text that names the limit, and says what passed it.
     #[error("{0}")]
     OutOfMemory(String),

@@ -80,9 +80,18 @@ impl Stop {
                     "the limit of {limit_in_seconds} seconds was reached; resume with a larger limits.seconds"
                 ),
             ),
-            Self::Halted(Halt::Callback(CallbackError::Unreachable(detail))) => {
-                (ErrorCode::CallbackUnreachable, detail)
-            }
+            Self::Halted(Halt::Stalled(seconds)) => (
+                ErrorCode::LimitReached,
+                format!(
+                    "the limit of {limit_in_seconds} seconds was reached, and the learner had spent the last {seconds} \
+                     seconds computing, without finding a model that fits the answers. More time is unlikely to help. If \
+                     the system counts, as a rate limiter does, set `counters`. Otherwise learn fewer letters at a time, \
+                     or switch some of its timers off"
+                ),
+            ),
+            Self::Halted(Halt::Callback(
+                CallbackError::Unreachable(detail) | CallbackError::TimedOut(detail),
+            )) => (ErrorCode::CallbackUnreachable, detail),
             Self::Halted(Halt::Callback(CallbackError::Invalid(detail))) => {
                 (ErrorCode::CallbackInvalid, detail)
             }

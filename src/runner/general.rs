@@ -37,7 +37,7 @@ pub(super) fn verify(job: Job<'_>) -> Ending {
     let verification = general::verify(&settings, &model, history, &mut teacher);
     match verification.map_err(|failure| stop(failure, &settings.alphabet))? {
         Verification::Passed(coverage) => {
-            let warnings = coverage.warning().into_iter().collect();
+            let warnings = coverage.warnings.clone();
             Ok(success(model, Some(coverage), warnings))
         }
         Verification::Failed(mismatch) => {
@@ -60,6 +60,9 @@ fn stop(failure: Failure, alphabet: &Alphabet) -> Stop {
         Failure::Interrupted(reason) => reason.into(),
         Failure::InvalidAnswer(detail) => SessionError::new(ErrorCode::CallbackInvalid, detail).into(),
         Failure::LimitReached(detail) => SessionError::new(ErrorCode::LimitReached, detail).into(),
+        Failure::LargeCount(detail) => {
+            SessionError { large_count: true, ..SessionError::new(ErrorCode::LimitReached, detail) }.into()
+        }
         Failure::Nondeterministic { word, suspects, detail } => {
             Stop::nondeterministic(detail, &word, suspects, alphabet)
         }

@@ -17,6 +17,7 @@ mod ledger;
 mod metrics;
 mod mismatch;
 mod notifier;
+mod pace;
 mod replay;
 mod shared;
 mod supervisor;

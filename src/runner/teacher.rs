@@ -14,6 +14,7 @@ use super::allowance::Allowance;
 use super::batches::{Batches, Capacity};
 use super::control::Halt;
 use super::ledger::Ledger;
+use super::pace::Pace;
 use super::shared::Shared;
 use super::wave::{InFlight, Wave};
 use crate::automata::general::Automaton;
@@ -21,12 +22,14 @@ use crate::callback::{CallbackError, Client, Endpoint, ReplySize, SetupError, Ta
 use crate::formats::json::WireBursts;
 use crate::learn::general::Teacher;
 use crate::learn::{Interruption, Query, Round};
-use crate::session::{CallbackUrl, Callbacks, Observe, Secret, Settings, TestProgress};
+use crate::session::{CallbackUrl, Callbacks, Class, Observe, Secret, Settings, TestProgress};
 use crate::store::{Change, PackedEntry, Record};
 use crate::time::{InputWord, Reply};
 
 /// A reply that takes no more than this to parse cannot be the cause of a crash.
 const HARMLESS_BYTES: usize = 1 << 20;
+/// From this many units on, a wait may be what made a call slow.
+const LONG_WAIT: u64 = 100_000;
 
 pub(super) struct RemoteTeacher<'a> {
     shared: &'a Shared,
@@ -40,6 +43,7 @@ pub(super) struct RemoteTeacher<'a> {
     equivalence: Option<Endpoint>,
     retries: Arc<AtomicU64>,
     batches: Batches,
+    pace: Pace,
 }
 
 /// Prepares calls to one of a session's URLs.
@@ -88,11 +92,12 @@ impl<'a> RemoteTeacher<'a> {
                 .transpose()?,
             retries,
             batches: Batches::default(),
+            pace: Pace::new(),
         })
     }
 
     /// Waits for calls. Meanwhile progress is kept fresh, so that users see a slow or failing system.
-    fn wait_for<T>(&self, calls: impl Future<Output = Result<T, Halt>>) -> Result<T, Interruption> {
+    fn wait_for<T>(&self, calls: impl Future<Output = Result<T, Halt>>) -> Result<T, Halt> {
         let finished = tokio_util::sync::CancellationToken::new();
         let calls = async {
             let _finishing = finished.drop_guard_ref();
@@ -102,8 +107,7 @@ impl<'a> RemoteTeacher<'a> {
             let pause = || tokio::time::sleep(Duration::from_millis(500));
             while finished.run_until_cancelled(pause()).await.is_some() && self.refresh().await.is_ok() {}
         };
-        let (outcome, ()) = self.runtime.block_on(async { tokio::join!(calls, refresh) });
-        Ok(outcome?)
+        self.pace.waiting(|| self.runtime.block_on(async { tokio::join!(calls, refresh) })).0
     }
 
     async fn refresh(&self) -> Result<(), Halt> {
@@ -143,12 +147,17 @@ impl<'a> RemoteTeacher<'a> {
         )
     }
 
-    async fn ask_batch(&self, batch: &[Query<InputWord>], call: InFlight<'_>) -> Result<(), Halt> {
+    async fn ask_batch(
+        &self,
+        endpoint: &Endpoint,
+        batch: &[Query<InputWord>],
+        call: InFlight<'_>,
+    ) -> Result<(), Halt> {
         let Settings { alphabet, observe, .. } = &self.record.settings;
         let kind = if *observe == Observe::Outputs { "outputs" } else { "membership" };
         let words: Vec<InputWord> = batch.iter().map(|query| query.word.clone()).collect();
         let room = |size| call.receive(size);
-        let run = self.membership.run(&self.session_id, alphabet, (*observe).into(), &words, &room);
+        let run = endpoint.run(&self.session_id, alphabet, (*observe).into(), &words, &room);
         let (reply, took) = self.call(kind, run).await?;
 
         // The lock also makes replies take turns at being parsed.
@@ -174,7 +183,7 @@ impl<'a> RemoteTeacher<'a> {
     }
 
     /// After a failure no further batch starts, and those in flight are still waited for and stored.
-    async fn ask(&self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
+    async fn ask(&self, endpoint: &Endpoint, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Halt> {
         let settings = &self.record.settings.callbacks.membership;
         let concurrency = settings.concurrency as usize;
         // Words that would fit one call are spread over the calls allowed, since that is sooner done.
@@ -189,7 +198,7 @@ impl<'a> RemoteTeacher<'a> {
             let (words, request_bytes) = self.batches.next(rest, &self.record.settings.alphabet, &capacity);
             let call = wave.start(sent, request_bytes)?;
             sent += words;
-            Some(self.ask_batch(&rest[..words], call))
+            Some(self.ask_batch(endpoint, &rest[..words], call))
         });
         self.ledger().await.excuse().await?;
         let calls = stream::iter(batches).buffer_unordered(concurrency);
@@ -216,18 +225,47 @@ impl<'a> RemoteTeacher<'a> {
     }
 }
 
+/// A timer that runs in the background makes a wait as slow as it is long, which a timeout's message should say.
+fn naming_long_waits(halt: Halt, queries: &[Query<InputWord>]) -> Halt {
+    let longest = queries.iter().flat_map(|query| &query.word).map(|input| input.delay.floor()).max();
+    match (halt, longest.filter(|&units| units >= LONG_WAIT)) {
+        (Halt::Callback(CallbackError::TimedOut(detail)), Some(units)) => CallbackError::TimedOut(format!(
+            "{detail}. A word of that call waits for {units} units. If the system has a background timer, such a wait \
+             makes it fire very often: set `testing.horizon` to the longest wait that matters"
+        ))
+        .into(),
+        (halt, _) => halt,
+    }
+}
+
 impl Teacher for RemoteTeacher<'_> {
     fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption> {
-        self.wait_for(self.ask(queries))
+        Ok(self
+            .wait_for(self.ask(&self.membership, queries))
+            .map_err(|halt| naming_long_waits(halt, queries))?)
+    }
+
+    fn try_run(&mut self, query: &Query<InputWord>) -> Result<Result<Reply, String>, Interruption> {
+        match self.wait_for(self.ask(&self.membership.optional(), std::slice::from_ref(query))) {
+            Ok(mut replies) => Ok(Ok(replies.swap_remove(0))),
+            Err(Halt::Callback(CallbackError::TimedOut(cause) | CallbackError::Invalid(cause))) => {
+                Ok(Err(cause))
+            }
+            Err(Halt::OutOfMemory(_)) => {
+                Ok(Err("its reply was too large for the session's memory".to_owned()))
+            }
+            Err(halt) => Err(halt.into()),
+        }
     }
 
     fn equivalence(&mut self, round: &Round<Automaton>) -> Result<Option<InputWord>, Interruption> {
         let endpoint = self.equivalence.as_ref().ok_or("the session has no equivalence callback")?;
-        self.wait_for(self.check(endpoint, round))
+        Ok(self.wait_for(self.check(endpoint, round))?)
     }
 
     fn proposed(&mut self, round: &Round<Automaton>) -> Result<(), Interruption> {
         let hypothesis = self.allowance.pack(&round.hypothesis)?;
+        self.pace.note_hypothesis();
         let locations = round.hypothesis.locations().len() as u64;
         let progress = &mut self.ledger.get_mut().progress;
         (progress.rounds, progress.locations, progress.testing) = (round.number, locations, None);
@@ -255,7 +293,12 @@ impl Teacher for RemoteTeacher<'_> {
     }
 
     fn heartbeat(&mut self, cache_hits: u64) -> Result<(), Interruption> {
-        self.allowance.check()?;
+        self.allowance.check().map_err(|halt| match (halt, self.pace.stalled_seconds()) {
+            (Halt::OutOfTime, Some(seconds)) if self.record.settings.class == Class::General => {
+                Halt::Stalled(seconds)
+            }
+            (halt, _) => halt,
+        })?;
         let ledger = self.ledger.get_mut();
         // A replay counts from 0 again.
         ledger.progress.cache_hits = cache_hits.max(ledger.progress.cache_hits);

@@ -141,6 +141,10 @@ pub struct SessionError {
     /// Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub no_k_fits: bool,
+    /// Present with `limit_reached` if the system counts further than a model without counters can. Resume with
+    /// `counters`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub large_count: bool,
 }
 
 impl SessionError {
@@ -154,6 +158,7 @@ impl SessionError {
             expected: None,
             actual: None,
             no_k_fits: false,
+            large_count: false,
         }
     }
 }

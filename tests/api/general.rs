@@ -246,3 +246,38 @@ async fn a_limit_on_clocks_that_the_learner_cannot_use_is_lowered() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_word_that_is_too_large_or_too_slow_is_shortened_and_gives_a_warning() {
+    let (target, service) = (automaton(&debounce(300)), Service::start(&[]).await);
+    let actions: [fn() -> Action; 3] =
+        [|| Action::Reply(413, "too long"), || Action::Reply(500, "out of stack"), || Action::Hold];
+    for (action, cause) in actions.into_iter().zip(["too long", "out of stack", "within the timeout"]) {
+        let mock = Mock::general(&target).await;
+        mock.on_words_longer_than(3000, action);
+        let settings = json!({
+            "whole_delays": true, "equivalence": null, "membership": {"timeout_seconds": 2, "retries": 5},
+        });
+        let session = learned(&service, &service.create(&mock.settings(settings)).await, &target).await;
+        let warning = session["result"]["warnings"][0].as_str().unwrap();
+        assert!(
+            warning.contains("Counts were looked for only up to 2,4") && warning.contains(cause),
+            "{warning}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_large_count_is_marked_in_the_error() {
+    let (service, mock) = (Service::start(&[]).await, Mock::general(&automaton(&debounce(300))).await);
+    mock.general_system(|word| {
+        let output = |at: usize| word[at].letter.map(|_| if at < 500 { "allow" } else { "deny" }.to_owned());
+        Reply::Outputs(
+            (0..word.len()).map(|at| Reaction { timeouts: Vec::new(), output: output(at) }).collect(),
+        )
+    });
+    let path = service.create(&mock.settings(json!({"whole_delays": true, "equivalence": null}))).await;
+    let error = service.failed(&path, "limit_reached").await;
+    assert_eq!(error["large_count"], true, "{error}");
+    assert!(detail(&error).contains("`counters`"), "{error}");
+}

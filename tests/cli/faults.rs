@@ -75,3 +75,34 @@ fn the_check_names_an_unreached_clock_rounding_and_jitter() {
     check("take", "float-seconds").exits(0).prints("rounding at the boundary of 300");
     check("fail", "jitter").exits(1).prints("only the moment of a timeout varies");
 }
+
+const BLIND: &str = "learn --outputs --whole-delays --max-queries 500";
+
+#[test]
+#[ignore = "needs Python"]
+fn a_large_count_is_named_with_the_way_to_learn_it() {
+    for (letter, name, arguments, finding) in [
+        ("get", "window", &["200"][..], "\"get\" number 201"),
+        ("get", "window", &["5000"], "\"get\" number 5,001"),
+        ("hit", "quotas", &["10/1", "5000/3600"], "\"hit\" number 5,001"),
+        ("hit", "quotas", &["1000/3600"], "\"hit\" number 1,001"),
+        ("call", "queue-throttle", &["500"], "full after 501"),
+    ] {
+        let (learn, program) = (format!("{BLIND} -a {letter} -- python3"), program(name));
+        let arguments = [&[program.as_str()], arguments].concat();
+        Folder::new().run(&learn, &arguments).exits(6).says(finding).says("--counters");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_backlog_jitter_rounding_and_a_background_timer_are_each_named() {
+    let learn = |letter: &str, name: &str, rest: &[&str]| {
+        let (learn, program) = (format!("{BLIND} --word-timeout 3 -a {letter} -- python3"), program(name));
+        Folder::new().run(&learn, &[&[program.as_str()], rest].concat())
+    };
+    learn("call", "waiting-window", &["1"]).says("grow without bound").says("Cap it");
+    learn("fail", "jitter", &[]).says("only the moment of a timeout varies").says("came between 1");
+    learn("take", "float-seconds", &[]).says("rounding errors at the boundary of 300");
+    learn("fail", "housekeeping", &[]).says("--horizon").never_says("flush");
+}

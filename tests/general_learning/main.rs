@@ -9,6 +9,9 @@ mod budget;
 mod flaky;
 mod generators;
 mod odd;
+#[allow(dead_code, reason = "shared with the benchmarks, which use the rest")]
+mod policies;
+mod production;
 mod refusals;
 mod resuming;
 #[path = "../learning/share.rs"]

@@ -62,7 +62,6 @@ fn a_running_count_in_each_output() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
 fn an_unbounded_counter() {
     let queue = |word: &InputWord| {
         let mut length = 0_u32;
@@ -72,9 +71,9 @@ fn an_unbounded_counter() {
             output.to_owned()
         })
     };
-    let failure = refusal(&["pop", "push"], 20_000, queue);
+    let failure = refusal(&["pop", "push"], 1000, queue);
     assert!(matches!(failure, Failure::LimitReached(_)));
-    assert_says(&failure, "count");
+    assert_says(&failure, "each \"push\" adds to a backlog, which \"pop\" works off");
 }
 
 #[test]

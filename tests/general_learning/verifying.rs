@@ -22,7 +22,7 @@ fn a_system_passes_against_its_own_model() {
             panic!("{name} failed")
         };
         assert_eq!((coverage.words, coverage.points_tried), (300, coverage.points), "{name}");
-        assert!(coverage.to_string().starts_with("The model passed 300 test words"), "{coverage}");
+        assert!(coverage.to_string().contains(". The model passed 300 test words"), "{coverage}");
     }
 }
 
@@ -59,13 +59,18 @@ fn the_failing_word_is_shrunk() {
 }
 
 #[test]
-fn a_single_slip_is_no_mismatch() {
+fn a_single_slip_is_no_mismatch_but_gives_a_warning() {
     let model = example("stair-light");
-    let mut runs = 0;
-    let mut system = |word: &InputWord| {
-        runs += 1;
-        model.run(word).unwrap().verdict() == Some(runs != 20)
-    };
-    let verification = verify(&with_words(blind(&model), 100), &model, History::default(), &mut system);
-    assert!(matches!(verification, Ok(Verification::Passed(_))), "{verification:?}");
+    for votes in [1, 3] {
+        let mut runs = 0;
+        let mut system = |word: &InputWord| {
+            runs += 1;
+            model.run(word).unwrap().verdict() == Some(runs != 20)
+        };
+        let mut settings = with_words(blind(&model), 300);
+        settings.votes = votes;
+        let verification = verify(&settings, &model, History::default(), &mut system).unwrap();
+        let Verification::Passed(coverage) = verification else { panic!("{verification:?}") };
+        assert!(coverage.warnings[0].contains("contradicted the model on 1 word"), "{:?}", coverage.warnings);
+    }
 }

@@ -66,6 +66,8 @@ struct Shared {
 
 struct Inner {
     script: Script,
+    /// What to do instead about a call with a word of more than so many events.
+    too_long: Option<(usize, fn() -> Action)>,
     system: Option<System>,
     calls: Vec<Call>,
     in_flight: usize,
@@ -89,8 +91,14 @@ impl Mock {
 
     async fn serve(target: Target) -> Self {
         let script: Script = Box::new(|_, _| Action::Answer);
-        let inner =
-            Mutex::new(Inner { script, system: None, calls: Vec::new(), in_flight: 0, most_in_flight: 0 });
+        let inner = Mutex::new(Inner {
+            script,
+            too_long: None,
+            system: None,
+            calls: Vec::new(),
+            in_flight: 0,
+            most_in_flight: 0,
+        });
         let shared =
             Arc::new(Shared { target, released: watch::Sender::new(0), held: Semaphore::new(0), inner });
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
@@ -107,6 +115,10 @@ impl Mock {
     /// Decides on each call by its type and number.
     pub fn script(&self, script: impl Fn(&str, usize) -> Action + Send + 'static) {
         self.shared.inner().script = Box::new(script);
+    }
+
+    pub fn on_words_longer_than(&self, events: usize, action: fn() -> Action) {
+        self.shared.inner().too_long = Some((events, action));
     }
 
     /// Holds this call for runs, and answers all others.
@@ -220,7 +232,9 @@ impl Shared {
         let mut inner = self.inner();
         let number =
             inner.calls.iter().rfind(|call| call.kind == request.kind).map_or(1, |last| last.number + 1);
-        let action = (inner.script)(&request.kind, number);
+        let length = |word: &WireInputWord| word.to_word(self.target.alphabet()).unwrap().len();
+        let too_long = inner.too_long.filter(|limit| request.words.iter().any(|word| length(word) > limit.0));
+        let action = too_long.map_or_else(|| (inner.script)(&request.kind, number), |limit| limit.1());
         let words = match action {
             Action::Reply(..) | Action::RetryAfter(_) => Vec::new(),
             _ => request.words.iter().map(|word| serde_json::to_string(word).unwrap()).collect(),

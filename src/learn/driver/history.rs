@@ -82,6 +82,10 @@ impl<C: Class> Stored<C> {
         self.words.bytes() + lists + self.answer_bytes
     }
 
+    pub(super) fn has_word(&self, word: &[C::Event]) -> bool {
+        self.words.find_word(word).is_some_and(|node| self.queues.at(node).is_some())
+    }
+
     /// None if the word was never run; else its next stored answer, if one is left.
     pub(super) fn replay(&mut self, word: &[C::Event]) -> Option<Option<C::Answer>> {
         let node = self.words.find_word(word)?;

@@ -9,7 +9,7 @@ use super::answers::Answers;
 use super::bounds::Bounds;
 use super::class::{Class, Conflict, Contradiction, Fault, Node, PrefixTree, Stop};
 use super::history::Stored;
-use super::teacher::Query;
+use super::teacher::{Interruption, Query};
 use super::votes::{Reading, Tally};
 use crate::budget::{self, Exhausted, Memory};
 
@@ -20,6 +20,8 @@ const TOLERATED_SLIPS: u32 = 2;
 const COPIES: usize = 3;
 
 type Step<T, C> = Result<T, Stop<<C as Class>::Failure>>;
+
+type Tried<Answer> = Result<Result<Answer, String>, Interruption>;
 
 pub(crate) struct Oracle<'a, C: Class> {
     pub settings: &'a C::Settings,
@@ -33,11 +35,15 @@ pub(crate) struct Oracle<'a, C: Class> {
     pub runs: usize,
     /// Answers that a second and third run outvoted.
     pub slips: u32,
+    /// The words whose votes were not all alike.
+    pub outvoted: u32,
     /// Whether the system has been seen to give an answer after each event.
     pub per_event: bool,
     /// Whether a limit of the settings has ended the run.
     pub has_reached_a_limit: bool,
     last_slip: Option<Dispute<C::Seen>>,
+    /// The answer to a word that has just been tried, until it is taken in.
+    tried: Option<(Node, C::Answer)>,
     shared: Rc<Shared<'a, C>>,
     /// What the history and the class take.
     memory: Memory,
@@ -76,9 +82,11 @@ impl<'a, C: Class> Oracle<'a, C> {
             answers: Answers::default(),
             runs: 0,
             slips: 0,
+            outvoted: 0,
             per_event: C::needs_every_event(settings),
             has_reached_a_limit: false,
             last_slip: None,
+            tried: None,
             shared: Rc::new(Shared { teacher: RefCell::new(teacher), cache_hits: Cell::new(0) }),
             memory: Memory::default(),
             largest_answer: 0,
@@ -164,6 +172,35 @@ impl<'a, C: Class> Oracle<'a, C> {
         }
         self.shared.cache_hits.update(|hits| hits + nodes.len().saturating_sub(sent) as u64);
         Ok(())
+    }
+
+    /// As [`Oracle::settle`] for one word that learning can do without. `try_run` gives its first run. The inner error
+    /// says why the word is too much for the bounds or for the system.
+    pub fn try_to_settle(
+        &mut self,
+        node: Node,
+        try_run: impl FnOnce(&mut C::Teacher<'a>, &Query<Vec<C::Event>>) -> Tried<C::Answer>,
+    ) -> Step<Result<(), String>, C> {
+        let word = self.answers.words().word(node);
+        let is_new = self.answers.seen(node).is_none() && !self.history.has_word(&word);
+        if is_new && self.queries < C::limits(self.settings).queries {
+            self.check_budget()?;
+            let query = Query { word, repeat: false };
+            let answer = match self.bounds.check(query.word.iter().map(C::delay)) {
+                Ok(()) => self.call(|teacher| try_run(teacher, &query)),
+                Err(bound) => Ok(Err(bound)),
+            };
+            match answer.map_err(|why| Fault::Interrupted(why).stop::<C>())? {
+                Ok(answer) => (self.tried, self.queries) = (Some((node, answer)), self.queries + 1),
+                Err(cause) => return Ok(Err(cause)),
+            }
+        }
+        self.settle(&[node]).map(Ok)
+    }
+
+    /// One more run of a word, in the order of a [`Reading`]. It is not compared with what is known.
+    pub fn run_once_more(&mut self, node: Node) -> Step<Vec<C::Seen>, C> {
+        Ok(self.run(&[node])?.remove(0))
     }
 
     /// Where answers come for each event, a word's run answers its prefixes too.
@@ -297,6 +334,7 @@ impl<'a, C: Class> Oracle<'a, C> {
                 open.push(at);
             }
         }
+        self.outvoted += tallies.iter().filter(|tally| tally.is_split()).count() as u32;
         Ok(tallies.iter().map(Tally::reading).collect())
     }
 
@@ -331,7 +369,8 @@ impl<'a, C: Class> Oracle<'a, C> {
         self.runs += nodes.len();
         for &node in nodes {
             let word = self.answers.words().word(node);
-            let stored = self.history.replay(&word);
+            let tried = self.tried.take_if(|tried| tried.0 == node).map(|tried| Some(tried.1));
+            let stored = tried.or_else(|| self.history.replay(&word));
             let repeat = stored.is_some() || self.answers.was_run(node);
             self.answers.mark_run(node);
             match stored.flatten() {

@@ -45,6 +45,10 @@ impl<Seen: Copy + Eq> Tally<Seen> {
         self.runs.len() >= 4 * self.majority - 2
     }
 
+    pub fn is_split(&self) -> bool {
+        self.runs.windows(2).any(|pair| pair[0].iter().zip(&pair[1]).any(|(one, other)| one != other))
+    }
+
     pub fn reading(&self) -> Reading<Seen> {
         (0..self.length()).map(|back| self.winner(back)).collect()
     }

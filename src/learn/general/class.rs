@@ -24,6 +24,9 @@ pub(crate) enum Seen {
 pub(crate) struct General {
     pub(super) reactions: Reactions,
     pub(super) phase: Phase,
+    /// What the system has been seen to count, if that is more than a search can find but few enough for a chain of
+    /// locations. It is the cause to name should learning go badly.
+    pub(super) count: Option<String>,
 }
 
 /// The words that the learner asks on its way to one hypothesis. One wrong answer can keep it from ever

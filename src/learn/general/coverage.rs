@@ -4,14 +4,20 @@ use std::fmt;
 
 use crate::learn::driver::wording::{counted, grouped, share};
 
-/// What the last round of testing covered. It displays as a few sentences for the system's owner.
+/// What the last round of testing covered. It displays as a few sentences for the system's owner, the first of which
+/// says how far the tests looked.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Coverage {
     /// Test words that the model passed.
     pub words: u64,
-    /// The longest wait, in units. Up to here, guards and timeouts were looked for at growing delays.
+    /// The longest time that a word went without a letter, in units. Up to here, guards and timeouts were looked for at
+    /// growing delays.
     pub horizon: u32,
+    /// The same where a timer keeps firing, if the limit on its timeouts made that wait shorter.
+    pub periodic_horizon: Option<u32>,
+    /// Each letter came this many times in some word, so counts were looked for up to here.
+    pub count: u64,
     /// Up to this many units, each letter was tried in each location at every whole clock value that
     /// it can have there, and between any two. It is 0 if no such search was completed.
     pub close_horizon: u32,
@@ -26,6 +32,8 @@ pub struct Coverage {
     pub spot_checks: u64,
     /// Why testing stopped.
     pub stopped: Stopped,
+    /// The doubts that the tests have left, in plain words.
+    pub warnings: Vec<String>,
     /// The label of the model's time unit.
     pub(super) unit: Option<String>,
 }
@@ -60,12 +68,13 @@ pub(super) fn in_units(time: u32, unit: Option<&str>) -> String {
 
 impl Coverage {
     /// A warning if some test points were not tried.
-    pub(crate) fn warning(&self) -> Option<String> {
+    pub(super) fn warning_about_points(&self) -> Option<String> {
         let advice = match self.stopped {
             Stopped::WordLimit => "Raise `testing.words`, or leave it unset.",
             _ => {
                 "The others need words with more events than `limits.word_events` allows, which is 10,000 by default, \
-                  or with longer waits than `testing.horizon` allows."
+                  with longer waits than `testing.horizon` allows, or with more than 16,000 outputs of a timer in one \
+                  wait."
             }
         };
         (self.points_tried < self.points).then(|| {
@@ -80,36 +89,22 @@ impl Coverage {
 
 impl fmt::Display for Coverage {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let time = |time| in_units(time, self.unit.as_deref());
+        write!(out, "The tests looked at waits of up to {}", time(self.horizon))?;
+        if let Some(periodic) = self.periodic_horizon.filter(|&periodic| periodic < self.horizon / 2) {
+            write!(out, " ({} while a timer keeps firing)", time(periodic))?;
+        }
         write!(
             out,
-            "The model passed {} of up to {}. They tried {} test points. {POINT} ",
+            " and counts of up to {}. The model passed {}, which tried {} test points",
+            grouped(self.count),
             counted(self.words, "test word"),
-            counted(self.longest_word, "event"),
             share(self.points_tried, self.points),
         )?;
-        let [close, sparse] =
-            [self.close_horizon, self.horizon].map(|time| in_units(time, self.unit.as_deref()));
-        if self.close_horizon == 0 {
-            write!(
-                out,
-                "Other delays were only sampled, up to {sparse}, so a narrow guard could be missed. "
-            )?;
-        } else {
-            write!(out, "Each letter was tried in each location at every clock value up to {close}. ")?;
-            if self.horizon > self.close_horizon {
-                write!(out, "Longer delays were only sampled, up to {sparse}. ")?;
-            }
+        match self.close_horizon {
+            0 => out.write_str(" and a sample of the other delays."),
+            close if close >= self.horizon => out.write_str(" and every other delay."),
+            close => write!(out, ", every delay up to {} and a sample of the longer ones.", time(close)),
         }
-        out.write_str(match self.stopped {
-            Stopped::WordLimit => "Testing stopped when it reached the number of words that `testing.words` sets.",
-            Stopped::Enough => {
-                "Testing stopped after the default number of words, which grows with the size of the model."
-            }
-            Stopped::RareFaults => {
-                "A fault in an earlier hypothesis took many words to find, so testing went on for several times \
-                 that many."
-            }
-            Stopped::Exhausted => "Testing stopped because it found no more words that had not been asked before.",
-        })
     }
 }

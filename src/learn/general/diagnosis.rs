@@ -1,17 +1,23 @@
 //! Why learning ends without a model, in words for the system's owner.
 
+use rustc_hash::FxHashSet;
+
 use super::observations::Time;
+use super::oracle::Oracle;
 use super::registers::run::Move;
 use super::registers::{Hypothesis, MAX_REGISTERS};
 use super::{Failure, Settings};
-use crate::automata::general::Automaton;
+use crate::automata::general::{Automaton, Observe};
 use crate::learn::driver::wording::counted;
+use crate::time::Letter;
 
 /// Growth past these limits is taken to be endless.
 const MOST_LOCATIONS: usize = 2000;
 const MOST_GUARDS_A_LETTER: usize = 64;
 const MOST_TIMEOUTS_A_LOCATION: usize = 16;
-const LONGEST_ACCESS: usize = 128;
+pub(super) const LONGEST_ACCESS: usize = 128;
+/// A larger count is learned only if refining goes well, since annealing has no more locations than this.
+pub(super) const SMALL_COUNT: usize = 32;
 
 const MEASURED: &str = "The system seems to compute with the delays that it measures, as an adaptive timeout does, \
     and no timed automaton can. Configure it with fixed times";
@@ -44,17 +50,19 @@ pub(super) fn check_growth(
             )));
         }
     }
-    if path.len() > LONGEST_ACCESS {
+    // A loop of timeouts makes a path long too, without counting anything.
+    let passed: FxHashSet<_> = path.iter().map(|step| step.reached.location).collect();
+    if passed.len() > LONGEST_ACCESS {
         let count =
             |name: Option<_>| path.iter().filter(|step| hypothesis[step.edge].letter() == name).count();
         let commonest =
             settings.alphabet.letters().map(Some).chain([None]).max_by_key(|&letter| count(letter)).flatten();
         let what = commonest
             .map_or("its timeouts".to_owned(), |letter| format!("{:?}", settings.alphabet.name(letter)));
-        Err(limit(format!(
-            "the model keeps growing: its newest location lies more than {LONGEST_ACCESS} steps from the start. The \
-             system seems to count {what} without bound. Configure a small limit, or have the adapter cap the count"
-        )))
+        let finding = format!(
+            "the system seems to count {what}, and the model has gained a location for each count so far"
+        );
+        Err(large_count(&finding, settings))
     } else if hypothesis.locations().count() > MOST_LOCATIONS {
         Err(limit(format!(
             "the model needs more than {MOST_LOCATIONS} locations. The system may keep counters or remember delays. \
@@ -63,6 +71,41 @@ pub(super) fn check_growth(
     } else {
         Ok(())
     }
+}
+
+/// The letter that comes most often, and how often it does.
+pub(super) fn commonest_letter(letters: impl Iterator<Item = Letter>) -> Option<(Letter, usize)> {
+    let mut letters: Vec<Letter> = letters.collect();
+    letters.sort_unstable();
+    letters.chunk_by(|one, next| one == next).map(|same| (same[0], same.len())).max_by_key(|found| found.1)
+}
+
+/// Ends the run if a count is too large for a chain of locations, and else keeps it as a possible cause.
+pub(super) fn note_count(count: usize, finding: String, oracle: &mut Oracle) -> Result<(), Failure> {
+    if count > LONGEST_ACCESS {
+        return Err(large_count(&finding, oracle.settings));
+    }
+    oracle.class.count = Some(finding);
+    Ok(())
+}
+
+/// `finding` says what the system has been seen to count.
+pub(super) fn large_count(finding: &str, settings: &Settings) -> Failure {
+    let advice = match settings.observe {
+        Observe::Outputs => "Set `counters` to learn a model that has them",
+        Observe::Verdicts => "Counters need outputs, so have the adapter give those, and set `counters`",
+    };
+    Failure::LargeCount(format!(
+        "{finding}. A model without counters would need a location for each count, which is too many to learn. {advice}"
+    ))
+}
+
+pub(super) fn endless_backlog(finding: &str, count: &str, letter: &str) -> Failure {
+    limit(format!(
+        "{finding}. The backlog seems to grow without bound, since it still grew after {count} of them, and no finite \
+         model has that. Cap it: configure a limit on the queue, or have the adapter answer {letter:?} with an output such \
+         as \"full\", without passing it on, while a few are waiting"
+    ))
 }
 
 pub(super) fn too_many_clocks(hypothesis: &Hypothesis, settings: &Settings) -> Failure {

@@ -11,6 +11,7 @@
 //! located, and the effort of annealing. Locations, guards, registers and constants have the limits in
 //! [`diagnosis`]. Each limit ends the run with its likely cause.
 
+use super::causes::Causes;
 use super::diagnosis;
 use super::method::{Method, Origin, Progress};
 use super::observations::{Halt, Observations, System, system, units};
@@ -28,6 +29,7 @@ pub(super) struct Learner {
 struct Methods {
     strategy: Strategy,
     refining: Refining,
+    causes: Causes,
     /// The method that has taken over from refining, if one has.
     remedy: Option<Box<dyn Method>>,
     steps: u64,
@@ -39,8 +41,8 @@ impl Learner {
     pub fn new(oracle: &mut Oracle) -> Result<Self, Stop> {
         let mut observations = Observations::new(oracle.settings);
         let refining = observations.with_system(oracle, Refining::new)?;
-        let methods =
-            Methods { strategy: Strategy::default(), refining, remedy: None, steps: 0, most_steps: None };
+        let (strategy, causes) = Default::default();
+        let methods = Methods { strategy, refining, causes, remedy: None, steps: 0, most_steps: None };
         Ok(Self { observations, methods })
     }
 
@@ -93,6 +95,9 @@ impl Methods {
         loop {
             system.oracle.check_budget()?;
             self.steps += 1;
+            if self.most_steps.is_none() {
+                self.causes.rule_out_behind_chain(self.refining.clues(), system)?;
+            }
             match self.remedy.as_deref_mut().unwrap_or(&mut self.refining).step(system)? {
                 Progress::Ready => return Ok(()),
                 Progress::Failed => self.remedy = None,
@@ -109,6 +114,9 @@ impl Methods {
             Some(most) if self.steps > most || self.strategy.goes_badly(symptoms) => Action::GiveUpGuessing,
             Some(_) => Action::Refine,
         };
+        if action != Action::Refine && self.most_steps.is_none() {
+            self.causes.rule_out_before_remedy(self.refining.clues(), system)?;
+        }
         match action {
             Action::Refine => {}
             Action::HandOver(remedy) => {

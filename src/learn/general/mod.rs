@@ -8,6 +8,7 @@
 //! good as its check: exact if the teacher's equivalence queries are, and likely if it was tested.
 
 mod annealing;
+mod causes;
 mod check;
 mod class;
 mod coverage;

@@ -58,6 +58,41 @@ impl Oracle<'_> {
         Ok(nodes)
     }
 
+    /// Asks a word that learning can do without. The inner error says why it is too much for the bounds or the system.
+    pub(super) fn settle_if_possible(&mut self, node: Node) -> Result<Result<(), String>, Stop> {
+        if !self.has_answer(node) {
+            return Ok(Ok(()));
+        }
+        self.try_to_settle(node, |teacher, query| teacher.try_run(query))
+    }
+
+    /// The reply to such a word, if it has got one.
+    pub(super) fn ask_if_possible(&mut self, word: &[Input]) -> Result<Option<Reply>, Stop> {
+        let node = self.node(word);
+        Ok(self.settle_if_possible(node)?.ok().map(|()| self.joined(self.reply(node), word)))
+    }
+
+    /// Runs a word with outputs several times, whatever is known of it. It gives the word as it was sent, and each reply.
+    pub(super) fn run_repeatedly(
+        &mut self,
+        word: &[Input],
+        times: usize,
+    ) -> Result<(InputWord, Vec<Vec<Reaction>>), Stop> {
+        let (node, mut replies) = (self.node(word), Vec::new());
+        for _ in 0..times {
+            let run = self.run_once_more(node)?;
+            replies.push(run.into_iter().rev().map(|seen| self.reaction(Some(seen))).collect());
+        }
+        Ok((self.answers.words().word(node), replies))
+    }
+
+    fn reaction(&self, seen: Option<Seen>) -> Reaction {
+        match seen {
+            Some(Seen::Reaction(number)) => self.class.reactions.get(number).clone(),
+            _ => Reaction::default(),
+        }
+    }
+
     /// Runs known words again. If an answer is overturned, the result is [`Stop::Restart`].
     pub(super) fn confirm(&mut self, words: &[InputWord]) -> Result<(), Stop> {
         let mut nodes = self.ask_nodes(words)?;
@@ -157,11 +192,7 @@ impl Oracle<'_> {
     pub(super) fn reply(&self, node: Node) -> Reply {
         let each_event = || self.answers.words().lineage(node).map(|prefix| self.answers.seen(prefix));
         if self.settings.observe == Observe::Outputs {
-            let reaction = |seen| match seen {
-                Some(Seen::Reaction(number)) => self.class.reactions.get(number).clone(),
-                _ => Default::default(),
-            };
-            let mut reactions: Vec<_> = each_event().map(reaction).collect();
+            let mut reactions: Vec<_> = each_event().map(|seen| self.reaction(seen)).collect();
             reactions.reverse();
             return Reply::Outputs(reactions);
         }

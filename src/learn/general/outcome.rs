@@ -58,6 +58,9 @@ pub enum Failure {
         /// The explanation, which says what unit would do.
         detail: String,
     },
+    /// The system counts further than a model without counters can. The text says what it counts.
+    #[error("{0}")]
+    LargeCount(String),
     /// A limit was reached; the text names it, and the likely cause where there is one.
     #[error("{0}")]
     LimitReached(String),

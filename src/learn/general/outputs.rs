@@ -33,6 +33,10 @@ impl Reactions {
         &self.by_number[number as usize]
     }
 
+    pub fn have_timeouts(&self) -> bool {
+        self.by_number.iter().any(|reaction| !reaction.timeouts.is_empty())
+    }
+
     pub fn bytes(&self) -> usize {
         self.bytes
     }

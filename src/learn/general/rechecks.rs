@@ -12,15 +12,22 @@ const SPREAD_WORDS: usize = 6;
 /// The most words that are asked again before the learner's failure is believed.
 const RECENT_WORDS: usize = 400;
 const PROBING_EVENTS: usize = 400;
+/// A longer word costs more than all the others that are asked again.
+const MOST_EVENTS: usize = 1500;
+
+fn short_words(oracle: &Oracle) -> Vec<Node> {
+    let is_short = |&node: &Node| oracle.answers.words().lineage(node).nth(MOST_EVENTS).is_none();
+    oracle.answers.asked().iter().copied().filter(is_short).collect()
+}
 
 /// Asks some earlier words again, and gives their number. A wrong answer shows as a transition that
 /// hardly any other word takes, so such transitions' words are among them.
 pub(super) fn spot_check(hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<u64, Stop> {
-    let asked = oracle.answers.asked();
+    let asked = short_words(oracle);
     // For each transition: the number of words that take it, and the first of them.
     let mut support: Vec<(u32, Option<Node>)> = vec![(0, None); hypothesis.model().edges().len()];
     let mut counted_for = vec![None; support.len()];
-    for &node in asked {
+    for &node in &asked {
         let steps = hypothesis.simulator().trace(&oracle.answers.words().word(node)).unwrap_or_default();
         let taken =
             steps.iter().flat_map(|step| step.timeouts.iter().map(|firing| &firing.edge).chain(&step.edges));
@@ -52,11 +59,12 @@ pub(super) fn probe_running_count(word: &[Input], oracle: &mut Oracle) -> Result
 /// Asks the latest words again before a failure of the learner is reported. A wrong answer can look like a
 /// boundary between two whole units, or like a system with infinitely many locations.
 pub(super) fn confirm_failure(failure: Failure, oracle: &mut Oracle) -> Stop {
-    let may_be_a_slip = matches!(failure, Failure::UnitTooLarge { .. } | Failure::LimitReached(_));
+    let may_be_a_slip =
+        matches!(failure, Failure::UnitTooLarge { .. } | Failure::LimitReached(_) | Failure::LargeCount(_));
     if !may_be_a_slip || oracle.has_reached_a_limit {
         return failure.into();
     }
-    let recent: Vec<Node> = oracle.answers.asked().iter().rev().take(RECENT_WORDS).copied().collect();
+    let recent: Vec<Node> = short_words(oracle).into_iter().rev().take(RECENT_WORDS).collect();
     if oracle.settings.votes == 1
         && let Err(stop) = recent
             .chunks(32)
@@ -72,6 +80,7 @@ pub(super) fn confirm_failure(failure: Failure, oracle: &mut Oracle) -> Stop {
     Stop::Failed(match failure {
         Failure::UnitTooLarge { word, detail } => Failure::UnitTooLarge { word, detail: explained(detail) },
         Failure::LimitReached(detail) => Failure::LimitReached(explained(detail)),
+        Failure::LargeCount(detail) => Failure::LargeCount(explained(detail)),
         other => other,
     })
 }

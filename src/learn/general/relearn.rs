@@ -11,7 +11,7 @@ use super::{Checking, History, Settings, Teacher};
 use crate::automata::general::{Automaton, Simulator};
 use crate::budget;
 use crate::learn::driver::{Interruption, Limits, Query};
-use crate::time::{InputWord, Reply};
+use crate::time::{Input, InputWord, Reaction, Reply};
 
 /// The learner's steps that all attempts together, and one attempt, may take. Steps with three clocks are slow, so
 /// they get half.
@@ -109,6 +109,13 @@ fn with_one_clock(
     Ok(None)
 }
 
+/// A clock that outlasts a long loop of timeouts is no mistake, and words that show it are slow to analyse.
+fn has_long_loop(model: &Automaton, word: &[Input]) -> bool {
+    const MOST_TIMEOUTS: usize = 64;
+    let is_long = |reaction: &Reaction| reaction.timeouts.len() > MOST_TIMEOUTS;
+    matches!(model.run(word), Ok(Reply::Outputs(reactions)) if reactions.iter().any(is_long))
+}
+
 /// Learns a model from itself, and adds the steps that this took.
 fn relearn(model: &Automaton, settings: &Settings, steps: &mut u64) -> Option<Automaton> {
     let mut system = ModelAsSystem(model.simulator());
@@ -119,6 +126,7 @@ fn relearn(model: &Automaton, settings: &Settings, steps: &mut u64) -> Option<Au
             let hypothesis = learner.hypothesis(oracle).ok()?;
             match model.random_difference(&hypothesis, settings.seed ^ round).ok()? {
                 None => return Some(hypothesis),
+                Some(word) if has_long_loop(model, &word) => break,
                 Some(word) if learner.refine(&word, oracle).ok()? => {}
                 Some(_) => break,
             }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::causes::explained_by_jitter;
 use super::check::HypothesisCheck;
 use super::class::Phase;
 use super::hypothesis::Hypothesis;
@@ -10,7 +11,6 @@ use super::learner::Learner;
 use super::oracle::{Oracle, Stop};
 use super::testing::Tester;
 use super::{Checking, Coverage, Failure, History, Learned, Settings, Teacher, rechecks, relearn, warnings};
-use crate::automata::general::Automaton;
 use crate::learn::driver::{Node, PrefixTree, Rounds};
 use crate::time::{Input, InputWord, describe_inputs};
 
@@ -29,8 +29,11 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
         Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings)),
     };
     let mut run = Run { rounds: Rounds::after(&history.0), tester };
-    Oracle::new(settings, history.0, teacher)
-        .within_budget(|oracle| oracle.with_restarts(|oracle| run.attempt(oracle)))
+    Oracle::new(settings, history.0, teacher).within_budget(|oracle| {
+        oracle
+            .with_restarts(|oracle| run.attempt(oracle))
+            .map_err(|failure| explained_by_jitter(failure, oracle))
+    })
 }
 
 /// What outlasts a restart.
@@ -67,7 +70,8 @@ impl Run {
                 Finding::Passed(coverage) => {
                     oracle.rule_out_drift()?;
                     let model = relearn::smallest(hypothesis.model(), learner.origin(), oracle)?;
-                    return Ok(self.result(model, coverage, oracle));
+                    let warnings = warnings::about(&model, coverage.as_ref(), oracle);
+                    return Ok(Learned { model, coverage, warnings });
                 }
                 Finding::Known(node) => {
                     let word = oracle.answers.words().word(node);
@@ -123,12 +127,6 @@ impl Run {
         // The check and this answer cannot both be right.
         oracle.ask_again(&[node])?;
         Ok(Finding::Known(node))
-    }
-
-    fn result(&self, model: Automaton, coverage: Option<Coverage>, oracle: &Oracle) -> Learned {
-        let mut warnings = warnings::about(&model, coverage.as_ref(), oracle);
-        warnings.extend(self.tester.iter().flat_map(Tester::warnings));
-        Learned { model, coverage, warnings }
     }
 }
 

@@ -13,6 +13,12 @@ pub trait Teacher {
     /// depend on each other.
     fn run(&mut self, queries: &[Query<InputWord>]) -> Result<Vec<Reply>, Interruption>;
 
+    /// Runs one very long word, which learning can do without. If it is too slow or too large for the system, the inner
+    /// error says why. A shorter word is then tried, and the result gets a warning.
+    fn try_run(&mut self, query: &Query<InputWord>) -> Result<Result<Reply, String>, Interruption> {
+        Ok(self.run(std::slice::from_ref(query))?.pop().ok_or_else(|| "it gave no reply".to_owned()))
+    }
+
     /// A word on which the hypothesis is wrong, or none if it is right. Called only under
     /// [`Checking::Teacher`](super::Checking::Teacher).
     fn equivalence(&mut self, round: &Round<Automaton>) -> Result<Option<InputWord>, Interruption> {

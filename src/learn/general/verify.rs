@@ -1,17 +1,19 @@
 //! Testing a system against a model, without learning anything.
 
+use super::causes::explained_by_jitter;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
-use super::testing::{Tester, shrink};
+use super::testing::{Tester, shrink, with_fewest_turns};
 use super::{Checking, Coverage, Failure, History, Settings, Teacher, Testing};
 use crate::automata::general::Automaton;
+use crate::learn::driver::wording::counted;
 use crate::learn::driver::{Node, PrefixTree};
 use crate::time::{InputWord, Reply};
 
 /// Whether a system behaves as a model says.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verification {
-    /// It did on every test, which is not a proof.
+    /// It did on every test, which is not a proof. See [`Coverage::warnings`] for the doubts that are left.
     Passed(Coverage),
     /// It does not.
     Failed(Mismatch),
@@ -60,19 +62,33 @@ pub fn verify(
             None => tester.test(&hypothesis, oracle)?,
         };
         match outcome {
-            Ok(coverage) => Ok(Verification::Passed(coverage)),
+            Ok(mut coverage) => {
+                coverage.warnings.extend(about_contradictions(oracle.slips + oracle.outvoted));
+                Ok(Verification::Passed(coverage))
+            }
             Err(node) => Ok(Verification::Failed(mismatch(node, &hypothesis, oracle)?)),
         }
     };
     Oracle::new(&settings, history.0, teacher).within_budget(|oracle| {
         model.check_deterministic().map_err(|error| Failure::LimitReached(error.to_string()))?;
-        oracle.with_restarts(&mut attempt)
+        oracle.with_restarts(&mut attempt).map_err(|failure| explained_by_jitter(failure, oracle))
+    })
+}
+
+fn about_contradictions(count: u32) -> Option<String> {
+    (count > 0).then(|| {
+        format!(
+            "The system contradicted the model on {}, and agreed with it when it was asked again. So it does not always \
+             behave as the model says. Look for a race, or for state that leaks from one word to the next.",
+            counted(count.into(), "word")
+        )
     })
 }
 
 fn mismatch(node: Node, hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<Mismatch, Stop> {
     // The word is asked again before and after shrinking, so that a slip is never reported.
     oracle.ask_again(&[node])?;
+    let node = with_fewest_turns(node, hypothesis, oracle)?.node;
     let node = shrink(node, hypothesis, oracle)?;
     oracle.ask_again(&[node])?;
     let (word, actual) = (oracle.answers.words().word(node), oracle.reply(node));

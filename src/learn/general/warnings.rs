@@ -20,7 +20,7 @@ pub(super) fn about(model: &Automaton, coverage: Option<&Coverage>, oracle: &Ora
                 in_units(coverage.horizon, model.unit())
             ));
         }
-        warnings.extend(coverage.warning());
+        warnings.extend_from_slice(&coverage.warnings);
     }
     let is_rejected = |word: &[Input]| model.run(word).is_ok_and(|reply| reply.verdict() == Some(false));
     for (at, word) in oracle.settings.examples.iter().enumerate().filter(|(_, word)| is_rejected(word)) {

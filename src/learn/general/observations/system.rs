@@ -16,6 +16,7 @@ use crate::time::{Delay, Input, InputWord, Reply};
 const LEAST_WAIT: Time = 1000;
 /// How many of the timeouts in that wait are kept.
 const KEPT_TIMEOUTS: usize = 64;
+const LONG_SERIES: usize = 8;
 
 /// Why a question has no answer now.
 pub(crate) enum Halt {
@@ -45,6 +46,8 @@ pub(crate) struct Observations {
     /// The longest silence before a timeout, and the longest final wait that keeps timeouts few.
     longest_silence: Option<Time>,
     longest_wait: Time,
+    /// The same from long series of timeouts alone, since a short one may only have begun soon after a letter.
+    longest_series: Time,
 }
 
 impl Observations {
@@ -61,6 +64,7 @@ impl Observations {
             memory: Memory::default(),
             longest_silence: None,
             longest_wait: NEVER,
+            longest_series: NEVER,
         }
     }
 
@@ -78,6 +82,17 @@ impl Observations {
 
     pub fn has_timeouts(&self) -> bool {
         self.longest_silence.is_some()
+    }
+
+    /// The longest wait, in ticks, in which the timeouts that have been seen stay few.
+    pub fn longest_series(&self) -> Time {
+        self.longest_series
+    }
+
+    /// The units in which so many timeouts can follow one another, if any has been seen.
+    pub fn time_for_timeouts(&self, count: usize) -> Option<u64> {
+        let wait = self.longest_silence?.saturating_mul(count as Time + 1).min(self.longest_series);
+        Some(self.grid.floor(wait).min(1 << 30) as u64 + 1)
     }
 
     fn number(&mut self, text: Option<&String>) -> Output {
@@ -108,6 +123,10 @@ impl Observations {
             let mean_gap = (run[run.len() - 1].time - run[0].time) / (run.len() as Time - 1);
             let turns = if run.len() > KEPT_TIMEOUTS { 500 } else { 4000 };
             self.longest_wait = self.longest_wait.min(mean_gap.max(self.grid.unit).saturating_mul(turns));
+            if run.len() > LONG_SERIES {
+                self.longest_series =
+                    self.longest_series.min(mean_gap.max(self.grid.unit).saturating_mul(4000));
+            }
         }
     }
 }

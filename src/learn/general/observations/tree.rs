@@ -23,6 +23,29 @@ struct Branch {
     rank: u32,
 }
 
+/// The fractional parts of the times of a word's inputs so far, in order.
+struct Fractions {
+    grid: Grid,
+    sorted: Vec<Time>,
+}
+
+impl Fractions {
+    fn new(grid: Grid) -> Self {
+        Self { grid, sorted: vec![0] }
+    }
+
+    /// Adds the next event.
+    fn branch(&mut self, time: Time, letter: Letter) -> Branch {
+        let fraction = self.grid.fraction(time);
+        let smaller = self.sorted.partition_point(|&other| other < fraction);
+        let not_larger = self.sorted.partition_point(|&other| other <= fraction);
+        budget::spend(2 + (self.sorted.len() - not_larger) / 32);
+        self.sorted.insert(not_larger, fraction);
+        let rank = 2 * smaller as u32 + u32::from(smaller < not_larger);
+        Branch { letter, whole_time: self.grid.floor(time), rank }
+    }
+}
+
 struct Node {
     output: Output,
     /// What followed this event while no other came.
@@ -62,14 +85,6 @@ impl Tree {
             + 2 * self.timeouts * size_of::<Timeout>()
     }
 
-    fn branch(&self, earlier: &[Time], time: Time, letter: Letter) -> Branch {
-        budget::spend(1 + earlier.len() / 8);
-        let fractions = earlier.iter().map(|&time| self.grid.fraction(time));
-        let smaller = fractions.clone().filter(|&other| other < self.grid.fraction(time)).count() as u32;
-        let is_tied = fractions.clone().any(|other| other == self.grid.fraction(time));
-        Branch { letter, whole_time: self.grid.floor(time), rank: 2 * smaller + u32::from(is_tied) }
-    }
-
     /// The trace of a word, at the word's own times, if the tree knows it.
     pub fn find(&self, word: &Word) -> Option<Trace> {
         let times = word.times();
@@ -81,11 +96,11 @@ impl Tree {
             };
             node.timeouts.iter().map(step).take_while(|step| step.time <= until).collect()
         };
-        let mut at = 0;
+        let (mut at, mut fractions) = (0, Fractions::new(self.grid));
         let mut steps = vec![Step { time: 0, letter: None, output: self.nodes[0].output }];
-        for (inputs, &(time, letter)) in word.events.iter().enumerate() {
+        for &(time, letter) in &word.events {
             steps.extend(timeouts_until(&self.nodes[at as usize], time));
-            at = *self.children.get(&(at, self.branch(&times[..=inputs], time, letter)))?;
+            at = *self.children.get(&(at, fractions.branch(time, letter)))?;
             steps.push(Step { time, letter: Some(letter), output: self.nodes[at as usize].output });
         }
         let last = &self.nodes[at as usize];
@@ -98,6 +113,7 @@ impl Tree {
 
     pub fn insert(&mut self, trace: &Trace, id: TraceId) -> Result<(), Misfit> {
         let (mut at, mut times, mut timeouts) = (0, vec![0], Vec::new());
+        let mut fractions = Fractions::new(self.grid);
         self.note_output(at, 0, trace.steps[0].output, id)?;
         for step in &trace.steps[1..] {
             let Some(letter) = step.letter else {
@@ -108,7 +124,7 @@ impl Tree {
                 continue;
             };
             self.note_timeouts(at, std::mem::take(&mut timeouts), &times, step.time, id)?;
-            let (branch, next) = (self.branch(&times, step.time, letter), self.nodes.len() as u32);
+            let (branch, next) = (fractions.branch(step.time, letter), self.nodes.len() as u32);
             at = *self.children.entry((at, branch)).or_insert(next);
             if at == next {
                 self.nodes.push(Node { output: step.output, timeouts: Vec::new(), watched: 0, source: id });

@@ -23,8 +23,9 @@ use self::identification::{Decision, decide, promote, relabel_by_evidence, take}
 use self::knowledge::{Constants, Knowledge};
 use self::refinement::Refiner;
 use self::simplify::Simplifier;
+use super::causes::Clues;
 use super::method::{Findings, Method, Origin, Progress, Symptoms};
-use super::observations::{Halt, System, TraceId, Word};
+use super::observations::{Halt, System, Trace, TraceId, Word};
 use super::registers::retime::{self, Counterexample};
 use super::registers::{EdgeId, Hypothesis, Label, export};
 use super::{Failure, diagnosis};
@@ -150,12 +151,17 @@ impl Refining {
             letters: hypothesis.letters,
             has_outputs: hypothesis.has_outputs,
             locations: hypothesis.locations().count(),
+            depth: self.knowledge.clues.depth(),
             constants: self.knowledge.constants.known().len(),
             most_guards: hypothesis.most_guards(),
             refinements: self.refinements,
             guesses: self.guesses,
             unlocated: if self.unlocated > 0 && hypothesis.most_read() > 1 { self.unlocated } else { 0 },
         }
+    }
+
+    pub fn clues(&self) -> &Clues {
+        &self.knowledge.clues
     }
 
     pub fn findings(&self) -> Findings<'_> {
@@ -270,6 +276,9 @@ impl Refining {
         }
         let known = system.traces().len();
         let refinement = self.analyse(wrong, system)?;
+        if let Fault::Guard(boundary) = &refinement.fault {
+            self.knowledge.clues.note_boundary(|| boundary.sides.each_ref().map(Trace::word));
+        }
         // To give up a timeout's label that never fitted the traces is a small risk.
         let blamed = refinement
             .wrong

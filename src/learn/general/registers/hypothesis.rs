@@ -216,6 +216,19 @@ impl Hypothesis {
         register
     }
 
+    /// Gives every location one more register, which every edge keeps but the start and `reset`.
+    pub fn add_lasting_register(&mut self, reset: EdgeId) {
+        for id in self.edges().collect::<Vec<_>>() {
+            let (source, target) = (self[id].source, self[id].label.target);
+            self[id].refuted.clear();
+            if source.is_real() && target.is_real() && id != reset {
+                let (from, to) = (self[source].registers, self[target].registers);
+                self[id].label.sources[to] = Source::of(from);
+            }
+        }
+        self.locations().collect::<Vec<_>>().into_iter().for_each(|location| self[location].registers += 1);
+    }
+
     /// Removes a register that no edge of its location reads. Edges that copied it reset instead.
     pub fn remove_register(&mut self, location: LocationId, register: usize) {
         let renumbered = |other: usize| other - usize::from(other > register);

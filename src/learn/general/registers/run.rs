@@ -297,14 +297,14 @@ pub(crate) struct Run {
     pub ending: Ending,
 }
 
-/// The move that led into the loop of timeouts which the input `root` started.
+/// The move that led into the loop of timeouts which the input `root` started, or else that input's own.
 pub(crate) fn loop_entry(moves: &[Move], root: usize) -> Option<usize> {
     let chain: Vec<usize> = (0..moves.len()).filter(|&position| moves[position].root == root).collect();
     let recurs = |at: &usize| {
         budget::spend(chain.len() / 8);
         chain[at + 1..].iter().any(|&later| moves[later].edge == moves[chain[*at]].edge)
     };
-    (1..chain.len()).find(recurs).map(|first_turn| chain[first_turn - 1])
+    (1..chain.len()).find(recurs).map(|first_turn| chain[first_turn - 1]).or(chain.first().copied())
 }
 
 pub(crate) fn same_edges(one: &[Move], other: &[Move]) -> bool {

@@ -1,13 +1,13 @@
 //! Finding an access word: steps that lead to a location with given clock values.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Bounds, Configuration, Machine, Step, Ticks, Transition, UNBOUNDED};
+use super::machine::{Bounds, Configuration, Machine, Step, Ticks, Transition, UNBOUNDED, UNIT, delays_into};
 use crate::budget::{self, Memory};
 use crate::time::Letter;
 
@@ -18,6 +18,8 @@ pub(super) const UNREACHABLE: u32 = u32::MAX;
 const SEARCHED_CONFIGURATIONS: usize = 200;
 /// The same for a thorough search, which may keep a timer alive for thousands of turns.
 const SEARCHED_THOROUGHLY: usize = 6000;
+/// A thorough search leaps over the timeouts before a moment that is this many times further off than the next of them.
+const LEAPED_TIMEOUTS: Ticks = 64;
 /// The most distances that are remembered. All of them would be the square of the number of locations.
 const KEPT_DISTANCES: usize = 1 << 20;
 
@@ -51,6 +53,8 @@ pub(super) struct Access<'a> {
     predecessors: Vec<Vec<usize>>,
     distances: RefCell<FxHashMap<usize, Rc<[u32]>>>,
     reachable: RefCell<BTreeMap<(usize, Bounds, bool), bool>>,
+    /// Whether some search has been stopped by the limit on the timeouts in a wait.
+    pub has_met_limit: Cell<bool>,
     memory: RefCell<Memory>,
 }
 
@@ -67,6 +71,7 @@ struct Extremes {
     /// The least and the largest value of each active clock.
     clocks: Vec<(Ticks, Ticks)>,
     shortfall: Option<Ticks>,
+    has_leaped: bool,
 }
 
 impl<'a> Access<'a> {
@@ -79,6 +84,7 @@ impl<'a> Access<'a> {
             distances: RefCell::default(),
             predecessors,
             reachable: RefCell::default(),
+            has_met_limit: Cell::new(false),
             memory: Memory::of(distances * size_of::<u32>()).into(),
         }
     }
@@ -89,20 +95,22 @@ impl<'a> Access<'a> {
         if known.len() * self.predecessors.len() > KEPT_DISTANCES && !known.contains_key(&target) {
             known.clear();
         }
-        let distances = known.entry(target).or_insert_with(|| {
-            let mut distances = vec![UNREACHABLE; self.predecessors.len()];
-            let mut queue = VecDeque::from([(target, 0)]);
-            budget::spend(distances.len() / 16);
-            while let Some((location, distance)) = queue.pop_front() {
-                budget::spend(1);
-                if distances[location] == UNREACHABLE {
-                    distances[location] = distance;
-                    queue.extend(self.predecessors[location].iter().map(|&before| (before, distance + 1)));
-                }
+        known.entry(target).or_insert_with(|| self.distances_to_any([target].into_iter()).into()).clone()
+    }
+
+    /// The same for the nearest of several locations.
+    pub fn distances_to_any(&self, targets: impl Iterator<Item = usize>) -> Vec<u32> {
+        let mut distances = vec![UNREACHABLE; self.predecessors.len()];
+        let mut queue: VecDeque<_> = targets.map(|target| (target, 0)).collect();
+        budget::spend(distances.len() / 16);
+        while let Some((location, distance)) = queue.pop_front() {
+            budget::spend(1);
+            if distances[location] == UNREACHABLE {
+                distances[location] = distance;
+                queue.extend(self.predecessors[location].iter().map(|&before| (before, distance + 1)));
             }
-            distances.into()
-        });
-        distances.clone()
+        }
+        distances
     }
 
     /// Whether a path from the start to the goal is found.
@@ -143,9 +151,18 @@ impl<'a> Access<'a> {
                 path.reverse();
                 return Some(path);
             }
-            for step in self.steps_from(&configuration, goal) {
+            let mut options = self.steps_from(&configuration, goal);
+            if effort == Effort::Thorough
+                && !std::mem::replace(&mut extremes[configuration.location].has_leaped, true)
+            {
+                options.splice(..0, self.leaps_from(&configuration, goal));
+            }
+            for step in options {
                 let mut next = configuration.clone();
-                if machine.take(&mut next, step).is_none() || distances[next.location] == UNREACHABLE {
+                if machine.take(&mut next, step).is_none() {
+                    self.has_met_limit.set(true);
+                    continue;
+                } else if distances[next.location] == UNREACHABLE {
                     continue;
                 }
                 if extremes[next.location].are_extended_by(&next, self.shortfall(&next, goal), machine) {
@@ -181,6 +198,22 @@ impl<'a> Access<'a> {
         }
         steps.dedup();
         steps
+    }
+
+    /// Waits that end just before the goal or a transition is enabled, where a timer fires many times until then.
+    fn leaps_from(&self, configuration: &Configuration, goal: &Goal) -> Vec<Step> {
+        let Some((timeout, _)) = self.machine.next_timeout(configuration) else { return Vec::new() };
+        let guards = self.machine.leaving(configuration.location).iter().map(|transition| &transition.guard);
+        let windows = guards.chain([&goal.bounds]).filter_map(|bounds| delays_into(bounds, configuration));
+        let far =
+            windows.map(|window| window.low).filter(|&delay| delay > LEAPED_TIMEOUTS * timeout.max(UNIT));
+        let mut delays: Vec<Ticks> = far.collect();
+        delays.sort_unstable();
+        delays.dedup();
+        delays
+            .into_iter()
+            .map(|delay| Step { delay: delay - self.machine.resolution, letter: None })
+            .collect()
     }
 
     /// By how much the latest delay that the goal allows falls short of the earliest.

@@ -17,8 +17,9 @@ pub(super) const UNIT: Ticks = 256;
 /// The upper end of a span that has none.
 pub(super) const UNBOUNDED: Ticks = Ticks::MAX / 4;
 
-/// The most timeouts that one step may take.
-const MOST_TIMEOUTS: u32 = 4096;
+/// The most timeouts that one wait may take, and the most of them that may have an output.
+pub(super) const MOST_TIMEOUTS: u32 = 100_000;
+pub(super) const MOST_TIMED_OUTPUTS: u32 = 16_000;
 
 /// The times from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +54,7 @@ pub(super) struct Transition {
     pub guard: Bounds,
     pub reset: Vec<usize>,
     /// Equal outputs have equal numbers, and 0 is none.
-    output: u64,
+    pub output: u64,
     pub to: usize,
 }
 
@@ -203,14 +204,24 @@ impl Machine {
         (window.low <= window.high).then_some(window)
     }
 
+    /// The transition that the letter takes if it comes at once.
+    pub fn enabled(&self, configuration: &Configuration, letter: Letter) -> Option<&Transition> {
+        let row = self.on(configuration.location, Some(letter));
+        budget::spend(row.len() / 4);
+        row.iter().find(|transition| {
+            transition.guard.iter().all(|&(clock, span)| span.contains(configuration.clocks[clock]))
+        })
+    }
+
     /// Takes a step. None if it takes too many timeouts, and the configuration is then of no further use.
     pub fn take(&self, configuration: &mut Configuration, step: Step) -> Option<Effect> {
         let mut effect = Effect { shown: 0, timeouts: 0 };
         budget::spend(1 + self.idle_clock / 4);
-        let mut rest = step.delay;
+        let (mut rest, mut outputs) = (step.delay, 0);
         while let Some((wait, timeout)) = self.next_timeout(configuration).filter(|&(wait, _)| wait <= rest) {
             effect.timeouts += 1;
-            if effect.timeouts > MOST_TIMEOUTS {
+            outputs += u32::from(timeout.output != 0);
+            if effect.timeouts > MOST_TIMEOUTS || outputs > MOST_TIMED_OUTPUTS {
                 return None;
             }
             rest -= wait;
@@ -221,13 +232,8 @@ impl Machine {
             }
         }
         configuration.wait(rest);
-        if step.letter.is_some() {
-            let is_enabled = |transition: &&Transition| {
-                transition.guard.iter().all(|&(clock, span)| span.contains(configuration.clocks[clock]))
-            };
-            let row = self.on(configuration.location, step.letter);
-            budget::spend(row.len() / 4);
-            let taken = row.iter().find(is_enabled);
+        if let Some(letter) = step.letter {
+            let taken = self.enabled(configuration, letter);
             match taken {
                 Some(transition) => self.enter(configuration, transition),
                 None if self.has_outputs => configuration.clocks[self.idle_clock] = 0,

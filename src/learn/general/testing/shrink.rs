@@ -5,8 +5,9 @@ use crate::learn::general::hypothesis::Hypothesis;
 use crate::learn::general::oracle::{Oracle, Stop};
 use crate::time::{Delay, Input, InputWord};
 
-/// The most words that shrinking one word may ask.
+/// The most words that shrinking one word may ask. A long word counts once for each so many events.
 const MOST_WORDS: usize = 200;
+const EVENTS_IN_A_WORD: usize = 200;
 
 /// A word that fails too, and from which no simple change leads to a simpler one that does.
 pub(in crate::learn::general) fn shrink(
@@ -39,7 +40,7 @@ impl Shrinker<'_> {
         if self.words_left == 0 || candidate == self.word || !oracle.is_within_bounds(candidate) {
             return Ok(false);
         }
-        self.words_left -= 1;
+        self.words_left = self.words_left.saturating_sub(1 + candidate.len() / EVENTS_IN_A_WORD);
         let Some(node) = self.hypothesis.difference_on(candidate, oracle)? else { return Ok(false) };
         (self.node, self.word) = (node, oracle.answers.words().word(node));
         Ok(true)
@@ -50,7 +51,7 @@ impl Shrinker<'_> {
         let mut length = self.word.len().next_power_of_two() / 2;
         while length > 0 {
             let mut start = 0;
-            while start + length < self.word.len() {
+            while start + length < self.word.len() && self.words_left > 0 {
                 let mut candidate = self.word.clone();
                 let time = candidate
                     .drain(start..start + length)
@@ -69,7 +70,9 @@ impl Shrinker<'_> {
     /// Makes each delay as round as it can be, and else passes what is cut off on to the next event.
     fn round_delays(&mut self, oracle: &mut Oracle) -> Result<(), Stop> {
         let mut at = 0;
-        while let Some(delay) = self.word.get(at).map(|input| input.delay.clone()) {
+        while let Some(delay) = self.word.get(at).map(|input| input.delay.clone())
+            && self.words_left > 0
+        {
             for rounder in rounder_delays(&delay) {
                 let mut candidate = self.word.clone();
                 candidate[at].delay = rounder.clone();

@@ -5,11 +5,13 @@ use rand_chacha::ChaCha8Rng;
 
 use super::context::Context;
 use super::machine::{Ticks, UNIT};
+use super::reach::Reach;
 use super::sources::{
-    CloseSearch, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, UnexpectedSteps, Variations,
+    CloseSearch, Corners, Points, RandomWalks, Repeats, Source, SparseSearch, Triples, UnexpectedSteps,
+    Variations,
 };
 use super::walk::Walk;
-use crate::learn::driver::{self, Node};
+use crate::learn::driver::{self, Node, ROOT};
 use crate::learn::general::Coverage;
 use crate::learn::general::class::General;
 use crate::learn::general::hypothesis::Hypothesis;
@@ -18,6 +20,8 @@ use crate::time::InputWord;
 
 /// Random delays start below this, and the limit grows fourfold with each batch that passes.
 const FIRST_DELAY_LIMIT: Ticks = 64 * UNIT;
+/// A word with more timeouts than this is dear, and is sent only if it is required.
+const MOST_OPTIONAL_TIMEOUTS: u32 = 3000;
 
 /// A kind of word, and its share of the turns.
 struct Turn {
@@ -38,7 +42,8 @@ pub(super) struct Suite<'a> {
     pub usual_words: u64,
     /// Whether the settings give the number of words, so that no word is required past it.
     pub has_word_limit: bool,
-    longest_word: usize,
+    /// Of its words, which have all been answered once the hypothesis has passed.
+    pub reach: Reach,
 }
 
 impl<'a> Suite<'a> {
@@ -61,7 +66,7 @@ impl<'a> Suite<'a> {
             false => 2000 + 20 * points.count() as u64 + 4 * close.count(),
         };
         let varied = u32::from(!variations.is_empty());
-        let kinds: [(Box<dyn Source>, [u32; 2]); 8] = [
+        let kinds: [(Box<dyn Source>, [u32; 2]); 9] = [
             (Box::new(points), [8, if is_timed { 4 } else { 2 }]),
             (
                 Box::new(Triples::of(context, random.random())),
@@ -77,6 +82,7 @@ impl<'a> Suite<'a> {
             (Box::new(UnexpectedSteps), [if has_outputs { 0 } else { 4 }; 2]),
             (Box::new(sparse), if has_outputs { [6, 3] } else { [2, 1] }),
             (Box::new(close), if has_outputs { [6, 1] } else { [12, 12] }),
+            (Box::new(Corners::of(context)), if is_timed { [6, 2] } else { [0; 2] }),
             (Box::new(repeats), [if has_outputs { 3 } else { 1 }, 1]),
             (Box::new(variations), [varied; 2]),
         ];
@@ -90,14 +96,16 @@ impl<'a> Suite<'a> {
             delay_limit: FIRST_DELAY_LIMIT.min(context.delays.usual_wait),
             usual_words,
             has_word_limit: false,
-            longest_word: 0,
+            reach: Reach::new(context.machine.letters),
         }
     }
 
     pub fn coverage(&self) -> Coverage {
         let mut coverage = Coverage {
-            horizon: (self.delay_limit / UNIT).try_into().unwrap_or(u32::MAX),
-            longest_word: self.longest_word as u64,
+            horizon: self.reach.longest_wait(),
+            periodic_horizon: self.reach.periodic_wait(),
+            count: self.reach.count(),
+            longest_word: self.reach.longest_word(),
             ..Coverage::default()
         };
         self.kinds.iter().for_each(|kind| kind.source.report(&mut coverage));
@@ -118,9 +126,13 @@ impl driver::Suite<General> for Suite<'_> {
         let kind = self.kinds.iter_mut().filter(is_ready).min_by_key(|kind| kind.progress)?;
         kind.progress += TURN / kind.weights[usize::from(!kind.source.has_required_words())];
         let mut walk = Walk::new(self.context, ChaCha8Rng::from_rng(&mut self.random), self.delay_limit);
+        let is_required = kind.source.has_required_words();
         kind.source.write(&mut walk);
+        if !is_required && walk.timeouts() > MOST_OPTIONAL_TIMEOUTS {
+            return Some(ROOT);
+        }
         let word = walk.finish();
-        self.longest_word = self.longest_word.max(word.len());
+        self.reach.add(&word);
         Some(oracle.node(&word))
     }
 

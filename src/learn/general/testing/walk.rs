@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use super::access::{Effort, Goal, UNREACHABLE};
 use super::context::Context;
 use super::delays::of_any_magnitude;
-use super::machine::{Configuration, Machine, Span, Step, Ticks, Transition, UNBOUNDED, UNIT};
+use super::machine::{Configuration, MOST_TIMEOUTS, Machine, Span, Step, Ticks, Transition, UNBOUNDED, UNIT};
 use super::separation::separate;
 use crate::time::{Delay, Input, InputWord, Letter};
 
@@ -35,12 +35,14 @@ pub(super) enum Timing {
 }
 
 /// The configuration of a variant of the hypothesis that has one fault. A test should tell the two apart.
+#[derive(Clone)]
 struct Mutant {
     configuration: Option<Configuration>,
     /// Whether the word so far shows the difference.
     is_distinguished: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Walk<'a> {
     pub context: &'a Context<'a>,
     pub machine: &'a Machine,
@@ -99,6 +101,25 @@ impl<'a> Walk<'a> {
 
     pub fn events(&self) -> usize {
         self.events.len()
+    }
+
+    /// The events, with the waits that are split off long delays.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    pub fn now(&self) -> Ticks {
+        self.now
+    }
+
+    pub fn timeouts(&self) -> u32 {
+        self.timeouts
+    }
+
+    /// The events after the first so many, of which there is at least one.
+    pub fn steps_since(&self, events: usize) -> Vec<Step> {
+        let step = |pair: &[(Ticks, Letter)]| Step { delay: pair[1].0 - pair[0].0, letter: Some(pair[1].1) };
+        self.events[events - 1..].windows(2).map(step).collect()
     }
 
     pub fn is_at_start(&self) -> bool {
@@ -240,7 +261,11 @@ impl<'a> Walk<'a> {
         if self.window_for(goal).is_none() {
             go_back(self);
             let path = self.context.access.search(&self.configuration, goal, effort)?;
-            path.into_iter().for_each(|step| self.take(step));
+            for step in path {
+                let leaps =
+                    self.machine.next_timeout(&self.configuration).is_some_and(|(wait, _)| wait < step.delay);
+                if leaps { self.wait(step.delay, MOST_TIMEOUTS) } else { self.take(step) }
+            }
         }
         let step = self
             .window_for(goal)

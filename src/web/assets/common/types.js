@@ -70,6 +70,7 @@
  * @property {Answer} [expected]
  * @property {Answer} [actual]
  * @property {boolean} [no_k_fits]
+ * @property {boolean} [large_count]
  * @property {number} [round]
  */
 

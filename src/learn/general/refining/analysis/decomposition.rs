@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::learn::general::observations::{Halt, System, Word};
 use crate::learn::general::refining::knowledge::Evidence;
-use crate::learn::general::refining::tuning::MOST_SWITCHES;
+use crate::learn::general::refining::tuning::{MOST_SWITCHES, TURNS_ON_BEAT};
 use crate::learn::general::registers::retime::{Counterexample, splice, splice_loosely};
 use crate::learn::general::registers::run::{Ending, Move, same_edges};
 use crate::learn::general::registers::{Hypothesis, LocationId};
@@ -17,6 +17,21 @@ pub(crate) struct Suspects {
     pub wrong: Counterexample,
     pub first: usize,
     pub last: usize,
+}
+
+impl Suspects {
+    /// Where the counterexample may be cut. The inner turns of a long loop of timeouts are all alike, and are left out.
+    fn positions(&self) -> Vec<usize> {
+        let moves = &self.wrong.run.moves;
+        let is_inner = |at: usize| {
+            let around = at.checked_sub(TURNS_ON_BEAT).and_then(|from| moves.get(from..=at + TURNS_ON_BEAT));
+            around.is_some_and(|around| {
+                let recurs = |others: &[Move]| others.iter().any(|other| other.edge == moves[at].edge);
+                around[0].inputs == around[around.len() - 1].inputs && recurs(&around[..TURNS_ON_BEAT])
+            })
+        };
+        (self.first..self.last).filter(|&at| !is_inner(at)).collect()
+    }
 }
 
 pub(crate) struct Decomposition<'a> {
@@ -29,7 +44,7 @@ impl Decomposition<'_> {
     /// location the clock values that the counterexample has there.
     pub fn narrow(&self, wrong: Counterexample, system: &mut System) -> Result<Suspects, Halt> {
         let mut suspects = self.suspects(wrong, system);
-        let (mut open, mut switches): (Vec<usize>, _) = ((suspects.first..suspects.last).collect(), 0);
+        let (mut open, mut switches): (Vec<usize>, _) = (suspects.positions(), 0);
         while let Some(position) = self.middle(&suspects, &open) {
             open.retain(|&other| other != position);
             let Some((word, prefix)) = self.spliced(&suspects.wrong, position, system) else { continue };
@@ -50,7 +65,7 @@ impl Decomposition<'_> {
                 suspects = Suspects { wrong: other, first: prefix, last: renumbered(suspects.last) };
             } else if switches < MOST_SWITCHES {
                 (suspects, switches) = (self.suspects(other, system), switches + 1);
-                open = (suspects.first..suspects.last).collect();
+                open = suspects.positions();
             }
         }
         Ok(suspects)

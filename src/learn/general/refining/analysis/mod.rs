@@ -300,10 +300,13 @@ impl Analysis<'_> {
         let turns = |edge: EdgeId| {
             timeouts.clone().filter(|step| step.edge == edge && step.root == latest.root).count()
         };
-        if turns(latest.edge) < needed || timeout_root(self.hypothesis, wrong, system)? != latest.root {
+        if turns(latest.edge) < needed {
             return Ok(None);
         }
-        Ok(loop_entry(moves, latest.root))
+        // A letter may have restarted the loop since the other clock began.
+        let root = timeout_root(self.hypothesis, wrong, system)?;
+        let is_earlier = root < latest.root && turns(latest.edge) >= tuning::TURNS_ON_BEAT;
+        Ok(loop_entry(moves, root).filter(|_| root == latest.root || is_earlier))
     }
 
     /// If an error goes when a long loop of timeouts is cut to one turn, the boundary between the two.
@@ -329,6 +332,6 @@ impl Analysis<'_> {
             return Ok(None);
         }
         let boundary = self.cross(wrong, &word, moves.len() - 1, word.events.len(), system)?;
-        Ok(boundary.map(|boundary| Boundary { ends_loop: boundary.origin == latest.root, ..boundary }))
+        Ok(boundary.map(|boundary| Boundary { ends_loop: boundary.origin <= latest.inputs, ..boundary }))
     }
 }

@@ -104,6 +104,13 @@ impl TrackedHypothesis {
         self.evidence.location_changed(location, &self.hypothesis);
     }
 
+    /// See [`Hypothesis::add_lasting_register`].
+    pub fn add_lasting_register(&mut self, reset: EdgeId) {
+        self.hypothesis.add_lasting_register(reset);
+        let locations = self.hypothesis.locations();
+        locations.for_each(|location| self.evidence.location_changed(location, &self.hypothesis));
+    }
+
     pub fn remove_register(&mut self, location: LocationId, register: usize) {
         self.hypothesis.remove_register(location, register);
         self.evidence.location_changed(location, &self.hypothesis);

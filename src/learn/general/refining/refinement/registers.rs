@@ -31,6 +31,7 @@ impl Registers {
         knowledge: &mut Knowledge,
         system: &mut System,
     ) -> Result<Option<usize>, Halt> {
+        outlast_loop(kept, knowledge, system);
         let (mut extended, mut redirected) = (Vec::new(), Vec::new());
         for _ in 0..2 * kept.reader + 8 {
             knowledge.hypothesis.update(system.traces());
@@ -197,6 +198,28 @@ impl Registers {
         (is_limited || timed >= tuning::LOCATIONS_WITH_ONE_CLOCK)
             && self.avoided_clocks < tuning::AVOIDED_CLOCKS_A_LOCATION * turns
             && hypothesis.most_registers() == 1
+    }
+}
+
+/// If a moment is read after a long loop of timeouts that no register outlasts, gives it a register in every location.
+///
+/// Such a clock, a session's lifetime for one, runs beside all the others. To carry it from edge to edge would take a long
+/// word for each, and short words would meanwhile speak for labels that drop it.
+fn outlast_loop(kept: &Dependency, knowledge: &mut Knowledge, system: &System) {
+    let hypothesis = &mut knowledge.hypothesis;
+    let run = hypothesis.runner().run(&kept.trace);
+    let Some(before) = move_before(&run, kept.reader) else { return };
+    let Some(origin) = run.moves[..=before].iter().rposition(|step| kept.is(step)) else { return };
+    let since = &run.moves[origin..=before];
+    let Some(latest) = since.iter().rfind(|step| hypothesis[step.edge].timer().is_some()) else { return };
+    let mut turns = (origin..=before).rev().filter(|&position| run.moves[position].edge == latest.edge);
+    let Some(early_turn) = turns.nth(tuning::TURNS_ON_BEAT) else { return };
+    let last = &run.moves[before];
+    let held = &last.origins[..hypothesis[last.reached.location].registers];
+    let has_room = hypothesis.most_registers() < MAX_REGISTERS.min(system.oracle.settings.max_clocks);
+    if has_room && held.iter().all(|&position| position > early_turn) {
+        tracing::debug!("gave every location a register that outlasts a loop of timeouts");
+        hypothesis.add_lasting_register(run.moves[origin].edge);
     }
 }
 

@@ -2,6 +2,7 @@
 //! other random choices, when it has reached the end.
 
 mod close_search;
+mod corners;
 mod order;
 mod points;
 mod random_walks;
@@ -13,6 +14,7 @@ mod unexpected_steps;
 mod variations;
 
 pub(super) use close_search::CloseSearch;
+pub(super) use corners::Corners;
 pub(super) use points::Points;
 pub(super) use random_walks::RandomWalks;
 pub(super) use repeats::Repeats;

@@ -138,7 +138,8 @@ impl Source for Points {
             let Some(task) = self.tasks.pop_front() else { break };
             let goal = &self.points[task.point].goal;
             if !walk.context.access.is_reachable(goal, Effort::Thorough) {
-                self.unreachable += 1;
+                // A point that lies behind too many timeouts may well be reachable, and so counts as untried.
+                self.unreachable += u64::from(!walk.context.access.has_met_limit.get());
                 continue;
             }
             // A reset shows only on a clock that has run for a while, but not so long that another has run out.

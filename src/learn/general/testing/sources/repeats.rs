@@ -12,12 +12,12 @@ use crate::learn::general::testing::machine::Machine;
 use crate::learn::general::testing::walk::{Timing, Walk};
 use crate::time::Letter;
 
-/// Past the limits that people configure: 100 and 128, and 1,000 and 1,024.
+/// Past the longest chain of locations that is learned. Probes look for larger counts.
 const MANY: usize = 132;
-const VERY_MANY: usize = 1030;
 /// The most letters, and the most cycles, that every hypothesis has repeated `MANY` times.
 const MOST_LONG_WORDS: usize = 12;
-/// The same for `VERY_MANY`.
+/// A few timers are kept alive for this many turns.
+const VERY_MANY: usize = 1030;
 const MOST_VERY_LONG_WORDS: usize = 2;
 
 enum Repeat {
@@ -52,11 +52,12 @@ impl Repeats {
             (!has_deadline, transition.from != transition.to)
         });
         let restarts: Vec<Goal> = restarts.into_iter().map(Goal::of).collect();
-        let mut required = Vec::new();
-        for (most, turns) in [(MOST_VERY_LONG_WORDS, VERY_MANY), (MOST_LONG_WORDS, MANY)] {
-            required.extend(letters.iter().take(most).map(|&letter| (Repeat::Burst(letter), turns)));
-            required.extend(restarts.iter().take(most).map(|goal| (Repeat::KeepAlive(goal.clone()), turns)));
-        }
+        let kept_alive = |most: usize, turns: usize| {
+            restarts.iter().take(most).map(move |goal| (Repeat::KeepAlive(goal.clone()), turns))
+        };
+        let bursts = letters.iter().take(MOST_LONG_WORDS).map(|&letter| (Repeat::Burst(letter), MANY));
+        let longest = kept_alive(MOST_VERY_LONG_WORDS, VERY_MANY);
+        let required = longest.chain(bursts).chain(kept_alive(MOST_LONG_WORDS, MANY)).collect();
         Self { required, restarts }
     }
 
@@ -90,22 +91,12 @@ impl Source for Repeats {
         let required = if walk.random.random_bool(0.6) { self.required.pop() } else { None };
         match required {
             Some((Repeat::Burst(letter), turns)) => {
-                // A letter that does nothing at the start is repeated where it does something.
-                let reading: Vec<_> = walk
-                    .machine
-                    .transitions
-                    .iter()
-                    .filter(|transition| transition.letter == Some(letter))
-                    .collect();
-                let changing: Vec<_> =
-                    reading.iter().filter(|transition| transition.from != transition.to).collect();
-                if let Some(transition) =
-                    changing.choose(&mut walk.random).copied().or(reading.choose(&mut walk.random))
-                {
-                    walk.approach(&Goal::of(transition), Effort::Quick);
-                }
+                walk.approach_reader(letter);
                 walk.timing = Timing::Steady(0);
                 burst(&[letter], turns, walk);
+                if walk.machine.has_outputs {
+                    walk.drain();
+                }
             }
             Some((Repeat::KeepAlive(goal), turns)) => keep_alive(&goal, turns, walk),
             None => self.write_any(walk),

@@ -10,7 +10,6 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::source::Source;
-use crate::learn::general::Coverage;
 use crate::learn::general::testing::access::{Effort, Goal};
 use crate::learn::general::testing::context::Context;
 use crate::learn::general::testing::delays::{of_any_magnitude, round_numbers};
@@ -20,7 +19,7 @@ use crate::time::Letter;
 
 const FIRST_WAIT: Ticks = 64 * UNIT;
 const GROWTH: Ticks = 16;
-/// A long wait ends early once the hypothesis has taken this many timeouts in it.
+/// A long wait ends early once the hypothesis has taken this many timeouts in it. Probes wait through more.
 const TIMEOUTS_IN_A_WAIT: u32 = 8;
 /// The words that grow together. The next ones begin again with short waits.
 const WORDS_TOGETHER: usize = 4;
@@ -39,7 +38,6 @@ pub(in crate::learn::general::testing) struct SparseSearch {
     /// The longest wait in the present words.
     wait: Ticks,
     longest_wait: Ticks,
-    longest_passed: Ticks,
     passes: u32,
 }
 
@@ -62,7 +60,6 @@ impl SparseSearch {
             next_goal: 0,
             wait: FIRST_WAIT.min(longest_wait),
             longest_wait,
-            longest_passed: 0,
             passes: 0,
         }
     }
@@ -130,7 +127,6 @@ impl Source for SparseSearch {
             return;
         }
         self.written = 0;
-        self.longest_passed = self.longest_passed.max(self.wait);
         if self.wait < self.longest_wait {
             self.wait = (self.wait * GROWTH).min(self.longest_wait);
             return;
@@ -141,9 +137,5 @@ impl Source for SparseSearch {
             self.goals.shuffle(&mut self.random);
             (self.next_goal, self.passes) = (0, self.passes + 1);
         }
-    }
-
-    fn report(&self, coverage: &mut Coverage) {
-        coverage.horizon = coverage.horizon.max((self.longest_passed / UNIT).try_into().unwrap_or(u32::MAX));
     }
 }
