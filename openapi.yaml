@@ -3433,6 +3433,11 @@ components:
           - $ref: '#/components/schemas/Reply'
             description: With `model_differs`, the model's answer to `word`, in the form of a callback's answer.
           - type: 'null'
+        large_count:
+          type: boolean
+          description: |-
+            Present with `limit_reached` if the system counts further than a model without counters can. Resume with
+            `counters`.
         no_k_fits:
           type: boolean
           description: Present if no model with integer resets fits, whatever its K. Resume with the class `general`.
