@@ -86,7 +86,7 @@ fn a_large_count_is_named_with_the_way_to_learn_it() {
         ("get", "window", &["5000"], "\"get\" number 5,001"),
         ("hit", "quotas", &["10/1", "5000/3600"], "\"hit\" number 5,001"),
         ("hit", "quotas", &["1000/3600"], "\"hit\" number 1,001"),
-        ("call", "queue-throttle", &["500"], "full after 501"),
+        ("call", "queue-throttle", &["500"], "full at about 500"),
     ] {
         let (learn, program) = (format!("{BLIND} -a {letter} -- python3"), program(name));
         let arguments = [&[program.as_str()], arguments].concat();

@@ -57,7 +57,7 @@ fn a_queue_is_learned_to_its_end_or_named_with_its_length() {
         let target = queue(places, period);
         match learn_blind(&target).0 {
             Ok(learned) => assert_same(&target, &learned.model, "a queue"),
-            Err(failure) => assert_says(failure, &[&format!("full after {}", places + 1), "`counters`"]),
+            Err(failure) => assert_says(failure, &[&format!("full at about {places}"), "`counters`"]),
         }
     }
 }
@@ -69,7 +69,7 @@ fn a_large_count_is_named_with_the_event_that_shows_it() {
         (window(5000, 60_000), "changes at \"get\" number 5,001."),
         (quota_behind_a_rate(2, 2000), "changes at \"get\" number 2,001."),
         (batcher(5000, 1000), "changes at \"add\" number 5,000."),
-        (queue(300, 1000), "it is full after 301 of them"),
+        (queue(300, 1000), "it is full at about 300"),
     ];
     for (target, finding) in cases {
         let (result, teacher) = learn_blind(&target);

@@ -70,7 +70,7 @@ impl Experiment<'_> {
             Drain::Wait(_) => MOST_TIMEOUTS * FIRST_ROOM / backlog,
             Drain::Letter(_) => usize::MAX,
         };
-        let (burst, has_cap) = self.largest_burst_that_counts(largest, oracle)?;
+        let (burst, cap) = self.largest_burst_that_counts(largest, oracle)?;
         let count = burst + self.prefix.iter().filter(|input| input.letter == Some(self.letter)).count();
         let (shown, alphabet) = (grouped(count as u64), &oracle.settings.alphabet);
         let (letter, drain) = (
@@ -81,16 +81,20 @@ impl Experiment<'_> {
             },
         );
         let finding = format!("each {letter:?} adds to a backlog, which {drain} off one after another");
-        if has_cap {
-            let finding = format!("{finding}, and it is full after {shown} of them");
+        if let Some(cap) = cap {
+            let finding = format!("{finding}, and it is full at about {}", grouped(cap as u64));
             Ok(diagnosis::note_count(count, finding, oracle)?)
         } else {
             Err(diagnosis::endless_backlog(&finding, &shown, letter).into())
         }
     }
 
-    /// The burst past which the backlog grows no more, and true, or else the largest that was tried, and false.
-    fn largest_burst_that_counts(&self, largest: usize, oracle: &mut Oracle) -> Result<(usize, bool), Stop> {
+    /// The burst past which the backlog grows no more, with that backlog, or else the largest burst that made it grow.
+    fn largest_burst_that_counts(
+        &self,
+        largest: usize,
+        oracle: &mut Oracle,
+    ) -> Result<(usize, Option<usize>), Stop> {
         let (mut low, mut room) = (SMALL_COUNT, FIRST_ROOM);
         while room <= largest.max(FIRST_ROOM)
             && let Some(full) = self.backlog(room, room, oracle)?
@@ -106,9 +110,9 @@ impl Experiment<'_> {
                 let middle = low.midpoint(high);
                 if is_full(middle)? { high = middle } else { low = middle }
             }
-            return Ok((high, true));
+            return Ok((high, Some(full)));
         }
-        Ok((low, false))
+        Ok((low, None))
     }
 
     /// What a burst leaves to be worked off, with a drain that suffices for a burst of `room`. None if the word is too
