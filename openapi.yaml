@@ -2180,7 +2180,9 @@ components:
           - integer
           - 'null'
           format: int32
-          description: The most events in a word that is sent to the system, 10,000 by default.
+          description: |-
+            The most events in a word that is sent to the system. The default is 10,000, or five times `counters` if
+            that is more.
           default: null
           maximum: 200000
           minimum: 8
@@ -2536,6 +2538,16 @@ components:
               The kind of model to look for. The default is `integer_reset`, but `general` with `"observe": "outputs"`
               or `verify`.
           - type: 'null'
+        counters:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: |-
+            Lets the model have counters, and looks for counts up to this. It implies `"observe": "outputs"` and
+            `whole_delays`. A system that has no counter still gets its plain model.
+          maximum: 50000
+          minimum: 4
         equivalence:
           oneOf:
           - $ref: '#/components/schemas/Equivalence'
@@ -2808,6 +2820,13 @@ components:
                 description: The system's letters, sorted by code point.
               class:
                 $ref: '#/components/schemas/ModelClass'
+              counters:
+                type:
+                - integer
+                - 'null'
+                format: int32
+                description: The largest count that is looked for, if the model may have counters.
+                minimum: 0
               created_at:
                 type: string
                 format: date-time
@@ -3032,8 +3051,8 @@ components:
     Resume:
       type: object
       description: |-
-        The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
-        `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
+        The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `counters`,
+        `equivalence`, `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
       properties:
         algorithm:
           oneOf:
@@ -3047,6 +3066,14 @@ components:
               loses `k`, `algorithm` and `testing.extra_states`, and also `testing.words` if that has the default
               value.
           - type: 'null'
+        counters:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: A session with outputs goes on with counters, and keeps all its answers. This implies `whole_delays`.
+          maximum: 50000
+          minimum: 4
         equivalence:
           oneOf:
           - $ref: '#/components/schemas/EquivalenceChange'
@@ -3332,6 +3359,13 @@ components:
           description: The system's letters, sorted by code point.
         class:
           $ref: '#/components/schemas/ModelClass'
+        counters:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: The largest count that is looked for, if the model may have counters.
+          minimum: 0
         created_at:
           type: string
           format: date-time

@@ -17,6 +17,7 @@ const MOST_CLOCKS: u32 = 16;
 const MOST_HEADER_BYTES: usize = 16 * 1024;
 const TIMEOUTS: RangeInclusive<f64> = 0.001..=86_400.0;
 const WORD_EVENTS: RangeInclusive<u32> = 8..=MAX_INPUTS as u32;
+pub(super) const COUNTERS: RangeInclusive<u32> = 4..=50_000;
 const COUNTS: RangeInclusive<u64> = 1..=1_000_000_000;
 
 impl Settings {
@@ -56,6 +57,7 @@ impl Settings {
             );
         }
         found.within("/k", *k, 0..=MAX_CONSTANT);
+        found.within("/counters", self.counters, COUNTERS);
 
         for (pointer, _) in callbacks.urls().filter(|(_, url)| url.expose().len() > LONGEST_URL) {
             found.add(pointer, format!("a URL has at most {LONGEST_URL} bytes"));
@@ -145,6 +147,15 @@ impl Settings {
                 "this setting applies only to the class `integer_reset`, and this session is general",
             ),
         }
+        let has_outputs = self.observe == Observe::Outputs;
+        refuse(
+            &[("/counters", self.counters.is_some() && !has_outputs)],
+            "counters need a system with outputs, and this session observes verdicts",
+        );
+        refuse(
+            &[("/whole_delays", self.counters.is_some() && has_outputs && !self.whole_delays)],
+            "a session with `counters` always has whole delays",
+        );
         refuse(
             &[("/equivalence", self.task == Task::Verify && self.callbacks.equivalence.is_some())],
             "a session that verifies a model runs the built-in tests, and makes no equivalence queries",

@@ -75,6 +75,11 @@ pub struct NewSession {
     /// general sessions.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub whole_delays: Option<bool>,
+    /// Lets the model have counters, and looks for counts up to this. It implies `"observe": "outputs"` and
+    /// `whole_delays`. A system that has no counter still gets its plain model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(minimum = 4, maximum = 50000)]
+    pub counters: Option<u32>,
     /// A label for the time unit, such as `ms`, which the model keeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 64)]
@@ -117,7 +122,8 @@ impl NewSession {
             mistakes.extend(rest.into_settings(check).err().into_iter().flatten());
             return Err(mistakes);
         };
-        let observe = self.observe.unwrap_or_default();
+        let has_counters = self.counters.is_some();
+        let observe = self.observe.unwrap_or(if has_counters { Observe::Outputs } else { Observe::Verdicts });
         let task = if self.verify.is_some() { Task::Verify } else { Task::Learn };
         let is_general = observe == Observe::Outputs || task == Task::Verify;
         let implied = if is_general { Class::General } else { Class::IntegerReset };
@@ -140,7 +146,8 @@ impl NewSession {
             task,
             class: self.class.unwrap_or(implied),
             observe,
-            whole_delays: self.whole_delays.unwrap_or_default(),
+            whole_delays: self.whole_delays.unwrap_or(has_counters),
+            counters: self.counters,
             unit: self.unit,
             temporary_adapter: self.temporary_adapter.unwrap_or_default(),
         };

@@ -10,8 +10,8 @@ use super::{Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Secret, Setti
 use crate::automata::Mistake;
 use crate::formats::json::WireInputWord;
 
-/// The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `equivalence`,
-/// `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
+/// The settings to change. A setting that is left out stays as it is. Null removes `k`, `unit`, `counters`,
+/// `equivalence`, `secret`, `notify_url`, `limits.word_events` or a field of `testing`.
 #[derive(Debug, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({"k": 20, "membership": {"votes": 3}, "limits": {"queries": 5000000}}))]
@@ -21,6 +21,10 @@ pub struct Resume {
     /// value.
     class: Option<Class>,
     whole_delays: Option<bool>,
+    /// A session with outputs goes on with counters, and keeps all its answers. This implies `whole_delays`.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<u32>, minimum = 4, maximum = 50000)]
+    counters: Option<Option<u32>>,
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<String>)]
     unit: Option<Option<String>>,
@@ -130,6 +134,12 @@ impl Resume {
                 return Err(vec![Mistake { pointer: "/class".to_owned(), detail }]);
             }
             _ => {}
+        }
+        if let Some(counters) = self.counters {
+            let implied = settings.implied_word_events();
+            settings.limits.word_events.take_if(|events| Some(*events) == implied && counters.is_some());
+            settings.counters = counters;
+            settings.whole_delays |= counters.is_some();
         }
         change(&mut settings.whole_delays, &self.whole_delays);
         change(&mut settings.unit, &self.unit);

@@ -35,6 +35,7 @@ pub struct Settings {
     pub unit: Option<String>,
     #[serde(default)]
     pub temporary_adapter: bool,
+    pub counters: Option<u32>,
 }
 
 /// Whether a session learns a model of the system, or tests the system against a given one.
@@ -123,7 +124,8 @@ pub struct Limits {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 1, maximum = 16)]
     pub clocks: Option<u32>,
-    /// The most events in a word that is sent to the system, 10,000 by default.
+    /// The most events in a word that is sent to the system. The default is 10,000, or five times `counters` if
+    /// that is more.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 8, maximum = 200_000)]
     pub word_events: Option<u32>,
@@ -145,6 +147,12 @@ impl Settings {
                 self.limits.clocks.get_or_insert(general::Settings::DEFAULT_MAX_CLOCKS as u32);
             }
         }
+        self.limits.word_events = self.limits.word_events.or(self.implied_word_events());
+    }
+
+    /// The default of `limits.word_events` that `counters` brings with it.
+    pub(super) fn implied_word_events(&self) -> Option<u32> {
+        self.counters.map(|count| general::Settings::word_events_for(count) as u32)
     }
 
     /// None if an example is not a word, which checked settings rule out.
@@ -185,6 +193,7 @@ impl Settings {
             examples: self.example_words()?,
             limits: self.limits.for_learner(memory_bytes),
             max_clocks: self.limits.clocks? as usize,
+            counters: self.counters,
             ..general::Settings::new(self.alphabet.clone(), self.observe.into())
         })
     }

@@ -1,9 +1,11 @@
 //! The model that a session is to verify, and the settings that follow from it.
 
+use super::bounds::COUNTERS;
 use super::{Class, NewSession, Observe};
 use crate::automata::general::{self, Automaton};
 use crate::automata::{Language, Mistake};
 use crate::formats::json::under;
+use crate::learn::general::Settings;
 use crate::time::Alphabet;
 
 impl NewSession {
@@ -12,9 +14,9 @@ impl NewSession {
     pub fn adopt_model(&mut self) -> Result<Option<Automaton>, Vec<Mistake>> {
         let Some(given) = &self.verify else { return Ok(None) };
         let mut model = given.to_automaton().map_err(|mistakes| under("/verify", mistakes))?;
-        model
-            .refuse_counters("verifying")
-            .map_err(|error| mistake("/verify/counters", &error.to_string()))?;
+        if let Some(largest) = model.counters().iter().map(|counter| counter.max).max() {
+            self.counters.get_or_insert(largest.clamp(Settings::DEFAULT_COUNTERS, *COUNTERS.end()));
+        }
         // Further letters are tested too: the system must reject or ignore them, as the model does.
         if let Some(alphabet) = self.alphabet.as_ref().and_then(|letters| Alphabet::new(letters).ok()) {
             let widened = model.widened(&alphabet).ok().filter(|widened| *widened.alphabet() == alphabet);
@@ -33,7 +35,8 @@ impl NewSession {
             return Err(mistake("/unit", "this setting differs from the model's; leave it out"));
         }
         self.unit = self.unit.take().or_else(|| model.unit().map(str::to_owned));
-        self.whole_delays = Some(model.whole_delays() || self.whole_delays == Some(true));
+        self.whole_delays =
+            Some(model.whole_delays() || self.whole_delays.unwrap_or(self.counters.is_some()));
         self.alphabet.get_or_insert_with(|| model.alphabet().names().to_vec());
         deterministic(model).map(Some).map_err(|why| mistake("/verify", &why))
     }

@@ -138,6 +138,9 @@ pub struct Session {
     #[serde(default)]
     #[schema(required)]
     pub whole_delays: bool,
+    /// The largest count that is looked for, if the model may have counters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counters: Option<u32>,
     pub unit: Option<String>,
     /// Whether the adapter ends with the command that started the session.
     #[serde(default)]
@@ -181,6 +184,7 @@ impl Session {
             class: settings.class,
             observe: settings.observe,
             whole_delays: settings.whole_delays,
+            counters: settings.counters,
             unit: settings.unit,
             temporary_adapter: settings.temporary_adapter,
             k,

@@ -6,6 +6,7 @@
 mod support;
 
 mod access;
+mod counters;
 mod crashes;
 mod failures;
 mod general;

@@ -6,6 +6,9 @@
 mod blind;
 mod bounds;
 mod budget;
+#[allow(dead_code, reason = "shared with the benchmarks, which use the rest")]
+mod counter_targets;
+mod counters;
 mod flaky;
 mod generators;
 mod odd;

@@ -283,8 +283,8 @@ impl Target {
                 difference.unwrap().map(|word| WireWord::new(&word, self.alphabet()).into())
             }
             Self::General(model) => {
-                let difference = model.automaton().difference(&hypothesis.to_automaton().unwrap());
-                difference.unwrap().map(|word| WireInputWord::new(&word, self.alphabet()))
+                let comparison = model.automaton().compare(&hypothesis.to_automaton().unwrap());
+                comparison.unwrap().difference.map(|word| WireInputWord::new(&word, self.alphabet()))
             }
         }
     }

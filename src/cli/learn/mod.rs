@@ -119,6 +119,10 @@ async fn begin(
         progress.inform(format_args!("Started session {}.", session.id));
         return Ok(session);
     };
+    // Earlier releases do not know this setting, so it is sent only where it matters.
+    if earlier.counters.is_some() {
+        changes.settings["counters"] = json!(args.tuning.counters);
+    }
     let kept = counted(earlier.progress.queries, "answer", "answers");
     progress.inform(format_args!(
         "Continuing session {} with its {kept}. To start a new one, add --fresh.",

@@ -57,11 +57,15 @@ impl Plan {
             (Some(model), _) => model.alphabet().clone(),
             (None, _) => identity.letters.required()?,
         };
-        let outputs = model.map_or(identity.outputs, |model| model.observe() == general::Observe::Outputs);
-        if identity.outputs && !outputs {
-            return Err(Error::usage("the model gives verdicts, so leave out --outputs"));
+        let needs_outputs = [("--outputs", identity.outputs), ("--counters", tuning.counters.is_some())];
+        let needs_outputs = needs_outputs.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
+        let outputs =
+            model.map_or(needs_outputs.is_some(), |model| model.observe() == general::Observe::Outputs);
+        if let Some(flag) = needs_outputs.filter(|_| !outputs) {
+            return Err(Error::usage(format!("the model gives verdicts, so leave out {flag}")));
         }
         let general = model.and_then(StandIn::general);
+
         let implied = if outputs || general.is_some() { Class::General } else { Class::IntegerReset };
         let class = tuning.class.unwrap_or(implied);
         if outputs && class != Class::General {
@@ -78,7 +82,9 @@ impl Plan {
             seed: identity.seed,
             class,
             observe: if outputs { Observe::Outputs } else { Observe::Verdicts },
-            whole_delays: tuning.whole_delays || general.is_some_and(|model| model.whole_delays()),
+            whole_delays: tuning.whole_delays
+                || tuning.counters.is_some()
+                || general.is_some_and(|model| model.whole_delays()),
             unit: tuning.unit.clone().or_else(|| general?.unit().map(str::to_owned)),
         })
     }

@@ -10,7 +10,9 @@ use crate::cli::models::Output;
 use crate::cli::{Error, Exit, Outcome, note, print, warning};
 use crate::formats::json::WireModel;
 use crate::formats::{Format, visible};
-use crate::session::{Class, ErrorCode, Evidence, Session, SessionError, SessionResult, Status, Task};
+use crate::session::{
+    Class, ErrorCode, Evidence, Observe, Session, SessionError, SessionResult, Status, Task,
+};
 use crate::time::{Alphabet, Wording};
 
 /// How a session's end is presented.
@@ -195,16 +197,17 @@ fn answers_of(session: &Session, error: &SessionError) -> Option<[Option<String>
     )
 }
 
-/// The command that takes a refused session on as a general one. Where the system ran inside a command, the advice
-/// already says to run that again.
+/// The command that takes a refused session on as a general one, or with counters. Where the system ran inside a
+/// command, that command is run again.
 fn way_across(session: &Session, error: &SessionError) -> String {
-    if !error.no_k_fits || terms::is_wrapped(&session.membership.url) {
-        return String::new();
-    }
-    format!(
-        "\nTo go on with all the answers so far, run `ticklearn sessions resume {} --class general`.",
-        session.id
-    )
+    let needs_counters = error.large_count && session.observe == Observe::Outputs;
+    let how = match terms::is_wrapped(&session.membership.url) {
+        true if needs_counters => "the same command with --counters".to_owned(),
+        false if needs_counters => format!("`ticklearn sessions resume {} --counters`", session.id),
+        false if error.no_k_fits => format!("`ticklearn sessions resume {} --class general`", session.id),
+        _ => return String::new(),
+    };
+    format!("\nTo go on with all the answers so far, run {how}.")
 }
 
 /// What to know before relying on a session's result.

@@ -6,10 +6,11 @@ use crate::session::{CallbackUrl, Session};
 pub(in crate::cli) const WRAPPED: &str = "/ticklearn-learn/";
 
 /// Each setting that has a flag.
-const FLAGS: [(&str, &str); 22] = [
+const FLAGS: [(&str, &str); 23] = [
     ("algorithm", "--algorithm"),
     ("alphabet", "--alphabet"),
     ("class", "--class"),
+    ("counters", "--counters"),
     ("examples", "--examples"),
     ("k", "-k"),
     ("limits.clocks", "--max-clocks"),

@@ -24,6 +24,9 @@ pub(in crate::cli) struct Tuning {
     /// Send only whole delays, because the system's clock counts whole units (only in the class general)
     #[arg(long)]
     pub whole_delays: bool,
+    /// Let the model have counters, and look for counts up to N. This implies --outputs and --whole-delays [default: 10000]
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "10000")]
+    pub counters: Option<u32>,
     /// What the model calls one unit of time, such as ms
     #[arg(long, value_name = "LABEL")]
     pub unit: Option<String>,
@@ -110,8 +113,11 @@ impl Tuning {
     /// that a refused command can be run again with nothing but `--class general` added.
     pub fn check(&self, class: Class) -> Result<(), Error> {
         let given = |&(flag, is_given): &(&'static str, bool)| is_given.then_some(flag);
-        let for_general =
-            [("--whole-delays", self.whole_delays), ("--max-clocks", self.max_clocks.is_some())];
+        let for_general = [
+            ("--whole-delays", self.whole_delays),
+            ("--max-clocks", self.max_clocks.is_some()),
+            ("--counters", self.counters.is_some()),
+        ];
         let for_integer_reset = [
             ("-k", self.k.is_some()),
             ("--algorithm", self.algorithm.is_some()),
@@ -141,6 +147,7 @@ impl Tuning {
         let flags = [
             ("class", json!(self.class)),
             ("whole_delays", json!(self.whole_delays.then_some(true))),
+            ("counters", json!(self.counters)),
             ("unit", json!(self.unit)),
             ("limits.rounds", json!(self.max_rounds)),
             ("limits.clocks", json!(self.max_clocks)),

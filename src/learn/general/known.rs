@@ -61,8 +61,12 @@ pub(super) fn stored_counterexample(
 ) -> Result<Option<Node>, Stop> {
     let mut tried = 0;
     loop {
-        let differing =
-            oracle.history.unused(tried).find(|(_, word, reply)| hypothesis.differs_from(word, reply));
+        // A model with counters has no meaning for delays that are not whole.
+        let applies = |word: &InputWord| hypothesis.model().counters().is_empty() || oracle.can_ask(word);
+        let differing = oracle
+            .history
+            .unused(tried)
+            .find(|(_, word, reply)| applies(word) && hypothesis.differs_from(word, reply));
         let Some((at, word, _)): Option<(_, InputWord, _)> = differing else { return Ok(None) };
         tried = at + 1;
         oracle.admit(&word);

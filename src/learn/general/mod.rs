@@ -11,6 +11,8 @@ mod annealing;
 mod causes;
 mod check;
 mod class;
+mod counterexamples;
+mod counting;
 mod coverage;
 mod diagnosis;
 mod history;

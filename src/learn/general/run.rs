@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 use super::causes::explained_by_jitter;
 use super::check::HypothesisCheck;
 use super::class::Phase;
+use super::counterexamples::{askable, not_a_counterexample};
+use super::counting::Counting;
 use super::hypothesis::Hypothesis;
 use super::known::{KnownAnswers, stored_counterexample};
 use super::learner::Learner;
@@ -24,21 +26,27 @@ const MOST_RETURNS: u32 = 50;
 
 /// Learns a model of the teacher's system. Blocks until there is a model or a reason why not.
 pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
+    let settings =
+        &Settings { whole_delays: settings.whole_delays || settings.counters.is_some(), ..settings.clone() };
     let tester = match &settings.checking {
         Checking::Teacher => None,
         Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings)),
     };
-    let mut run = Run { rounds: Rounds::after(&history.0), tester };
+    let (mut run, mut rounds) = (Run { tester }, Rounds::after(&history.0));
+    let mut counting = settings.counters.map(|_| Counting::new(settings));
+    let attempt = |oracle: &mut Oracle| match &mut counting {
+        Some(counting) => {
+            counting.attempt(&mut |rounds, oracle| run.attempt(rounds, oracle), &mut rounds, oracle)
+        }
+        None => run.attempt(&mut rounds, oracle),
+    };
     Oracle::new(settings, history.0, teacher).within_budget(|oracle| {
-        oracle
-            .with_restarts(|oracle| run.attempt(oracle))
-            .map_err(|failure| explained_by_jitter(failure, oracle))
+        oracle.with_restarts(attempt).map_err(|failure| explained_by_jitter(failure, oracle))
     })
 }
 
 /// What outlasts a restart.
 struct Run {
-    rounds: Rounds,
     tester: Option<Tester>,
 }
 
@@ -55,7 +63,7 @@ enum Finding {
 }
 
 impl Run {
-    fn attempt(&mut self, oracle: &mut Oracle) -> Result<Learned, Stop> {
+    fn attempt(&mut self, rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> {
         oracle.ask_examples()?;
         let mut learner = learner_step(oracle, Learner::new)?;
         let (mut known, mut returns) = (KnownAnswers::default(), FxHashMap::default());
@@ -66,7 +74,7 @@ impl Run {
             if *times > MOST_RETURNS {
                 return Err(rechecks::confirm_failure(Failure::LimitReached(NO_PROGRESS.to_owned()), oracle));
             }
-            match self.check(&hypothesis, &mut known, oracle)? {
+            match self.check(&hypothesis, &mut known, rounds, oracle)? {
                 Finding::Passed(coverage) => {
                     oracle.rule_out_drift()?;
                     let model = relearn::smallest(hypothesis.model(), learner.origin(), oracle)?;
@@ -89,8 +97,7 @@ impl Run {
                         if hypothesis.difference_on(&askable, oracle)?.is_some() {
                             return Err(unexplained(&askable, oracle));
                         }
-                        oracle.confirm(&[askable])?;
-                        return Err(false_counterexample(round, word, AGREES, oracle.settings));
+                        return Err(not_a_counterexample(round, word, askable, oracle));
                     }
                 }
             }
@@ -101,6 +108,7 @@ impl Run {
         &mut self,
         hypothesis: &Hypothesis,
         known: &mut KnownAnswers,
+        rounds: &mut Rounds,
         oracle: &mut Oracle,
     ) -> Result<Finding, Stop> {
         let older = if self.tester.is_some() { OLDER_WORDS_UNDER_TESTS } else { OLDER_WORDS_UNDER_TEACHER };
@@ -114,7 +122,7 @@ impl Run {
             return Ok(Finding::Known(node));
         }
         let verdict =
-            self.rounds.check(&mut HypothesisCheck { hypothesis, tester: self.tester.as_mut() }, oracle)?;
+            rounds.check(&mut HypothesisCheck { hypothesis, tester: self.tester.as_mut() }, oracle)?;
         let coverage = match verdict.outcome {
             Ok(coverage) => coverage,
             Err(word) => return Ok(Finding::Refuted { round: verdict.round, word }),
@@ -153,27 +161,5 @@ fn unexplained(word: &[Input], oracle: &mut Oracle) -> Stop {
     rechecks::confirm_failure(Failure::LimitReached(detail), oracle)
 }
 
-/// A counterexample as the system is given it.
-fn askable(word: &[Input], round: u64, oracle: &mut Oracle) -> Result<InputWord, Stop> {
-    if !oracle.can_ask(word) {
-        return Err(false_counterexample(round, word.to_vec(), NOT_WHOLE, oracle.settings));
-    }
-    oracle.admit(word);
-    let node = oracle.node(word);
-    Ok(oracle.answers.words().word(node))
-}
-
-fn false_counterexample(round: u64, word: InputWord, why: &str, settings: &Settings) -> Stop {
-    let detail = format!(
-        "the word that was given as the counterexample of round {round}, {}, {why}",
-        describe_inputs(&word, &settings.alphabet)
-    );
-    Failure::FalseCounterexample { round, word, detail }.into()
-}
-
-const AGREES: &str = "is not one: the system's answer to it agrees with the hypothesis. Check that equivalence and \
-    membership queries are answered for the same system, and in the same time unit";
-const NOT_WHOLE: &str = "has a delay that is not whole, but the setting `whole_delays` says that the system takes only \
-    whole numbers of units. Give counterexamples with whole delays, or turn that setting off";
 const NO_PROGRESS: &str = "the learner keeps coming back to a hypothesis that the system's answers refute. The \
     system may do something that a timed automaton cannot, such as computing a timeout from a delay that it measured";

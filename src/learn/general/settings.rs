@@ -2,7 +2,7 @@
 
 use crate::automata::general::Observe;
 use crate::learn::driver::Limits;
-use crate::time::{Alphabet, InputWord};
+use crate::time::{Alphabet, InputWord, MAX_EVENTS, MAX_INPUTS};
 
 /// The settings of one run. With the same answers, the same settings ask the same words.
 #[derive(Clone, Debug)]
@@ -30,12 +30,18 @@ pub struct Settings {
     pub limits: Limits,
     /// The most clocks that a model may have. The learner follows no more than 8.
     pub max_clocks: usize,
+    /// If there is one, the model may have counters, and counts up to this are looked for. That needs outputs, and
+    /// implies whole delays. See [`Settings::with_counters`].
+    pub counters: Option<u32>,
 }
 
 impl Settings {
     /// The default of [`Settings::max_clocks`].
     pub const DEFAULT_MAX_CLOCKS: usize = 6;
     pub(crate) const MOST_CLOCKS: usize = super::registers::MAX_REGISTERS;
+
+    /// The count up to which the command line looks if it is given none, and so does verifying a model with counters.
+    pub const DEFAULT_COUNTERS: u32 = 10_000;
 
     /// The defaults: any delays, one vote and built-in testing.
     pub fn new(alphabet: Alphabet, observe: Observe) -> Self {
@@ -51,7 +57,19 @@ impl Settings {
             examples: Vec::new(),
             limits: Limits::default(),
             max_clocks: Self::DEFAULT_MAX_CLOCKS,
+            counters: None,
         }
+    }
+
+    /// The same settings with [`Settings::counters`], whole delays, and room in a word for such counts.
+    pub fn with_counters(mut self, count: u32) -> Self {
+        self.limits.word_events = Self::word_events_for(count);
+        Self { counters: Some(count), whole_delays: true, ..self }
+    }
+
+    /// Words that fill a counter, let it run down and fill it again are several times as long as its count.
+    pub(crate) fn word_events_for(count: u32) -> usize {
+        (count as usize).saturating_mul(5).clamp(MAX_EVENTS, MAX_INPUTS)
     }
 }
 

@@ -4,7 +4,7 @@ use super::causes::explained_by_jitter;
 use super::hypothesis::Hypothesis;
 use super::oracle::{Oracle, Stop};
 use super::testing::{Tester, shrink, with_fewest_turns};
-use super::{Checking, Coverage, Failure, History, Settings, Teacher, Testing};
+use super::{Checking, Coverage, Failure, History, Settings, Teacher, Testing, counting};
 use crate::automata::general::Automaton;
 use crate::learn::driver::wording::counted;
 use crate::learn::driver::{Node, PrefixTree};
@@ -34,14 +34,14 @@ pub struct Mismatch {
 /// Tests the teacher's system against a deterministic model, with the tests that check a hypothesis.
 ///
 /// The alphabet and what is observed are the model's, and delays are whole if the model or the
-/// settings say so. The teacher is asked no equivalence query and is told of no round.
+/// settings say so. The teacher is asked no equivalence query and is told of no round. A model
+/// with counters needs longer words than the default limit allows; [`Settings::with_counters`] makes room for them.
 pub fn verify(
     settings: &Settings,
     model: &Automaton,
     history: History,
     teacher: &mut dyn Teacher,
 ) -> Result<Verification, Failure> {
-    model.refuse_counters("verifying").map_err(|error| Failure::LimitReached(error.to_string()))?;
     let testing = match &settings.checking {
         Checking::Testing(testing) => testing.clone(),
         Checking::Teacher => Testing::default(),
@@ -54,12 +54,14 @@ pub fn verify(
         ..settings.clone()
     };
     let hypothesis = Hypothesis::new(model.clone());
+    let mut counting = counting::Tester::new(&testing, &settings);
     let mut tester = Tester::new(testing, &settings);
     let mut attempt = |oracle: &mut Oracle| {
         let examples = oracle.ask_examples()?;
         let outcome = match examples.into_iter().find_map(|node| hypothesis.first_difference(node, oracle)) {
             Some(node) => Err(node),
-            None => tester.test(&hypothesis, oracle)?,
+            None if model.counters().is_empty() => tester.test(&hypothesis, oracle)?,
+            None => counting.verify(&hypothesis, oracle)?,
         };
         match outcome {
             Ok(mut coverage) => {
@@ -88,8 +90,11 @@ fn about_contradictions(count: u32) -> Option<String> {
 fn mismatch(node: Node, hypothesis: &Hypothesis, oracle: &mut Oracle) -> Result<Mismatch, Stop> {
     // The word is asked again before and after shrinking, so that a slip is never reported.
     oracle.ask_again(&[node])?;
-    let node = with_fewest_turns(node, hypothesis, oracle)?.node;
-    let node = shrink(node, hypothesis, oracle)?;
+    let node = if hypothesis.model().counters().is_empty() {
+        shrink(with_fewest_turns(node, hypothesis, oracle)?.node, hypothesis, oracle)?
+    } else {
+        counting::shrink(node, hypothesis, oracle)?
+    };
     oracle.ask_again(&[node])?;
     let (word, actual) = (oracle.answers.words().word(node), oracle.reply(node));
     let expected = hypothesis.simulator().run(&word);

@@ -55,6 +55,7 @@ export function statusBadge(session) {
  */
 export function remark(session) {
   const { task, result, error } = session;
+  if (needsCounters(session)) return "needs counters";
   if (error) return FAILURES[needsGeneralClass(session) ? "not_integer_reset" : error.code] ?? error.code;
   if (result) {
     const evidence = task === "verify" ? "matches the model" : result.evidence;
@@ -64,6 +65,14 @@ export function remark(session) {
   }
   const tests = testsOf(session);
   return tests ? `${grouped(tests.passed)} of ${counted(tests.planned, "test")}` : "";
+}
+
+/**
+ * Whether the system counts too far for a model without counters, and the session can go on with them.
+ * @param {Session} session
+ */
+export function needsCounters({ error, observe, counters }) {
+  return Boolean(error?.large_count) && observe === "outputs" && counters === undefined;
 }
 
 /**

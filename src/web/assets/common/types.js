@@ -89,6 +89,7 @@
  * @property {"integer_reset" | "general"} class
  * @property {"verdicts" | "outputs"} observe
  * @property {boolean} whole_delays
+ * @property {number} [counters] The largest count that is looked for.
  * @property {string | null} unit
  * @property {boolean} temporary_adapter Whether the adapter ends with the command that started the session.
  * @property {number | null} k

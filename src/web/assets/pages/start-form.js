@@ -62,13 +62,14 @@ const REQUIRED = {
  */
 export function startForm(task, start, signal, changed) {
   const settings = new SettingsForm(start);
-  const [name, model, alphabet, adapter, unit, delays] = [
+  const [name, model, alphabet, adapter, unit, delays, counters] = [
     "/name",
     "/verify",
     "/alphabet",
     "/membership/url",
     "/unit",
     "/whole_delays",
+    "/counters",
   ].map((pointer) => settings.field(pointer));
   const equivalence = settings.field("/equivalence/url", { placeholder: "The same as the adapter URL" });
   const groups = GROUPS.map(({ title, about, pointers }) =>
@@ -99,7 +100,7 @@ export function startForm(task, start, signal, changed) {
       { class: "fields" },
       name,
       task === "learn" && kind.element,
-      [unit, delays, model, alphabet, adapter],
+      [unit, delays, counters, model, alphabet, adapter],
       task === "learn" && check.element,
       equivalence,
     ),
@@ -155,8 +156,9 @@ export function startForm(task, start, signal, changed) {
   function update() {
     const unused = byCallback() ? "/testing/" : "/equivalence/";
     const modelClass = kind.chosen() === "integer_reset" ? "integer_reset" : "general";
+    const observe = kind.chosen() === "outputs" ? "outputs" : "verdicts";
     settings.showOnly(
-      (pointer) => applies(pointer, { task, class: modelClass }) && !pointer.startsWith(unused),
+      (pointer) => applies(pointer, { task, class: modelClass, observe }) && !pointer.startsWith(unused),
     );
     for (const group of groups) group.hidden = !group.querySelector(".field:not([hidden])");
     const { alphabet } = system();

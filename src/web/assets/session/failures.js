@@ -6,7 +6,7 @@ import { firstDifference, occurrencesOf, verdictOf, writeAnswer } from "../commo
 import { copyButton, whileBusy } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { needsGeneralClass } from "../common/status.js";
+import { needsCounters, needsGeneralClass } from "../common/status.js";
 import { sentence } from "../common/text.js";
 import { writeWord } from "../common/words.js";
 import { timeline } from "../figures/timeline.js";
@@ -63,6 +63,11 @@ const EXPLANATIONS = {
     meaning:
       "It stopped before a model had passed its check, so any model that is shown below may be wrong. Every answer so far is kept.",
   },
+  large_count: {
+    title: "This system counts",
+    meaning:
+      "Its answer depends on how many events there have been, as that of a rate limiter or a pool does. A model with counters holds such a count in one variable, and learning it can use all the answers so far.",
+  },
   internal: {
     title: "The server hit a fault of its own",
     meaning:
@@ -77,9 +82,8 @@ const EXPLANATIONS = {
  */
 export function failureCard(session, error, apply) {
   const { code, detail } = error;
-  const { title, meaning } = EXPLANATIONS[
-    code === "k_too_small" && needsGeneralClass(session) ? "no_k_fits" : code
-  ] ?? {
+  const cause = code === "k_too_small" && needsGeneralClass(session) ? "no_k_fits" : code;
+  const { title, meaning } = EXPLANATIONS[needsCounters(session) ? "large_count" : cause] ?? {
     title: "The session failed",
   };
   const [advice, shown] = [commandAdvice(session), evidence(error, session.unit)];

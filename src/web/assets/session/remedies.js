@@ -1,7 +1,7 @@
 // What can still be done for a session that has stopped. Nothing is offered that cannot help.
 
 /** @import { Session } from "../common/types.js" */
-import { needsGeneralClass } from "../common/status.js";
+import { needsCounters, needsGeneralClass } from "../common/status.js";
 
 /**
  * @typedef {object} Remedy One of `first`, `changes` and `link` says what it does.
@@ -15,6 +15,8 @@ import { needsGeneralClass } from "../common/status.js";
 const GENERAL_CLASS = { label: "Continue with the general class", changes: { class: "general" } };
 /** @type {Remedy} */
 const WHOLE_DELAYS = { label: "Continue with whole delays only", changes: { whole_delays: true } };
+/** @type {Remedy} */
+const COUNTERS = { label: "Continue with counters", changes: { counters: 10000 } };
 
 /** @type {Record<string, Remedy>} */
 const BY_SETTINGS = {
@@ -48,6 +50,7 @@ export function remediesFor(session) {
   if ((status !== "failed" && status !== "cancelled") || session.temporary_adapter) return [];
   if (!error) return [{ label: "Resume", first: [] }];
   if (needsGeneralClass(session)) return [GENERAL_CLASS];
+  if (needsCounters(session)) return [COUNTERS];
   const again = `#/${task === "verify" ? "verify" : "new"}?from=${id}`;
   if (error.code === "model_differs")
     return [
@@ -83,8 +86,9 @@ export function resumingOf(session) {
 export function commandAdvice(session) {
   const { temporary_adapter, task, error } = session;
   if (!temporary_adapter || error?.code === "model_differs") return null;
-  const how = needsGeneralClass(session)
-    ? " with “--class general”, which keeps all the answers so far"
+  const flag = needsGeneralClass(session) ? "--class general" : needsCounters(session) && "--counters";
+  const how = flag
+    ? ` with “${flag}”, which keeps all the answers so far`
     : error && ", after any change that is advised above";
   return `This session cannot be resumed here, because its adapter ends with the “ticklearn ${task}” command that started it. Run that command again${how ?? ""}.`;
 }

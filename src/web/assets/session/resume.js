@@ -15,6 +15,7 @@ const CHANGEABLE = [
   "/equivalence/url",
   "/unit",
   "/whole_delays",
+  "/counters",
   ...GROUPS.flatMap(({ pointers }) => pointers),
 ].filter((pointer) => pointer !== "/seed");
 

@@ -7,7 +7,7 @@ import { sentence } from "../common/text.js";
  * @typedef {object} Field
  * @property {string} label
  * @property {keyof typeof import("./values.js").KINDS} kind
- * @property {Session["task"] | Session["class"]} [only] The one kind of session that has it.
+ * @property {Session["task"] | Session["class"] | Session["observe"]} [only] The one kind of session that has it.
  * @property {boolean} [narrow]
  * @property {string} [hint]
  * @property {string} [placeholder] Where it is absent, the default in the API's description.
@@ -55,6 +55,14 @@ export const FIELDS = {
       ["true", "Yes, whole units only"],
     ],
     hint: "Choose yes if the system’s clock counts only whole units.",
+  },
+  "/counters": {
+    label: "Counts up to",
+    kind: "count",
+    only: "outputs",
+    narrow: true,
+    placeholder: "No counters",
+    hint: "Give a number such as 10000 if the system counts, as a rate limiter, a pool or a batcher does. Only whole delays are then sent.",
   },
   "/k": {
     label: "K",
@@ -122,7 +130,7 @@ export const FIELDS = {
     label: "Most events in a word",
     kind: "count",
     placeholder: "10,000",
-    hint: "No longer word is sent to the system.",
+    hint: "No longer word is sent to the system. With counters, the default is five times the count.",
   },
   "/headers": {
     label: "Headers",
@@ -167,11 +175,13 @@ export const GROUPS = [
 /**
  * Whether a session of this kind has the setting. A verification takes its class from its model.
  * @param {string} pointer
- * @param {Pick<Session, "task" | "class">} kind
+ * @param {Pick<Session, "task" | "class" | "observe">} kind
  */
 export function applies(pointer, kind) {
   const { only } = FIELDS[pointer];
-  return !only || only === kind.task || (kind.task === "learn" && only === kind.class);
+  return (
+    !only || only === kind.task || (kind.task === "learn" && (only === kind.class || only === kind.observe))
+  );
 }
 
 /**
