@@ -68,6 +68,7 @@ fn a_large_count_is_named_with_the_event_that_shows_it() {
         (window(200, 60_000), "changes at \"get\" number 201."),
         (window(5000, 60_000), "changes at \"get\" number 5,001."),
         (quota_behind_a_rate(2, 2000), "changes at \"get\" number 2,001."),
+        (quota_behind_a_rate(10, 1000), "changes at \"get\" number 1,001."),
         (batcher(5000, 1000), "changes at \"add\" number 5,000."),
         (queue(300, 1000), "it is full at about 300"),
     ];

@@ -47,6 +47,11 @@ impl Automaton {
         Pair::new(&left, &right)?.search(Goal::Any, Timing::Random { rng, slack: 3 }, None)
     }
 
+    /// As [`Automaton::difference`] for two with one alphabet, but gives up after this much work.
+    pub(crate) fn quick_difference(&self, other: &Self, work: usize) -> Option<InputWord> {
+        Pair::new(self, other).ok()?.search(Goal::Any, Timing::Earliest, Some(work)).ok()?
+    }
+
     /// Both automata over one alphabet.
     pub(crate) fn comparable_with<'a>(
         &'a self,

@@ -11,13 +11,14 @@
 //! located, and the effort of annealing. Locations, guards, registers and constants have the limits in
 //! [`diagnosis`]. Each limit ends the run with its likely cause.
 
+use super::annealing::Effort;
 use super::causes::Causes;
 use super::diagnosis;
 use super::method::{Method, Origin, Progress};
 use super::observations::{Halt, Observations, System, system, units};
 use super::oracle::{Oracle, Stop};
 use super::refining::Refining;
-use super::strategy::{Action, Strategy};
+use super::strategy::{Action, Remedy, Strategy};
 use crate::automata::general::Automaton;
 use crate::time::InputWord;
 
@@ -96,7 +97,11 @@ impl Methods {
             system.oracle.check_budget()?;
             self.steps += 1;
             if self.most_steps.is_none() {
-                self.causes.rule_out_behind_chain(self.refining.clues(), system)?;
+                self.causes.rule_out_behind_chain(
+                    self.refining.clues(),
+                    self.refining.findings().constants,
+                    system,
+                )?;
             }
             match self.remedy.as_deref_mut().unwrap_or(&mut self.refining).step(system)? {
                 Progress::Ready => return Ok(()),
@@ -114,7 +119,11 @@ impl Methods {
             Some(most) if self.steps > most || self.strategy.goes_badly(symptoms) => Action::GiveUpGuessing,
             Some(_) => Action::Refine,
         };
-        if action != Action::Refine && self.most_steps.is_none() {
+        // A brief attempt is made in case a large hypothesis is needlessly so, but a count explains its size.
+        if action == Action::HandOver(Remedy::Annealing(Effort::Brief)) && system.oracle.class.count.is_some()
+        {
+            return Ok(());
+        } else if action != Action::Refine && self.most_steps.is_none() {
             self.causes.rule_out_before_remedy(self.refining.clues(), system)?;
         }
         match action {

@@ -15,7 +15,7 @@ const PROBING_EVENTS: usize = 400;
 /// A longer word costs more than all the others that are asked again.
 const MOST_EVENTS: usize = 1500;
 
-fn short_words(oracle: &Oracle) -> Vec<Node> {
+pub(super) fn short_words(oracle: &Oracle) -> Vec<Node> {
     let is_short = |&node: &Node| oracle.answers.words().lineage(node).nth(MOST_EVENTS).is_none();
     oracle.answers.asked().iter().copied().filter(is_short).collect()
 }

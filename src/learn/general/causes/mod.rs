@@ -4,9 +4,12 @@
 
 mod backlog;
 mod jitter;
+mod quota;
 mod rounding;
 
 pub(super) use jitter::explained_by_jitter;
+
+use std::collections::BTreeSet;
 
 use super::Checking;
 use super::diagnosis::{self, commonest_letter};
@@ -18,6 +21,7 @@ use crate::time::Letter;
 const FIRST_CHAIN: usize = 6;
 /// When refining goes badly, so many letters are tried for a backlog from the start.
 const MOST_LETTERS: usize = 8;
+const MOST_PERIODS: usize = 3;
 
 /// What refining has come across that may point to a cause.
 #[derive(Default)]
@@ -51,18 +55,35 @@ impl Clues {
 #[derive(Default)]
 pub(super) struct Causes {
     chains: u32,
+    /// The constants that have been tried as the period of a rate limit.
+    periods: Vec<i64>,
+    has_sent_stream: bool,
     has_tried_all: bool,
 }
 
 impl Causes {
-    /// Looks for a backlog if a chain of locations has grown.
-    pub fn rule_out_behind_chain(&mut self, clues: &Clues, system: &mut System) -> Result<(), Stop> {
+    /// Looks for a backlog and for a quota if a chain of locations has grown. `constants` are those that are known.
+    pub fn rule_out_behind_chain(
+        &mut self,
+        clues: &Clues,
+        constants: &BTreeSet<i64>,
+        system: &mut System,
+    ) -> Result<(), Stop> {
         let access = &clues.longest_access;
-        if let Some((letter, count)) = commonest_letter(access.events.iter().map(|event| event.1))
-            && count >= FIRST_CHAIN << (2 * self.chains)
-            && system.has_outputs()
-            && system.oracle.class.count.is_none()
+        let chain = commonest_letter(access.events.iter().map(|event| event.1));
+        let Some((letter, count)) = chain.filter(|chain| chain.1 >= FIRST_CHAIN && system.has_outputs())
+        else {
+            return Ok(());
+        };
+        let untried = constants.iter().find(|period| **period > 0 && !self.periods.contains(period));
+        // A teacher gives the counterexample that shows a quota.
+        if let Some(&period) = untried.filter(|_| self.periods.len() < MOST_PERIODS && !self.has_sent_stream)
+            && system.oracle.settings.checking != Checking::Teacher
         {
+            self.periods.push(period);
+            self.has_sent_stream = quota::rule_out(letter, period as u64, system)?;
+        }
+        if count >= FIRST_CHAIN << (2 * self.chains) && system.oracle.class.count.is_none() {
             self.chains += 1;
             let others: Vec<Letter> =
                 system.oracle.settings.alphabet.letters().filter(|&other| other != letter).collect();

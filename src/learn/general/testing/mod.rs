@@ -12,6 +12,7 @@ mod moves;
 mod probes;
 mod reach;
 mod repetition;
+mod rivals;
 mod separation;
 mod shrink;
 mod sources;
@@ -157,7 +158,7 @@ impl Tester {
         Ok(Ok(coverage))
     }
 
-    /// Runs the suite and then the probes. It gives the words that passed, or the one that failed.
+    /// Runs the suite, the words for rivals and then the probes. It gives the words that passed, or the one that failed.
     fn run(
         &mut self,
         suite: &mut Suite,
@@ -167,7 +168,13 @@ impl Tester {
     ) -> Result<Result<u64, Node>, Stop> {
         let reserved = self.settings.words.map(|words| words / WORDS_FOR_A_PROBE);
         let before = self.test_loop.run(suite, planned - reserved.unwrap_or(0), oracle)?;
-        let Ok(passed) = before else { return Ok(before) };
+        let Ok(mut passed) = before else { return Ok(before) };
+        if reserved.is_none() {
+            match rivals::rule_out(tested.0, oracle)? {
+                Ok(words) => passed += words,
+                Err(node) => return Ok(Err(node)),
+            }
+        }
         let most_words = reserved.unwrap_or(u64::MAX);
         match self.probes.run(tested, most_words, &mut suite.reach, &mut self.random, oracle)? {
             Ok(probes) => self.test_loop.run_after(passed + probes, suite, planned, oracle),

@@ -3,7 +3,8 @@
 //! A guard that the hypothesis lacks cuts a corner off the clock values that a transition is taken with. The usual way to a
 //! location gives only some of those values, and the others may need a rare way in. So the hypothesis is first explored at
 //! random, which costs no query. A *cell* is a set of clock values that no guard of a location and letter tells apart, and
-//! its *corners* are where one clock, or the difference of two, is least or greatest.
+//! its *corners* are where one clock, or the difference of two, is least or greatest. The time since the last step counts
+//! as a clock here, since it stands in for any that the hypothesis lacks.
 
 use std::collections::BTreeMap;
 
@@ -27,9 +28,9 @@ const MOST_STEPS: usize = 200_000;
 const LONGEST_WAY: u32 = 24;
 /// Most hypotheses fail within this many batches, and are not explored.
 const BATCHES_BEFORE_EXPLORING: u32 = 16;
-/// Differences are taken among so many clocks at most.
-const MOST_CLOCKS: usize = 4;
-/// With verdicts a word can show only one fault, so each corner gets this many.
+/// So many of the hypothesis's clocks are looked at.
+const MOST_CLOCKS: usize = 3;
+/// Each corner gets a word for each clock. With verdicts a word can show only one fault, so it gets this many times more.
 const PASSES_WITH_VERDICTS: usize = 6;
 
 /// A configuration that exploring has come to.
@@ -57,7 +58,8 @@ pub(in crate::learn::general::testing) struct Corners {
 
 impl Corners {
     pub fn of(context: &Context) -> Self {
-        Self { required_passes: if context.per_event { 1 } else { PASSES_WITH_VERDICTS }, ..Self::default() }
+        let passes = if context.per_event { 1 } else { PASSES_WITH_VERDICTS };
+        Self { required_passes: passes * context.machine.idle_clock.min(MOST_CLOCKS), ..Self::default() }
     }
 
     fn explore(&mut self, context: &Context, mut random: ChaCha8Rng) {
@@ -87,8 +89,9 @@ impl Corners {
             if machine.take(&mut configuration, step).is_none() {
                 continue;
             }
-            let known = farthest.entry(cell).or_insert_with(|| vec![(i64::MIN, 0); clocks * (clocks + 1)]);
-            for (best, extent) in known.iter_mut().zip(extents(&values[..=clocks])) {
+            let known =
+                farthest.entry(cell).or_insert_with(|| vec![(i64::MIN, 0); (clocks + 1) * (clocks + 2)]);
+            for (best, extent) in known.iter_mut().zip(extents(&values[..clocks + 2])) {
                 if extent > best.0 || (extent == best.0 && steps < self.visits[best.1].steps) {
                     (*best, is_kept) = ((extent, self.visits.len()), true);
                 }
@@ -143,10 +146,11 @@ fn any_step(configuration: &Configuration, context: &Context, random: &mut ChaCh
 }
 
 /// The cell that a step's delay ends in, and the clocks' values there after a 0. They stop past every constant.
-fn cell_after(before: &Configuration, step: Step, context: &Context) -> (Cell, [Ticks; MOST_CLOCKS + 1]) {
-    let (machine, mut ranks, mut values) = (context.machine, [0_u16; MOST_CLOCKS], [0; MOST_CLOCKS + 1]);
-    for clock in 0..machine.idle_clock.min(MOST_CLOCKS) {
-        values[clock + 1] = (before.clocks[clock] + step.delay).min(context.delays.usual_wait);
+fn cell_after(before: &Configuration, step: Step, context: &Context) -> (Cell, [Ticks; MOST_CLOCKS + 2]) {
+    let (machine, mut ranks, mut values) = (context.machine, [0_u16; MOST_CLOCKS], [0; MOST_CLOCKS + 2]);
+    let clocks = (0..machine.idle_clock.min(MOST_CLOCKS)).chain([machine.idle_clock]);
+    for (value, clock) in values[1..].iter_mut().zip(clocks) {
+        *value = (before.clocks[clock] + step.delay).min(context.delays.usual_wait);
     }
     let bounds = machine.on(before.location, step.letter).iter().flat_map(|transition| &transition.guard);
     for &(clock, span) in bounds.filter(|bound| bound.0 < MOST_CLOCKS) {
