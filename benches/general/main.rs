@@ -11,6 +11,10 @@
 
 mod blind;
 mod budget;
+#[allow(dead_code, reason = "shared with the tests, which use the rest")]
+#[path = "../../tests/general_learning/counter_targets.rs"]
+mod counter_targets;
+mod counters;
 mod exact;
 mod measure;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
@@ -45,7 +49,7 @@ impl Options {
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 11] = [
+const PARTS: [(&str, Part); 15] = [
     ("examples", blind::examples),
     ("trust", trust::all_families),
     ("verify", verify::mutants),
@@ -56,6 +60,10 @@ const PARTS: [(&str, Part); 11] = [
     ("silent", exact::silent),
     ("windows", exact::windows),
     ("rigs", exact::rigs),
+    ("counter-examples", counters::examples),
+    ("counter-policies", counters::policies),
+    ("counter-sizes", counters::sizes),
+    ("counter-mutants", counters::mutants),
     ("budget", budget::heartbeats),
 ];
 

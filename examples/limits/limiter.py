@@ -1,6 +1,7 @@
 """A rate limiter of the `limits` package, on a virtual clock. One unit is one second.
 
-Usage: ticklearn learn --outputs --unit s --alphabet hit -- python3 limiter.py moving-window 3/minute
+Usage: ticklearn learn --counters --unit s --alphabet hit -- python3 limiter.py moving-window 100/minute
+       With several limits, a hit counts against each in turn, until one denies it.
 """
 
 import json
@@ -9,7 +10,7 @@ from unittest.mock import patch
 
 from limits import parse, storage, strategies
 
-strategy, limit = strategies.STRATEGIES[sys.argv[1]], parse(sys.argv[2])
+strategy, limits = strategies.STRATEGIES[sys.argv[1]], [parse(text) for text in sys.argv[2:]]
 now = 0.0
 
 # The storage drops old entries on a thread of its own, in real time, so that thread is never started.
@@ -18,5 +19,5 @@ with patch("time.time", lambda: now), patch("threading.Timer.start", lambda _: N
         limiter, now, answer = strategy(storage.MemoryStorage()), 0.0, []
         for event in json.loads(line):
             now += event["delay"]
-            answer.append(event["letter"] and ("allow" if limiter.hit(limit) else "deny"))
+            answer.append(event["letter"] and ("allow" if all(map(limiter.hit, limits)) else "deny"))
         print(json.dumps(answer), flush=True)

@@ -21,6 +21,8 @@ const ANY_PORT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCA
 const USUAL_PORT: u16 = 8080;
 /// Slows the systems enough for their learning to be watched on the dashboard.
 const LATENCY: Duration = Duration::from_millis(30);
+/// Lower than the default, which keeps the example with a counter quick.
+const LARGEST_COUNT: u32 = 1000;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -55,7 +57,7 @@ enum Course {
     Refused,
 }
 
-const EXAMPLES: [Example; 6] = [
+const EXAMPLES: [Example; 7] = [
     Example {
         name: "autosave",
         file: include_str!("../../examples/tutorial/autosave.json"),
@@ -64,6 +66,11 @@ const EXAMPLES: [Example; 6] = [
     Example {
         name: "circuit-breaker",
         file: include_str!("../../examples/pybreaker/breaker.json"),
+        course: Course::Tested,
+    },
+    Example {
+        name: "rate-limit",
+        file: include_str!("../../examples/express/rate-limit.json"),
         course: Course::Tested,
     },
     Example {
@@ -175,6 +182,7 @@ async fn start(api: &Api, example: &'static Example, latency: Duration) -> Resul
         request["observe"] = json!("outputs");
         request["whole_delays"] = json!(automaton.whole_delays());
         request["unit"] = json!(automaton.unit());
+        request["counters"] = json!((!automaton.counters().is_empty()).then_some(LARGEST_COUNT));
     }
     Ok(Running { example, model, session: api.create(&request).await?, _adapter: adapter })
 }
@@ -191,7 +199,7 @@ async fn present(api: &Api, example: &Example, system: &AnyModel, session: &Sess
             if example.course == Course::WithAcceptor {
                 print(acceptor_table(&learned, result.k)?)?;
             }
-            learned.difference(&system.automaton()).map_err(Error::other)?.is_none()
+            learned.compare(&system.automaton()).map_err(Error::other)?.difference.is_none()
         }
         (_, Some(error)) => example.course == Course::Refused && error.no_k_fits,
         // Someone has cancelled it on the dashboard.

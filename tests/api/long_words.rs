@@ -58,6 +58,32 @@ async fn a_killed_session_with_a_long_word_asks_again_only_the_call_in_flight() 
 }
 
 #[tokio::test]
+async fn a_killed_search_for_counts_of_50_000_goes_on_as_an_unbroken_one_does() {
+    let (mut service, model) = (Service::start(&["--lease-seconds", "3"]).await, automaton(&unlimited()));
+    let (unbroken, killed) = (Mock::general(&model).await, Mock::general(&model).await);
+    let settings = |mock: &Mock| {
+        mock.settings(
+            json!({"counters": 50_000, "equivalence": null, "membership": {"timeout_seconds": 600}}),
+        )
+    };
+    let calls = |mock: &Mock| mock.calls("outputs").into_iter().map(|call| call.words).collect::<Vec<_>>();
+    service.converged(&service.create(&settings(&unbroken)).await).await;
+    let expected = calls(&unbroken);
+    let long = expected.iter().position(|words| words[0].matches("get").count() >= 50_000).unwrap();
+
+    // Calls are numbered from 1, so this is the one after the first long word.
+    killed.hold(long + 2);
+    let path = service.create(&settings(&killed)).await;
+    killed.await_held().await;
+    service.restart().await;
+    service.converged(&path).await;
+    let mut made = calls(&killed);
+    made.remove(long + 1);
+    assert!(made == expected);
+    assert_eq!(service.database.count("replies WHERE length(packed) > 10000").await, 0);
+}
+
+#[tokio::test]
 async fn the_cap_on_a_reply_grows_with_the_events() {
     let (service, mut model) = (Service::start(&[]).await, unlimited());
     // Together these outputs have 5 MB.

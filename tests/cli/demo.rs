@@ -6,8 +6,12 @@ use crate::harness::{Folder, request};
 fn once_it_learns_the_examples_refuses_one_and_leaves_nothing_behind() {
     let folder = Folder::new();
     let run = folder.run("demo --once", &[]).exits(0);
-    assert_eq!(run.stdout.matches("Converged").count(), 5);
-    let run = run.prints("after x = 750 ms").prints("canonical acceptor").prints("--class general");
+    assert_eq!(run.stdout.matches("Converged").count(), 6);
+    let run = run
+        .prints("after x = 750 ms")
+        .prints("n < 100")
+        .prints("canonical acceptor")
+        .prints("--class general");
     run.prints("2 ≤ x < 4").prints("not_integer_reset").prints("accepted: (");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 0);
 }

@@ -1,13 +1,14 @@
 //! Real libraries, learned with no hint and compared with the models that were written from their source.
 //!
-//! They need `python3` with `examples/requirements.txt`, and `node` with `examples/lodash/package.json`.
+//! They need `python3` with `examples/requirements.txt`, and `node` with the `package.json` of `examples/lodash`
+//! and `examples/express`.
 
 use std::fs;
 
 use crate::harness::{Folder, in_project};
 
 /// The expected model in `examples/`, and the picture that the manual shows of it.
-const PICTURES: [(&str, &str); 8] = [
+const PICTURES: [(&str, &str); 10] = [
     ("tutorial/autosave", "autosave"),
     ("lodash/debounce", "lodash-debounce"),
     ("lodash/max-wait", "lodash-max-wait"),
@@ -15,6 +16,8 @@ const PICTURES: [(&str, &str); 8] = [
     ("pybreaker/breaker", "pybreaker"),
     ("limits/fixed-window", "limits-fixed-window"),
     ("limits/moving-window", "limits-moving-window"),
+    ("limits/two-limits", "limits-two-limits"),
+    ("express/rate-limit", "express-rate-limit"),
     ("tokio_chunks/chunks", "tokio-chunks"),
 ];
 
@@ -31,7 +34,7 @@ fn check_verify_and_learn(name: &str, flags: &str, unit: &str, command: &str) {
         let rest = ["--word-timeout", "600", "--"].into_iter().chain(command.iter().map(String::as_str));
         folder.run(words, &file.iter().copied().chain(rest).collect::<Vec<_>>()).exits(0)
     };
-    run(&format!("adapter check --outputs {flags}"), &[]);
+    run(&format!("adapter check --outputs {}", flags.replace("--counters", "--whole-delays")), &[]);
     run("verify", &[&expected(name)]);
     run(&format!("learn --outputs {flags} --unit {unit} -o learned.json"), &[]).never_says("warning");
     folder.assert_same_language("learned.json", &expected(name));
@@ -84,9 +87,9 @@ fn pybreaker() {
 fn the_fixed_window_of_limits() {
     check_verify_and_learn(
         "limits/fixed-window",
-        "-a hit",
+        "--counters -a hit",
         "s",
-        "python3 limits/limiter.py fixed-window 3/minute",
+        "python3 limits/limiter.py fixed-window 5000/hour",
     );
 }
 
@@ -95,10 +98,28 @@ fn the_fixed_window_of_limits() {
 fn the_moving_window_of_limits() {
     check_verify_and_learn(
         "limits/moving-window",
-        "-a hit",
+        "--counters -a hit",
         "s",
-        "python3 limits/limiter.py moving-window 3/minute",
+        "python3 limits/limiter.py moving-window 100/minute",
     );
+}
+
+#[test]
+#[ignore = "needs Python with limits"]
+fn two_limits_at_once() {
+    check_verify_and_learn(
+        "limits/two-limits",
+        "--counters -a hit",
+        "s",
+        "python3 limits/limiter.py fixed-window 10/second 5000/hour",
+    );
+}
+
+#[test]
+#[ignore = "needs Node with express-rate-limit"]
+fn express_rate_limit() {
+    let command = "node express/rate-limit.mjs 100 900000";
+    check_verify_and_learn("express/rate-limit", "--counters -a get", "ms", command);
 }
 
 #[test]

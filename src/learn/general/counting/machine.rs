@@ -68,6 +68,10 @@ impl Guard {
             .filter(|&bound| bound != 0 && bound != UNBOUNDED)
     }
 
+    pub fn ignore_timers(&mut self, timers: Timers) {
+        (self.running, self.idle) = (self.running & !timers, self.idle & !timers);
+    }
+
     pub fn ignore_counter(&mut self, counter: usize) {
         (self.least[counter], self.below[counter]) = (0, UNBOUNDED);
     }

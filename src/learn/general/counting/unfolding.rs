@@ -7,7 +7,7 @@ use super::trace::{Count, Output, SILENT};
 const GROWTHS_BEFORE_WIDENING: u32 = 3;
 
 /// For each counter, the values from `least` up to `below`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ranges {
     pub least: Counts,
     pub below: Counts,
@@ -55,6 +55,7 @@ pub struct Location {
     growths: u32,
 }
 
+#[derive(PartialEq, Eq, Hash)]
 pub struct Transition {
     pub from: usize,
     pub trigger: Trigger,

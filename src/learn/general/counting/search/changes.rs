@@ -259,9 +259,7 @@ impl Editor<'_> {
 
     fn without_a_test(&mut self, mut guard: Guard) -> Option<Guard> {
         match self.variable()? {
-            Variable::Timer(timer) => {
-                (guard.running, guard.idle) = (guard.running & !(1 << timer), guard.idle & !(1 << timer))
-            }
+            Variable::Timer(timer) => guard.ignore_timers(1 << timer),
             Variable::Counter(counter) => guard.ignore_counter(counter),
             Variable::Location(_) => guard.location = None,
         }

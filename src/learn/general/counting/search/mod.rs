@@ -8,6 +8,7 @@ mod tidy;
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashSet;
 
 use self::changes::Editor;
 pub use self::score::{Cost, MISTAKE, price};
@@ -29,6 +30,11 @@ const STEPS_A_PROPOSAL: u64 = 24;
 /// What each transition of the automaton adds to a machine's price when it is made smaller.
 const TRANSITION: Cost = 300;
 const MOST_EMPHASIS: Cost = 12;
+
+/// Its price, with that of the automaton that it stands for.
+fn size(machine: &Machine) -> Cost {
+    price(machine) + TRANSITION * unfold(machine).transitions.len() as Cost
+}
 
 /// A machine with the cost of its mistakes.
 #[derive(Clone)]
@@ -230,13 +236,11 @@ impl Search {
     /// A walk among the machines that fit. Gives the smallest, with its size.
     fn smallest_near(&mut self, start: Machine) -> (Cost, Machine) {
         const PATIENCE: u32 = 2500;
-        let size =
-            |machine: &Machine| price(machine) + TRANSITION * unfold(machine).transitions.len() as Cost;
-        let mut current = (size(&start), start);
+        let mut current = self.without_needless_parts(start);
         let (mut best, mut proposal, mut idle) = (current.clone(), Machine::default(), 0);
         while idle < PATIENCE {
             idle += 1;
-            let tolerance = self.tolerance(0.2);
+            let tolerance = self.tolerance(0.1);
             if !self.propose(&current.1, &mut proposal)
                 || price(&proposal) > price(&current.1) + tolerance + TRANSITION
                 || self.scorer.mistakes(&proposal, &self.samples, 0).is_none()
@@ -249,28 +253,46 @@ impl Search {
                 current = (size, machine);
             }
             if current.0 < best.0 {
+                current = self.without_needless_parts(current.1);
                 (best, idle) = (current.clone(), 0);
             }
         }
         best
     }
 
+    /// A part that no trace needs is a guess, and one that tests may be unable to reach.
+    fn without_needless_parts(&mut self, machine: Machine) -> (Cost, Machine) {
+        let mut best = (size(&machine), machine);
+        while let Some(smaller) = tidy::reductions(&best.1).into_iter().find_map(|reduced| {
+            self.scorer.mistakes(&reduced, &self.samples, 0)?;
+            let reduced = self.accepted(&reduced, 0).machine;
+            Some((size(&reduced), reduced)).filter(|smaller| smaller.0 < best.0)
+        }) {
+            best = smaller;
+        }
+        best
+    }
+
     /// Machines near the best one that fit the traces too, and are not much larger.
     pub fn rivals(&mut self) -> Vec<Machine> {
-        const PROPOSALS: u32 = 6000;
-        const MOST_RIVALS: usize = 250;
-        let (machine, mut proposal, mut rivals) = (self.machine.clone(), Machine::default(), Vec::new());
+        const PROPOSALS: u32 = 12_000;
+        const MOST_RIVALS: usize = 400;
+        const MARGIN: Cost = 5 * MISTAKE / 2;
+        // Many changes leave the automaton as it is.
+        let form = |machine: &Machine| (unfold(machine).transitions, machine.times().collect::<Vec<_>>());
+        let (mut rivals, mut proposal) = (vec![self.machine.clone()], Machine::default());
+        let mut forms = FxHashSet::from_iter([form(&self.machine)]);
         for _ in 0..PROPOSALS {
-            if self.propose(&machine, &mut proposal)
-                && price(&proposal) <= price(&machine) + 2 * MISTAKE
+            let near = if self.random.random() { 0 } else { self.random.random_range(0..rivals.len()) };
+            if self.propose(&rivals[near], &mut proposal)
+                && price(&proposal) <= price(&rivals[0]) + MARGIN
                 && self.scorer.mistakes(&proposal, &self.samples, 0).is_some()
             {
                 self.scorer.label(&mut proposal);
-                if !rivals.contains(&proposal) {
-                    rivals.push(proposal.clone());
-                }
+                rivals.extend(forms.insert(form(&proposal)).then(|| proposal.clone()));
             }
         }
+        rivals.remove(0);
         rivals.sort_by_cached_key(price);
         rivals.truncate(MOST_RIVALS);
         rivals

@@ -1,6 +1,8 @@
 //! Bringing a changed machine into the form that the search keeps: valid, and without parts that nothing reads.
 
-use crate::learn::general::counting::machine::{Counter, Effect, Guard, Machine, Timers, Trigger, members};
+use crate::learn::general::counting::machine::{
+    Counter, Effect, Guard, Machine, Rule, Timers, Trigger, UNBOUNDED, members,
+};
 use crate::learn::general::counting::trace::SILENT;
 
 pub fn tidy(machine: &mut Machine) {
@@ -81,6 +83,35 @@ pub fn remove_counter(machine: &mut Machine, counter: usize) {
             remove_rule(machine, at);
         }
     }
+}
+
+/// The machines that lack one rule, one test or one action of this one.
+pub fn reductions(machine: &Machine) -> Vec<Machine> {
+    let mut reductions = Vec::new();
+    for (at, &rule) in machine.rules.iter().enumerate() {
+        let mut reduce = |change: &dyn Fn(&mut Rule)| {
+            let mut reduced = machine.clone();
+            change(&mut reduced.rules[at]);
+            reductions.extend((reduced.rules[at] != rule).then_some(reduced));
+        };
+        reduce(&|rule| rule.guard.location = None);
+        reduce(&|rule| rule.effect.to = None);
+        for timer in members(machine.used_timers()) {
+            reduce(&|rule| rule.guard.ignore_timers(1 << timer));
+            reduce(&|rule| rule.effect.ignore_timers(1 << timer));
+        }
+        for counter in members(machine.used_counters()) {
+            reduce(&|rule| rule.guard.least[counter] = 0);
+            reduce(&|rule| rule.guard.below[counter] = UNBOUNDED);
+            reduce(&|rule| rule.effect.add[counter] = 0);
+            reduce(&|rule| rule.effect.reset &= !(1 << counter));
+        }
+        let mut without = machine.clone();
+        remove_rule(&mut without, at);
+        reductions.push(without);
+    }
+    reductions.iter_mut().for_each(tidy);
+    reductions
 }
 
 /// Removes the rules that are not in the set `taken`, apart from a letter's only one.

@@ -10,6 +10,7 @@ mod variants;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 pub use self::planner::Planner;
@@ -26,7 +27,8 @@ const OPENING_WORDS: usize = 10;
 const PLANNED_WORDS: [usize; 2] = [1200, 6000];
 /// Planning ends early when its traces have this many steps, and the search for a variant's word after this many.
 const MOST_PLANNED_STEPS: usize = 250_000;
-const MOST_STEPS_FOR_RIVALS: u64 = 8_000_000;
+const MOST_STEPS_FOR_RIVALS: u64 = 20_000_000;
+const USUAL_EVENTS: u64 = 2500;
 const MOST_LONG_BURSTS: usize = 12;
 const MOST_STREAMS: usize = 12;
 
@@ -73,7 +75,7 @@ impl Tests {
 
     /// The number of words that a machine of this size should pass.
     pub fn usual_words(&self) -> u64 {
-        50 + 8 * self.machine.rules.len() as u64
+        40 + 18 * self.machine.rules.len() as u64
     }
 
     pub fn has_required_words(&self) -> bool {
@@ -89,26 +91,20 @@ impl Tests {
         if let Some(word) = self.required.as_mut().and_then(VecDeque::pop_front) {
             return word;
         }
-        // A word that is far longer than it takes to fill the counters is seldom worth its events.
+        // Where counts are small, a word can try much. Else one that fills the counters often is seldom worth its events.
         let quarters = if self.planner.random.random_ratio(1, 3) { 10 } else { 5 };
-        let usual = quarters * u64::from(self.planner.largest_count()) / 4 + 400;
-        let mut words = (0..16).filter_map(|_| self.random_word());
+        let usual = quarters * u64::from(self.planner.largest_count()) / 4 + USUAL_EVENTS;
+        let most_moves: i32 = if self.required.is_some() { 16 } else { 6 };
+        let mut words =
+            (0..16).filter_map(|attempt| self.random_word((most_moves - attempt).max(3) as usize));
         words.find(|word| events(word) <= usual).unwrap_or_else(|| vec![Burst::at_once(0, 1)])
     }
 
-    fn random_word(&mut self) -> Option<Word> {
+    fn random_word(&mut self, most_moves: usize) -> Option<Word> {
         let random = &mut self.planner.random;
-        let nth = random.random_range(0..2 * self.access.len().max(1));
-        match self.access.values().nth(nth) {
-            Some(prefix) => {
-                let moves = random.random_range(1..=4);
-                self.planner.word(prefix, moves)
-            }
-            None => {
-                let moves = random.random_range(2..=7);
-                self.planner.word(&[], moves)
-            }
-        }
+        let prefix = self.access.values().nth(random.random_range(0..=3 * self.access.len() / 2));
+        let moves = random.random_range(if prefix.is_some() { 1 } else { 2 }..=most_moves);
+        self.planner.word(prefix.map_or(&[], Vec::as_slice), moves)
     }
 
     /// Chooses the required words. No word is needed for what the `known` traces show. `rivals` are further variants.
@@ -132,13 +128,16 @@ impl Tests {
         let variants = variants::variants(&self.machine, self.scope.horizon);
         self.memory.add(variants.len() * size_of_val(&self.machine.rules[..]));
         let (own, mut steps) = (variants.len(), 0);
-        for (at, variant) in variants.into_iter().chain(rivals).enumerate() {
+        // The work may not suffice for all of these, so each kind gets its share.
+        let mut others = [rivals, variants::exceptions(&self.machine)].concat();
+        others.shuffle(&mut self.planner.random);
+        for (at, variant) in variants.into_iter().chain(others).enumerate() {
             if at >= own && steps > MOST_STEPS_FOR_RIVALS {
                 break;
             }
             let mut run = Run::of(&variant);
             // A rival may have a short period, and so be slow on every long wait.
-            let most = if at < own { u64::MAX } else { MOST_STEPS_FOR_RIVALS / 16 };
+            let most = if at < own { u64::MAX } else { MOST_STEPS_FOR_RIVALS / 40 };
             let mut differs = |trace: &Trace| run.steps < most && first_mistake(&mut run, trace).is_some();
             let is_told_apart = shown.iter().any(|trace| differs(trace))
                 || planned.iter().find(|plan| differs(&plan.trace)).is_some_and(|plan| {
@@ -158,7 +157,7 @@ impl Tests {
         let count = (100 * self.machine.rules.len()).clamp(PLANNED_WORDS[0], PLANNED_WORDS[1]);
         let (mut run, mut planned, mut steps) = (Run::of(&self.machine), Vec::new(), 0);
         for _ in 0..count {
-            let Some(word) = self.random_word() else { continue };
+            let Some(word) = self.random_word(6) else { continue };
             let (mut trace, mut points) = (Trace::default(), BTreeSet::new());
             run.restart();
             for (at, &burst) in word.iter().enumerate() {
@@ -229,11 +228,14 @@ impl Tests {
         let pairs = (0..letters).flat_map(|first| (0..first).map(move |second| (0, vec![second, first])));
         let (single, pairs): (Vec<_>, Vec<_>) =
             (single.take(MOST_STREAMS).collect(), pairs.take(MOST_STREAMS / 2).collect());
-        let streams = single
-            .iter()
-            .chain(&pairs)
-            .filter_map(|(gap, letters)| self.planner.saturating_stream(*gap, letters));
-        let mut streams: Vec<Word> = streams.collect();
+        let mut streams = Vec::new();
+        for (gap, letters) in single.iter().chain(&pairs) {
+            // What lies past a letter's first threshold may be a ban, which would slow the stream down.
+            for stops_early in [true, false] {
+                let stream = self.planner.saturating_stream(*gap, letters, stops_early);
+                streams.extend(stream.filter(|stream| streams.last() != Some(stream)));
+            }
+        }
         let mut renewed = BTreeSet::new();
         for (&(rule, _, running), prefix) in &self.access {
             let Rule { trigger: Trigger::Letter(letter), effect, .. } = self.machine.rules[rule] else {

@@ -13,6 +13,7 @@ use crate::learn::general::counting::trace::{Burst, Count, Scope, Time, Trace, W
 const MOST_IDLE_BURSTS: u32 = 3;
 /// In a stream, a letter that reaches no threshold comes so many times at once.
 const UNCOUNTED_BURST: Count = 50;
+const MOST_LETTERS_TRIED: usize = 4;
 const MOST_SPACED_EVENTS: Count = 24;
 
 pub struct Planner {
@@ -125,18 +126,18 @@ impl Planner {
     /// A word that begins with `prefix`, and goes on with so many bursts or streams.
     pub fn word(&mut self, prefix: &[Burst], moves: usize) -> Option<Word> {
         self.begin(prefix);
+        // Single events try what lies around the state that the prefix has reached, and cost next to nothing.
+        let stays_near = !prefix.is_empty() && self.random.random();
         for left in (0..moves).rev() {
             let (delay, letter) = (self.delay(), self.letter());
             match self.random.random_range(0..12) {
+                _ if stays_near && left > 0 => self.push(Burst { delay, letter, size: 1 }),
                 0 | 1 if self.stream(delay, letter, left == 0) => {}
                 2 => self.spaced_events(delay, letter),
+                3..=5 if moves > 4 => self.show_counts(delay),
+                _ if left == 0 && self.random.random_ratio(4, 5) => self.show_counts(delay),
                 _ => {
-                    let shows_count = left == 0 && self.random.random_ratio(3, 4);
-                    let size = if shows_count {
-                        self.size_past_changes(delay, letter)
-                    } else {
-                        self.size(delay, letter)
-                    };
+                    let size = self.size(delay, letter);
                     self.push(Burst { delay, letter, size });
                 }
             }
@@ -151,12 +152,14 @@ impl Planner {
     }
 
     /// A word that sends a letter as often as it has an effect, again and again, until it has more events than any count.
-    pub fn saturating_stream(&mut self, gap: Time, letters: &[usize]) -> Option<Word> {
+    pub fn saturating_stream(&mut self, gap: Time, letters: &[usize], stops_early: bool) -> Option<Word> {
         self.begin(&[]);
         let end = u64::from(self.scope.long_burst()) * letters.len() as u64;
         for (at, &letter) in letters.iter().cycle().enumerate() {
             let delay = if at % letters.len() == 0 && at > 0 { gap } else { 0 };
-            let size = self.changes(delay, letter).last().copied().unwrap_or(UNCOUNTED_BURST);
+            let changes = self.changes(delay, letter);
+            let first = changes.iter().find(|&&change| change > 1).filter(|_| stops_early);
+            let size = first.or(changes.last()).copied().unwrap_or(UNCOUNTED_BURST);
             self.push(Burst { delay, letter, size });
             if self.draft.has_ended || self.draft.events > end {
                 break;
@@ -269,6 +272,15 @@ impl Planner {
             _ => self.pick(&[change, last]).saturating_add_signed(self.pick(&[-1, 0, 0, 1, 1, 2])),
         };
         size.max(1)
+    }
+
+    /// Adds a burst that runs into a threshold, if some letter does. A delay may undo what there is to see.
+    fn show_counts(&mut self, delay: Time) {
+        let (delay, first, letters) = (self.pick(&[0, delay]), self.letter(), self.scope.letters);
+        let mut letters = (first..letters).chain(0..first).take(MOST_LETTERS_TRIED);
+        let letter = letters.find(|&letter| !self.changes(delay, letter).is_empty()).unwrap_or(first);
+        let size = self.size_past_changes(delay, letter);
+        self.push(Burst { delay, letter, size });
     }
 
     /// A size that shows where the counters stood.

@@ -1,8 +1,9 @@
 //! The machines that differ from a given one by one small mistake. Tests are chosen to tell it from each of them.
 
-use crate::learn::general::counting::machine::{Effect, MAX_TIMERS, Machine, Rule, Trigger, members};
+use crate::learn::general::counting::machine::{Effect, Guard, MAX_TIMERS, Machine, Rule, Trigger, members};
 use crate::learn::general::counting::trace::{Output, Time};
 
+const FEW_RULES: usize = 12;
 const MANY_RULES: usize = 100;
 
 /// `horizon` is the longest time that is looked for.
@@ -11,6 +12,9 @@ pub fn variants(machine: &Machine, horizon: Time) -> Vec<Machine> {
     for step in [-1, 1] {
         variants.with_other_times(step.into());
         variants.with_other_counts(step);
+    }
+    for timer in members(machine.used_timers()) {
+        variants.add(|variant| variant.running_at_first ^= 1 << timer);
     }
     (0..machine.rules.len()).for_each(|at| variants.with_other_effects(at));
     variants.with_a_slow_timer(horizon);
@@ -98,33 +102,7 @@ impl Variants<'_> {
     }
 
     fn with_other_effects(&mut self, at: usize) {
-        let (machine, own) = (self.machine, self.machine.rules[at].effect);
-        let mut effects = Vec::new();
-        for counter in members(machine.used_counters()) {
-            effects.push(Effect { reset: own.reset ^ 1 << counter, ..own });
-            for amount in [own.add[counter] - 1, own.add[counter] + 1] {
-                let mut effect = own;
-                effect.add[counter] = amount;
-                effects.extend((amount >= 0 || machine.counters[counter].window.is_none()).then_some(effect));
-            }
-        }
-        for timer in members(machine.used_timers()).map(|timer| 1 << timer) {
-            let mut without = own;
-            without.ignore_timers(timer);
-            effects.extend([
-                without,
-                Effect { start: without.start | timer, ..without },
-                Effect { restart: without.restart | timer, ..without },
-                Effect { stop: without.stop | timer, ..without },
-            ]);
-        }
-        // A clock that is compared with several constants is several timers, which are restarted together.
-        effects.push(Effect { restart: 0, ..own });
-        let next = (own.to.unwrap_or(0) + 1) % machine.locations();
-        for to in [None, Some(0), Some(next)].into_iter().filter(|_| machine.locations() > 1) {
-            effects.push(Effect { to, ..own });
-        }
-        for effect in effects {
+        for effect in other_effects(self.machine, self.machine.rules[at].effect) {
             self.add(|variant| variant.rules[at].effect = effect);
         }
     }
@@ -171,4 +149,61 @@ fn copy_timer(machine: &mut Machine, timer: usize, duration: Time, place: (Trigg
         }
     }
     machine.rules.sort_by_key(|rule| rule.trigger);
+}
+
+/// The effects that differ from `own` in one action.
+fn other_effects(machine: &Machine, own: Effect) -> Vec<Effect> {
+    let mut effects = Vec::new();
+    for counter in members(machine.used_counters()) {
+        effects.push(Effect { reset: own.reset ^ 1 << counter, ..own });
+        for amount in [own.add[counter] - 1, own.add[counter] + 1] {
+            let mut effect = own;
+            effect.add[counter] = amount;
+            effects.extend((amount >= 0 || machine.counters[counter].window.is_none()).then_some(effect));
+        }
+    }
+    for timer in members(machine.used_timers()).map(|timer| 1 << timer) {
+        let mut without = own;
+        without.ignore_timers(timer);
+        effects.extend([
+            without,
+            Effect { start: without.start | timer, ..without },
+            Effect { restart: without.restart | timer, ..without },
+            Effect { stop: without.stop | timer, ..without },
+        ]);
+    }
+    // A clock that is compared with several constants is several timers, which are restarted together.
+    effects.push(Effect { restart: 0, ..own });
+    let next = (own.to.unwrap_or(0) + 1) % machine.locations();
+    for to in [None, Some(0), Some(next)].into_iter().filter(|_| machine.locations() > 1) {
+        effects.push(Effect { to, ..own });
+    }
+    effects.retain(|&effect| effect != own);
+    effects
+}
+
+/// The machines in which one rule has another effect only while a counter is empty, or a timer is running or idle.
+pub fn exceptions(machine: &Machine) -> Vec<Machine> {
+    let mut exceptions = Vec::new();
+    for (at, &rule) in machine.rules.iter().enumerate().filter(|_| machine.rules.len() <= FEW_RULES) {
+        let mut guards = Vec::new();
+        for counter in members(machine.used_counters()).filter(|&counter| rule.guard.least[counter] == 0) {
+            let mut guard = rule.guard;
+            guard.below[counter] = 1;
+            guards.push(guard);
+        }
+        let untested = machine.used_timers() & !(rule.guard.running | rule.guard.idle);
+        for timer in members(untested).take(4).filter(|&timer| rule.trigger != Trigger::Expiry(timer)) {
+            guards.push(Guard { running: rule.guard.running | 1 << timer, ..rule.guard });
+            guards.push(Guard { idle: rule.guard.idle | 1 << timer, ..rule.guard });
+        }
+        for guard in guards {
+            for effect in other_effects(machine, rule.effect) {
+                let mut exception = machine.clone();
+                exception.rules.insert(at, Rule { guard, effect, ..rule });
+                exceptions.push(exception);
+            }
+        }
+    }
+    exceptions
 }
