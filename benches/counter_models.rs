@@ -1,10 +1,12 @@
-//! Runs and compares the example policies at sizes of 10,000: `cargo bench --bench counter_models`.
+//! Runs and compares the example policies at sizes of 10,000: `cargo bench --bench counter_models`. With
+//! `-- questions`, it describes them and asks questions about them.
 
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
-use ticklearn::automata::general::{Automaton, Evidence};
+use serde_json::Value;
+use ticklearn::automata::general::{Automaton, Evidence, Question};
 use ticklearn::formats::json::WireModel;
 use ticklearn::time::{Delay, Input};
 
@@ -12,7 +14,7 @@ use ticklearn::time::{Delay, Input};
 #[path = "../tests/general_models/counters/policies.rs"]
 mod policies;
 
-use policies::{policies, with_count, with_number};
+use policies::{entries, mutants, policies, with_count};
 
 const SIZE: u32 = 10_000;
 const EVENTS: usize = 100_000;
@@ -21,6 +23,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     // `cargo test --all-targets` runs this program too, without that flag.
     if !std::env::args().any(|flag| flag == "--bench") {
         return Ok(());
+    }
+    if std::env::args().any(|argument| argument == "questions") {
+        return questions();
     }
     println!(
         "| policy | `run`, {EVENTS} events | mutants | different | proved equal | tested equal | slowest |"
@@ -58,45 +63,53 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn read(model: &Value) -> Option<Automaton> {
-    serde_json::from_value::<WireModel>(model.clone()).ok()?.to_automaton().ok()
+/// Every pair of names, and every name over three spans, at the example's own size and at the large one.
+fn questions() -> Result<(), Box<dyn Error>> {
+    println!("\n| policy | size | description | questions | proved | tested | refused | slowest |");
+    println!("|---|---|---|---|---|---|---|---|");
+    for (name, policy) in policies() {
+        for (size, policy) in [("own", policy.clone()), ("large", enlarged(&policy))] {
+            let model = read(&policy).ok_or("a policy is not valid")?;
+            let began = Instant::now();
+            let described = if model.policy().is_some() { "" } else { "none, " };
+            let describing = began.elapsed();
+            let outputs = model.edges().iter().filter_map(|edge| edge.output.clone());
+            let names: BTreeSet<String> = outputs.chain(model.alphabet().names().iter().cloned()).collect();
+            let mut questions = Vec::new();
+            for first in &names {
+                let spans = [1000, model.constant(), 2 * model.constant()];
+                questions.extend(spans.map(|within| Question::Most { name: first.clone(), within }));
+                let pairs = names.iter().map(|second| [first.clone(), second.clone()]);
+                questions.extend(
+                    pairs.flat_map(|pair| [Question::Longest(pair.clone()), Question::Shortest(pair)]),
+                );
+            }
+            let (mut counts, mut slowest) = ([0; 3], Duration::ZERO);
+            for question in &questions {
+                let began = Instant::now();
+                match model.ask(question, None) {
+                    Ok(answer) => counts[usize::from(answer.evidence != Evidence::Proved)] += 1,
+                    Err(error) => {
+                        eprintln!("{name}, {size}: {question:?}: {error}");
+                        counts[2] += 1;
+                    }
+                }
+                slowest = slowest.max(began.elapsed());
+            }
+            let ([proved, tested, refused], all) = (counts, questions.len());
+            println!(
+                "| {name} | {size} | {described}{describing:.1?} | {all} | {proved} | {tested} | {refused} | {slowest:.1?} |"
+            );
+        }
+    }
+    Ok(())
 }
 
-fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    object.as_object().into_iter().flatten()
+fn read(model: &Value) -> Option<Automaton> {
+    serde_json::from_value::<WireModel>(model.clone()).ok()?.to_automaton().ok()
 }
 
 fn enlarged(policy: &Value) -> Value {
     let largest = entries(&policy["counters"]).filter_map(|(_, counter)| counter["max"].as_u64()).max();
     with_count(policy, largest.unwrap_or(0) as u32, SIZE)
-}
-
-/// Each number off by one, and each reset, addition and window left out.
-fn mutants(policy: &Value) -> Vec<(String, Value)> {
-    let mut policy = policy.clone();
-    policy["description"] = Value::Null;
-    let text = policy.to_string();
-    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok());
-    let numbers: std::collections::BTreeSet<u32> = numbers.filter(|&number| number > 1).collect();
-    let pairs = numbers.into_iter().flat_map(|old| [(old, old - 1), (old, old + 1)]);
-    let mut mutants: Vec<_> =
-        pairs.map(|(old, new)| (format!("{new} for {old}"), with_number(&policy, old, new))).collect();
-    let mut change = |pointer: String, value: Value| {
-        let mut mutant = policy.clone();
-        mutant.pointer_mut(&pointer).into_iter().for_each(|field| *field = value.clone());
-        mutants.push((format!("{value} at {pointer}"), mutant));
-    };
-    for (name, counter) in entries(&policy["counters"]).filter(|(_, counter)| counter["window"].is_number()) {
-        change(format!("/counters/{name}"), json!({"max": counter["max"]}));
-    }
-    for (at, transition) in policy["transitions"].as_array().into_iter().flatten().enumerate() {
-        let resets = transition["reset"].as_array().map_or(&[][..], Vec::as_slice);
-        for dropped in resets {
-            let rest = resets.iter().filter(|name| *name != dropped).cloned();
-            change(format!("/transitions/{at}/reset"), rest.collect());
-        }
-        entries(&transition["add"])
-            .for_each(|(name, _)| change(format!("/transitions/{at}/add/{name}"), json!(0)));
-    }
-    mutants
 }

@@ -14,8 +14,8 @@ use super::{AppState, Problem};
 use crate::automata::general::{AnyModel, Automaton, AutomatonError};
 use crate::automata::{AcceptorError, Language, Mistake, Model};
 use crate::formats::json::{
-    Difference, NerodeVerdict, Runs, WireInput, WireInputWord, WireModel, WireWitness, WireWord, at_most,
-    check_shown, under,
+    Asked, Difference, NerodeVerdict, Runs, WireAnswer, WireInput, WireInputWord, WireModel, WireWitness,
+    WireWord, at_most, check_shown, under,
 };
 use crate::formats::{Format, ReadError, export_narrow, read_template};
 use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, MAX_INPUTS, Word};
@@ -32,6 +32,7 @@ pub fn routes() -> OpenApiRouter<AppState> {
         .routes(routes!(compact_model))
         .routes(routes!(run_model))
         .routes(routes!(compare_models))
+        .routes(routes!(ask_model))
         .routes(routes!(nerode_equivalence))
         .routes(routes!(export_model))
         .routes(routes!(import_model))
@@ -189,6 +190,58 @@ fn refused_comparison(left: &AnyModel, error: AutomatonError) -> Problem {
         (_, AutomatonError::TooManyLetters(_)) => mistake("/right/alphabet", error.to_string()).into(),
         _ => error.into(),
     }
+}
+
+/// A model and one question: `most` with `within`, or `longest`, or `shortest`. A name is a letter or an output.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct AskRequest {
+    model: WireModel,
+    /// Asks for the most times that this name can happen in any span.
+    most: Option<String>,
+    /// The length of that span in the model's units. The span includes its start and not its end.
+    #[schema(maximum = 2_000_000_000)]
+    within: Option<u64>,
+    /// Asks for the longest time from the first name to the next time that the second happens.
+    #[schema(value_type = Option<Vec<String>>, min_items = 2, max_items = 2)]
+    longest: Option<[String; 2]>,
+    /// Asks for the shortest such time.
+    #[schema(value_type = Option<Vec<String>>, min_items = 2, max_items = 2)]
+    shortest: Option<[String; 2]>,
+    /// The letters that a word may use. The default is all of them.
+    #[schema(value_type = Option<Vec<String>>, max_items = 1000)]
+    only: Option<BoundedLetters>,
+}
+
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct BoundedLetters(#[serde(deserialize_with = "bounded_letters")] Vec<String>);
+
+fn bounded_letters<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    at_most(deserializer, Alphabet::MAX_LETTERS, "an alphabet", "letters")
+}
+
+/// Ask how often something can happen, or how long it can take
+///
+/// The model must have outputs, and only words with whole delays count. If `evidence` is `tested`, the value is the
+/// best that a search found, and another word may do better.
+#[utoipa::path(post, path = "/v1/models/ask", tag = "models", request_body = AskRequest, responses(
+    (status = 200, description = "The value, and a word that reaches it", body = WireAnswer),
+    (status = 422, description = "`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`"),
+))]
+async fn ask_model(
+    State(state): State<AppState>,
+    Json(request): Json<AskRequest>,
+) -> Result<Response, Problem> {
+    let ask = move || {
+        let AskRequest { model: given, most, within, longest, shortest, only } = request;
+        let model = model("/model", &given)?.into_automaton();
+        let asked = Asked { most, within, longest, shortest, only: only.map(|letters| letters.0) };
+        let (question, only) = asked.check(&model).map_err(|mistake| vec![mistake])?;
+        let answer = model.ask(&question, only.as_deref())?;
+        Ok(Json(WireAnswer::new(&answer, model.alphabet())?).into_response())
+    };
+    state.compute(ask).await?
 }
 
 #[derive(Deserialize, ToSchema)]

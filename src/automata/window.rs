@@ -31,6 +31,16 @@ impl Window {
         self.lapses.len() * size_of::<(Delay, u64)>()
     }
 
+    /// For the units that lapse together: the time until they do, and how many are left then.
+    pub fn ahead(&self) -> impl Iterator<Item = (Option<Delay>, u64)> {
+        self.lapses.iter().map(|(lapse, through)| (lapse.checked_sub(&self.now), self.added - through))
+    }
+
+    /// Whether all its units were added at this instant.
+    pub fn is_fresh(&self) -> bool {
+        self.lapses.front().is_none_or(|(lapse, _)| *lapse == &self.now + &self.length)
+    }
+
     /// Notes new units, with which the counter has come to `count`.
     pub fn add(&mut self, units: u32, count: u32) {
         self.added += u64::from(units);

@@ -17,6 +17,9 @@ const RESET: usize = 4;
 type Row = [String; 6];
 
 pub fn write(model: &Automaton, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    if let Some(policy) = model.policy() {
+        writeln!(out, "{}\n", visible(&policy.to_string()))?;
+    }
     if let Some(description) = model.description() {
         description.lines().try_for_each(|line| writeln!(out, "{}", visible(line)))?;
         writeln!(out)?;

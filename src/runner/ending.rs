@@ -33,13 +33,14 @@ pub(super) enum Stop {
 
 impl Success {
     /// What is stored. For a large model this takes a while, so it belongs within a budget.
-    pub fn into_stored(self) -> (SessionResult, PackedModel) {
+    pub fn stored(&self) -> (SessionResult, PackedModel) {
         let Self { model, coverage, warnings, integer_reset } = self;
         let (fingerprint, k) = match integer_reset {
-            Some((language, k)) => (language.fingerprint(), k),
+            Some((language, k)) => (language.fingerprint(), *k),
             None => (model.fingerprint(), model.constant()),
         };
         let result = SessionResult {
+            policy: None,
             k,
             evidence: if coverage.is_some() { Evidence::Tested } else { Evidence::Confirmed },
             fingerprint,
@@ -47,10 +48,10 @@ impl Success {
             transitions: model.edges().len() as u64,
             clocks: model.clocks().len() as u32,
             acceptor: model.to_model().is_ok(),
-            coverage,
-            warnings,
+            coverage: coverage.clone(),
+            warnings: warnings.clone(),
         };
-        (result, PackedModel::new(&model))
+        (result, PackedModel::new(model))
     }
 }
 

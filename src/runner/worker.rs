@@ -45,7 +45,11 @@ pub(super) fn run(shared: &Shared, control: &Control, claim: Claim) {
             (Task::Learn, Class::General) => general::learn(job)?,
             (Task::Verify, _) => general::verify(job)?,
         };
-        Ok(allowance.within("storing the result", || success.into_stored())?)
+        let (mut result, model) = allowance.within("storing the result", || success.stored())?;
+        // A session that has its model must not fail for want of a description.
+        let policy = allowance.within("describing the model", || success.model.policy());
+        result.policy = policy.ok().flatten().map(|policy| policy.to_string());
+        Ok((result, model))
     });
     if runtime.block_on(finish(shared, &record, &mut ledger, ending)).is_err() {
         tracing::info!("this server no longer runs the session");

@@ -9,6 +9,9 @@ use crate::learn::{self, general};
 /// What a session that has converged found.
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct SessionResult {
+    /// If the model is equivalent to a well-known policy, such as a token bucket, that policy in plain words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub policy: Option<String>,
     /// The `k` that was given, or else the least that fits. In a general session, the largest constant.
     pub k: u32,
     pub evidence: Evidence,

@@ -235,6 +235,18 @@ impl Automaton {
         self.unit.as_deref()
     }
 
+    /// A time with its unit: `60 s` for 60,000 `ms`, and `3 × 100 ms` for a unit that has a number of its own.
+    pub(crate) fn time_in_words(&self, units: u64) -> String {
+        match self.unit() {
+            Some("ms") if units > 0 && units.is_multiple_of(1000) => format!("{} s", units / 1000),
+            Some(unit) if unit.starts_with(|first: char| first.is_ascii_digit()) => {
+                format!("{units} × {unit}")
+            }
+            Some(unit) => format!("{units} {unit}"),
+            None => format!("{units} unit{}", if units == 1 { "" } else { "s" }),
+        }
+    }
+
     /// Free text about the automaton.
     pub fn description(&self) -> Option<&str> {
         self.description.as_deref()

@@ -67,6 +67,35 @@ impl Configuration {
         }
     }
 
+    /// Whether the two do the same from now on. `constants` has all that each variable is compared with, in order.
+    pub(super) fn behaves_as(&self, other: &Self, constants: &[Vec<u32>]) -> bool {
+        let are_alike = |clock: usize| {
+            let is_beyond = |value: &Delay| {
+                constants[clock].last().is_none_or(|&last| *value > Delay::whole(last.into()))
+            };
+            let (own, others) = (&self.clocks[clock], &other.clocks[clock]);
+            own == others || (is_beyond(own) && is_beyond(others))
+        };
+        (self.state, &self.counters) == (other.state, &other.counters)
+            && (0..self.clocks.len()).all(are_alike)
+            && self.windows.iter().zip(&other.windows).all(|(own, others)| own.ahead().eq(others.ahead()))
+    }
+
+    /// False only if taking the edge would leave everything as it is.
+    pub(super) fn is_changed_by(&self, edge: &Edge, automaton: &Automaton) -> bool {
+        let is_zero = |&variable: &usize| match variable.checked_sub(self.clocks.len()) {
+            None => self.clocks[variable] == Delay::ZERO,
+            Some(counter) => self.counters[counter] == 0,
+        };
+        let is_saturated = |&(variable, amount): &(usize, i32)| {
+            let counter = variable - self.clocks.len();
+            let count = self.counters[counter];
+            automaton.counters[counter].plus(count, amount) == count
+                && self.window(counter).is_none_or(|window| amount == 0 || window.is_fresh())
+        };
+        edge.to != self.state || !edge.reset.iter().all(is_zero) || !edge.add.iter().all(is_saturated)
+    }
+
     pub(super) fn take(&mut self, edge: &Edge, automaton: &Automaton) {
         self.state = edge.to;
         for &variable in &edge.reset {

@@ -2,7 +2,7 @@
 
 use super::compare::{Goal, Pair};
 use super::zones::Timing;
-use super::{AnyModel, Automaton, AutomatonError, Comparison, Evidence, Observe};
+use super::{AnyModel, Automaton, AutomatonError, Comparison, Evidence, Observe, Policy};
 use crate::automata::inclusion::Runs;
 use crate::automata::{Language, Model, TooLarge};
 use crate::time::{Alphabet, InputWord, Reply, Word, events_of};
@@ -15,6 +15,16 @@ pub(crate) struct Contrast {
     pub alphabet: Alphabet,
     pub findings: Findings,
     pub evidence: Evidence,
+    /// The well-known policy of each side, if they differ.
+    pub policies: [Option<Policy>; 2],
+}
+
+impl Contrast {
+    /// If both sides are one kind of policy, the numbers and names that differ.
+    pub fn changes(&self) -> Vec<String> {
+        let [Some(left), Some(right)] = &self.policies else { return Vec::new() };
+        left.changes_to(right)
+    }
 }
 
 pub(crate) enum Findings {
@@ -44,7 +54,9 @@ impl AnyModel {
                 only => (Findings::Verdicts(only), Evidence::Proved),
             },
         };
-        Ok(Contrast { alphabet: left.alphabet().clone(), findings, evidence })
+        let differ = matches!(findings, Findings::Outputs(Some(_)));
+        let policies = [&left, &right].map(|side| differ.then(|| side.policy()).flatten());
+        Ok(Contrast { alphabet: left.alphabet().clone(), findings, evidence, policies })
     }
 
     /// Which side of [`AnyModel::contrast`] is nondeterministic, if that is the error: 0 is this one.

@@ -1,7 +1,7 @@
 //! Comparing automata that may have counters: by a proof where one is in reach, and otherwise by a search.
 
 use super::compare::{Goal, Pair};
-use super::steering::Search;
+use super::steering::{Search, word_of};
 use super::zones::Timing;
 use super::{Automaton, AutomatonError};
 use crate::time::{Input, InputWord, Reaction};
@@ -41,17 +41,28 @@ impl Automaton {
     ///
     /// As [`Automaton::difference`]. With counters there is no limit to pass, since the search always ends.
     pub fn compare(&self, other: &Self) -> Result<Comparison, AutomatonError> {
-        let proved = |difference| Ok(Comparison { difference, evidence: Evidence::Proved });
         if self.counters.is_empty() && other.counters.is_empty() {
-            return proved(self.difference(other)?);
+            return Ok(Comparison { difference: self.difference(other)?, evidence: Evidence::Proved });
         }
+        self.compare_counting(other, true)
+    }
+
+    /// As [`Automaton::compare`], over whole delays. A word that nobody is to read need not be shrunk.
+    pub(super) fn compare_counting(&self, other: &Self, shrinks: bool) -> Result<Comparison, AutomatonError> {
+        let proved = |difference| Ok(Comparison { difference, evidence: Evidence::Proved });
         let [left, right] = self.comparable_with(other)?;
         let tidied = |side: &Self| Self { unit: None, whole_delays: true, ..side.clone() }.tidy();
         let (tidy_left, tidy_right) = (tidied(&left)?, tidied(&right)?);
         let simulators = [left.simulator(), right.simulator()];
         let mut search = Search::new(&simulators, |_: &Input, seen: &[Reaction]| seen[0] != seen[1]);
+        let mut find = |work| {
+            let found = search.run(work)?;
+            Ok::<_, AutomatonError>(
+                found.map(|word| if shrinks { search.shrunk(word) } else { word_of(&word) }),
+            )
+        };
         // Even equal automata are run, so that endless timeouts are noticed.
-        if let Some(word) = search.run(FIRST_SEARCH)? {
+        if let Some(word) = find(FIRST_SEARCH)? {
             return proved(Some(word));
         }
         if tidy_left.fingerprint() == tidy_right.fingerprint() {
@@ -61,7 +72,7 @@ impl Automaton {
             Some(Err(AutomatonError::TooLarge(_))) | None => {}
             Some(outcome) => return proved(outcome?),
         }
-        match search.run(LAST_SEARCH)? {
+        match find(LAST_SEARCH)? {
             Some(word) => proved(Some(word)),
             None => Ok(Comparison { difference: None, evidence: Evidence::Tested }),
         }
@@ -69,6 +80,10 @@ impl Automaton {
 }
 
 fn by_unfolding(left: &Automaton, right: &Automaton) -> Option<Result<Option<InputWord>, AutomatonError>> {
-    let (left, right) = (left.unfolded()?, right.unfolded()?);
-    Some(Pair::new(&left, &right).and_then(|pair| pair.search(Goal::Any, Timing::Earliest, Some(PROOF))))
+    Some(by_zones(&left.unfolded(0)?, &right.unfolded(0)?))
+}
+
+/// An exact comparison of two automata with one alphabet and no counters, which gives up after a few seconds.
+pub(super) fn by_zones(left: &Automaton, right: &Automaton) -> Result<Option<InputWord>, AutomatonError> {
+    Pair::new(left, right)?.search(Goal::Any, Timing::Earliest, Some(PROOF))
 }

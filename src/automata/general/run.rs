@@ -183,6 +183,13 @@ impl<'a> Run<'a> {
         self.simulator.outgoing.from(self.configuration().state).iter().map(move |&at| &edges[at])
     }
 
+    /// The position of the edge that a letter would take now.
+    pub fn enabled(&self, letter: Letter) -> Option<usize> {
+        let (configuration, edges) = (self.configuration(), &self.automaton.edges);
+        let mut candidates = self.simulator.outgoing.on(configuration.state, Some(letter)).iter().copied();
+        candidates.find(|&at| configuration.satisfies(&edges[at].guard, &Delay::ZERO))
+    }
+
     /// A measure of the work so far.
     pub fn cost(&self) -> usize {
         self.guards_tried

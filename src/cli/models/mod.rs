@@ -1,5 +1,6 @@
 //! The subcommands that work on model files, with no server.
 
+mod ask;
 mod files;
 mod notation;
 mod reports;
@@ -63,6 +64,12 @@ pub(super) enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Find how often something can happen in a model, or how long it can take; exits with 1 past a given bound
+    #[command(
+        after_help = "Examples:\n  ticklearn ask limiter.json --most allow --within 1s --at-most 250\n  \
+        ticklearn ask batcher.json --longest add send"
+    )]
+    Ask(ask::Args),
     /// Write a small deterministic model that behaves the same
     #[command(after_help = "Example:\n  ticklearn compact lease-two-clocks.json --format table")]
     Compact {
@@ -143,6 +150,7 @@ pub(super) fn run(command: Command) -> Outcome {
             run_words(&source.any_model()?.into_automaton(), &words, file, json)
         }
         Command::Compare { left, right, templates, json } => compare([left, right], &templates, json),
+        Command::Ask(args) => ask::run(args),
         Command::Compact { source, output } => {
             output.automaton(&source.any_model()?.compact().map_err(Error::usage)?, Format::Json)
         }

@@ -86,6 +86,7 @@ pub fn difference(contrast: &Contrast, models: &[AnyModel; 2], paths: &[PathBuf;
     match &contrast.findings {
         Findings::Outputs(None) => {}
         Findings::Outputs(Some((word, replies))) => {
+            lines.extend(policies(contrast, &names).iter().map(|line| format!("  {}", visible(line))));
             lines.push(format!("  on {}", WireInputWord::new(word, alphabet)));
             lines.extend(first(word, replies));
         }
@@ -115,6 +116,16 @@ pub fn difference(contrast: &Contrast, models: &[AnyModel; 2], paths: &[PathBuf;
     };
     lines.insert(0, verdict.to_owned());
     lines
+}
+
+/// What changed, if both sides are one kind of policy, and else each side's policy.
+fn policies(contrast: &Contrast, names: &[String; 2]) -> Vec<String> {
+    let changes = contrast.changes();
+    let sides = names.iter().zip(&contrast.policies).take(if changes.is_empty() { 2 } else { 1 });
+    let described = sides.filter_map(|(name, policy)| Some(format!("{name}: {}", policy.as_ref()?)));
+    described
+        .chain((!changes.is_empty()).then(|| format!("{}: {}.", names[1], changes.join(", and "))))
+        .collect()
 }
 
 /// Each model's verdict after each event, unless the word is too much to run.

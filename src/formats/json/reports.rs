@@ -48,9 +48,19 @@ pub struct Difference {
     /// The right model's answer to `word`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub right: Option<WireReply>,
+    /// If the models differ and the left one is a well-known policy, that policy in plain words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub left_policy: Option<String>,
+    /// The same for the right model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub right_policy: Option<String>,
+    /// If both are one kind of policy, the numbers and names that differ, as in "900 s became 901 s".
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub changes: Vec<String>,
 }
 
-/// `proved`, or `tested` if models with counters are called equivalent only because a search found no difference.
+/// `proved`, or `tested` if the result rests only on a search that found nothing against it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
 #[schema(as = ComparisonEvidence)]
@@ -60,12 +70,18 @@ pub enum Evidence {
     Tested,
 }
 
+impl From<general::Evidence> for Evidence {
+    fn from(evidence: general::Evidence) -> Self {
+        match evidence {
+            general::Evidence::Proved => Self::Proved,
+            general::Evidence::Tested => Self::Tested,
+        }
+    }
+}
+
 impl Difference {
-    pub fn new(Contrast { alphabet, findings, evidence }: &Contrast) -> Result<Self, TooLarge> {
-        let evidence = match evidence {
-            general::Evidence::Proved => Evidence::Proved,
-            general::Evidence::Tested => Evidence::Tested,
-        };
+    pub fn new(contrast: &Contrast) -> Result<Self, TooLarge> {
+        let Contrast { alphabet, findings, evidence, policies } = contrast;
         Ok(match findings {
             Findings::Verdicts(only) => {
                 let words = only.each_ref().map(|word| word.as_ref().ok().and_then(Option::as_ref));
@@ -82,7 +98,7 @@ impl Difference {
                 }
             }
             Findings::Outputs(None) => {
-                Self { equivalent: true, evidence, word: Some(None), ..Self::default() }
+                Self { equivalent: true, evidence: (*evidence).into(), word: Some(None), ..Self::default() }
             }
             Findings::Outputs(Some((word, replies))) => {
                 check_shown([&events_of(word)], alphabet)?;
@@ -92,7 +108,10 @@ impl Difference {
                     "bytes to show the answers",
                 )?;
                 let [left, right] = replies.each_ref().map(|reply| Some(WireReply::new(reply)));
-                Self { word: Some(Some(WireInputWord::new(word, alphabet))), left, right, ..Self::default() }
+                let [left_policy, right_policy] =
+                    policies.each_ref().map(|side| Some(side.as_ref()?.to_string()));
+                let (word, changes) = (Some(Some(WireInputWord::new(word, alphabet))), contrast.changes());
+                Self { word, left, right, left_policy, right_policy, changes, ..Self::default() }
             }
         })
     }

@@ -2,7 +2,7 @@
 
 mod comparing;
 mod formats;
-mod policies;
+pub mod policies;
 mod running;
-mod samples;
+pub mod samples;
 mod service;

@@ -1,6 +1,6 @@
 //! The example policies, and copies of them with other numbers.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/models/counters");
 
@@ -41,4 +41,38 @@ pub fn with_count(model: &Value, old: u32, new: u32) -> Value {
         }
     }
     changed
+}
+
+pub fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    object.as_object().into_iter().flatten()
+}
+
+/// Each number off by one, and each reset, addition and window left out.
+pub fn mutants(policy: &Value) -> Vec<(String, Value)> {
+    let mut policy = policy.clone();
+    policy["description"] = Value::Null;
+    let text = policy.to_string();
+    let numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok());
+    let numbers: std::collections::BTreeSet<u32> = numbers.filter(|&number| number > 1).collect();
+    let pairs = numbers.into_iter().flat_map(|old| [(old, old - 1), (old, old + 1)]);
+    let mut mutants: Vec<_> =
+        pairs.map(|(old, new)| (format!("{new} for {old}"), with_number(&policy, old, new))).collect();
+    let mut change = |pointer: String, value: Value| {
+        let mut mutant = policy.clone();
+        mutant.pointer_mut(&pointer).into_iter().for_each(|field| *field = value.clone());
+        mutants.push((format!("{value} at {pointer}"), mutant));
+    };
+    for (name, counter) in entries(&policy["counters"]).filter(|(_, counter)| counter["window"].is_number()) {
+        change(format!("/counters/{name}"), json!({"max": counter["max"]}));
+    }
+    for (at, transition) in policy["transitions"].as_array().into_iter().flatten().enumerate() {
+        let resets = transition["reset"].as_array().map_or(&[][..], Vec::as_slice);
+        for dropped in resets {
+            let rest = resets.iter().filter(|name| *name != dropped).cloned();
+            change(format!("/transitions/{at}/reset"), rest.collect());
+        }
+        entries(&transition["add"])
+            .for_each(|(name, _)| change(format!("/transitions/{at}/add/{name}"), json!(0)));
+    }
+    mutants
 }

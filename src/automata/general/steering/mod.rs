@@ -13,3 +13,4 @@ mod shrinking;
 mod walk;
 
 pub(crate) use search::Search;
+pub(crate) use walk::{Burst, word_of};

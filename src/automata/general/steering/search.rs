@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::moves::Guide;
 use super::shrinking::shrunk;
-use super::walk::{End, Walk, Watcher, word_of};
+use super::walk::{Burst, End, Walk, Watcher, word_of};
+use crate::automata::general::run::Run;
 use crate::automata::general::{AutomatonError, Simulator};
 use crate::budget::Memory;
 use crate::time::InputWord;
@@ -47,11 +48,10 @@ impl<'a, W: Watcher> Search<'a, W> {
         }
     }
 
-    /// Searches for about this much more work, counted in guards tried. Gives a short word whose last input meets
-    /// the goal.
-    pub fn run(&mut self, work: usize) -> Result<Option<InputWord>, AutomatonError> {
-        let end = self.work[0] + self.work[1] + work;
-        while self.work[0] + self.work[1] < end {
+    /// Searches for about this much more work, counted in guards tried. Gives a word whose last input meets the goal.
+    pub fn run(&mut self, work: usize) -> Result<Option<Vec<Burst>>, AutomatonError> {
+        let end = self.work() + work;
+        while self.work() < end {
             let leaps = self.work[1] < self.work[0];
             let mut walk = self.kept[self.rng.random_range(0..self.kept.len())].clone();
             let (copying, before) = (walk.bytes() / BYTES_PER_WORK, walk.cost());
@@ -59,11 +59,27 @@ impl<'a, W: Watcher> Search<'a, W> {
             self.work[usize::from(leaps)] += copying + walk.cost() - before;
             match outcome {
                 Ok(()) | Err(End::TooLong) => {}
-                Err(End::Goal) => return Ok(Some(word_of(&shrunk(&self.kept[0], walk.bursts)))),
+                Err(End::Goal) => return Ok(Some(walk.bursts)),
                 Err(End::Failed(error)) => return Err(error),
             }
         }
         Ok(None)
+    }
+
+    /// The work so far.
+    pub fn work(&self) -> usize {
+        self.work[0] + self.work[1]
+    }
+
+    /// A short word that meets the goal, from one that [`Search::run`] has given.
+    pub fn shrunk(&self, word: Vec<Burst>) -> InputWord {
+        word_of(&shrunk(&self.kept[0], word))
+    }
+
+    /// For each region that has been reached, a word that leads there, and the first automaton's run on it. The empty
+    /// word comes first.
+    pub fn into_reached(self) -> Vec<(Vec<Burst>, Run<'a>)> {
+        self.kept.into_iter().map(|mut walk| (walk.bursts, walk.runs.swap_remove(0))).collect()
     }
 
     fn extend(&mut self, walk: &mut Walk<'a, W>, leaps: bool) -> Result<(), End> {

@@ -12,7 +12,7 @@ impl<F: FnMut(&Input, &[Reaction]) -> bool + Clone> Watcher for F {}
 
 /// Equal inputs in a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Burst {
+pub(crate) struct Burst {
     pub delay: u64,
     pub letter: Option<Letter>,
     pub count: usize,
@@ -24,7 +24,7 @@ impl Burst {
     }
 }
 
-pub(super) fn word_of(bursts: &[Burst]) -> InputWord {
+pub(crate) fn word_of(bursts: &[Burst]) -> InputWord {
     bursts.iter().flat_map(|burst| std::iter::repeat_n(burst.input(), burst.count)).collect()
 }
 

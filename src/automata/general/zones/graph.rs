@@ -100,7 +100,8 @@ impl<'a> ZoneGraph<'a> {
         self.work.set(self.work.get() + work);
     }
 
-    pub(super) fn spend(&self, work: usize) -> Result<(), TooLarge> {
+    /// As [`ZoneGraph::charge`], with an error once the work has passed what is allowed.
+    pub fn spend(&self, work: usize) -> Result<(), TooLarge> {
         self.charge(work);
         match self.work.get() > self.limit.get() {
             true => TooLarge::check(usize::MAX, MAX_WORK, "operations on zones of clock values"),
@@ -147,11 +148,12 @@ impl<'a> ZoneGraph<'a> {
     }
 
     /// Calls `taken` with each edge of the first automaton that the step takes, and the clock values
-    /// that it can have then. `zone` is that of the node which the step leaves.
-    pub fn replay(&self, step: &Step, mut zone: Zone, mut taken: impl FnMut(usize, &Zone)) {
+    /// that it can have then. `zone` is that of the node which the step leaves. Gives the values at the step's instant.
+    pub fn replay(&self, step: &Step, mut zone: Zone, mut taken: impl FnMut(usize, &Zone)) -> Zone {
         for action in &step.trail {
             match *action {
                 Action::Leap { .. } => {}
+                Action::StartStopwatch => zone.reset(self.stopwatch()),
                 Action::Require(constraint) => _ = zone.constrain(self.rounded(constraint)),
                 Action::Take { side, edge } => {
                     if side == 0 {
@@ -161,6 +163,7 @@ impl<'a> ZoneGraph<'a> {
                 }
             }
         }
+        zone
     }
 
     pub(super) fn reset_rows(&self, side: usize, edge: usize) -> impl Iterator<Item = usize> {
@@ -324,7 +327,7 @@ impl<'a> ZoneGraph<'a> {
         Ok(())
     }
 
-    fn let_time_pass(&self, node: &mut Node) {
+    pub(super) fn let_time_pass(&self, node: &mut Node) {
         node.deadlines.sort_unstable();
         node.deadlines.dedup_by_key(|(row, _)| *row);
         node.zone.elapse();

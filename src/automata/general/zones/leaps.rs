@@ -33,7 +33,7 @@ impl ZoneGraph<'_> {
                     {
                         self.reset_rows(side, edge).for_each(|row| reset |= 1 << (row - 1));
                     }
-                    Action::Take { .. } | Action::Leap { .. } => return None,
+                    Action::Take { .. } | Action::Leap { .. } | Action::StartStopwatch => return None,
                 }
             }
             last = earlier.next()?;

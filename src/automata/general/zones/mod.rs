@@ -15,11 +15,12 @@ mod graph;
 mod leaps;
 mod set;
 mod step;
+mod stopwatch;
 mod timing;
 mod widening;
 mod zone;
 
-pub(crate) use exploration::{Exploration, Visit};
+pub(crate) use exploration::{Exploration, NodeId, Visit};
 pub(crate) use graph::ZoneGraph;
 pub(crate) use set::ZoneSet;
 pub(crate) use step::{Node, Step};

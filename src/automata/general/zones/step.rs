@@ -32,6 +32,8 @@ pub(super) enum Action {
         side: usize,
         edge: usize,
     },
+    /// Sets the graph's stopwatch to 0.
+    StartStopwatch,
     /// Whole turns of silent timeouts pass, which leave as they are the clocks that have a bit in `reset`.
     Leap {
         reset: u64,

@@ -49,6 +49,7 @@ impl ZoneGraph<'_> {
             for action in &step.trail {
                 match *action {
                     Action::Require(_) => {}
+                    Action::StartStopwatch => values[self.stopwatch() - 1] = 0,
                     Action::Take { side, edge } => {
                         self.reset_rows(side, edge).for_each(|row| values[row - 1] = 0)
                     }
@@ -91,6 +92,10 @@ impl ZoneGraph<'_> {
                             zone.constrain(has_grown).then_some(())?;
                         }
                         zone = zone.shifted(grows, -time);
+                    }
+                    Action::StartStopwatch => {
+                        let row = self.stopwatch();
+                        zone.constrain(Constraint::at_most(row, 0)).then(|| zone.free(row))?;
                     }
                     Action::Take { side, edge } => {
                         for row in self.reset_rows(side, edge) {

@@ -149,6 +149,30 @@ impl Zone {
         self.bounds[row * self.rows + row] = AT_MOST_ZERO;
     }
 
+    /// Adds the values in which a clock is lower, even below 0.
+    pub fn forget_lower_bounds(&mut self, row: usize) {
+        (0..self.rows)
+            .filter(|&other| other != row)
+            .for_each(|other| self.bounds[other * self.rows + row] = UNBOUNDED);
+    }
+
+    /// Adds the values in which a clock is higher.
+    pub fn forget_upper_bounds(&mut self, row: usize) {
+        (0..self.rows)
+            .filter(|&other| other != row)
+            .for_each(|other| self.bounds[row * self.rows + other] = UNBOUNDED);
+    }
+
+    /// A clock's lower bound.
+    pub fn least(&self, row: usize) -> u64 {
+        (-(self.bound(0, row) >> 1)).max(0) as u64
+    }
+
+    /// A clock's upper bound, if it has one.
+    pub fn most(&self, row: usize) -> Option<u64> {
+        Some(self.bound(row, 0)).filter(|&bound| bound != UNBOUNDED).map(|bound| (bound >> 1) as u64)
+    }
+
     /// Adds the values that come from its own as time passes.
     pub fn elapse(&mut self) {
         (1..self.rows).for_each(|row| self.bounds[row * self.rows] = UNBOUNDED);

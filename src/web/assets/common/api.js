@@ -1,6 +1,6 @@
 // Requests to the service. Paths are relative, so the pages also work under a proxy's prefix.
 
-/** @import { Answer, Mistake, Model, Step, Word } from "./types.js" */
+/** @import { Answer, Mistake, Model, ModelAnswer, Question, Step, Word } from "./types.js" */
 import { readReply, writeJson } from "./json.js";
 import { currentKey } from "./key.js";
 import { sentence } from "./text.js";
@@ -94,6 +94,16 @@ export async function runWord(model, word, signal) {
     signal,
   });
   return { answer: answers[0], steps: runs[0].steps };
+}
+
+/**
+ * @param {Model} model
+ * @param {Question} question
+ * @param {AbortSignal} signal
+ * @returns {Promise<ModelAnswer>}
+ */
+export function askModel(model, question, signal) {
+  return requestJson("v1/models/ask", { body: { model, ...question }, signal });
 }
 
 /**

@@ -50,7 +50,17 @@
  */
 
 /**
+ * @typedef {{most?: string, within?: number, longest?: string[], shortest?: string[]}} Question
+ * @typedef {object} ModelAnswer
+ * @property {number | null} value
+ * @property {"unbounded" | "never_happens" | "never_follows"} [reason]
+ * @property {Word | null} word
+ * @property {"proved" | "tested"} evidence
+ */
+
+/**
  * @typedef {object} Result
+ * @property {string} [policy] The well-known policy that the model is, in plain words.
  * @property {number} k
  * @property {"confirmed" | "tested"} evidence
  * @property {string} fingerprint

@@ -5,7 +5,7 @@
 import { h } from "../common/dom.js";
 import { notice } from "../common/notices.js";
 import { testsOf } from "../common/status.js";
-import { counted, grouped, sentence } from "../common/text.js";
+import { counted, grouped, sentence, visible } from "../common/text.js";
 import { inFormTerms } from "../settings/fields.js";
 import { failureCard } from "./failures.js";
 import { commandAdvice } from "./remedies.js";
@@ -17,7 +17,7 @@ import { commandAdvice } from "./remedies.js";
 export function outcome(session, apply) {
   const { status, result, error } = session;
   if (error) return failureCard(session, error, apply);
-  if (result) return findings(session, result);
+  if (result) return [result.policy !== undefined && policy(result.policy), findings(session, result)];
   if (status === "running") return progress(session);
   if (status === "queued")
     return notice(
@@ -35,6 +35,14 @@ export function outcome(session, apply) {
  */
 function titled(title, text) {
   return [h("strong", {}, title), ` ${text}`];
+}
+
+/** @param {string} description It starts with the policy's name, and has letters and outputs in backticks. */
+function policy(description) {
+  const end = description.indexOf(":") + 1;
+  const parts = visible(description.slice(end)).split("`");
+  const text = parts.map((part, at) => (at % 2 ? h("code", {}, part) : part));
+  return h("p", { class: "card policy" }, h("strong", {}, description.slice(0, end)), text);
 }
 
 /** @param {Session} session */

@@ -13,6 +13,7 @@ import { growthCard } from "./growth.js";
 import { sessionHeader } from "./header.js";
 import { modelCard } from "./model.js";
 import { outcome } from "./outcome.js";
+import { questionsCard } from "./questions.js";
 import { resumingOf } from "./remedies.js";
 import { resume } from "./resume.js";
 import { Rounds } from "./rounds.js";
@@ -91,6 +92,7 @@ function assemble(content, session, firstRound, refresh, signal) {
   const header = sessionHeader(session, () => apply(resumingOf(session)), refresh);
   const model = modelCard(choose, (word) => trial.run(word), signal);
   const trial = trialCard(session, model.mark, signal);
+  const questions = questionsCard(trial.play, signal);
   const growth = growthCard(choose);
   const transitions = transitionsCard((marks) => model.mark("pointed", marks));
   const [ending, strip, facts] = [
@@ -109,6 +111,7 @@ function assemble(content, session, firstRound, refresh, signal) {
       model.element,
       h("div", { class: "stack" }, session.task === "learn" && growth.element, trial.element),
     ),
+    questions.element,
     trial.timelineCard,
     h("div", { class: "columns" }, transitions.element, facts),
   );
@@ -125,6 +128,7 @@ function assemble(content, session, firstRound, refresh, signal) {
     model.show(session, rounds);
     growth.show(session, rounds);
     trial.show(rounds.shown);
+    questions.show(rounds.shown);
     transitions.show(rounds.shown);
   }
 

@@ -107,8 +107,13 @@ export function trialCard(system, mark, signal) {
 
   /** @param {Word} word */
   function run(word) {
-    input.value = writeWord(word);
     element.scrollIntoView({ block: "nearest" });
+    play(word);
+  }
+
+  /** @param {Word} word */
+  function play(word) {
+    input.value = writeWord(word);
     evaluate(0);
   }
 
@@ -162,6 +167,7 @@ export function trialCard(system, mark, signal) {
     element,
     timelineCard,
     run,
+    play,
     /** @param {Hypothesis | null} shown */
     show(shown) {
       suggest.disabled = !shown;
