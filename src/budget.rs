@@ -97,10 +97,14 @@ fn stop_if_exhausted() {
     }
 }
 
-/// Gives a heartbeat now, and says whether the run may go on.
+/// Gives a heartbeat now, and says whether the run may go on. An interruption unwinds if it can, so that no caller
+/// can take it for the failure of some optional work.
 pub(crate) fn check() -> Result<(), Exhausted> {
     let checked = with_budget(|budget| {
-        suspended(budget.heartbeat).map_err(Exhausted::Interrupted)?;
+        match suspended(budget.heartbeat).map_err(Exhausted::Interrupted) {
+            Err(interrupted) if cfg!(panic = "unwind") => resume_unwind(Box::new(interrupted)),
+            beat => beat?,
+        }
         if HELD_BYTES.get() > budget.most_bytes { Err(Exhausted::Memory) } else { Ok(()) }
     });
     checked.unwrap_or(Ok(()))
