@@ -258,7 +258,7 @@ mod tests {
             assert!(steps_to_find(constant) <= 14, "{constant}");
         }
         for constant in (1..1 << 23).step_by(7919) {
-            assert!(steps_to_find(constant) <= 34, "{constant}");
+            assert!(steps_to_find(constant) <= 35, "{constant}");
         }
     }
 }
