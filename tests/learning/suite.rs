@@ -124,8 +124,7 @@ fn the_manuals_example_is_a_real_run() {
     learn(&settings, History::default(), &mut system).unwrap();
     assert_eq!((system.runs.len(), system.rounds.len()), (16, 4));
     for (number, (word, _)) in (1..).zip(&system.runs) {
-        let word = describe(word, &settings.alphabet).replace(&"(2 kick)".repeat(15), "(2 kick) 15 times, ");
-        let row = format!("| {number} | {word} |");
+        let row = format!("| {number} | {} |", describe(word, &settings.alphabet));
         assert!(include_str!("../../docs/learners.md").contains(&row), "the manual lacks {row}");
     }
 }
