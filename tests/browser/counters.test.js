@@ -46,3 +46,16 @@ test("the units of a window lapse on the timeline, and a suggested word reaches 
     assert.match(await field(page, "Word").inputValue(), /^\(\d+ get\)\(0 get\)×99 /),
   );
 });
+
+test("a limiter's page plots what can pass, and plays the word of an answer", async (t) => {
+  const page = await showing(t, "fixed-window");
+  await page.getByRole("img", { name: /399 in 60,000 ms.*599 in 120,000 ms/ }).waitFor();
+  await field(page, "Span").fill("1000");
+  await button(page, "Ask").click();
+  await shows(page.locator(".questions .reply"), "399 times Proved.");
+  await lists(page.locator(".run .counter title"), ["n = 1", "n = 200"]);
+  await page.getByText("Shortest").click();
+  await field(page, "First letter or output").selectOption("deny");
+  await button(page, "Ask").click();
+  await shows(page.locator(".questions .reply"), "1 ms Proved.");
+});

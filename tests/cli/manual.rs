@@ -80,6 +80,12 @@ fn the_pages_on_model_files_run_as_written() {
 }
 
 #[test]
+fn the_page_on_questions_prints_what_it_shows() {
+    let page = read("docs/questions.md");
+    assert_eq!(run_page(&page).stdout, blocks(&page, "text")[0]);
+}
+
+#[test]
 #[ignore = "needs Python"]
 fn the_tutorial_runs_as_written() {
     run_and_compare("docs/tutorial.md");
