@@ -1,7 +1,7 @@
 //! Learning and verifying policies with counters, blind.
 
 use ticklearn::automata::general::{Automaton, Simulator};
-use ticklearn::formats::read_any_model;
+use ticklearn::formats::{Format, export_general, read_any_model};
 use ticklearn::learn::general::{Checking, History, Settings, Teacher, Testing, Verification, learn, verify};
 use ticklearn::learn::{Interruption, Query};
 use ticklearn::time::{InputWord, Reply, describe_inputs};
@@ -92,6 +92,9 @@ fn measure(policy: &Policy, seed: u64) -> Measurement {
                 describe_inputs(&comparison.difference.unwrap_or_default(), target.alphabet())
             });
             println!("- {name} is wrong on {word:?}, with the warnings {:?}", learned.warnings);
+            for model in [&target, &learned.model] {
+                eprintln!("{}", export_general(model, Format::Table).unwrap_or_default());
+            }
             if learned.warnings.is_empty() { Outcome::WrongInSilence } else { Outcome::WrongWithWarning }
         }
         Err(failure) => {
