@@ -25,8 +25,8 @@ pub struct State {
     pub lapses: Vec<VecDeque<(Time, Count)>>,
 }
 
-/// A rule, with the location and the running timers that it was taken with.
-pub type Point = (usize, u32, Timers);
+/// A rule, with the location, the running timers and the set of full counters that it was taken with.
+pub type Point = (usize, u32, Timers, u64);
 
 /// Why a wait could not be followed to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -255,7 +255,9 @@ impl Run {
         let (state, effect) = (&mut self.state, &self.machine.rules[rule].effect);
         self.taken |= 1 << (rule % 64);
         if let Some(points) = &mut self.points {
-            points.push((rule, state.location, state.running));
+            let is_full = |&counter: &usize| state.counts[counter] == self.machine.counters[counter].max;
+            let full = members(self.machine.used_counters()).filter(is_full).map(|counter| 1 << counter);
+            points.push((rule, state.location, state.running, full.sum()));
         }
         let started = effect.restart | effect.start & !state.running;
         self.turn.started |= started;

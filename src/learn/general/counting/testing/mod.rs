@@ -199,7 +199,7 @@ impl Tests {
             run.points = Some(Vec::new());
             // What matters is the rule that takes most of the burst.
             let last = run.predict(&word).ok().and_then(|_| run.points.take()?.pop());
-            let last = last.map(|(rule, location, _)| (rule, location));
+            let last = last.map(|(rule, location, ..)| (rule, location));
             if bursts.len() < MOST_LONG_BURSTS.max(letters) && flooded.insert((letter, last)) {
                 bursts.push(self.scope.truncated(&word));
             }
@@ -237,7 +237,7 @@ impl Tests {
             }
         }
         let mut renewed = BTreeSet::new();
-        for (&(rule, _, running), prefix) in &self.access {
+        for (&(rule, _, running, _), prefix) in &self.access {
             let Rule { trigger: Trigger::Letter(letter), effect, .. } = self.machine.rules[rule] else {
                 continue;
             };

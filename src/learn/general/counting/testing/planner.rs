@@ -310,8 +310,12 @@ impl Planner {
         let gap = self.times[0] * Time::from(self.pick(&periods));
         let gap = if self.random.random_ratio(1, 3) { self.time() } else { gap };
         let (mut best, mut idle, mut delay) = (self.run.state.counts[counter], 0, delay);
+        // If the remainder comes first, the last burst reaches two thresholds at once.
+        let mut wants_remainder: bool = self.random.random();
         while best < target && idle < MOST_IDLE_BURSTS && !self.draft.has_ended {
-            let size = self.changes(delay, letter).last().copied().unwrap_or(1) + extra;
+            let full = self.changes(delay, letter).last().copied().unwrap_or(1);
+            let remainder = if std::mem::take(&mut wants_remainder) { (target - best) % full } else { 0 };
+            let size = if remainder > 0 { remainder } else { full + extra };
             self.push(Burst { delay, letter, size });
             let value = self.run.state.counts[counter];
             (best, idle, delay) = (best.max(value), if value > best { 0 } else { idle + 1 }, gap);
