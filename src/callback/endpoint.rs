@@ -29,6 +29,7 @@ pub struct Endpoint {
     settings: Arc<Settings>,
     on_retry: Option<Arc<dyn Fn() + Send + Sync>>,
     is_optional: bool,
+    extra_time: Duration,
 }
 
 struct Settings {
@@ -85,7 +86,13 @@ impl Endpoint {
             retries: target.retries,
             url,
         };
-        Ok(Self { client, settings: Arc::new(settings), on_retry: None, is_optional: false })
+        Ok(Self {
+            client,
+            settings: Arc::new(settings),
+            on_retry: None,
+            is_optional: false,
+            extra_time: Duration::ZERO,
+        })
     }
 
     /// Has `observer` told of each retry.
@@ -100,6 +107,16 @@ impl Endpoint {
     #[must_use]
     pub fn optional(&self) -> Self {
         Self { is_optional: true, ..self.clone() }
+    }
+
+    /// The same URL for calls that may take this much longer than the timeout.
+    #[must_use]
+    pub fn allowing(&self, extra_time: Duration) -> Self {
+        Self { extra_time, ..self.clone() }
+    }
+
+    fn timeout(&self) -> Duration {
+        self.settings.timeout + self.extra_time
     }
 
     /// The body of the first 2xx reply.
@@ -183,7 +200,7 @@ impl Endpoint {
     }
 
     async fn post(&self, pool: &reqwest::Client, call: &Call<'_>) -> Result<Response, Setback> {
-        let Settings { url, headers, signer, timeout, .. } = &*self.settings;
+        let Settings { url, headers, signer, .. } = &*self.settings;
         let mut request = pool.post(url.clone()).headers(headers.clone()).header(HEADER_WEBHOOK_ID, call.id);
         if let Some(signer) = signer {
             // Signed anew for each attempt, since verifiers refuse an old timestamp.
@@ -194,7 +211,7 @@ impl Endpoint {
             request =
                 request.header(HEADER_WEBHOOK_TIMESTAMP, now).header(HEADER_WEBHOOK_SIGNATURE, signature);
         }
-        let sent = request.timeout(*timeout).body(call.body.clone()).send().await;
+        let sent = request.timeout(self.timeout()).body(call.body.clone()).send().await;
         sent.map_err(|error| self.transport_setback(call, error))
     }
 
@@ -234,7 +251,7 @@ impl Endpoint {
             return Setback::Final(CallbackError::Unreachable(detail));
         }
         let (cause, blame) = if error.is_timeout() {
-            let seconds = self.settings.timeout.as_secs_f64();
+            let seconds = self.timeout().as_secs_f64();
             (format!("no complete reply within the timeout of {seconds} s"), Blame::Timeout)
         } else if error.is_connect() {
             (format!("could not connect: {}", root_cause(error)), Blame::Adapter)

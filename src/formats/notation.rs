@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::automata::Interval;
 use crate::automata::general::{Automaton, Edge, Observe, Trigger};
+use crate::time::scale_of;
 
 /// What stands in place of the output of a timeout that has none.
 pub const SILENT: &str = "(silent)";
@@ -16,13 +17,18 @@ pub struct Notation<'a> {
     variables: Vec<String>,
     /// With the space before it, or empty.
     unit: String,
+    /// How many of that unit one of the model's is.
+    scale: u64,
 }
 
 impl<'a> Notation<'a> {
     pub fn new(model: &'a Automaton, show: fn(&str) -> String) -> Self {
         let variables = model.variables().map(show).collect();
-        let unit = model.unit().map_or(String::new(), |unit| format!(" {}", show(unit)));
-        Self { model, show, variables, unit }
+        let (scale, unit) = model
+            .unit()
+            .map(scale_of)
+            .map_or((1, String::new()), |(scale, name)| (scale, format!(" {}", show(name))));
+        Self { model, show, variables, unit, scale }
     }
 
     /// Shows the names of clocks and counters in a way of their own.
@@ -36,7 +42,8 @@ impl<'a> Notation<'a> {
             Trigger::Letter(letter) => (self.show)(self.model.alphabet().name(letter)),
             Trigger::Timeout { clock, at } => {
                 let sign = if self.model.counter(clock).is_some() { '≤' } else { '=' };
-                format!("after {} {sign} {at}{}", self.variables[clock], self.unit_of(clock))
+                let (scale, unit) = self.unit_of(clock);
+                format!("after {} {sign} {}{unit}", self.variables[clock], u64::from(at) * scale)
             }
         }
     }
@@ -58,8 +65,10 @@ impl<'a> Notation<'a> {
     /// `2 ≤ x < 4 ∧ y = 7`, and nothing for a guard that always holds.
     pub fn guard(&self, edge: &Edge) -> String {
         let bounded = edge.guard.iter().filter(|(_, allowed)| *allowed != Interval::ALL);
-        let parts =
-            bounded.map(|&(clock, allowed)| bounds(&self.variables[clock], allowed) + self.unit_of(clock));
+        let parts = bounded.map(|&(clock, allowed)| {
+            let (scale, unit) = self.unit_of(clock);
+            bounds(&self.variables[clock], allowed, scale) + unit
+        });
         joined(parts, " ∧ ")
     }
 
@@ -77,20 +86,25 @@ impl<'a> Notation<'a> {
         let counters = self.model.counters().iter().zip(&self.variables[self.model.clocks().len()..]);
         let unit = if self.unit.is_empty() { " units" } else { &self.unit };
         let sentences = counters.map(|(counter, name)| match counter.window {
-            Some(window) => format!("{name} counts up to {} in the last {window}{unit}.", counter.max),
+            Some(window) => format!(
+                "{name} counts up to {} in the last {}{unit}.",
+                counter.max,
+                u64::from(window) * self.scale
+            ),
             None => format!("{name} counts up to {}.", counter.max),
         });
         sentences.collect()
     }
 
-    fn unit_of(&self, variable: usize) -> &str {
-        if self.model.counter(variable).is_some() { "" } else { &self.unit }
+    fn unit_of(&self, variable: usize) -> (u64, &str) {
+        if self.model.counter(variable).is_some() { (1, "") } else { (self.scale, &self.unit) }
     }
 }
 
-fn bounds(clock: &str, allowed: Interval) -> String {
+fn bounds(clock: &str, allowed: Interval, scale: u64) -> String {
+    let scaled = |(end, closed): (u32, bool)| (u64::from(end) * scale, closed);
     let below = |closed| if closed { '≤' } else { '<' };
-    match (allowed.low(), allowed.high()) {
+    match (scaled(allowed.low()), allowed.high().map(scaled)) {
         ((at, _), _) if allowed.is_point() => format!("{clock} = {at}"),
         ((low, closed), None) => format!("{clock} {} {low}", if closed { '≥' } else { '>' }),
         ((0, true), Some((high, closed))) => format!("{clock} {} {high}", below(closed)),

@@ -22,9 +22,9 @@ use crate::callback::{CallbackError, Client, Endpoint, ReplySize, SetupError, Ta
 use crate::formats::json::WireBursts;
 use crate::learn::general::Teacher;
 use crate::learn::{Interruption, Query, Round};
-use crate::session::{CallbackUrl, Callbacks, Class, Observe, Secret, Settings, TestProgress};
+use crate::session::{CallbackUrl, Callbacks, Class, Clock, Observe, Secret, Settings, TestProgress};
 use crate::store::{Change, PackedEntry, Record};
-use crate::time::{InputWord, Reply};
+use crate::time::{InputWord, Reply, duration_of};
 
 /// A reply that takes no more than this to parse cannot be the cause of a crash.
 const HARMLESS_BYTES: usize = 1 << 20;
@@ -157,6 +157,7 @@ impl<'a> RemoteTeacher<'a> {
         let kind = if *observe == Observe::Outputs { "outputs" } else { "membership" };
         let words: Vec<InputWord> = batch.iter().map(|query| query.word.clone()).collect();
         let room = |size| call.receive(size);
+        let endpoint = endpoint.allowing(time_for(&words, &self.record.settings));
         let run = endpoint.run(&self.session_id, alphabet, (*observe).into(), &words, &room);
         let (reply, took) = self.call(kind, run).await?;
 
@@ -223,6 +224,17 @@ impl<'a> RemoteTeacher<'a> {
     fn write(&self, change: Change) -> Result<(), Interruption> {
         Ok(self.runtime.block_on(async { self.ledger().await.write(change).await })?)
     }
+}
+
+/// How long words take on a real clock, side by side, with room to run one again that has drifted.
+fn time_for(words: &[InputWord], settings: &Settings) -> Duration {
+    const RUNS: f64 = 3.0;
+    const LONGEST: f64 = 1e8;
+    let unit = settings.unit.as_deref().and_then(duration_of).filter(|_| settings.clock == Clock::Real);
+    unit.map_or(Duration::ZERO, |unit| {
+        let units = words.iter().map(|word| word.iter().map(|input| input.delay.to_f64()).sum::<f64>());
+        Duration::from_secs_f64((RUNS * unit.as_secs_f64() * (units.fold(0.0, f64::max) + 1.0)).min(LONGEST))
+    })
 }
 
 /// A timer that runs in the background makes a wait as slow as it is long, which a timeout's message should say.

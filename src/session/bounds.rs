@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::{Algorithm, Callbacks, Class, Observe, Settings, Task};
+use super::{Algorithm, Callbacks, Class, Clock, Observe, Settings, Task};
 use crate::automata::Mistake;
 use crate::automata::general::Automaton;
 use crate::formats::json::{WireInputWord, under};
@@ -133,7 +133,8 @@ impl Settings {
             Class::IntegerReset => refuse(
                 &[
                     ("/observe", self.observe == Observe::Outputs),
-                    ("/whole_delays", self.whole_delays),
+                    ("/whole_delays", self.whole_delays && self.clock.is_virtual()),
+                    ("/clock", self.clock == Clock::Real),
                     ("/limits/clocks", self.limits.clocks.is_some()),
                 ],
                 "this setting needs the class `general`",
@@ -155,6 +156,15 @@ impl Settings {
         refuse(
             &[("/whole_delays", self.counters.is_some() && has_outputs && !self.whole_delays)],
             "a session with `counters` always has whole delays",
+        );
+        let is_real = self.clock == Clock::Real;
+        refuse(
+            &[("/whole_delays", is_real && !self.whole_delays)],
+            "a session on a real clock always has whole delays",
+        );
+        refuse(
+            &[("/testing/horizon", is_real && self.testing.horizon.is_none())],
+            "a real clock needs a horizon, which is the longest time to wait for, in units",
         );
         refuse(
             &[("/equivalence", self.task == Task::Verify && self.callbacks.equivalence.is_some())],

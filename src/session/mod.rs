@@ -19,5 +19,5 @@ pub use outcome::{Coverage, ErrorCode, Evidence, SessionError, SessionResult};
 pub use request::NewSession;
 pub use resume::Resume;
 pub use secret::{CallbackUrl, Secret, redact};
-pub use settings::{Algorithm, Class, Limits, Observe, Settings, Task, Testing};
+pub use settings::{Algorithm, Class, Clock, Limits, Observe, Settings, Task, Testing};
 pub use view::{Notification, Page, Progress, Round, Session, Standing, Status, TestProgress};

@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 
 use super::fields::{examples, headers, letters, object, optional_object};
 use super::{
-    Algorithm, CallbackUrl, Callbacks, Class, Equivalence, Limits, Membership, Observe, Secret, Settings,
-    Task, Testing,
+    Algorithm, CallbackUrl, Callbacks, Class, Clock, Equivalence, Limits, Membership, Observe, Secret,
+    Settings, Task, Testing,
 };
 use crate::automata::Mistake;
 use crate::formats::json::{WireInputWord, WireModel};
@@ -80,6 +80,10 @@ pub struct NewSession {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 4, maximum = 50000)]
     pub counters: Option<u32>,
+    /// A `real` clock needs `testing.horizon`, and implies the class `general` and `whole_delays`. If `unit` is a
+    /// duration, such as `500ms`, each call may take as much longer as its words need.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clock: Option<Clock>,
     /// A label for the time unit, such as `ms`, which the model keeps.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(min_length = 1, max_length = 64)]
@@ -125,7 +129,8 @@ impl NewSession {
         let has_counters = self.counters.is_some();
         let observe = self.observe.unwrap_or(if has_counters { Observe::Outputs } else { Observe::Verdicts });
         let task = if self.verify.is_some() { Task::Verify } else { Task::Learn };
-        let is_general = observe == Observe::Outputs || task == Task::Verify;
+        let clock = self.clock.unwrap_or_default();
+        let is_general = clock == Clock::Real || observe == Observe::Outputs || task == Task::Verify;
         let implied = if is_general { Class::General } else { Class::IntegerReset };
         let settings = Settings {
             name: self.name,
@@ -146,7 +151,8 @@ impl NewSession {
             task,
             class: self.class.unwrap_or(implied),
             observe,
-            whole_delays: self.whole_delays.unwrap_or(has_counters),
+            whole_delays: self.whole_delays.unwrap_or(has_counters || clock == Clock::Real),
+            clock,
             counters: self.counters,
             unit: self.unit,
             temporary_adapter: self.temporary_adapter.unwrap_or_default(),

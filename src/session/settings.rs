@@ -7,7 +7,7 @@ use super::Callbacks;
 use crate::automata;
 use crate::formats::json::WireInputWord;
 use crate::learn::{self, general};
-use crate::time::{Alphabet, InputWord, MAX_EVENTS, events_of};
+use crate::time::{Alphabet, InputWord, MAX_EVENTS, MAX_INPUTS, events_of};
 
 /// Everything that a session was told, secrets included. Its serialised form is the stored one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -36,6 +36,25 @@ pub struct Settings {
     #[serde(default)]
     pub temporary_adapter: bool,
     pub counters: Option<u32>,
+    #[serde(default, skip_serializing_if = "Clock::is_virtual")]
+    pub clock: Clock,
+}
+
+/// The system's clock. On a `virtual` one a delay costs nothing. On a `real` one it has to be waited for, so words are
+/// kept short, the words of a call are meant to run side by side, and a timer may be late now and then.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = SystemClock)]
+pub enum Clock {
+    #[default]
+    Virtual,
+    Real,
+}
+
+impl Clock {
+    pub fn is_virtual(&self) -> bool {
+        *self == Self::Virtual
+    }
 }
 
 /// Whether a session learns a model of the system, or tests the system against a given one.
@@ -125,7 +144,7 @@ pub struct Limits {
     #[schema(minimum = 1, maximum = 16)]
     pub clocks: Option<u32>,
     /// The most events in a word that is sent to the system. The default is 10,000, or five times `counters` if
-    /// that is more.
+    /// that is more. On a real clock it is 40, or three times `counters` if that is more.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(minimum = 8, maximum = 200_000)]
     pub word_events: Option<u32>,
@@ -150,9 +169,12 @@ impl Settings {
         self.limits.word_events = self.limits.word_events.or(self.implied_word_events());
     }
 
-    /// The default of `limits.word_events` that `counters` brings with it.
+    /// The default of `limits.word_events` that `counters` or a real clock brings with it.
     pub(super) fn implied_word_events(&self) -> Option<u32> {
-        self.counters.map(|count| general::Settings::word_events_for(count) as u32)
+        match self.clock {
+            Clock::Virtual => self.counters.map(|count| general::Settings::word_events_for(count) as u32),
+            Clock::Real => Some(Limits::word_events_on_a_real_clock(self.counters)),
+        }
     }
 
     /// None if an example is not a word, which checked settings rule out.
@@ -179,13 +201,19 @@ impl Settings {
 
     /// As [`Settings::for_learner`], for a general session.
     pub fn for_general_learner(&self, memory_bytes: u64) -> Option<general::Settings> {
-        let Testing { words, horizon, .. } = self.testing;
+        let (Testing { words, horizon, .. }, membership) = (self.testing.clone(), &self.callbacks.membership);
         Some(general::Settings {
             whole_delays: self.whole_delays,
             unit: self.unit.clone(),
             seed: self.seed,
             votes: self.callbacks.membership.votes,
-            concurrency: self.callbacks.membership.concurrency,
+            concurrency: match self.clock {
+                Clock::Virtual => membership.concurrency,
+                Clock::Real => {
+                    (membership.concurrency * membership.batch_size).min(general::MOST_WORDS_PER_CALL as u32)
+                }
+            },
+            real_clock: self.clock == Clock::Real,
             checking: match self.callbacks.equivalence {
                 Some(_) => general::Checking::Teacher,
                 None => general::Checking::Testing(general::Testing { words, horizon }),
@@ -210,6 +238,10 @@ impl Settings {
 }
 
 impl Limits {
+    pub fn word_events_on_a_real_clock(counters: Option<u32>) -> u32 {
+        counters.unwrap_or(0).saturating_mul(3).clamp(40, MAX_INPUTS as u32)
+    }
+
     fn for_learner(&self, memory_bytes: u64) -> learn::Limits {
         let word_events = self.word_events.map_or(MAX_EVENTS, |events| events as usize);
         learn::Limits { queries: self.queries, rounds: self.rounds, memory_bytes, word_events }

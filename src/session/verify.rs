@@ -1,7 +1,7 @@
 //! The model that a session is to verify, and the settings that follow from it.
 
 use super::bounds::COUNTERS;
-use super::{Class, NewSession, Observe};
+use super::{Class, Clock, NewSession, Observe};
 use crate::automata::general::{self, Automaton};
 use crate::automata::{Language, Mistake};
 use crate::formats::json::under;
@@ -35,8 +35,10 @@ impl NewSession {
             return Err(mistake("/unit", "this setting differs from the model's; leave it out"));
         }
         self.unit = self.unit.take().or_else(|| model.unit().map(str::to_owned));
-        self.whole_delays =
-            Some(model.whole_delays() || self.whole_delays.unwrap_or(self.counters.is_some()));
+        self.whole_delays = Some(
+            model.whole_delays()
+                || self.whole_delays.unwrap_or(self.counters.is_some() || self.clock == Some(Clock::Real)),
+        );
         self.alphabet.get_or_insert_with(|| model.alphabet().names().to_vec());
         deterministic(model).map(Some).map_err(|why| mistake("/verify", &why))
     }

@@ -9,8 +9,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{
-    Algorithm, CallbackUrl, Class, Equivalence, Limits, Membership, Observe, SessionError, SessionResult,
-    Settings, Task, Testing,
+    Algorithm, CallbackUrl, Class, Clock, Equivalence, Limits, Membership, Observe, SessionError,
+    SessionResult, Settings, Task, Testing,
 };
 use crate::formats::json::{WireBursts, WireDelay, WireInputWord};
 
@@ -141,6 +141,10 @@ pub struct Session {
     /// The largest count that is looked for, if the model may have counters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counters: Option<u32>,
+    /// It is present only for a real clock.
+    #[serde(default, skip_serializing_if = "Clock::is_virtual")]
+    #[schema(required = false)]
+    pub clock: Clock,
     pub unit: Option<String>,
     /// Whether the adapter ends with the command that started the session.
     #[serde(default)]
@@ -185,6 +189,7 @@ impl Session {
             observe: settings.observe,
             whole_delays: settings.whole_delays,
             counters: settings.counters,
+            clock: settings.clock,
             unit: settings.unit,
             temporary_adapter: settings.temporary_adapter,
             k,

@@ -69,8 +69,12 @@ impl Wording<'_> {
     }
 
     fn last_event(&self, word: &[Input], time: &Delay) -> String {
-        let unit = self.unit.map_or(String::new(), |unit| format!(" {unit}"));
-        format!("event {} (time {time}{unit})", word.len())
+        let time = match self.unit {
+            Some(unit) if time.is_whole() => super::in_unit(time.floor(), unit),
+            Some(unit) => format!("{time} {unit}"),
+            None => time.to_string(),
+        };
+        format!("event {} (time {time})", word.len())
     }
 }
 

@@ -6,6 +6,7 @@
 mod alphabet;
 mod delay;
 mod difference;
+mod durations;
 mod input;
 mod moments;
 mod normal;
@@ -17,6 +18,7 @@ mod word;
 pub use alphabet::{Alphabet, AlphabetError, Letter};
 pub use delay::{Delay, DelayError};
 pub(crate) use difference::Wording;
+pub(crate) use durations::{duration_label, duration_of, in_unit, parse_duration, scale_of};
 pub use input::{Input, InputWord, Reaction, Reply, TimedOutput, describe_inputs, events_of};
 pub(crate) use moments::Moments;
 pub use normal::{clock_after, half, small};

@@ -39,6 +39,9 @@ fn compare_shows_both_answers_and_canonical_refuses() {
     let (code, shown) = ticklearn(&[debounce(), slower], &["compare", "debounce.json", "slower.json"]);
     let expected = [
         "different",
+        "  debounce.json: Debounce: `fire` comes 300 units after the last `call`. `cancel` drops a pending one. `flush` gives \
+         a pending one at once.",
+        "  slower.json: 300 units became 301 units.",
         "  on (0 call)(300)",
         r#"    in the delay of event 2 (time 300), debounce.json puts out "fire", but slower.json puts out nothing"#,
     ];

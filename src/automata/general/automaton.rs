@@ -1,7 +1,7 @@
 //! A general timed automaton whose parts are known to fit together.
 
 use crate::automata::{Interval, State, quoted};
-use crate::time::{Alphabet, AlphabetError, Input, Letter};
+use crate::time::{Alphabet, AlphabetError, Input, Letter, in_unit, scale_of};
 
 /// What a system shows of a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -235,14 +235,18 @@ impl Automaton {
         self.unit.as_deref()
     }
 
-    /// A time with its unit: `60 s` for 60,000 `ms`, and `3 × 100 ms` for a unit that has a number of its own.
+    /// A time with its unit: `60 s` for 60,000 `ms`, and `300 ms` for 3 of `100 ms`.
     pub(crate) fn time_in_words(&self, units: u64) -> String {
+        let milliseconds = self
+            .unit()
+            .map(scale_of)
+            .filter(|(_, name)| *name == "ms")
+            .and_then(|(factor, _)| units.checked_mul(factor));
+        if let Some(time) = milliseconds.filter(|&time| time > 0 && time.is_multiple_of(1000)) {
+            return format!("{} s", time / 1000);
+        }
         match self.unit() {
-            Some("ms") if units > 0 && units.is_multiple_of(1000) => format!("{} s", units / 1000),
-            Some(unit) if unit.starts_with(|first: char| first.is_ascii_digit()) => {
-                format!("{units} × {unit}")
-            }
-            Some(unit) => format!("{units} {unit}"),
+            Some(unit) => in_unit(units, unit),
             None => format!("{units} unit{}", if units == 1 { "" } else { "s" }),
         }
     }

@@ -1,7 +1,7 @@
 //! Comparing automata that may have counters: by a proof where one is in reach, and otherwise by a search.
 
 use super::compare::{Goal, Pair};
-use super::steering::{Search, word_of};
+use super::steering::Search;
 use super::zones::Timing;
 use super::{Automaton, AutomatonError};
 use crate::time::{Input, InputWord, Reaction};
@@ -44,25 +44,24 @@ impl Automaton {
         if self.counters.is_empty() && other.counters.is_empty() {
             return Ok(Comparison { difference: self.difference(other)?, evidence: Evidence::Proved });
         }
-        self.compare_counting(other, true)
+        self.compare_counting(other, FIRST_SEARCH)
     }
 
-    /// As [`Automaton::compare`], over whole delays. A word that nobody is to read need not be shrunk.
-    pub(super) fn compare_counting(&self, other: &Self, shrinks: bool) -> Result<Comparison, AutomatonError> {
+    /// As [`Automaton::compare`], over whole delays. A caller that has searched already can leave out the first search.
+    pub(super) fn compare_counting(
+        &self,
+        other: &Self,
+        first_search: usize,
+    ) -> Result<Comparison, AutomatonError> {
         let proved = |difference| Ok(Comparison { difference, evidence: Evidence::Proved });
         let [left, right] = self.comparable_with(other)?;
         let tidied = |side: &Self| Self { unit: None, whole_delays: true, ..side.clone() }.tidy();
         let (tidy_left, tidy_right) = (tidied(&left)?, tidied(&right)?);
         let simulators = [left.simulator(), right.simulator()];
         let mut search = Search::new(&simulators, |_: &Input, seen: &[Reaction]| seen[0] != seen[1]);
-        let mut find = |work| {
-            let found = search.run(work)?;
-            Ok::<_, AutomatonError>(
-                found.map(|word| if shrinks { search.shrunk(word) } else { word_of(&word) }),
-            )
-        };
+        let mut find = |work| search.run(work).map(|found| found.map(|word| search.shrunk(word)));
         // Even equal automata are run, so that endless timeouts are noticed.
-        if let Some(word) = find(FIRST_SEARCH)? {
+        if let Some(word) = find(first_search)? {
             return proved(Some(word));
         }
         if tidy_left.fingerprint() == tidy_right.fingerprint() {

@@ -1,7 +1,6 @@
 //! `ticklearn ask`: a question about a model, whose answer may be held to a bound.
 
 use clap::ArgGroup;
-use jiff::SignedDuration;
 
 use super::{Source, answer, files, reports};
 use crate::automata::general::{Answer, Automaton, Evidence, Extreme, Question};
@@ -9,6 +8,7 @@ use crate::automata::{Mistake, quoted};
 use crate::cli::{Error, Outcome};
 use crate::formats::json::{Asked, WireAnswer};
 use crate::formats::visible;
+use crate::time::{duration_of, parse_duration};
 
 #[derive(clap::Args)]
 #[command(group(ArgGroup::new("question").required(true)))]
@@ -76,16 +76,15 @@ pub(super) fn run(args: Args) -> Outcome {
 
 /// A duration as a whole number of a model's units, whose label must be a duration too: `ms`, or `100 ms`.
 fn units_in(text: &str, unit: Option<&str>) -> Result<u64, String> {
-    let nanoseconds = |text: &str| text.parse::<SignedDuration>().ok().map(|time| time.as_nanos());
     let shown = quoted(text);
-    let time = nanoseconds(text.trim()).filter(|&time| time >= 0).ok_or_else(|| {
+    let time = parse_duration(text).ok_or_else(|| {
         format!("{shown} is neither a whole number of units nor a duration such as 500ms, 1s, 15min or 24h")
     })?;
     let unit = unit.ok_or("the model names no unit, so give a whole number of its units")?;
-    let length = nanoseconds(unit).or_else(|| nanoseconds(&format!("1{unit}"))).filter(|&length| length > 0);
-    let length = length.ok_or_else(|| {
+    let length = duration_of(unit).ok_or_else(|| {
         format!("the model's unit {} is no known duration, so give a whole number of units", quoted(unit))
     })?;
+    let (time, length) = (time.as_nanos(), length.as_nanos());
     let whole = u64::try_from(time / length).ok().filter(|_| time % length == 0);
     whole.ok_or_else(|| format!("{shown} is not a whole number of the model's unit, {unit}"))
 }

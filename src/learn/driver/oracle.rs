@@ -203,6 +203,11 @@ impl<'a, C: Class> Oracle<'a, C> {
         Ok(self.run(&[node])?.remove(0))
     }
 
+    /// As [`Oracle::run_once_more`] for several words together, which need not be distinct.
+    pub fn run_each_once_more(&mut self, nodes: &[Node]) -> Step<Vec<Vec<C::Seen>>, C> {
+        self.run(nodes)
+    }
+
     /// Where answers come for each event, a word's run answers its prefixes too.
     fn longest_of(&self, nodes: &[Node]) -> Vec<Node> {
         let mut prefixes = FxHashSet::default();

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::learn::driver::wording::{counted, grouped, share};
+use crate::time::scale_of;
 
 /// What the last round of testing covered. It displays as a few sentences for the system's owner, the first of which
 /// says how far the tests looked.
@@ -59,9 +60,11 @@ const POINT: &str = "A test point is a transition, a clock value on either side 
 
 /// A time, with the label of the model's unit if it has one.
 pub(super) fn in_units(time: u32, unit: Option<&str>) -> String {
-    match unit {
-        Some(label) if label.starts_with(char::is_alphabetic) => format!("{} {label}", grouped(time.into())),
-        Some(label) => format!("{} of {label}", counted(time.into(), "unit")),
+    match unit.map(scale_of) {
+        Some((factor, name)) if name.starts_with(char::is_alphabetic) => {
+            format!("{} {name}", grouped(u64::from(time) * factor))
+        }
+        Some((_, label)) => format!("{} of {label}", counted(time.into(), "unit")),
         None => counted(time.into(), "time unit"),
     }
 }

@@ -39,6 +39,7 @@ mod verify;
 mod warnings;
 mod words;
 
+pub(crate) use counting::real_clock::{EVENTS_PER_WAIT, HORIZONS_PER_WORD, MOST_WORDS_PER_CALL};
 pub use coverage::{Coverage, Stopped};
 pub use history::History;
 pub use outcome::{Failure, Learned};

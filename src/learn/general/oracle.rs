@@ -81,9 +81,20 @@ impl Oracle<'_> {
         let (node, mut replies) = (self.node(word), Vec::new());
         for _ in 0..times {
             let run = self.run_once_more(node)?;
-            replies.push(run.into_iter().rev().map(|seen| self.reaction(Some(seen))).collect());
+            replies.push(self.reactions(run));
         }
         Ok((self.answers.words().word(node), replies))
+    }
+
+    /// Runs words with outputs together, whatever is known of them. It gives each as it was sent, with its reply.
+    pub(super) fn run_each(&mut self, words: &[InputWord]) -> Result<Vec<(InputWord, Vec<Reaction>)>, Stop> {
+        let nodes: Vec<Node> = words.iter().map(|word| self.node(word)).collect();
+        let runs = self.run_each_once_more(&nodes)?.into_iter().zip(nodes);
+        Ok(runs.map(|(run, node)| (self.answers.words().word(node), self.reactions(run))).collect())
+    }
+
+    fn reactions(&self, run: Vec<Seen>) -> Vec<Reaction> {
+        run.into_iter().rev().map(|seen| self.reaction(Some(seen))).collect()
     }
 
     fn reaction(&self, seen: Option<Seen>) -> Reaction {

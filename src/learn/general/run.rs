@@ -6,7 +6,7 @@ use super::causes::explained_by_jitter;
 use super::check::HypothesisCheck;
 use super::class::Phase;
 use super::counterexamples::{askable, not_a_counterexample};
-use super::counting::Counting;
+use super::counting::{Counting, real_clock};
 use super::hypothesis::Hypothesis;
 use super::known::{KnownAnswers, stored_counterexample};
 use super::learner::Learner;
@@ -26,8 +26,7 @@ const MOST_RETURNS: u32 = 50;
 
 /// Learns a model of the teacher's system. Blocks until there is a model or a reason why not.
 pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -> Result<Learned, Failure> {
-    let settings =
-        &Settings { whole_delays: settings.whole_delays || settings.counters.is_some(), ..settings.clone() };
+    let settings = &Settings { whole_delays: settings.has_whole_delays(), ..settings.clone() };
     let tester = match &settings.checking {
         Checking::Teacher => None,
         Checking::Testing(testing) => Some(Tester::new(testing.clone(), settings)),
@@ -35,6 +34,7 @@ pub fn learn(settings: &Settings, history: History, teacher: &mut dyn Teacher) -
     let (mut run, mut rounds) = (Run { tester }, Rounds::after(&history.0));
     let mut counting = settings.counters.map(|_| Counting::new(settings));
     let attempt = |oracle: &mut Oracle| match &mut counting {
+        _ if real_clock::applies(settings) => real_clock::learn(&mut rounds, oracle),
         Some(counting) => {
             counting.attempt(&mut |rounds, oracle| run.attempt(rounds, oracle), &mut rounds, oracle)
         }

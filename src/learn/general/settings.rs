@@ -33,6 +33,10 @@ pub struct Settings {
     /// If there is one, the model may have counters, and counts up to this are looked for. That needs outputs, and
     /// implies whole delays. See [`Settings::with_counters`].
     pub counters: Option<u32>,
+    /// Whether the system runs on a real clock, so that waiting is what costs and a timer may be late. That implies whole
+    /// delays. With outputs, the built-in tests and a [`Testing::horizon`], words then go out [`Settings::concurrency`] at
+    /// a time, and none lasts longer than two horizons.
+    pub real_clock: bool,
 }
 
 impl Settings {
@@ -58,6 +62,7 @@ impl Settings {
             limits: Limits::default(),
             max_clocks: Self::DEFAULT_MAX_CLOCKS,
             counters: None,
+            real_clock: false,
         }
     }
 
@@ -65,6 +70,10 @@ impl Settings {
     pub fn with_counters(mut self, count: u32) -> Self {
         self.limits.word_events = Self::word_events_for(count);
         Self { counters: Some(count), whole_delays: true, ..self }
+    }
+
+    pub(crate) fn has_whole_delays(&self) -> bool {
+        self.whole_delays || self.counters.is_some() || self.real_clock
     }
 
     /// Words that fill a counter, let it run down and fill it again are several times as long as its count.

@@ -49,7 +49,7 @@ pub fn verify(
     let settings = Settings {
         alphabet: model.alphabet().clone(),
         observe: model.observe(),
-        whole_delays: settings.whole_delays || model.whole_delays(),
+        whole_delays: settings.whole_delays || settings.real_clock || model.whole_delays(),
         unit: model.unit().map(str::to_owned).or_else(|| settings.unit.clone()),
         ..settings.clone()
     };
@@ -57,6 +57,9 @@ pub fn verify(
     let mut counting = counting::Tester::new(&testing, &settings);
     let mut tester = Tester::new(testing, &settings);
     let mut attempt = |oracle: &mut Oracle| {
+        if counting::real_clock::applies(oracle.settings) {
+            return counting::real_clock::verify(model, oracle);
+        }
         let examples = oracle.ask_examples()?;
         let outcome = match examples.into_iter().find_map(|node| hypothesis.first_difference(node, oracle)) {
             Some(node) => Err(node),

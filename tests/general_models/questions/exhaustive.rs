@@ -36,7 +36,8 @@ impl StateGraph {
         let key = |at: &Configuration| {
             // How the counters would fall shows when the units of a window lapse.
             let counts = |units| idle.step(at, &wait(units)).unwrap().configurations.remove(0).counters;
-            let clocks: Vec<u64> = at.clocks.iter().map(|value| (value.to_f64() as u64).min(BEYOND)).collect();
+            let clocks: Vec<u64> =
+                at.clocks.iter().map(|value| (value.to_f64() as u64).min(BEYOND)).collect();
             (at.state, clocks, (0..BEYOND).map(counts).collect::<Vec<_>>())
         };
         let (simulator, alphabet) = (model.simulator(), model.alphabet());

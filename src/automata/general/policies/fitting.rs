@@ -110,9 +110,7 @@ fn is_equivalent(model: &Automaton, policy: Automaton) -> bool {
         Some(difference) => difference.is_none(),
         None => {
             model.whole_delays
-                && model
-                    .compare_counting(&policy, false)
-                    .is_ok_and(|comparison| comparison.difference.is_none())
+                && model.compare_counting(&policy, 0).is_ok_and(|comparison| comparison.difference.is_none())
         }
     }
 }

@@ -13,8 +13,8 @@ use crate::learn::general::Failure;
 pub fn machine(model: &Automaton, traces: &mut Traces) -> Result<Machine, Failure> {
     let timers = timers(model).filter(|_| model.counters().len() <= MAX_COUNTERS).ok_or_else(|| {
         Failure::LimitReached(format!(
-            "a model with counters can be verified only if it has at most {MAX_COUNTERS} of them, and compares its clocks \
-             with at most {MAX_TIMERS} constants in all"
+            "with counters or on a real clock, a model can be verified only if it has at most {MAX_COUNTERS} counters, and \
+             compares its clocks with at most {MAX_TIMERS} constants in all"
         ))
     })?;
     let rule = |edge: &Edge| {

@@ -198,4 +198,12 @@ impl Machine {
         let windows = self.counters.iter().filter_map(|counter| counter.window);
         members(self.used_timers()).map(|timer| self.durations[timer]).chain(windows)
     }
+
+    /// One of [`Machine::times`], by its position.
+    pub fn time_mut(&mut self, at: usize) -> &mut Time {
+        let used = self.used_timers();
+        let windows = self.counters.iter_mut().filter_map(|counter| counter.window.as_mut());
+        let durations = self.durations.iter_mut().zip(0..).filter(|(_, timer)| used >> timer & 1 == 1);
+        durations.map(|(duration, _)| duration).chain(windows).nth(at).expect("the machine has so many times")
+    }
 }

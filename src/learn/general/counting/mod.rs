@@ -14,6 +14,7 @@ mod export;
 mod import;
 mod learner;
 mod machine;
+pub(super) mod real_clock;
 mod replay;
 mod run;
 mod search;

@@ -5,7 +5,7 @@ use crate::budget::Memory;
 use crate::learn::driver::{Node, PrefixTree};
 use crate::learn::general::oracle::{Oracle, Stop};
 use crate::learn::general::{Failure, Settings};
-use crate::time::{Delay, Input, InputWord, Letter, Reply, describe_inputs};
+use crate::time::{Delay, Input, InputWord, Letter, Reaction, Reply, describe_inputs};
 
 /// The longest wait where no horizon is given. In milliseconds, that is a day and a half.
 const DEFAULT_HORIZON: Time = 1 << 27;
@@ -30,6 +30,8 @@ impl Traces {
             count: count.min((events.saturating_sub(6) * 8 / 9) as Count),
             events,
             horizon: oracle.bounds.wait().unwrap_or(DEFAULT_HORIZON),
+            duration: Time::MAX,
+            waits: usize::MAX,
         };
         Self { scope, outputs: Vec::new(), known: Vec::new(), seen: 0, memory: Memory::default() }
     }
@@ -72,13 +74,22 @@ impl Traces {
 
     /// The answer to a word that has one.
     pub fn trace(&mut self, node: Node, oracle: &Oracle) -> Result<Trace, Stop> {
-        let (word, mut trace, mut now) = (oracle.answers.words().word(node), Trace::default(), 0);
-        let Reply::Outputs(reactions) = oracle.reply(node) else { return Ok(trace) };
-        for (at, (input, reaction)) in word.iter().zip(&reactions).enumerate() {
+        let Reply::Outputs(reactions) = oracle.reply(node) else { return Ok(Trace::default()) };
+        self.trace_of(&oracle.answers.words().word(node), &reactions, oracle.settings)
+    }
+
+    pub fn trace_of(
+        &mut self,
+        word: &[Input],
+        reactions: &[Reaction],
+        settings: &Settings,
+    ) -> Result<Trace, Stop> {
+        let (mut trace, mut now) = (Trace::default(), 0);
+        for (at, (input, reaction)) in word.iter().zip(reactions).enumerate() {
             trace.push_delay(input.delay.floor());
             for timeout in &reaction.timeouts {
                 if !timeout.after.is_whole() {
-                    return Err(between_units(word[..=at].to_vec(), &timeout.after, oracle.settings).into());
+                    return Err(between_units(word[..=at].to_vec(), &timeout.after, settings).into());
                 }
                 let (first, output) = (now + timeout.after.floor(), self.number(Some(&timeout.output)));
                 trace.push_timeouts(Series { first, period: 0, count: 1, output });

@@ -10,7 +10,7 @@ use super::search::Search;
 use super::shrinking::Shrinker;
 use super::system::{Traces, bursts, inputs};
 use super::testing::Tests;
-use super::trace::{Burst, Time, Trace};
+use super::trace::{Burst, Scope, Time, Trace};
 use crate::learn::driver::wording::grouped;
 use crate::learn::driver::{self, Node, PrefixTree, TestLoop};
 use crate::learn::general::class::General;
@@ -86,19 +86,11 @@ impl Tester {
             spot_checks: rechecks::spot_check(suite.subject.hypothesis, oracle)?,
             stopped: if passed < planned { Stopped::Exhausted } else { stopped },
             unit: oracle.settings.unit.clone(),
-            ..suite.coverage()
+            longest_word: suite.longest_word as u64,
+            ..coverage_of(&suite.tests, suite.subject.traces.known(), suite.subject.traces.scope)
         };
         let wanted = oracle.settings.counters.unwrap_or(Settings::DEFAULT_COUNTERS);
-        let (is_cut_short, count) = (suite.tests.has_required_words(), coverage.count);
-        coverage.warnings.extend(coverage.warning_about_points());
-        coverage.warnings.extend(is_cut_short.then(|| TOO_FEW_WORDS.to_owned()));
-        coverage.warnings.extend((!is_cut_short && count < wanted.into()).then(|| {
-            format!(
-                "Counts were looked for only up to {}, so a larger limit or quota would be missed. Raise \
-                 `limits.word_events`, or set `counters` to the largest count that matters.",
-                grouped(count)
-            )
-        }));
+        coverage.warnings = doubts_about(&coverage, &suite.tests, wanted);
         Ok(Ok(coverage))
     }
 }
@@ -113,31 +105,40 @@ struct Suite<'a, 's> {
     longest_word: usize,
 }
 
-impl Suite<'_, '_> {
-    /// Worked out from the words that the system has answered.
-    fn coverage(&self) -> Coverage {
-        let (known, scope) = (self.subject.traces.known(), self.subject.traces.scope);
-        let times = |trace: &Trace, letter| {
-            let steps = trace.steps.iter().filter(|step| step.burst.letter == letter);
-            steps.map(|step| u64::from(step.burst.size)).sum::<u64>()
-        };
-        let count = (0..scope.letters)
-            .map(|letter| known.iter().map(|trace| times(trace, letter)).max().unwrap_or(0))
-            .min();
-        let steps = || known.iter().flat_map(|trace| &trace.steps);
-        let units = |time: Time| time.min(scope.horizon).try_into().unwrap_or(u32::MAX);
-        let endless = steps().filter(|step| step.timeout_count() > scope.timeouts());
-        let points = self.tests.points(known);
-        Coverage {
-            horizon: steps().map(|step| units(step.burst.delay)).max().unwrap_or(0),
-            periodic_horizon: endless.map(|step| units(step.burst.delay)).max(),
-            count: count.unwrap_or(0),
-            points: points.all,
-            points_tried: points.tried,
-            longest_word: self.longest_word as u64,
-            ..Coverage::default()
-        }
+/// Worked out from the words that the system has answered.
+pub fn coverage_of(tests: &Tests, known: &[Trace], scope: Scope) -> Coverage {
+    let times = |trace: &Trace, letter| {
+        let steps = trace.steps.iter().filter(|step| step.burst.letter == letter);
+        steps.map(|step| u64::from(step.burst.size)).sum::<u64>()
+    };
+    let count = (0..scope.letters)
+        .map(|letter| known.iter().map(|trace| times(trace, letter)).max().unwrap_or(0))
+        .min();
+    let steps = || known.iter().flat_map(|trace| &trace.steps);
+    let units = |time: Time| time.min(scope.horizon).try_into().unwrap_or(u32::MAX);
+    let endless = steps().filter(|step| step.timeout_count() > scope.timeouts());
+    let points = tests.points(known);
+    Coverage {
+        horizon: steps().map(|step| units(step.burst.delay)).max().unwrap_or(0),
+        periodic_horizon: endless.map(|step| units(step.burst.delay)).max(),
+        count: count.unwrap_or(0),
+        points: points.all,
+        points_tried: points.tried,
+        ..Coverage::default()
     }
+}
+
+/// What the tests have left open. `wanted` is the count up to which they were to look.
+pub fn doubts_about(coverage: &Coverage, tests: &Tests, wanted: u32) -> Vec<String> {
+    let about_counts = (coverage.count < wanted.into()).then(|| {
+        format!(
+            "Counts were looked for only up to {}, so a larger limit or quota would be missed. Raise \
+             `limits.word_events`, or set `counters` to the largest count that matters.",
+            grouped(coverage.count)
+        )
+    });
+    let about_words = if tests.has_required_words() { Some(TOO_FEW_WORDS.to_owned()) } else { about_counts };
+    coverage.warning_about_points().into_iter().chain(about_words).collect()
 }
 
 impl driver::Suite<General> for Suite<'_, '_> {

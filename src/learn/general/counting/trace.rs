@@ -212,6 +212,10 @@ pub struct Scope {
     pub events: u64,
     /// The longest delay of one event. A longer wait is sent as several events.
     pub horizon: Time,
+    /// The longest that a whole word may last.
+    pub duration: Time,
+    /// The most bursts in a word that come after a delay.
+    pub waits: usize,
 }
 
 impl Scope {
@@ -222,8 +226,18 @@ impl Scope {
 
     /// As much of a word as may be sent.
     pub fn truncated(&self, word: &[Burst]) -> Word {
-        let (mut kept, mut room) = (Word::new(), self.events);
-        for burst in joined(word.iter().copied()) {
+        let (mut kept, mut room, mut time) = (Word::new(), self.events, self.duration);
+        let mut waits = 0;
+        for mut burst in joined(word.iter().copied()) {
+            waits += usize::from(burst.delay > 0);
+            if waits > self.waits {
+                break;
+            }
+            if burst.delay > time {
+                burst = Burst::wait(time);
+                room = room.min(self.events_of(&burst) * u64::from(time > 0));
+            }
+            time -= burst.delay;
             let excess = self.events_of(&burst).saturating_sub(room);
             if excess > 0 {
                 let size = u64::from(burst.size).saturating_sub(excess) as Count;

@@ -48,12 +48,24 @@ export function variablesOf({ clocks, counters = {} }) {
 }
 
 /**
+ * A whole time and its unit, with the unit's own number multiplied in: 750 and `ms` for 3 of `250ms`.
+ * @param {number | string | Fraction} time
+ * @param {string | null | undefined} unit
+ */
+export function scaled(time, unit) {
+  const [, factor, name] = /^([1-9]\d{0,5})\s*(\p{L}+)$/u.exec(unit ?? "") ?? [];
+  const product = Number(String(time)) * Number(factor);
+  return Number.isSafeInteger(product) ? { time: product, unit: name } : { time, unit };
+}
+
+/**
  * `300 ms`, or `300` where there is no unit.
  * @param {number | string | Fraction} time
  * @param {string | null | undefined} unit
  */
 export function writeTime(time, unit) {
-  return unit ? `${time} ${visible(unit)}` : String(time);
+  const real = scaled(time, unit);
+  return real.unit ? `${real.time} ${visible(real.unit)}` : String(time);
 }
 
 /**
@@ -70,7 +82,7 @@ export function writeGuard(transition, model) {
     const [name, unit] = [visible(clock), isCounter(clock, model) ? null : model.unit];
     if (low === high) return `${name} = ${writeTime(low, unit)}`;
     if (high === Infinity) return `${name} ${hasLow ? "≥" : ">"} ${writeTime(low, unit)}`;
-    const start = low === 0 && hasLow ? "" : `${low} ${hasLow ? "≤" : "<"} `;
+    const start = low === 0 && hasLow ? "" : `${scaled(low, unit).time} ${hasLow ? "≤" : "<"} `;
     return `${start}${name} ${hasHigh ? "≤" : "<"} ${writeTime(high, unit)}`;
   });
   return parts.join(" ∧ ");

@@ -100,6 +100,7 @@
  * @property {"verdicts" | "outputs"} observe
  * @property {boolean} whole_delays
  * @property {number} [counters] The largest count that is looked for.
+ * @property {"real"} [clock]
  * @property {string | null} unit
  * @property {boolean} temporary_adapter Whether the adapter ends with the command that started the session.
  * @property {number | null} k

@@ -62,7 +62,7 @@ const REQUIRED = {
  */
 export function startForm(task, start, signal, changed) {
   const settings = new SettingsForm(start);
-  const [name, model, alphabet, adapter, unit, delays, counters] = [
+  const [name, model, alphabet, adapter, unit, delays, counters, clock] = [
     "/name",
     "/verify",
     "/alphabet",
@@ -70,6 +70,7 @@ export function startForm(task, start, signal, changed) {
     "/unit",
     "/whole_delays",
     "/counters",
+    "/clock",
   ].map((pointer) => settings.field(pointer));
   const equivalence = settings.field("/equivalence/url", { placeholder: "The same as the adapter URL" });
   const groups = GROUPS.map(({ title, about, pointers }) =>
@@ -100,7 +101,7 @@ export function startForm(task, start, signal, changed) {
       { class: "fields" },
       name,
       task === "learn" && kind.element,
-      [unit, delays, counters, model, alphabet, adapter],
+      [unit, delays, counters, clock, model, alphabet, adapter],
       task === "learn" && check.element,
       equivalence,
     ),

@@ -69,6 +69,7 @@ export function details(session) {
     ["Answers", session.observe === "outputs" ? "Outputs and timeouts" : "Accepted or rejected"],
     ["Time unit", session.unit && visible(session.unit)],
     ["Delays", session.whole_delays && "Whole units only"],
+    ["Clock", session.clock === "real" && "Real"],
     ["Counters", session.counters !== undefined && `Counts up to ${grouped(session.counters)}`],
     [
       "Adapter",

@@ -64,6 +64,17 @@ export const FIELDS = {
     placeholder: "No counters",
     hint: "Give a number such as 10000 if the system counts, as a rate limiter, a pool or a batcher does. Only whole delays are then sent.",
   },
+  "/clock": {
+    label: "Clock",
+    kind: "text",
+    only: "general",
+    narrow: true,
+    choices: [
+      ["", "Virtual"],
+      ["real", "Real"],
+    ],
+    hint: "On a real clock the adapter waits for each delay. Words are then short and go out many at a time, and a horizon is needed.",
+  },
   "/k": {
     label: "K",
     kind: "count",
@@ -130,7 +141,7 @@ export const FIELDS = {
     label: "Most events in a word",
     kind: "count",
     placeholder: "10,000",
-    hint: "No longer word is sent to the system. With counters, the default is five times the count.",
+    hint: "No longer word is sent to the system. With counters, the default is five times the count. On a real clock it is 40.",
   },
   "/headers": {
     label: "Headers",

@@ -97,6 +97,14 @@ impl Search {
         is_new
     }
 
+    /// Forgets the traces that are not among these.
+    pub fn replace_traces(&mut self, traces: impl Iterator<Item = Trace>) {
+        let traces: Vec<Trace> = traces.collect();
+        self.samples.retain(|sample| traces.contains(&sample.trace));
+        self.constants.has_timeouts |= traces.iter().any(|trace| trace.timeout_count() > 0);
+        traces.into_iter().for_each(|trace| _ = self.add(trace));
+    }
+
     /// The traces that the best machine does not fit, the smallest first.
     pub fn unexplained(&self) -> Vec<Trace> {
         let mut run = Run::of(&self.machine);

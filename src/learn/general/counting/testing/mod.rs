@@ -18,7 +18,7 @@ use super::constants::Constants;
 use super::machine::{Machine, Rule, Trigger, members};
 use super::replay::first_mistake;
 use super::run::{Point, Run};
-use super::trace::{Burst, Scope, Trace, Word, events, joined};
+use super::trace::{Burst, Scope, Time, Trace, Word, events, joined};
 use crate::budget::Memory;
 
 /// Most wrong machines fail one of the first few words, so the planning waits until those have passed.
@@ -76,6 +76,10 @@ impl Tests {
     /// The number of words that a machine of this size should pass.
     pub fn usual_words(&self) -> u64 {
         40 + 18 * self.machine.rules.len() as u64
+    }
+
+    pub fn spread_by(&mut self, slacks: Vec<Time>) {
+        self.planner.slacks = slacks;
     }
 
     pub fn has_required_words(&self) -> bool {

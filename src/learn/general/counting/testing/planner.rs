@@ -25,6 +25,8 @@ pub struct Planner {
     counts: Vec<Count>,
     /// Whether waits go up to the horizon. Until timeouts are known, that could cause very many.
     pub waits_long: bool,
+    /// How far the machine's times may be from the system's. Events then also come that far from a deadline.
+    pub slacks: Vec<Time>,
     draft: Draft,
 }
 
@@ -33,6 +35,7 @@ pub struct Planner {
 struct Draft {
     word: Word,
     events: u64,
+    waits: usize,
     timeouts: u64,
     /// When its bursts came.
     moments: Vec<Time>,
@@ -64,6 +67,7 @@ impl Planner {
             times,
             counts,
             waits_long: false,
+            slacks: Vec::new(),
             draft: Draft::default(),
         }
     }
@@ -106,8 +110,15 @@ impl Planner {
     /// A burst that would make the word too long, or cause too many timeouts, ends it instead.
     fn push(&mut self, burst: Burst) {
         let draft = &mut self.draft;
+        // One that would make it last too long is left out, and counts as an event so that streams end.
+        if self.run.state.now.saturating_add(burst.delay) > self.scope.duration {
+            draft.events += 1;
+            draft.has_ended |= draft.events > self.scope.events;
+            return;
+        }
         draft.events += self.scope.events_of(&burst);
-        draft.has_ended |= draft.events > self.scope.events;
+        draft.waits += usize::from(burst.delay > 0);
+        draft.has_ended |= draft.events > self.scope.events || draft.waits > self.scope.waits;
         if draft.has_ended {
             return;
         }
@@ -146,6 +157,7 @@ impl Planner {
         if is_loud || self.random.random_ratio(1, 2) {
             let periods = [1, 3, self.count() + 2];
             let wait = self.time().saturating_mul(self.pick(&periods).into());
+            let wait = wait.min(self.scope.duration.saturating_sub(self.run.state.now));
             self.push(Burst::wait(if is_loud { wait } else { wait.min(self.scope.horizon) }));
         }
         self.finish()
@@ -181,6 +193,10 @@ impl Planner {
 
     fn delay(&mut self) -> Time {
         let (time, count, near) = (self.time(), Time::from(self.count()), self.pick(&[-1, -1, 0, 0, 0, 1]));
+        let near = match self.slacks.choose(&mut self.random).map(|&slack| slack.cast_signed()) {
+            Some(slack @ 2..) => self.random.random_range(-slack..=slack),
+            _ => near,
+        };
         let value = self.counter().map_or(0, |counter| Time::from(self.run.state.counts[counter]));
         let (state, horizon, random) = (&self.run.state, self.scope.horizon, &mut self.random);
         let running: Vec<usize> = members(state.running).collect();
