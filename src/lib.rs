@@ -37,6 +37,7 @@ mod callback;
 mod runner;
 mod session;
 mod store;
+mod system;
 mod web;
 
 #[doc(hidden)]

@@ -1,9 +1,8 @@
-//! The other end of the callbacks: an HTTP server that answers for a model or a user's program, and a
+//! The other end of the callbacks: an HTTP server that answers for a model, a user's program or a system file, and a
 //! check of adapters that others wrote.
 
 pub mod check;
 mod fault;
-mod group;
 mod pool;
 mod printed;
 mod process;

@@ -14,8 +14,8 @@ use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
 
 use super::fault::{Fault, LONGEST_ANSWER};
-use super::group::{Group, Halt};
 use super::printed::Nesting;
+use crate::system::group::{Group, Halt, set_environment};
 
 const STDERR_KEPT: usize = 4096;
 /// How long a program gets to exit once its input or output is closed, and its stderr to drain.
@@ -56,15 +56,8 @@ impl Process {
     pub fn start(program: &OsString, arguments: &[OsString], job: usize) -> io::Result<Self> {
         let mut command = Command::new(program);
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        // Several of our variables hold keys or passwords, and none of them is the program's business.
-        for (name, _) in std::env::vars_os() {
-            if name.to_string_lossy().to_ascii_uppercase().starts_with("TICKLEARN_") {
-                command.env_remove(name);
-            }
-        }
+        set_environment(&mut command);
         command.env("TICKLEARN_JOB", job.to_string());
-        // A forgotten flush is the commonest mistake, and this is the commonest language.
-        command.env("PYTHONUNBUFFERED", "1");
         let mut group = Group::spawn(&mut command)?;
         let child = &mut group.child;
         let (Some(input), Some(output), Some(errors)) =

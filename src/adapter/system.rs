@@ -7,12 +7,15 @@ use super::{Pool, StandIn, printed};
 use crate::automata::Mistake;
 use crate::automata::general::Observe;
 use crate::formats::json::{self, WireInputWord, WireModel, WireReply};
+use crate::system::Rig;
+use crate::time::Reply;
 
 /// A system under learning. Only a model can answer equivalence queries.
 #[derive(Clone)]
 pub enum System {
     Model(Arc<StandIn>),
     Program(Arc<Pool>),
+    File(Arc<Rig>),
 }
 
 impl System {
@@ -37,6 +40,16 @@ impl System {
                 let read = if observe == Observe::Outputs { printed::outputs } else { printed::verdict };
                 pool.answer_all(words, read).await
             }
+            Self::File(rig) => {
+                check_observe(Observe::Outputs, observe)?;
+                let read = |(at, word): (usize, &WireInputWord)| {
+                    let word = word.to_word_ignoring_extras(&rig.file.alphabet);
+                    word.map_err(|mistakes| refuse(&format!("/words/{at}"), mistakes))
+                };
+                let words: Vec<_> = words.iter().enumerate().map(read).collect::<Result<_, _>>()?;
+                let answers = rig.run_all(&words).await.map_err(Unanswered::System)?;
+                Ok(answers.into_iter().map(|answer| WireReply::new(&Reply::Outputs(answer))).collect())
+            }
         }
     }
 
@@ -59,8 +72,10 @@ impl System {
     }
 
     pub(super) async fn close(&self) {
-        if let Self::Program(pool) = self {
-            pool.stop_copies().await;
+        match self {
+            Self::Model(_) => {}
+            Self::Program(pool) => pool.stop_copies().await,
+            Self::File(rig) => rig.close().await,
         }
     }
 }

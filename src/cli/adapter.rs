@@ -1,12 +1,15 @@
 //! `ticklearn adapter` and `ticklearn adapter check`.
 
 use std::net::SocketAddr;
+use std::pin::pin;
 use std::time::Duration;
 
 use clap::{ArgGroup, Subcommand};
+use serde_json::json;
 
 use super::flags::LocalSystem;
-use super::{Error, Exit, Outcome, check, print, signals, warning};
+use super::system::{self, Purpose};
+use super::{Error, Exit, Outcome, check, note, print, signals, warning};
 use crate::adapter::{Adapter, Options, System};
 use crate::automata::general::Observe;
 use crate::callback;
@@ -22,7 +25,9 @@ Examples:
 #[command(after_help = EXAMPLES, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 #[command(group = ArgGroup::new("system").required(true), disable_help_subcommand = true)]
 #[command(override_usage = "ticklearn adapter [OPTIONS] --model <FILE>
+       ticklearn adapter [OPTIONS] --system <FILE>
        ticklearn adapter [OPTIONS] -- <COMMAND>...
+       ticklearn adapter check [OPTIONS] --system <FILE>
        ticklearn adapter check [OPTIONS] --alphabet <A,B,…> -- <COMMAND>...
        ticklearn adapter check [OPTIONS] --alphabet <A,B,…> <URL>")]
 pub(super) struct Args {
@@ -58,16 +63,28 @@ pub(super) async fn run(args: Args) -> Outcome {
 }
 
 async fn serve(args: Args) -> Outcome {
-    let stop = signals::stop_requested()?;
+    let mut stop = pin!(signals::stop_requested()?);
     let verifier = args.secret.as_deref().map(callback::check_secret).transpose();
     let verifier = verifier.map_err(|error| Error::usage(format!("--secret: {error}")))?;
     if verifier.is_none() && !args.listen.ip().is_loopback() && args.system.model.is_none() {
         warning("without --secret, anyone who can reach this address can run words on the program");
     }
-    let system = args.system.open(|failure| warning(failure))?;
-    let system = system.ok_or_else(|| Error::usage("give --model FILE or -- COMMAND"))?;
+    let system = tokio::select! {
+        system = args.system.open(Purpose::default(), |failure| warning(failure)) => system?,
+        () = &mut stop => return Ok(Exit::Interrupted),
+    };
+    let system = system.ok_or_else(|| Error::usage("give --model FILE, --system FILE or -- COMMAND"))?;
     if args.outputs && matches!(&system, System::Model(model) if model.observe() != Observe::Outputs) {
         return Err(Error::usage("the model gives verdicts, so leave out --outputs"));
+    }
+    if let System::File(rig) = &system {
+        let (alphabet, unit) = (rig.file.alphabet.names(), &rig.file.unit_label);
+        let mut settings = json!({"alphabet": alphabet, "observe": "outputs", "clock": "real", "unit": unit});
+        settings["membership"]["batch_size"] = json!(rig.jobs);
+        system::add_settings(rig, &mut settings);
+        note(format_args!(
+            "Give a session these settings, and this adapter's URL as membership.url: {settings}"
+        ));
     }
     let options = Options {
         verifier,

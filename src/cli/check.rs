@@ -8,11 +8,13 @@ use clap::{ArgGroup, ValueHint};
 
 use super::flags::{Credentials, Letters, seconds, start_program};
 use super::remote::terms::{WRAPPED, call_failure};
+use super::system::{Purpose, SystemFlags};
 use super::{Error, Exit, Outcome, print, signals, subject, warning};
-use crate::adapter::check::{Candidate, Finding, Grade, check};
+use crate::adapter::check::{Candidate, Finding, Grade, check, check_rig};
 use crate::adapter::{Pool, System};
 use crate::automata::general::Observe;
 use crate::callback::{self, AddressPolicy, Client, Endpoint, Target};
+use crate::session::Clock;
 use crate::time::Alphabet;
 
 const EXAMPLES: &str = "\
@@ -24,9 +26,10 @@ Examples:
 const NO_TIMEOUT: Duration = Duration::from_secs(86_400);
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, group = ArgGroup::new("candidate").required(true))]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("candidate").arg("system_file").required(true))]
 #[command(override_usage = "ticklearn adapter check [OPTIONS] --alphabet <A,B,…> -- <COMMAND>...
-       ticklearn adapter check [OPTIONS] --alphabet <A,B,…> <URL>")]
+       ticklearn adapter check [OPTIONS] --alphabet <A,B,…> <URL>
+       ticklearn adapter check [OPTIONS] --system <FILE>")]
 pub(super) struct Args {
     /// The adapter's URL
     #[arg(group = "candidate")]
@@ -57,6 +60,8 @@ pub(super) struct Args {
     /// answer to each
     #[arg(last = true, group = "candidate", value_hint = ValueHint::CommandName)]
     command: Vec<OsString>,
+    #[command(flatten)]
+    described: SystemFlags,
 }
 
 pub(super) async fn run(args: Args) -> Outcome {
@@ -76,6 +81,16 @@ pub(super) async fn run(args: Args) -> Outcome {
 
 impl Args {
     async fn findings(&self) -> Result<Vec<Finding>, Error> {
+        if let Some(file) = self.described.read()? {
+            let rig = self.described.open(file, None, Purpose::default()).await?;
+            let findings = check_rig(&rig).await;
+            rig.close().await;
+            return Ok(findings);
+        } else if self.described.clock == Some(Clock::Real) {
+            return Err(Error::usage(
+                "these checks wait for up to 100,000,000 units, so on a real clock they need --system",
+            ));
+        }
         let (alphabet, headers) = (self.letters.required()?, &self.credentials.headers()?);
         let report = |failure: &str| warning(failure);
         let Some(program) = start_program(&self.command, 1, self.word_timeout, report)? else {

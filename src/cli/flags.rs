@@ -9,28 +9,32 @@ use std::time::Duration;
 use clap::{ValueHint, value_parser};
 
 use super::Error;
+use super::system::{Purpose, SystemFlags};
 use crate::adapter::{Pool, Program, StandIn, System};
 use crate::callback;
 use crate::time::Alphabet;
 
-/// A system that this process puts behind an adapter: a model file or a program.
+/// A system that this process puts behind an adapter: a model file, a system file or a program.
 #[derive(clap::Args)]
 #[command(next_help_heading = "System")]
 pub(super) struct LocalSystem {
     /// A model file that stands in for the system
     #[arg(long, value_name = "FILE", group = "system", conflicts_with_all = ["jobs", "word_timeout"])]
     pub model: Option<PathBuf>,
+    #[command(flatten)]
+    pub described: SystemFlags,
     /// The template or process to read, from a UPPAAL or TChecker model that has several
     #[arg(long, value_name = "NAME")]
     pub template: Option<String>,
     /// With --model, say after each event whether the word so far is accepted
-    #[arg(long, conflicts_with = "command")]
+    #[arg(long, conflicts_with_all = ["command", "system_file"])]
     pub per_event: bool,
-    /// How many copies of COMMAND to run at once. Each gets its number in the variable TICKLEARN_JOB
-    #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..=256))]
-    pub jobs: u16,
+    /// How many copies of COMMAND to run at once. Each gets its number in the variable TICKLEARN_JOB. With --system, how many words
+    /// to run at once [default: 1; with --system 64, or 32 if each word starts a server]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
+    pub jobs: Option<u16>,
     /// How many seconds COMMAND may take to answer one word before it is restarted
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, conflicts_with = "system_file")]
     pub word_timeout: Duration,
     /// A program that reads one word, which is a JSON list of timed events, from each line, and prints its
     /// answer to each
@@ -39,8 +43,12 @@ pub(super) struct LocalSystem {
 }
 
 impl LocalSystem {
-    /// Reads the model or starts the program, if either is given. `report` is told when a copy of the program fails.
-    pub fn open(&self, report: impl Fn(&str) + Send + Sync + 'static) -> Result<Option<System>, Error> {
+    /// Reads the model or starts the system, if one is given. `report` is told when a copy of a program fails.
+    pub async fn open(
+        &self,
+        purpose: Purpose,
+        report: impl Fn(&str) + Send + Sync + 'static,
+    ) -> Result<Option<System>, Error> {
         if let Some(path) = &self.model {
             let model =
                 StandIn::new(super::models::read_any_model(path, self.template.as_deref())?, self.per_event)
@@ -50,7 +58,11 @@ impl LocalSystem {
         if self.template.is_some() {
             return Err(Error::usage("--template chooses a part of a model file, so it needs --model"));
         }
-        Ok(start_program(&self.command, self.jobs, self.word_timeout, report)?.map(System::Program))
+        if let Some(file) = self.described.read()? {
+            return Ok(Some(System::File(self.described.open(file, self.jobs, purpose).await?)));
+        }
+        Ok(start_program(&self.command, self.jobs.unwrap_or(1), self.word_timeout, report)?
+            .map(System::Program))
     }
 }
 

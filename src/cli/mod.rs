@@ -13,6 +13,7 @@ mod serve;
 mod sessions;
 mod signals;
 mod subject;
+mod system;
 mod verify;
 
 use std::process::ExitCode;
@@ -26,6 +27,7 @@ Examples:
   ticklearn demo
   ticklearn learn --outputs --unit ms --alphabet type,blur -o autosave.json -- python3 autosave.py
   ticklearn verify autosave.json -- python3 autosave.py
+  ticklearn learn --system redis-lease.toml
   ticklearn compare autosave.json specification.json
 
 Exit codes:
@@ -46,9 +48,9 @@ struct Cli {
 enum Command {
     /// Learn some bundled example systems, and show them on the dashboard
     Demo(demo::Args),
-    /// Learn a program, an HTTP adapter or a model file, and print its model
+    /// Learn a server, a program, an HTTP adapter or a model file, and print its model
     Learn(Box<learn::Args>),
-    /// Test that a program or an HTTP adapter behaves as a model says
+    /// Test that a server, a program or an HTTP adapter behaves as a model says
     Verify(Box<verify::Args>),
     /// List, show, cancel and resume sessions
     Sessions(sessions::Args),

@@ -9,11 +9,13 @@ use uuid::Uuid;
 use super::flags::{Credentials, LocalSystem};
 use super::remote::terms::WRAPPED;
 use super::remote::{Place, Progress};
+use super::system::Purpose;
 use super::{Error, command};
 use crate::adapter::{Adapter, Options, System};
 use crate::callback::{check_secret, check_url};
 use crate::formats::visible;
-use crate::session::{CallbackUrl, Class, Membership, redact};
+use crate::session::{CallbackUrl, Class, Clock, Membership, redact};
+use crate::system::Rig;
 
 /// A program's answers are stored a call at a time, so small calls lose little to an interruption.
 const WORDS_PER_COPY: u32 = 32;
@@ -31,7 +33,7 @@ pub(super) struct SubjectFlags {
     pub url: Option<String>,
     #[command(flatten)]
     credentials: Credentials,
-    /// The address on which this command takes the service's calls for COMMAND or --model
+    /// The address on which this command takes the service's calls for COMMAND, --system or --model
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:0", conflicts_with = "url")]
     #[arg(help_heading = "Service")]
     adapter_listen: SocketAddr,
@@ -44,6 +46,7 @@ pub(super) struct Subject {
     /// The command, the model's file or the adapter's host.
     pub label: String,
     pub url: Url,
+    pub clock: Clock,
     headers: Value,
     secret: Option<String>,
     wrapped: Option<Wrapped>,
@@ -56,15 +59,27 @@ struct Wrapped {
 }
 
 impl Subject {
-    pub fn open(flags: &SubjectFlags, place: &Place, progress: &Progress) -> Result<Self, Error> {
+    pub async fn open(
+        flags: &SubjectFlags,
+        purpose: Purpose,
+        place: &Place,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
         let headers = json!(flags.credentials.headers()?);
-        let Some(url) = &flags.url else { return Self::wrap(flags, headers, place, progress) };
+        let Some(url) = &flags.url else { return Self::wrap(flags, purpose, headers, place, progress).await };
+        let clock = flags.system.described.clock.unwrap_or_default();
         let url = check_url(url).map_err(|error| Error::usage(format!("--url: {error}")))?;
         let label = url[url::Position::BeforeHost..url::Position::AfterPort].to_owned();
-        Ok(Self { label, url, headers, secret: flags.credentials.secret.clone(), wrapped: None })
+        Ok(Self { label, url, clock, headers, secret: flags.credentials.secret.clone(), wrapped: None })
     }
 
-    fn wrap(flags: &SubjectFlags, headers: Value, place: &Place, progress: &Progress) -> Result<Self, Error> {
+    async fn wrap(
+        flags: &SubjectFlags,
+        purpose: Purpose,
+        headers: Value,
+        place: &Place,
+        progress: &Progress,
+    ) -> Result<Self, Error> {
         let SubjectFlags { adapter_listen, adapter_url, system: local, .. } = flags;
         if adapter_url.is_none() && !place.is_near()? {
             let advice = "give --adapter-listen and --adapter-url, or leave out --server";
@@ -73,22 +88,25 @@ impl Subject {
             )));
         }
         let progress = progress.clone();
-        let system = local.open(move |failure| progress.warn(failure))?;
-        let system = system.ok_or_else(|| Error::usage("give --url URL, --model FILE or -- COMMAND"))?;
-        let (label, identity) = match (&system, &local.model) {
-            (System::Model(model), Some(file)) => (
-                visible(&file.file_stem().unwrap_or_default().to_string_lossy()).into_owned(),
-                model.fingerprint(),
-            ),
-            _ => (command::label(&local.command), command::identity(&local.command)),
+        let system = local.open(purpose, move |failure| progress.warn(failure)).await?;
+        let system = system
+            .ok_or_else(|| Error::usage("give --system FILE, --url URL, --model FILE or -- COMMAND"))?;
+        let file = local.model.as_ref().or(local.described.file.as_ref());
+        let stem = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
+        let is_file = matches!(system, System::File(_));
+        let clock = if is_file { Clock::Real } else { local.described.clock.unwrap_or_default() };
+        let (label, identity) = match &system {
+            System::Model(model) => (visible(&stem).into_owned(), model.fingerprint()),
+            System::File(rig) => (visible(&stem).into_owned(), local.described.identity(rig)),
+            System::Program(_) => (command::label(&local.command), command::identity(&local.command)),
         };
         let (adapter, secret) = host(*adapter_listen, system.clone(), flags.credentials.secret.clone())?;
         let base = adapter_url.clone().unwrap_or_else(|| format!("http://{}", adapter.address()));
         let mut url = check_url(&base).map_err(|error| Error::usage(format!("--adapter-url: {error}")))?;
         // The port changes from run to run, and the path does not.
         url.set_path(&format!("{}{WRAPPED}{identity:.16}", url.path().trim_end_matches('/')));
-        let wrapped = Some(Wrapped { system, adapter, copies: local.jobs.into() });
-        Ok(Self { label, url, headers, secret: Some(secret), wrapped })
+        let wrapped = Some(Wrapped { system, adapter, copies: local.jobs.unwrap_or(1).into() });
+        Ok(Self { label, url, clock, headers, secret: Some(secret), wrapped })
     }
 
     /// The system, if its adapter runs in this process.
@@ -96,11 +114,20 @@ impl Subject {
         self.wrapped.as_ref().map(|wrapped| &wrapped.system)
     }
 
+    /// The same, if it comes from a system file.
+    pub fn rig(&self) -> Option<&Rig> {
+        if let Some(System::File(rig)) = self.system() { Some(rig) } else { None }
+    }
+
     /// The settings by which a session of this class reaches the system.
     pub fn settings(&self, class: Class) -> Value {
         let mut membership = Membership::new(self.url.clone().into());
-        if let Some(Wrapped { system: System::Program(_), copies, .. }) = self.wrapped {
-            if class == Class::General {
+        if let Some(rig) = self.rig() {
+            (membership.batch_size, membership.timeout_seconds) = (rig.jobs as u32, 86_400.0);
+        } else if let Some(Wrapped { system: System::Program(_), copies, .. }) = self.wrapped {
+            if self.clock == Clock::Real {
+                membership.batch_size = copies;
+            } else if class == Class::General {
                 // The general learner plans its words for as many rigs as it has calls in flight.
                 membership.concurrency = copies.min(MOST_CALLS_IN_FLIGHT);
                 membership.batch_size = WORDS_PER_COPY;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{CallbackUrl, Secret};
+use crate::learn::general::MOST_WORDS_PER_CALL;
 
 /// Everything needed to call one session's adapter.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -102,6 +103,11 @@ impl Membership {
             retries: default_retries(),
             votes: one(),
         }
+    }
+
+    /// How many words a session on a real clock sends together.
+    pub fn words_at_a_time(&self) -> u32 {
+        self.concurrency.saturating_mul(self.batch_size).min(MOST_WORDS_PER_CALL as u32)
     }
 
     pub fn timeout(&self) -> Duration {

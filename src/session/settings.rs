@@ -209,9 +209,7 @@ impl Settings {
             votes: self.callbacks.membership.votes,
             concurrency: match self.clock {
                 Clock::Virtual => membership.concurrency,
-                Clock::Real => {
-                    (membership.concurrency * membership.batch_size).min(general::MOST_WORDS_PER_CALL as u32)
-                }
+                Clock::Real => membership.words_at_a_time(),
             },
             real_clock: self.clock == Clock::Real,
             checking: match self.callbacks.equivalence {

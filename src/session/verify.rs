@@ -15,7 +15,9 @@ impl NewSession {
         let Some(given) = &self.verify else { return Ok(None) };
         let mut model = given.to_automaton().map_err(|mistakes| under("/verify", mistakes))?;
         if let Some(largest) = model.counters().iter().map(|counter| counter.max).max() {
-            self.counters.get_or_insert(largest.clamp(Settings::DEFAULT_COUNTERS, *COUNTERS.end()));
+            let least =
+                if self.clock == Some(Clock::Real) { *COUNTERS.start() } else { Settings::DEFAULT_COUNTERS };
+            self.counters.get_or_insert(largest.clamp(least, *COUNTERS.end()));
         }
         // Further letters are tested too: the system must reject or ignore them, as the model does.
         if let Some(alphabet) = self.alphabet.as_ref().and_then(|letters| Alphabet::new(letters).ok()) {

@@ -6,6 +6,7 @@ mod candidate;
 mod finding;
 mod jitter;
 mod probe;
+mod rig;
 mod sample;
 mod timing;
 
@@ -13,6 +14,7 @@ pub use candidate::Candidate;
 use finding::Findings;
 pub use finding::{Finding, Grade};
 use probe::Search;
+pub use rig::check_rig;
 use sample::Sample;
 
 /// Runs the checks, and leaves out those that an earlier failure makes pointless.

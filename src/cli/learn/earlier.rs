@@ -20,6 +20,7 @@ pub(super) async fn find(
             && session.alphabet == plan.alphabet.names()
             && session.observe == plan.observe
             && session.seed == plan.seed
+            && session.clock == subject.clock
             // A session can move to the general class, but not back.
             && (session.class == plan.class || plan.class == Class::General)
             && subject.is_behind(&session.membership.url)

@@ -3,19 +3,23 @@
 mod earlier;
 mod plan;
 
+use std::pin::pin;
+
 use clap::ArgGroup;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::remote::report::{Presentation, counted};
 use super::remote::{Changes, Detach, Place, Progress, Service, Tuning, open_and_attend};
 use super::subject::{Subject, SubjectFlags};
-use super::{Error, Outcome, signals};
+use super::system::{self, Purpose};
+use super::{Error, Exit, Outcome, signals};
 use crate::learn::general::Settings as GeneralSettings;
-use crate::session::{Algorithm, Class, Limits, Session, Testing};
+use crate::session::{Algorithm, Class, Clock, Limits, Session, Task, Testing};
 use plan::{Identity, Plan};
 
 const EXAMPLES: &str = "\
 Examples:
+  ticklearn learn --system redis-lease.toml -o lease.json
   ticklearn learn --outputs --unit ms --alphabet type,blur -- python3 autosave.py
   ticklearn learn --alphabet send,sync -- python3 radio.py
   ticklearn learn --alphabet kick,tick,bite --url http://127.0.0.1:9000/ -o watchdog.svg
@@ -25,7 +29,8 @@ After Ctrl-C, the same command goes on where it stopped.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("system").required(true))]
-#[command(override_usage = "ticklearn learn [OPTIONS] --alphabet <A,B,…> -- <COMMAND>...
+#[command(override_usage = "ticklearn learn [OPTIONS] --system <FILE>
+       ticklearn learn [OPTIONS] --alphabet <A,B,…> -- <COMMAND>...
        ticklearn learn [OPTIONS] --alphabet <A,B,…> --url <URL>
        ticklearn learn [OPTIONS] --model <FILE>")]
 pub(super) struct Args {
@@ -35,7 +40,7 @@ pub(super) struct Args {
     #[arg(long)]
     fresh: bool,
     /// Print the session's id and exit, while the server goes on with the session
-    #[arg(long, conflicts_with_all = ["model", "command", "output", "format"])]
+    #[arg(long, conflicts_with_all = ["model", "system_file", "command", "output", "format"])]
     detach: bool,
     #[command(flatten)]
     subject: SubjectFlags,
@@ -52,16 +57,25 @@ pub(super) struct Args {
 }
 
 pub(super) async fn run(args: Args) -> Outcome {
-    let stop = signals::stop_requested()?;
+    let mut stop = pin!(signals::stop_requested()?);
     args.presentation.check()?;
     let detach = args.detach.then(|| Detach::new(&args.place, args.presentation.json)).transpose()?;
-    if !args.subject.system.command.is_empty() && args.equivalence == Some(None) {
+    let local = &args.subject.system;
+    if (!local.command.is_empty() || local.described.file.is_some()) && args.equivalence == Some(None) {
         return Err(Error::usage(
             "a program answers no equivalence queries; give --equivalence=URL or leave it out",
         ));
     }
-    let progress = Progress::new(args.presentation.quiet);
-    let subject = Subject::open(&args.subject, &args.place, &progress)?;
+    let progress = Progress::new(args.presentation.quiet).with_most_rate(local.described.max_rate);
+    let purpose = Purpose {
+        task: Some(Task::Learn),
+        counters: args.tuning.counters,
+        horizon: args.tuning.effort.horizon,
+    };
+    let subject = tokio::select! {
+        subject = Subject::open(&args.subject, purpose, &args.place, &progress) => subject?,
+        () = &mut stop => return Ok(Exit::Interrupted),
+    };
     let learning = async {
         let plan = Plan::new(&args.identity, &args.tuning, &args.subject, &subject)?;
         let changes = settings(&args, &plan, &subject)?;
@@ -95,6 +109,9 @@ fn settings(args: &Args, plan: &Plan, subject: &Subject) -> Result<Changes, Erro
         settings["whole_delays"] = json!(plan.whole_delays);
         settings["limits"]["clocks"] = json!(GeneralSettings::DEFAULT_MAX_CLOCKS);
     }
+    if let Some(rig) = subject.rig() {
+        system::add_settings(rig, &mut settings);
+    }
     let mut changes = args.tuning.over(settings, &plan.alphabet, plan.class)?;
     changes.examples.get_or_insert_default();
     Ok(changes)
@@ -115,13 +132,26 @@ async fn begin(
         changes.settings["alphabet"] = json!(plan.alphabet.names());
         changes.settings["observe"] = json!(plan.observe);
         changes.settings["seed"] = json!(plan.seed);
+        if subject.clock == Clock::Real {
+            changes.settings["clock"] = json!(subject.clock);
+        }
         let session = api.create(&changes).await?;
         progress.inform(format_args!("Started session {}.", session.id));
         return Ok(session);
     };
     // Earlier releases do not know this setting, so it is sent only where it matters.
     if earlier.counters.is_some() {
-        changes.settings["counters"] = json!(args.tuning.counters);
+        changes.settings["counters"] = changes.settings["counters"].take();
+    }
+    // Words of another length would be other words, so a new measurement must not change it.
+    let has_same_counters =
+        changes.settings.get("counters").and_then(Value::as_u64) == earlier.counters.map(u64::from);
+    if subject.rig().is_some()
+        && args.tuning.effort.max_word_events.is_none()
+        && has_same_counters
+        && earlier.error.is_none()
+    {
+        changes.settings["limits"]["word_events"] = json!(earlier.limits.word_events);
     }
     let kept = counted(earlier.progress.queries, "answer", "answers");
     progress.inform(format_args!(

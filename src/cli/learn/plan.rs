@@ -7,7 +7,7 @@ use crate::cli::command::label_without_arguments;
 use crate::cli::flags::Letters;
 use crate::cli::remote::Tuning;
 use crate::cli::subject::{Subject, SubjectFlags, session_name};
-use crate::session::{Class, Observe};
+use crate::session::{Class, Clock, Observe};
 use crate::time::Alphabet;
 
 /// The settings that cannot change once a session has started.
@@ -50,14 +50,22 @@ impl Plan {
             Some(System::Model(model)) => Some(&**model),
             _ => None,
         };
-        let alphabet = match (model, identity.letters.alphabet()?) {
-            (Some(model), Some(given)) if given != *model.alphabet() => {
-                return Err(Error::usage("--alphabet differs from the model's own; leave it out"));
+        let (file, is_real) = (subject.rig().map(|rig| &rig.file), subject.clock == Clock::Real);
+        let own = model
+            .map(|model| (model.alphabet(), "model"))
+            .or(file.map(|file| (&file.alphabet, "system file")));
+        let alphabet = match (own, identity.letters.alphabet()?) {
+            (Some((own, owner)), Some(given)) if given != *own => {
+                return Err(Error::usage(format!("--alphabet differs from the {owner}'s own; leave it out")));
             }
-            (Some(model), _) => model.alphabet().clone(),
+            (Some((own, _)), _) => own.clone(),
             (None, _) => identity.letters.required()?,
         };
-        let needs_outputs = [("--outputs", identity.outputs), ("--counters", tuning.counters.is_some())];
+        if file.zip(tuning.unit.as_ref()).is_some_and(|(file, given)| file.unit_label != *given) {
+            return Err(Error::usage("--unit differs from the system file's own; leave it out"));
+        }
+        let needs_outputs =
+            [("--outputs", identity.outputs || file.is_some()), ("--counters", tuning.counters.is_some())];
         let needs_outputs = needs_outputs.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
         let outputs =
             model.map_or(needs_outputs.is_some(), |model| model.observe() == general::Observe::Outputs);
@@ -66,7 +74,8 @@ impl Plan {
         }
         let general = model.and_then(StandIn::general);
 
-        let implied = if outputs || general.is_some() { Class::General } else { Class::IntegerReset };
+        let implied =
+            if outputs || is_real || general.is_some() { Class::General } else { Class::IntegerReset };
         let class = tuning.class.unwrap_or(implied);
         if outputs && class != Class::General {
             return Err(Error::usage("a system with outputs needs --class general; leave --class out"));
@@ -83,9 +92,14 @@ impl Plan {
             class,
             observe: if outputs { Observe::Outputs } else { Observe::Verdicts },
             whole_delays: tuning.whole_delays
+                || is_real
                 || tuning.counters.is_some()
                 || general.is_some_and(|model| model.whole_delays()),
-            unit: tuning.unit.clone().or_else(|| general?.unit().map(str::to_owned)),
+            unit: tuning
+                .unit
+                .clone()
+                .or(file.map(|file| file.unit_label.clone()))
+                .or_else(|| general?.unit().map(str::to_owned)),
         })
     }
 }

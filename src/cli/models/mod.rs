@@ -6,14 +6,15 @@ mod notation;
 mod reports;
 pub(super) mod words;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::automata::general::{AnyModel, Automaton};
 use crate::automata::{AcceptorError, Language, Model, TooLarge};
 use crate::formats::Format;
 use crate::formats::json::{Difference, NerodeVerdict, Runs, WireWitness, write_acceptor};
-use crate::time::{Alphabet, MAX_CONSTANT};
+use crate::time::{Alphabet, InputWord, MAX_CONSTANT};
 
+use super::system::{self, SystemFlags};
 use super::{Error, Exit, Outcome};
 pub(super) use files::{Output, read_any_model};
 
@@ -31,16 +32,20 @@ pub(super) enum Command {
         #[command(flatten)]
         output: Output,
     },
-    /// Run a model on words; exits with 1 if it rejects one
+    /// Run a model, or the system of a file, on words; exits with 1 if a model rejects one
     #[command(after_help = "Examples:\n  ticklearn run watchdog.json '(2.5 kick)(2.5 tick)'\n  \
         ticklearn run debounce.json '0 call, 100 call, 1000'\n  \
         ticklearn run watchdog.json '[{\"delay\": \"7/3\", \"letter\": \"kick\"}]'")]
     Run {
-        #[command(flatten)]
-        source: Source,
+        /// A model file (JSON, UPPAAL, TChecker or DOT), or - for standard input. Leave it out with --system
+        #[arg(required_unless_present = "system_file")]
+        model: Option<PathBuf>,
+        /// The template or process to read, from a UPPAAL or TChecker file that has several
+        #[arg(long, value_name = "NAME", conflicts_with = "system_file")]
+        template: Option<String>,
         /// The words to run. Write each as '(2 kick)(3 tick)', as '2 kick, 3 tick' or in JSON. A delay without
         /// a letter only lets time pass, and '(0 kick)x30' repeats an event
-        #[arg(value_name = "WORD", required_unless_present = "file")]
+        #[arg(value_name = "WORD", required_unless_present_any = ["file", "system_file"])]
         words: Vec<String>,
         /// Also run the words in this file, which has one on each line. A # starts a comment
         #[arg(long = "words", value_name = "FILE")]
@@ -48,6 +53,8 @@ pub(super) enum Command {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        described: SystemFlags,
     },
     /// Check that two models accept the same words, or give the same outputs; exits with 1 if they differ
     #[command(after_help = "Example:\n  ticklearn compare learned.json spec.xml")]
@@ -146,8 +153,25 @@ pub(super) fn run(command: Command) -> Outcome {
         Command::Export { source, output } => {
             output.automaton(&source.any_model()?.into_automaton(), Format::Table)
         }
-        Command::Run { source, words, file, json } => {
-            run_words(&source.any_model()?.into_automaton(), &words, file, json)
+        Command::Run {
+            model: Some(model),
+            template,
+            words,
+            file,
+            json,
+            described: SystemFlags { file: None, .. },
+        } => {
+            let model = Source { model, template }.any_model()?.into_automaton();
+            run_words(&model, &read_words(&words, file.as_deref(), model.alphabet())?, json)
+        }
+        Command::Run { model: first, words, file, json, described, .. } => {
+            let given: Vec<String> =
+                first.iter().map(|word| word.display().to_string()).chain(words).collect();
+            super::block_on(system::run_words(
+                &described,
+                |alphabet| read_words(&given, file.as_deref(), alphabet),
+                json,
+            ))
         }
         Command::Compare { left, right, templates, json } => compare([left, right], &templates, json),
         Command::Ask(args) => ask::run(args),
@@ -172,17 +196,21 @@ fn answer(yes: bool) -> Outcome {
     Ok(if yes { Exit::Success } else { Exit::Different })
 }
 
-fn run_words(model: &Automaton, given: &[String], file: Option<PathBuf>, json: bool) -> Outcome {
-    let mut words = words::parse_inputs(given, model.alphabet(), "word")?;
+fn read_words(given: &[String], file: Option<&Path>, alphabet: &Alphabet) -> Result<Vec<InputWord>, Error> {
+    let mut words = words::parse_inputs(given, alphabet, "word")?;
     if let Some(path) = file {
-        words.extend(words::read_inputs_file(&path, model.alphabet())?);
+        words.extend(words::read_inputs_file(path, alphabet)?);
     }
-    for (number, word) in (1..).zip(&words) {
+    if words.is_empty() { Err(Error::usage("give a WORD, or --words FILE")) } else { Ok(words) }
+}
+
+fn run_words(model: &Automaton, words: &[InputWord], json: bool) -> Outcome {
+    for (number, word) in (1..).zip(words) {
         if let Some((at, why)) = model.unknown_delay(word) {
             return Err(Error::usage(format!("word {number}: event {}: {why}", at + 1)));
         }
     }
-    let runs = Runs::of(model, &words).map_err(Error::usage)?;
+    let runs = Runs::of(model, words).map_err(Error::usage)?;
     reports::show(&runs, json, reports::runs)?;
     answer(runs.runs.iter().all(|run| run.accepted != Some(false)))
 }

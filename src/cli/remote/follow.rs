@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Api;
+use super::estimate::Estimate;
 use super::report::counted;
 use crate::cli::{Error, note, warning};
 use crate::session::{Session, Status, Task};
@@ -22,6 +23,8 @@ const BAR_WIDTH: usize = 16;
 pub(in crate::cli) struct Progress {
     bar: ProgressBar,
     quiet: bool,
+    /// The cap on requests a second, which makes a session take longer.
+    most_rate: Option<u32>,
 }
 
 impl Progress {
@@ -33,7 +36,11 @@ impl Progress {
         let style = ProgressStyle::with_template("{spinner:.cyan} {elapsed:>3}  {wide_msg}")
             .expect("the template is valid");
         bar.set_style(style.tick_strings(&frames.iter().map(String::as_str).collect::<Vec<_>>()));
-        Self { bar: bar.with_finish(ProgressFinish::AndClear), quiet }
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), quiet, most_rate: None }
+    }
+
+    pub fn with_most_rate(self, most_rate: Option<u32>) -> Self {
+        Self { most_rate, ..self }
     }
 
     /// Says what is going on, unless asked to be quiet.
@@ -58,6 +65,11 @@ pub(in crate::cli) async fn follow(
     mut session: Session,
     progress: &Progress,
 ) -> Result<Session, Error> {
+    let estimate = Estimate::of(&session, progress.most_rate);
+    if let Some(estimate) = estimate.as_ref().filter(|_| session.progress.runs == 0) {
+        progress.inform(format_args!("If the system is small, this sends {estimate}."));
+    }
+    let standing = |session: &Session| standing(session, estimate.as_ref());
     progress.bar.enable_steady_tick(Duration::from_millis(100));
     let (mut last_line, mut last_reply) = (Instant::now(), Instant::now());
     while !session.status.has_ended() {
@@ -78,7 +90,7 @@ pub(in crate::cli) async fn follow(
     Ok(session)
 }
 
-fn standing(session: &Session) -> String {
+fn standing(session: &Session, estimate: Option<&Estimate>) -> String {
     let progress = &session.progress;
     if session.status == Status::Queued {
         return "waiting in the queue".to_owned();
@@ -91,7 +103,9 @@ fn standing(session: &Session) -> String {
     if let Some(testing) = &progress.testing {
         line += &format!(", {} of {} tests passed", HumanCount(testing.passed), HumanCount(testing.planned));
     }
-    if progress.seconds >= 1.0 {
+    if let Some(estimate) = estimate {
+        line += &format!(", about {} left", HumanDuration(estimate.time_left(session)));
+    } else if progress.seconds >= 1.0 {
         line += &format!(", {} words/s", HumanCount((progress.runs as f64 / progress.seconds) as u64));
     }
     if progress.retries > 0 {

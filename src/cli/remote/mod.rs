@@ -4,6 +4,7 @@
 
 mod api;
 mod attend;
+pub(super) mod estimate;
 mod follow;
 pub(super) mod report;
 mod service;

@@ -6,10 +6,11 @@ use crate::session::{CallbackUrl, Session};
 pub(in crate::cli) const WRAPPED: &str = "/ticklearn-learn/";
 
 /// Each setting that has a flag.
-const FLAGS: [(&str, &str); 23] = [
+const FLAGS: [(&str, &str); 24] = [
     ("algorithm", "--algorithm"),
     ("alphabet", "--alphabet"),
     ("class", "--class"),
+    ("clock", "--clock"),
     ("counters", "--counters"),
     ("examples", "--examples"),
     ("k", "-k"),

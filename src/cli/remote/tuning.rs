@@ -68,7 +68,7 @@ pub(in crate::cli) struct Effort {
     /// How far tests look for guards and timeouts, in time units. In the class general no word waits longer,
     /// unless the model or an example has a larger time
     #[arg(long, value_name = "UNITS")]
-    horizon: Option<u32>,
+    pub horizon: Option<u32>,
     /// The most words in one call to the adapter
     #[arg(long, value_name = "N", help_heading = "Calls")]
     batch_size: Option<u32>,
@@ -87,9 +87,9 @@ pub(in crate::cli) struct Effort {
     /// Stop after running for this long
     #[arg(long, value_name = "SECONDS", help_heading = "Limits")]
     max_seconds: Option<u64>,
-    /// Send no word with more events than this, from 8 to 10000
+    /// Send no word with more events than this, from 8 to 200000
     #[arg(long, value_name = "N", help_heading = "Limits")]
-    max_word_events: Option<u32>,
+    pub max_word_events: Option<u32>,
 }
 
 fn class_parser() -> impl TypedValueParser<Value = Class> {

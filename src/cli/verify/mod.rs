@@ -3,6 +3,7 @@
 mod junit;
 
 use std::path::{Path, PathBuf};
+use std::pin::pin;
 
 use clap::ArgGroup;
 use serde::Serialize;
@@ -12,9 +13,14 @@ use super::models::read_any_model;
 use super::remote::report::{check_output, exit_code, outcome, print_json, warn};
 use super::remote::{Changes, Effort, Place, Progress, open_and_attend};
 use super::subject::{Subject, SubjectFlags, session_name};
+use super::system::{self, Purpose};
 use super::{Error, Exit, Outcome, note, print, signals};
+use crate::automata::general::{Automaton, Observe};
 use crate::formats::json::WireModel;
-use crate::session::{Class, Session};
+use crate::formats::visible;
+use crate::session::{Class, Clock, Session, Task};
+use crate::system::SystemFile;
+use crate::time::duration_of;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,6 +33,7 @@ Any other code means that the tests could not be finished.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("system").required(true))]
 #[command(override_usage = "ticklearn verify [OPTIONS] <MODEL> -- <COMMAND>...
+       ticklearn verify [OPTIONS] <MODEL> --system <FILE>
        ticklearn verify [OPTIONS] <MODEL> --url <URL>")]
 pub(super) struct Args {
     /// The model that the system should follow. It gives the letters, and says whether there are outputs
@@ -90,13 +97,30 @@ async fn verify(args: &Args, stop: impl Future<Output = ()>, ended: &mut Option<
     if args.whole_delays {
         model = model.into_automaton().with_whole_delays(true).into();
     }
-    let progress = Progress::new(args.quiet);
-    let subject = Subject::open(&args.subject, &args.place, &progress)?;
+    let (described, automaton) = (&args.subject.system.described, model.automaton());
+    if let Some(file) = described.read()? {
+        check_fit(&automaton, &file)
+            .map_err(|why| Error::usage(format!("{}: {}", args.model_name(), visible(&why))))?;
+    }
+    let (progress, mut stop) = (Progress::new(args.quiet).with_most_rate(described.max_rate), pin!(stop));
+    let counters = automaton.counters().iter().map(|counter| counter.max).max();
+    let purpose = Purpose { task: Some(Task::Verify), counters, horizon: args.effort.horizon };
+    let subject = tokio::select! {
+        subject = Subject::open(&args.subject, purpose, &args.place, &progress) => subject?,
+        () = &mut stop => return Ok(Exit::Interrupted),
+    };
     let verifying = async {
         let mut settings = subject.settings(Class::General);
         let name = format!("verify {}: {}", args.model_name(), subject.label);
         settings["name"] = json!(session_name(args.name.as_deref(), &name)?);
         settings["seed"] = json!(args.seed);
+        if subject.clock == Clock::Real {
+            settings["clock"] = json!(subject.clock);
+        }
+        if let Some(rig) = subject.rig() {
+            system::add_settings(rig, &mut settings);
+            settings["unit"] = json!(automaton.unit().unwrap_or(&rig.file.unit_label));
+        }
         let request =
             Request { changes: args.effort.over(settings, model.alphabet())?, verify: (&model).into() };
         open_and_attend(
@@ -113,6 +137,21 @@ async fn verify(args: &Args, stop: impl Future<Output = ()>, ended: &mut Option<
     let outcome = verifying.await;
     subject.close().await;
     outcome
+}
+
+/// Refuses a model that cannot be of the system in the file. The file may have further letters, which are not sent.
+fn check_fit(model: &Automaton, file: &SystemFile) -> Result<(), String> {
+    if model.observe() != Observe::Outputs {
+        Err("the model gives verdicts, and the system of a file gives outputs".to_owned())
+    } else if let Some(name) =
+        model.alphabet().names().iter().find(|name| file.alphabet.letter(name).is_none())
+    {
+        Err(format!("the system file has no letter {name:?}"))
+    } else if let Some(unit) = model.unit().filter(|unit| duration_of(unit) != Some(file.unit)) {
+        Err(format!("the model counts in {unit}, and the system file in {}", file.unit_label))
+    } else {
+        Ok(())
+    }
 }
 
 impl Args {

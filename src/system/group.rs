@@ -1,7 +1,8 @@
 //! A child process together with everything that it starts.
 
 use std::io;
-use std::process::ExitStatus;
+use std::path::Path;
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
 use tokio::process::{Child, Command};
@@ -11,14 +12,43 @@ use tokio::time::timeout;
 const POLL: Duration = Duration::from_millis(200);
 
 /// Why a child no longer runs.
-pub(super) enum Halt {
+pub enum Halt {
     Exited(ExitStatus),
     /// The group is in the background, so it is stopped if any of its processes reads or sets up the terminal.
     WantsTerminal,
 }
 
+/// Removes a folder if ticklearn dies without doing so: a shell waits for its input to close, as for a [`Group`].
+pub(super) struct Sweeper {
+    _shell: Option<Child>,
+}
+
+impl Sweeper {
+    pub fn of(folder: &Path) -> Self {
+        let mut shell = Command::new("/bin/sh");
+        // The pause lets the processes that use the folder be killed first.
+        shell.args(["-c", "read -r _; sleep 1; rm -rf -- \"$0\""]).arg(folder).kill_on_drop(true);
+        shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        #[cfg(unix)]
+        shell.process_group(0);
+        Self { _shell: shell.spawn().ok() }
+    }
+}
+
+/// The environment of a user's program.
+pub fn set_environment(command: &mut Command) {
+    // Several of our variables hold keys or passwords, and none of them is the program's business.
+    for (name, _) in std::env::vars_os() {
+        if name.to_string_lossy().to_ascii_uppercase().starts_with("TICKLEARN_") {
+            command.env_remove(name);
+        }
+    }
+    // A forgotten flush is the commonest mistake, and this is the commonest language.
+    command.env("PYTHONUNBUFFERED", "1");
+}
+
 /// On Unix, the whole group is killed when this is dropped, and also when ticklearn dies without dropping it.
-pub(super) struct Group {
+pub struct Group {
     pub child: Child,
     #[cfg(unix)]
     _cleanup: Option<unix::Cleanup>,

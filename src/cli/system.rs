@@ -1,0 +1,178 @@
+//! System files on the command line: reading one, asking before it is used, and the settings that follow from it.
+
+use std::io::{IsTerminal, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::value_parser;
+use serde_json::{Value, json};
+
+use super::remote::estimate::Estimate;
+use super::{Error, Exit, Outcome, command, note, print, signals};
+use crate::formats::json::{WireInputWord, WireReply};
+use crate::formats::visible;
+use crate::session::{Clock, Limits, Task};
+use crate::system::{self, Rig, RigOptions, SystemFile};
+use crate::time::{Alphabet, InputWord, Reply};
+
+/// How many words run at a time, unless `--jobs` says.
+const WORDS_ON_ONE_SERVER: u16 = 64;
+const SERVERS: u16 = 32;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "System")]
+pub(super) struct SystemFlags {
+    /// A system file, which says how to reach an HTTP API, a TCP protocol or a program
+    #[arg(long = "system", id = "system_file", value_name = "FILE", group = "system")]
+    pub file: Option<PathBuf>,
+    /// The clock that the system runs on. A real one needs a horizon [default: what the system file says, or virtual]
+    #[arg(long, value_parser = clock_parser())]
+    pub clock: Option<Clock>,
+    /// Send the system of a file at most this many requests a second
+    #[arg(long, value_name = "N", requires = "system_file", value_parser = value_parser!(u32).range(8..))]
+    pub max_rate: Option<u32>,
+    /// Do not ask before sending requests to another machine
+    #[arg(short, long, requires = "system_file")]
+    pub yes: bool,
+}
+
+fn clock_parser() -> impl clap::builder::TypedValueParser<Value = Clock> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    PossibleValuesParser::new(["virtual", "real"])
+        .map(|name| if name == "real" { Clock::Real } else { Clock::Virtual })
+}
+
+/// What a command is going to do with the system. Flags may override the file.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Purpose {
+    /// None if it only runs the words that it is given.
+    pub task: Option<Task>,
+    pub counters: Option<u32>,
+    pub horizon: Option<u32>,
+}
+
+impl SystemFlags {
+    pub fn read(&self) -> Result<Option<SystemFile>, Error> {
+        let Some(path) = &self.file else { return Ok(None) };
+        let refuse = |why: String| Error::usage(format!("{}: {}", path.display(), visible(&why)));
+        let mut bytes = Vec::new();
+        let opened = std::fs::File::open(path).map(|file| file.take(SystemFile::MAX_BYTES as u64 + 1));
+        let read =
+            opened.and_then(|mut file| file.read_to_end(&mut bytes)).and_then(|_| std::path::absolute(path));
+        let path = read.map_err(|error| refuse(error.to_string()))?;
+        let file = SystemFile::parse(&bytes, path.parent().unwrap_or(Path::new(".")), &|name| {
+            std::env::var(name).ok()
+        });
+        let file = file.map_err(refuse)?;
+        match self.clock.map_or(file.clock == system::Clock::Real, |clock| clock == Clock::Real) {
+            true => Ok(Some(file)),
+            false => Err(refuse(
+                "ticklearn cannot run the system of a file on a virtual clock. Write clock = \"real\" in the file, or give \
+                 --clock real"
+                    .to_owned(),
+            )),
+        }
+    }
+
+    /// Starts the system and measures it, once the user has agreed where that is needed.
+    pub async fn open(
+        &self,
+        file: SystemFile,
+        jobs: Option<u16>,
+        purpose: Purpose,
+    ) -> Result<Arc<Rig>, Error> {
+        let jobs = jobs.unwrap_or(if file.starts_servers() { SERVERS } else { WORDS_ON_ONE_SERVER });
+        let counters = purpose.counters.or(file.counters);
+        let word_events = Limits::word_events_on_a_real_clock(counters);
+        if let Some(host) = file.remote_host().filter(|_| !self.yes) {
+            let horizon = file.unit * purpose.horizon.unwrap_or(file.horizon);
+            let estimate = purpose
+                .task
+                .map(|task| Estimate::new(task, horizon, jobs.into(), word_events, self.max_rate));
+            let what = estimate.map_or("requests".to_owned(), |estimate| estimate.to_string());
+            confirm(&format!("This will send {what} to {}, which is not this machine.", visible(&host)))
+                .await?;
+        }
+        let options = RigOptions {
+            jobs: jobs.into(),
+            most_rate: self.max_rate,
+            word_events,
+            has_counters: counters.is_some(),
+        };
+        Rig::open(file, options).await.map(Arc::new).map_err(unaskable)
+    }
+
+    /// Changes when the file does, or a file that it names.
+    pub fn identity(&self, rig: &Rig) -> String {
+        let files = self.file.iter().cloned().chain(rig.file.named_files());
+        command::identity(&files.map(PathBuf::into_os_string).collect::<Vec<_>>())
+    }
+}
+
+pub(super) fn unaskable(why: String) -> Error {
+    let mut error = Error::other(visible(&why));
+    error.exit = Exit::Callback;
+    error
+}
+
+async fn confirm(plan: &str) -> Result<(), Error> {
+    if !std::io::stdin().is_terminal() {
+        return Err(Error::usage(format!("{plan} If you may do that, add --yes")));
+    }
+    note(format_args!("{plan} Go on? [y/N]"));
+    let answer = tokio::task::spawn_blocking(|| std::io::stdin().lines().next()?.ok()).await.ok().flatten();
+    match answer.is_some_and(|answer| ["y", "yes"].contains(&answer.trim().to_lowercase().as_str())) {
+        true => Ok(()),
+        false => Err(Error::usage("nothing was sent")),
+    }
+}
+
+/// Adds to a session's settings what the file and the measurements decide.
+pub(super) fn add_settings(rig: &Rig, settings: &mut Value) {
+    settings["testing"]["horizon"] = json!(rig.file.horizon);
+    settings["limits"]["word_events"] = json!(rig.calibration.word_events);
+    if let Some(counters) = rig.file.counters {
+        settings["counters"] = json!(counters);
+    }
+}
+
+/// `ticklearn run --system`: runs words on the system, side by side.
+pub(super) async fn run_words(
+    flags: &SystemFlags,
+    read: impl Fn(&Alphabet) -> Result<Vec<InputWord>, Error>,
+    json: bool,
+) -> Outcome {
+    let stop = signals::stop_requested()?;
+    let file = flags.read()?.ok_or_else(|| Error::usage("give a MODEL, or --system FILE"))?;
+    let words = read(&file.alphabet)?;
+    if let Some(at) = words.iter().position(|word| word.iter().any(|input| !input.delay.is_whole())) {
+        return Err(Error::usage(format!(
+            "word {}: a system file takes only whole delays, in units of {}",
+            at + 1,
+            file.unit_label
+        )));
+    }
+    let running = async {
+        let rig = flags.open(file, None, Purpose::default()).await?;
+        let answers = rig.run_all(&words).await.map_err(unaskable);
+        rig.close().await;
+        Ok::<_, Error>((answers?, rig))
+    };
+    let (answers, rig) = tokio::select! {
+        ran = running => ran?,
+        () = stop => return Ok(Exit::Interrupted),
+    };
+    let answers = answers.into_iter().map(Reply::Outputs);
+    if json {
+        print(format!(
+            "{}\n",
+            json!({"answers": answers.map(|answer| WireReply::new(&answer)).collect::<Vec<_>>()})
+        ))?;
+    } else {
+        let line = |(word, answer): (&InputWord, Reply)| {
+            format!("{}\n  {}\n", WireInputWord::new(word, &rig.file.alphabet), visible(&answer.to_string()))
+        };
+        print(words.iter().zip(answers).map(line).collect::<String>())?;
+    }
+    Ok(Exit::Success)
+}
