@@ -7,7 +7,7 @@
 //! Each part prints a Markdown table, and a line for each target that was not learned right; with none
 //! named, all run. `--first` takes only the first N targets of each family, and `--seconds` gives up on a
 //! target after S seconds instead of 60. `--models` makes `examples` and `verify` take the models of another folder.
-//! `--from` gives the first seed, and `--only` takes those families of `trust` whose names have the text.
+//! `--from` gives the first seed, and `--only` takes those families of `trust` and `real-clock` whose names have the text.
 
 mod blind;
 mod budget;
@@ -16,12 +16,16 @@ mod budget;
 mod counter_targets;
 mod counters;
 mod exact;
+#[allow(dead_code, reason = "shared with the tests, which use the rest")]
+#[path = "../../tests/general_learning/late.rs"]
+mod late;
 mod measure;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/odd.rs"]
 mod odd;
 #[path = "../../tests/general_learning/policies.rs"]
 mod policies;
+mod real_clock;
 #[allow(dead_code, reason = "shared with the tests, which use the rest")]
 #[path = "../../tests/general_learning/targets.rs"]
 mod targets;
@@ -49,7 +53,7 @@ impl Options {
 
 type Part = fn(&Options);
 
-const PARTS: [(&str, Part); 15] = [
+const PARTS: [(&str, Part); 16] = [
     ("examples", blind::examples),
     ("trust", trust::all_families),
     ("verify", verify::mutants),
@@ -64,6 +68,7 @@ const PARTS: [(&str, Part); 15] = [
     ("counter-policies", counters::policies),
     ("counter-sizes", counters::sizes),
     ("counter-mutants", counters::mutants),
+    ("real-clock", real_clock::families),
     ("budget", budget::heartbeats),
 ];
 

@@ -18,6 +18,7 @@ mod old_servers;
 mod operations;
 #[cfg(unix)]
 mod postgres;
+mod real_clock;
 mod replicas;
 mod requests;
 mod restarts;

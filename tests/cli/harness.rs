@@ -243,10 +243,15 @@ pub fn call(url: &str, kind: &str, words: &str) -> (u16, Value) {
 
 /// Starts an adapter that replies as told, and gives its URL.
 pub fn mock<R: IntoResponse>(reply: impl Fn(Value) -> R + Clone + Send + Sync + 'static) -> String {
+    let handler = move |axum::Json(call): axum::Json<Value>| async move { reply(call).into_response() };
+    serve(axum::Router::new().fallback(handler))
+}
+
+/// Starts a server, and gives its URL.
+pub fn serve(routes: axum::Router) -> String {
     let listener = RUNTIME.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
     let url = format!("http://{}/", listener.local_addr().unwrap());
-    let handler = move |axum::Json(call): axum::Json<Value>| async move { reply(call).into_response() };
-    RUNTIME.spawn(axum::serve(listener, axum::Router::new().fallback(handler)).into_future());
+    RUNTIME.spawn(axum::serve(listener, routes).into_future());
     url
 }
 

@@ -1,6 +1,7 @@
 //! The command line, through the real binary.
 //!
-//! The tests that need Python or Node are ignored by default; `.ci/examples` runs them.
+//! The tests that need Python or Node are ignored by default; `.ci/examples` runs them. `.ci/real-servers` runs those
+//! that need nginx or Redis.
 
 mod adapter;
 mod check;
@@ -21,7 +22,11 @@ mod manual;
 mod program_faults;
 #[cfg(unix)]
 mod programs;
+#[cfg(unix)]
+mod servers;
 mod sessions;
 #[cfg(unix)]
 mod signals;
+#[cfg(unix)]
+mod system_files;
 mod verify;

@@ -115,6 +115,12 @@ fn number(least: f64, most: f64, random: &mut ChaCha8Rng) -> u32 {
 }
 
 impl Policy {
+    /// Divides all times alike, so that none is above `longest`.
+    pub fn coarsen(&mut self, longest: u32) {
+        let divisor = self.times().into_iter().max().unwrap_or(1).div_ceil(longest);
+        self.change_times(|time| time.div_ceil(divisor));
+    }
+
     pub fn to_json(&self) -> Vec<u8> {
         serde_json::to_vec(self).unwrap()
     }

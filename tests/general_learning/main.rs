@@ -11,10 +11,12 @@ mod counter_targets;
 mod counters;
 mod flaky;
 mod generators;
+mod late;
 mod odd;
 #[allow(dead_code, reason = "shared with the benchmarks, which use the rest")]
 mod policies;
 mod production;
+mod real_clock;
 mod refusals;
 mod resuming;
 #[path = "../learning/share.rs"]

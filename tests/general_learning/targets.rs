@@ -15,6 +15,7 @@ pub fn examples() -> Vec<(String, Automaton)> {
 
 pub fn models_in(folder: &str) -> Vec<(String, Automaton)> {
     let mut paths: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|kind| kind == "json"));
     paths.sort();
     let name = |path: &std::path::Path| path.file_stem().unwrap().to_string_lossy().into_owned();
     let read = |path| read_any_model(&std::fs::read(path).unwrap()).unwrap().into_automaton();
