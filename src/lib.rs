@@ -34,6 +34,8 @@ mod adapter;
 mod api;
 mod budget;
 mod callback;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod clock;
 mod runner;
 mod session;
 mod store;

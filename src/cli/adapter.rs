@@ -79,8 +79,8 @@ async fn serve(args: Args) -> Outcome {
     }
     if let System::File(rig) = &system {
         let (alphabet, unit) = (rig.file.alphabet.names(), &rig.file.unit_label);
-        let mut settings = json!({"alphabet": alphabet, "observe": "outputs", "clock": "real", "unit": unit});
-        settings["membership"]["batch_size"] = json!(rig.jobs);
+        let mut settings =
+            json!({"alphabet": alphabet, "observe": "outputs", "clock": system::clock_of(rig), "unit": unit});
         system::add_settings(rig, &mut settings);
         note(format_args!(
             "Give a session these settings, and this adapter's URL as membership.url: {settings}"

@@ -30,7 +30,7 @@ pub(super) struct LocalSystem {
     #[arg(long, conflicts_with_all = ["command", "system_file"])]
     pub per_event: bool,
     /// How many copies of COMMAND to run at once. Each gets its number in the variable TICKLEARN_JOB. With --system, how many words
-    /// to run at once [default: 1; with --system 64, or 32 if each word starts a server]
+    /// to run at once [default: 1; with --system one for each core, or on the real clock 64, or 32 if each word starts a server]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=256))]
     pub jobs: Option<u16>,
     /// How many seconds COMMAND may take to answer one word before it is restarted

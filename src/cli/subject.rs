@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::flags::{Credentials, LocalSystem};
 use super::remote::terms::WRAPPED;
 use super::remote::{Place, Progress};
-use super::system::Purpose;
+use super::system::{Purpose, clock_of};
 use super::{Error, command};
 use crate::adapter::{Adapter, Options, System};
 use crate::callback::{check_secret, check_url};
@@ -93,8 +93,11 @@ impl Subject {
             .ok_or_else(|| Error::usage("give --system FILE, --url URL, --model FILE or -- COMMAND"))?;
         let file = local.model.as_ref().or(local.described.file.as_ref());
         let stem = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
-        let is_file = matches!(system, System::File(_));
-        let clock = if is_file { Clock::Real } else { local.described.clock.unwrap_or_default() };
+        let clock = if let System::File(rig) = &system {
+            clock_of(rig)
+        } else {
+            local.described.clock.unwrap_or_default()
+        };
         let (label, identity) = match &system {
             System::Model(model) => (visible(&stem).into_owned(), model.fingerprint()),
             System::File(rig) => (visible(&stem).into_owned(), local.described.identity(rig)),
@@ -122,9 +125,7 @@ impl Subject {
     /// The settings by which a session of this class reaches the system.
     pub fn settings(&self, class: Class) -> Value {
         let mut membership = Membership::new(self.url.clone().into());
-        if let Some(rig) = self.rig() {
-            (membership.batch_size, membership.timeout_seconds) = (rig.jobs as u32, 86_400.0);
-        } else if let Some(Wrapped { system: System::Program(_), copies, .. }) = self.wrapped {
+        if let Some(Wrapped { system: System::Program(_), copies, .. }) = self.wrapped {
             if self.clock == Clock::Real {
                 membership.batch_size = copies;
             } else if class == Class::General {

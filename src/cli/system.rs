@@ -11,6 +11,7 @@ use super::remote::estimate::Estimate;
 use super::{Error, Exit, Outcome, command, note, print, signals};
 use crate::formats::json::{WireInputWord, WireReply};
 use crate::formats::visible;
+use crate::learn::general::Settings;
 use crate::session::{Clock, Limits, Task};
 use crate::system::{self, Rig, RigOptions, SystemFile};
 use crate::time::{Alphabet, InputWord, Reply};
@@ -18,6 +19,8 @@ use crate::time::{Alphabet, InputWord, Reply};
 /// How many words run at a time, unless `--jobs` says.
 const WORDS_ON_ONE_SERVER: u16 = 64;
 const SERVERS: u16 = 32;
+/// Each event is a real request, so a word is not as long as it may be for a library.
+const EVENTS_ON_THE_VIRTUAL_CLOCK: u32 = 200;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "System")]
@@ -63,15 +66,16 @@ impl SystemFlags {
         let file = SystemFile::parse(&bytes, path.parent().unwrap_or(Path::new(".")), &|name| {
             std::env::var(name).ok()
         });
-        let file = file.map_err(refuse)?;
-        match self.clock.map_or(file.clock == system::Clock::Real, |clock| clock == Clock::Real) {
-            true => Ok(Some(file)),
-            false => Err(refuse(
-                "ticklearn cannot run the system of a file on a virtual clock. Write clock = \"real\" in the file, or give \
-                 --clock real"
-                    .to_owned(),
-            )),
+        let mut file = file.map_err(refuse)?;
+        file.clock = match self.clock {
+            Some(Clock::Real) => system::Clock::Real,
+            Some(Clock::Virtual) => system::Clock::Virtual,
+            None => file.clock,
+        };
+        if self.max_rate.is_some() && file.clock == system::Clock::Virtual {
+            return Err(Error::usage("--max-rate applies only to the real clock"));
         }
+        file.check_clock().map(|()| Some(file)).map_err(refuse)
     }
 
     /// Starts the system and measures it, once the user has agreed where that is needed.
@@ -81,9 +85,18 @@ impl SystemFlags {
         jobs: Option<u16>,
         purpose: Purpose,
     ) -> Result<Arc<Rig>, Error> {
-        let jobs = jobs.unwrap_or(if file.starts_servers() { SERVERS } else { WORDS_ON_ONE_SERVER });
         let counters = purpose.counters.or(file.counters);
-        let word_events = Limits::word_events_on_a_real_clock(counters);
+        let cores =
+            std::thread::available_parallelism().map_or(1, |cores| cores.get().min(SERVERS.into()) as u16);
+        let (usual_jobs, word_events) = match file.clock {
+            system::Clock::Virtual => (
+                cores,
+                counters.map_or(EVENTS_ON_THE_VIRTUAL_CLOCK, |count| Settings::word_events_for(count) as u32),
+            ),
+            _ if file.starts_servers() => (SERVERS, Limits::word_events_on_a_real_clock(counters)),
+            _ => (WORDS_ON_ONE_SERVER, Limits::word_events_on_a_real_clock(counters)),
+        };
+        let jobs = jobs.unwrap_or(usual_jobs);
         if let Some(host) = file.remote_host().filter(|_| !self.yes) {
             let horizon = file.unit * purpose.horizon.unwrap_or(file.horizon);
             let estimate = purpose
@@ -127,8 +140,21 @@ async fn confirm(plan: &str) -> Result<(), Error> {
     }
 }
 
+/// The clock as a session knows it.
+pub(super) fn clock_of(rig: &Rig) -> Clock {
+    if rig.file.clock == system::Clock::Real { Clock::Real } else { Clock::Virtual }
+}
+
 /// Adds to a session's settings what the file and the measurements decide.
 pub(super) fn add_settings(rig: &Rig, settings: &mut Value) {
+    let jobs = rig.jobs as u32;
+    // On the virtual clock a word is soon over, and small calls lose little to an interruption.
+    let (batch_size, concurrency) = if clock_of(rig) == Clock::Real { (jobs, 1) } else { (16, jobs.min(64)) };
+    settings["membership"]["batch_size"] = json!(batch_size);
+    settings["membership"]["concurrency"] = json!(concurrency);
+    // The rig gives up on a word by itself.
+    settings["membership"]["timeout_seconds"] = json!(86_400);
+    settings["whole_delays"] = json!(true);
     settings["testing"]["horizon"] = json!(rig.file.horizon);
     settings["limits"]["word_events"] = json!(rig.calibration.word_events);
     if let Some(counters) = rig.file.counters {

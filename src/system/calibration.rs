@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{Instant, sleep};
 
-use super::pacing::{Counterpart, MOST_DRIFT};
+use super::pacing::{Counterpart, MARGINS_FOR_A_REPLY, MOST_DRIFT};
 use crate::learn::general::EVENTS_PER_WAIT;
 use crate::time::{Letter, duration_label};
 
@@ -18,6 +18,8 @@ const LONGEST_LATENCY: Duration = Duration::from_secs(2);
 const LEAST_EVENTS: u32 = 8;
 /// The share of the allowed drift that the longest word is planned to use. The rest is for a wider margin.
 const PLANNED_SHARE: f64 = 0.6;
+const VIRTUAL_MARGIN: Duration = Duration::from_millis(1);
+const VIRTUAL_DRIFT: f64 = 0.8;
 
 /// What one instance has shown.
 #[derive(Default)]
@@ -38,13 +40,14 @@ pub(super) async fn measure(
     for _ in 0..REPEATS {
         let began = Instant::now();
         let awaited = system.send(letter).await?.reply;
-        let reply = async {
-            while Some(system.receive().await?.source) != awaited {}
-            Ok::<_, String>(began.elapsed())
-        };
         // A reply that takes longer is held back, and so is a timeout.
         let patience = if awaited.is_some() { unit.mul_f64(MOST_DRIFT).min(LONGEST_LATENCY) } else { NAP };
-        found.latencies.extend(timeout(patience, reply).await.ok().transpose()?);
+        while let Some(arrival) = system.receive_before(began + patience).await? {
+            if Some(arrival.source) == awaited {
+                found.latencies.push(began.elapsed());
+                break;
+            }
+        }
         let began = Instant::now();
         sleep(NAP).await;
         found.lateness.push(began.elapsed().saturating_sub(NAP));
@@ -63,6 +66,26 @@ pub struct Calibration {
 }
 
 impl Calibration {
+    /// On the virtual clock replies take no time, and only the margins make a word drift.
+    pub(super) fn of_virtual_clock(unit: Duration, wanted: u32) -> Result<Self, String> {
+        let step = VIRTUAL_MARGIN * MARGINS_FOR_A_REPLY;
+        let word_events = (unit.mul_f64(VIRTUAL_DRIFT).div_duration_f64(step) as u32).min(wanted);
+        let needed = || duration_label(round_up((step * LEAST_EVENTS).div_f64(VIRTUAL_DRIFT)));
+        match word_events {
+            ..LEAST_EVENTS => Err(format!(
+                "programs count milliseconds, so the virtual clock needs a unit of {} or more",
+                needed()
+            )),
+            _ => Ok(Self { latency: Duration::ZERO, margin: VIRTUAL_MARGIN, word_events }),
+        }
+    }
+
+    /// As wide as a word of so many events has room for, since some programs round their timers up.
+    pub(super) fn virtual_margin(unit: Duration, events: usize) -> Duration {
+        let room = unit.mul_f64(VIRTUAL_DRIFT).div_f64(f64::from(MARGINS_FOR_A_REPLY) * events.max(1) as f64);
+        room.clamp(VIRTUAL_MARGIN, 5 * VIRTUAL_MARGIN)
+    }
+
     /// `wanted` is the most events that are of use, and `has_bursts` says that most of those come without a wait.
     pub(super) fn of(
         mut found: Measurements,

@@ -1,24 +1,20 @@
-//! Doing what a letter says, and reading what comes back.
+//! What a system sends, and how it is read on the real clock.
 
-use std::collections::BTreeMap;
-use std::process::Stdio;
+use std::process::{ExitStatus, Stdio};
 use std::time::Duration;
 
-use reqwest::header::{COOKIE, SET_COOKIE};
-use reqwest::{Client, RequestBuilder};
+use reqwest::header::SET_COOKIE;
+use reqwest::{RequestBuilder, Response};
 use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::net::tcp::OwnedReadHalf;
 use tokio::process::Command;
 use tokio::time::{Instant, timeout};
-use url::Url;
 
-use super::file::Request;
 use super::server::{ending, spawn};
-use super::template::{Context, Values};
 use crate::callback::root_cause;
 
 /// Patterns see no more of a reply than this.
-const LONGEST_REPLY: usize = 1 << 20;
+pub(super) const LONGEST_REPLY: usize = 1 << 20;
 pub(super) const CLOSED: &str = "closed";
 
 /// Something that the system has sent.
@@ -37,6 +33,18 @@ impl Message {
         let name = name.into();
         Self { at: Instant::now(), text: name.clone(), name, cookies: Vec::new() }
     }
+
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        let text = String::from_utf8_lossy(bytes);
+        Self { text: text.to_string(), ..Self::named(text.lines().next().unwrap_or_default()) }
+    }
+
+    pub fn of_command(status: ExitStatus, printed: String) -> Self {
+        Self {
+            text: printed,
+            ..Self::named(status.code().map_or_else(|| ending(status), |code| code.to_string()))
+        }
+    }
 }
 
 /// Why a letter could not be done.
@@ -46,43 +54,21 @@ pub(super) enum Undone {
     Failed(String),
 }
 
-pub(super) fn request(
-    client: &Client,
-    base: &Url,
-    plan: &Request,
-    values: &Values,
-    cookies: &BTreeMap<String, String>,
-) -> Result<RequestBuilder, String> {
-    let url = format!("{}{}", base.as_str().trim_end_matches('/'), plan.target.fill(values, Context::Url)?);
-    let mut request = client.request(plan.method.clone(), url);
-    let mut pairs: Vec<String> = cookies.iter().map(|(name, value)| format!("{name}={value}")).collect();
-    for (name, value) in &plan.headers {
-        let value = value.fill(values, Context::Line)?;
-        if name == COOKIE {
-            pairs.push(value);
-        } else {
-            request = request.header(name, value);
-        }
+pub(super) async fn exchange(request: RequestBuilder) -> Result<Message, Undone> {
+    match request.send().await {
+        Ok(reply) => Ok(read_reply(reply).await),
+        Err(error) if error.is_connect() => Err(Undone::Unreachable(root_cause(error))),
+        Err(error) if error.is_builder() => Err(Undone::Failed(wrong_request(error))),
+        Err(_) => Ok(Message::named(CLOSED)),
     }
-    if !pairs.is_empty() {
-        request = request.header(COOKIE, pairs.join("; "));
-    }
-    Ok(match &plan.body {
-        Some((body, context)) => request.body(body.fill(values, *context)?),
-        None => request,
-    })
+}
+
+pub(super) fn wrong_request(error: reqwest::Error) -> String {
+    format!("a request is wrong: {}", root_cause(error))
 }
 
 /// The reply's text is its status line, its headers with their names in lower case, an empty line and its body.
-pub(super) async fn exchange(request: RequestBuilder) -> Result<Message, Undone> {
-    let mut reply = match request.send().await {
-        Ok(reply) => reply,
-        Err(error) if error.is_connect() => return Err(Undone::Unreachable(root_cause(error))),
-        Err(error) if error.is_builder() => {
-            return Err(Undone::Failed(format!("a request is wrong: {}", root_cause(error))));
-        }
-        Err(_) => return Ok(Message::named(CLOSED)),
-    };
+pub(super) async fn read_reply(mut reply: Response) -> Message {
     let mut message = Message::named(reply.status().as_str());
     message.text = format!("{:?} {}\n", reply.version(), reply.status());
     for (name, value) in reply.headers() {
@@ -99,7 +85,7 @@ pub(super) async fn exchange(request: RequestBuilder) -> Result<Message, Undone>
         body.extend(chunk);
     }
     message.text += &format!("\n{}", String::from_utf8_lossy(&body));
-    Ok(Message { at: Instant::now(), ..message })
+    Message { at: Instant::now(), ..message }
 }
 
 /// The reply's text is what the program prints, on its standard output and then on its standard error.
@@ -108,8 +94,7 @@ pub(super) async fn run(mut command: Command) -> Result<Message, Undone> {
     let (output, errors) = (printed(group.child.stdout.take()), printed(group.child.stderr.take()));
     let (output, errors, status) = tokio::join!(output, errors, group.child.wait());
     let status = status.map_err(|error| Undone::Failed(error.to_string()))?;
-    let name = status.code().map_or_else(|| ending(status), |code| code.to_string());
-    Ok(Message { text: output + &errors, ..Message::named(name) })
+    Ok(Message::of_command(status, output + &errors))
 }
 
 async fn printed(pipe: Option<impl AsyncRead + Unpin>) -> String {
@@ -140,9 +125,7 @@ pub(super) async fn read_connection(
                 break;
             }
         }
-        let text = String::from_utf8_lossy(&bytes).into_owned();
-        let name = text.lines().next().unwrap_or_default().to_owned();
-        deliver(Message { at, name, text, cookies: Vec::new() }, false);
+        deliver(Message { at, ..Message::of_bytes(&bytes) }, false);
     }
     deliver(Message::named(CLOSED), true);
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use futures_util::future::try_join_all;
@@ -12,13 +12,15 @@ use tokio::sync::Semaphore;
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::calibration::{self, Calibration, Measurements, round_up, unit_for};
-use super::file::SystemFile;
+use super::conversation::Conversation;
+use super::file::{Clock, SystemFile};
 use super::group::Sweeper;
 use super::instance::Instance;
 use super::pacing::{self, MOST_DRIFT, Pace, Void};
 use super::schedule::Schedule;
 use super::server::{self, Server};
 use super::template::Values;
+use super::traced;
 use crate::callback::{http_builder, root_cause};
 use crate::formats::visible;
 use crate::time::{Input, InputWord, Reaction, describe_inputs, duration_label};
@@ -42,7 +44,7 @@ pub struct RigOptions {
 }
 
 pub struct Rig {
-    pub file: SystemFile,
+    pub file: Arc<SystemFile>,
     pub jobs: usize,
     pub most_rate: Option<u32>,
     pub calibration: Calibration,
@@ -97,8 +99,13 @@ impl Rig {
                 shared,
                 root: Some((root, sweeper)),
             }),
-            file,
+            file: Arc::new(file),
         };
+        if rig.file.clock == Clock::Virtual {
+            rig.calibration = Calibration::of_virtual_clock(rig.file.unit, options.word_events)?;
+            // What the clock cannot follow mostly shows at the start.
+            return rig.run_all(&[Vec::new()]).await.map(|_| rig);
+        }
         let wanted = options.word_events.min(options.most_rate.unwrap_or(u32::MAX));
         rig.calibration = Calibration::of(rig.measure().await?, rig.file.unit, wanted, options.has_counters)?;
         rig.state().margin = rig.calibration.margin;
@@ -109,9 +116,13 @@ impl Rig {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    async fn instance(&self) -> Result<Instance<'_>, String> {
+    async fn instance(&self) -> Result<Instance, String> {
         let quiet = (self.state().margin / 4).max(Duration::from_millis(1));
-        Instance::new(&self.file, &self.client, &self.root, self.values.clone(), quiet).await
+        Instance::new(self.conversation(), &self.root, quiet).await
+    }
+
+    fn conversation(&self) -> Conversation {
+        Conversation::new(self.file.clone(), self.client.clone(), self.values.clone())
     }
 
     async fn measure(&self) -> Result<Measurements, String> {
@@ -151,7 +162,8 @@ impl Rig {
             std::cmp::Reverse(words[at].iter().map(|input| input.delay.floor()).sum::<u64>())
         });
         let running = order.into_iter().zip(0..).map(async |(at, turn): (usize, usize)| {
-            sleep(STAGGER * turn.min(self.jobs) as u32).await;
+            let stagger = if self.file.clock == Clock::Real { STAGGER } else { Duration::ZERO };
+            sleep(stagger * turn.min(self.jobs) as u32).await;
             Ok((at, self.run(&words[at]).await?))
         });
         let mut answers = try_join_all(running).await.map_err(|why| self.explained(why))?;
@@ -164,21 +176,37 @@ impl Rig {
         let offsets = self.offsets(word)?;
         let (_slot, mut voids) = (self.slots.acquire().await, Vec::new());
         for attempt in 0..ATTEMPTS {
-            let mut instance = self.instance().await?;
-            self.await_turn(&offsets).await?;
-            // A word that has drifted gets the first margin back, and one that was not waited for gets a wider one.
-            let margin = match voids.last() {
-                Some(Void::Drifted) => self.calibration.margin,
-                Some(Void::SlowReply) => self.state().margin * 2_u32.pow(attempt.min(3)),
-                _ => self.state().margin,
+            let pace = Pace { unit: self.file.unit, margin: self.margin(word, voids.last(), attempt) };
+            let outcome = match self.file.clock {
+                Clock::Virtual => {
+                    traced::run(self.conversation(), self.root.clone(), word.to_vec(), pace).await
+                }
+                Clock::Real => {
+                    let mut instance = self.instance().await?;
+                    self.await_turn(&offsets).await?;
+                    pacing::run(&mut instance, word, pace).await
+                }
             };
-            match pacing::run(&mut instance, word, Pace { unit: self.file.unit, margin }).await {
+            match outcome {
                 Ok(answer) => return self.shared_server_runs().map(|()| self.remember(word, answer)),
                 Err(Void::Failed(why)) => return Err(why),
                 Err(void) => voids.push(void),
             }
         }
         Err(self.why_void(word, &voids))
+    }
+
+    /// A word that has drifted gets the first margin back, and one whose reply was not waited for gets a wider one.
+    fn margin(&self, word: &[Input], last: Option<&Void>, attempt: u32) -> Duration {
+        let usual = match self.file.clock {
+            Clock::Real => self.state().margin,
+            Clock::Virtual => Calibration::virtual_margin(self.file.unit, word.len()),
+        };
+        match last {
+            Some(Void::Drifted) => self.calibration.margin,
+            Some(Void::SlowReply) => usual * 2_u32.pow(attempt.min(3)),
+            _ => usual,
+        }
     }
 
     /// When the word's letters are to be sent.
@@ -190,7 +218,7 @@ impl Rig {
             }
             let later = u32::try_from(input.delay.floor()).ok().and_then(|delay| units.checked_add(delay));
             let later = later.filter(|&later| later < u32::MAX && self.file.unit * later <= LONGEST_WORD);
-            units = later.ok_or("a word would last for years on a real clock")?;
+            units = later.ok_or("a word would last for more than ten years")?;
             offsets.extend(input.letter.map(|_| self.file.unit * units));
         }
         Ok(offsets)

@@ -20,11 +20,11 @@ use super::group::{Group, Halt};
 use super::template::{Context, Template, Values};
 use crate::formats::visible;
 
-const TIME_TO_START: Duration = Duration::from_secs(60);
+pub(super) const TIME_TO_START: Duration = Duration::from_secs(60);
 /// Some servers listen before their workers are awake.
 const MOMENT_AFTER_READY: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(10);
-const LONGEST_LINE: u64 = 1 << 16;
+pub(super) const LONGEST_LINE: u64 = 1 << 16;
 const LINES_KEPT: usize = 12;
 /// Lines that nobody reads are dropped once there are so many.
 const UNREAD_LINES: usize = 4096;
@@ -36,7 +36,7 @@ pub(super) struct Server {
     pub lines: Option<mpsc::Receiver<(Instant, String)>>,
     /// How it ended, once it has.
     pub ending: watch::Receiver<Option<String>>,
-    last_lines: Arc<Mutex<VecDeque<String>>>,
+    last_lines: Arc<Mutex<Tail>>,
     _tasks: JoinSet<()>,
 }
 
@@ -65,6 +65,57 @@ pub(super) fn folder(root: &Path, values: &mut Values) -> Result<TempDir, String
     let folder = tempfile::tempdir_in(root).map_err(|error| format!("cannot make a folder: {error}"))?;
     values.set("dir", folder.path().display());
     Ok(folder)
+}
+
+/// Sets `{{port}}`, writes the server's files, and gives its command.
+pub(super) fn prepare(
+    file: &SystemFile,
+    plan: &ServerPlan,
+    dir: &Path,
+    values: &mut Values,
+) -> Result<Command, String> {
+    let free = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|listener| listener.local_addr());
+    values.set("port", free.map_err(|error| format!("cannot find a free port: {error}"))?.port());
+    for (name, content) in &plan.files {
+        let (path, content) = (dir.join(name), content.fill(values, Context::Plain)?);
+        let written = std::fs::create_dir_all(path.parent().unwrap_or(dir))
+            .and_then(|()| std::fs::write(&path, content));
+        written.map_err(|error| format!("cannot write {}: {error}", name.display()))?;
+    }
+    let mut command = command(&plan.command, &file.folder, values)?;
+    for (name, value) in &plan.env {
+        command.env(name, value.fill(values, Context::Plain)?);
+    }
+    command.stdin(Stdio::piped());
+    Ok(command)
+}
+
+/// The last lines that a server has printed. They may hold secrets.
+#[derive(Default)]
+pub(super) struct Tail(VecDeque<String>);
+
+impl Tail {
+    pub fn push(&mut self, line: String) {
+        self.0.push_back(line);
+        self.0.drain(..self.0.len().saturating_sub(LINES_KEPT));
+    }
+
+    /// For the end of a message.
+    pub fn shown(&self) -> String {
+        let lines: Vec<_> = self.0.iter().map(|line| visible(line)).collect();
+        if lines.is_empty() { String::new() } else { format!(". Its last output: {}", lines.join(" | ")) }
+    }
+}
+
+pub(super) fn ended_early(how: &str) -> String {
+    format!("the server ended before it was ready ({how}); it must stay in the foreground")
+}
+
+pub(super) fn never_ready(plan: &ServerPlan) -> String {
+    match plan.ready {
+        Some(_) => "the server printed nothing that matches `ready` within a minute".to_owned(),
+        None => "the server did not listen on its address within a minute; tell it {{port}}".to_owned(),
+    }
 }
 
 impl Server {
@@ -110,16 +161,15 @@ impl Server {
                     server.lines.iter_mut().for_each(|lines| while lines.try_recv().is_ok() {});
                     return Ok(server);
                 }
-                Err(_) if plan.ready.is_some() => ("printed nothing that matches `ready` within a minute".to_owned(), false),
-                Err(_) => ("did not listen on its address within a minute; tell it {{port}}".to_owned(), false),
+                Err(_) => (never_ready(plan), false),
             },
             how = ending.wait_for(Option::is_some) => {
                 let how = how.ok().and_then(|how| how.clone()).unwrap_or_default();
-                (format!("ended before it was ready ({how}); it must stay in the foreground"), true)
+                (ended_early(&how), true)
             }
         };
         sleep(MOMENT_AFTER_READY).await;
-        Err((format!("the server {what}{}", server.last_output()), has_ended))
+        Err((what + &server.last_output(), has_ended))
     }
 
     fn launch(
@@ -128,21 +178,9 @@ impl Server {
         dir: &Path,
         values: &mut Values,
     ) -> Result<(Self, watch::Receiver<bool>), String> {
-        let free = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).and_then(|listener| listener.local_addr());
-        values.set("port", free.map_err(|error| format!("cannot find a free port: {error}"))?.port());
-        for (name, content) in &plan.files {
-            let (path, content) = (dir.join(name), content.fill(values, Context::Plain)?);
-            let written = std::fs::create_dir_all(path.parent().unwrap_or(dir))
-                .and_then(|()| std::fs::write(&path, content));
-            written.map_err(|error| format!("cannot write {}: {error}", name.display()))?;
-        }
-        let mut command = command(&plan.command, &file.folder, values)?;
-        for (name, value) in &plan.env {
-            command.env(name, value.fill(values, Context::Plain)?);
-        }
-        let mut group = spawn(command.stdin(Stdio::piped()))?;
+        let mut group = spawn(&mut prepare(file, plan, dir, values)?)?;
         let (input, last_lines, mut tasks) =
-            (group.child.stdin.take(), Arc::<Mutex<VecDeque<_>>>::default(), JoinSet::new());
+            (group.child.stdin.take(), Arc::<Mutex<Tail>>::default(), JoinSet::new());
         let ((printed, lines), (now_ready, is_ready)) = (mpsc::channel(UNREAD_LINES), watch::channel(false));
         let note = |printed: Option<mpsc::Sender<_>>| {
             let (last_lines, pattern, now_ready) =
@@ -152,10 +190,7 @@ impl Server {
                     now_ready.send_replace(true);
                 }
                 printed.iter().for_each(|printed| _ = printed.try_send((Instant::now(), line.clone())));
-                let mut last_lines = last_lines.lock().unwrap_or_else(PoisonError::into_inner);
-                last_lines.push_back(line);
-                let excess = last_lines.len().saturating_sub(LINES_KEPT);
-                last_lines.drain(..excess);
+                last_lines.lock().unwrap_or_else(PoisonError::into_inner).push(line);
             }
         };
         tasks.spawn(read_lines(group.child.stdout.take(), note(file.uses_stdin().then_some(printed))));
@@ -175,9 +210,7 @@ impl Server {
 
     /// For the end of a message. It may hold secrets.
     pub fn last_output(&self) -> String {
-        let lines = self.last_lines.lock().unwrap_or_else(PoisonError::into_inner);
-        let shown: Vec<_> = lines.iter().map(|line| visible(line)).collect();
-        if shown.is_empty() { String::new() } else { format!(". Its last output: {}", shown.join(" | ")) }
+        self.last_lines.lock().unwrap_or_else(PoisonError::into_inner).shown()
     }
 }
 

@@ -93,6 +93,7 @@ impl Plan {
             observe: if outputs { Observe::Outputs } else { Observe::Verdicts },
             whole_delays: tuning.whole_delays
                 || is_real
+                || file.is_some()
                 || tuning.counters.is_some()
                 || general.is_some_and(|model| model.whole_delays()),
             unit: tuning

@@ -100,6 +100,21 @@ impl SystemFile {
         checking::check(written, folder, variable).map_err(located)
     }
 
+    /// Refuses the virtual clock where the system is not wholly in its care.
+    pub fn check_clock(&self) -> Result<(), String> {
+        let mut values = self.environment.clone();
+        values.set("port", 1);
+        let why = match self.clock {
+            Clock::Real => return Ok(()),
+            _ if !cfg!(all(target_os = "linux", target_arch = "x86_64")) => "needs Linux on x86-64",
+            _ if !self.starts_servers() => "needs a [server] that is not shared",
+            _ if self.remote_host().is_some() => "needs an address on this machine",
+            _ if self.url(&values).is_ok_and(|url| url.scheme() == "https") => "does not speak https",
+            _ => return Ok(()),
+        };
+        Err(format!("the virtual clock {why}. Use the real clock, with clock = \"real\" or --clock real"))
+    }
+
     /// Whether each word gets a server of its own.
     pub fn starts_servers(&self) -> bool {
         self.server.as_ref().is_some_and(|server| !server.is_shared)

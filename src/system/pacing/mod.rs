@@ -1,4 +1,4 @@
-//! Running a word on a real clock, so that it has the answer that it would have with exact, whole delays.
+//! Running a word on a system that takes time to react, so that it has the answer that it would have with exact, whole delays.
 //!
 //! Each delay is counted from the reply to the event before, plus a *margin*. So each event lies later within its unit
 //! than all earlier ones did, and a timer that is due with it has fired first. How late it lies is the word's *drift*. A
@@ -9,7 +9,7 @@ mod tests;
 
 use std::time::Duration;
 
-use tokio::time::{Instant, timeout_at};
+use tokio::time::Instant;
 
 use crate::time::{Delay, Input, Letter, Reaction, TimedOutput};
 
@@ -18,10 +18,10 @@ pub(super) const MOST_DRIFT: f64 = 0.85;
 /// A timeout that comes this share of a unit later than any event could have made it is not merely late.
 const MOST_LATENESS: f64 = 0.15;
 /// A reply that has not come after this many margins is taken to be held back, if the next event cannot wait.
-const MARGINS_FOR_A_REPLY: u32 = 4;
+pub(super) const MARGINS_FOR_A_REPLY: u32 = 4;
 
 /// Where something comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Source {
     /// A request or a command, by its number.
     Request(usize),
@@ -43,11 +43,16 @@ pub(super) struct Arrival {
     pub output: String,
 }
 
-/// The system during one word.
+/// The system during one word, with the clock that it runs on.
 pub(super) trait Counterpart {
-    fn send(&mut self, letter: Letter) -> impl Future<Output = Result<Sent, String>> + Send;
-    /// Waits for the next arrival. Dropping the future loses none.
-    fn receive(&mut self) -> impl Future<Output = Result<Arrival, String>> + Send;
+    fn now(&self) -> Instant;
+    /// When the word's first unit began. A timer may fire a little early, and must not fall into the unit before.
+    fn origin(&self, margin: Duration) -> Instant {
+        self.now() - margin
+    }
+    async fn send(&mut self, letter: Letter) -> Result<Sent, String>;
+    /// Lets time pass until the next arrival, or else until the deadline.
+    async fn receive_before(&mut self, deadline: Instant) -> Result<Option<Arrival>, String>;
 }
 
 #[derive(Clone, Copy)]
@@ -97,8 +102,7 @@ pub(super) async fn run(
     word: &[Input],
     pace: Pace,
 ) -> Result<Vec<Reaction>, Void> {
-    // A timer may fire a little early, and must not fall into the unit before.
-    let (origin, base) = (Instant::now() - pace.margin, Instant::now());
+    let (origin, base) = (system.origin(pace.margin), system.now());
     let mut pacer = Pacer {
         system,
         pace,
@@ -131,10 +135,6 @@ impl<C: Counterpart> Pacer<'_, C> {
         self.start_of(self.units) + self.pace.unit.mul_f64(MOST_DRIFT)
     }
 
-    async fn next_before(&mut self, deadline: Instant) -> Result<Option<Arrival>, Void> {
-        Ok(timeout_at(deadline, self.system.receive()).await.ok().transpose()?)
-    }
-
     async fn wait(&mut self, delay: u32, only_waits: bool) -> Result<Vec<TimedOutput>, Void> {
         let Pace { unit, margin } = self.pace;
         let needs_margin = delay > 0 || only_waits || self.is_unsettled;
@@ -143,13 +143,13 @@ impl<C: Counterpart> Pacer<'_, C> {
         let due = self.base + unit * delay + margin * margins;
         self.units += delay;
         let mut arrivals = std::mem::take(&mut self.early);
-        while let Some(arrival) = self.next_before(due).await? {
+        while let Some(arrival) = self.system.receive_before(due).await? {
             arrivals.push(arrival);
         }
-        if Instant::now() > self.last_moment() {
+        if self.system.now() > self.last_moment() {
             return Err(Void::Drifted);
         }
-        (self.base, self.is_unsettled) = (Instant::now(), false);
+        (self.base, self.is_unsettled) = (self.system.now(), false);
         let timeout = |Arrival { at, source, output }: Arrival| {
             let elapsed = at.saturating_duration_since(self.origin);
             let units = (elapsed.as_nanos() / unit.as_nanos()) as u32;
@@ -170,26 +170,26 @@ impl<C: Counterpart> Pacer<'_, C> {
 
     /// Gives the event's output. If the next event `can_wait`, any reply within the unit counts.
     async fn send(&mut self, letter: Letter, can_wait: bool) -> Result<Option<String>, Void> {
-        let began = Instant::now();
+        let began = self.system.now();
         let Sent { reply, may_give_more } = self.system.send(letter).await?;
-        (self.base, self.is_unsettled) = (Instant::now(), true);
+        (self.base, self.is_unsettled) = (self.system.now(), true);
         let Some(awaited) = reply else { return Ok(None) };
         self.overdue.retain(|(source, _)| *source != awaited);
         let patience = self.base + self.pace.margin * MARGINS_FOR_A_REPLY;
         let deadline = if can_wait { self.last_moment().max(patience) } else { patience };
-        while let Some(arrival) = self.next_before(deadline).await? {
+        while let Some(arrival) = self.system.receive_before(deadline).await? {
             if arrival.source != awaited {
                 self.early.push(arrival);
             } else if arrival.at < began || arrival.at > self.last_moment() {
                 return Err(Void::Drifted);
             } else {
-                (self.base, self.is_unsettled) = (Instant::now(), may_give_more);
+                (self.base, self.is_unsettled) = (self.system.now(), may_give_more);
                 return Ok(Some(arrival.output));
             }
         }
         self.overdue.push((awaited, self.units));
         if !can_wait {
-            self.base = Instant::now();
+            self.base = self.system.now();
         }
         Ok(None)
     }

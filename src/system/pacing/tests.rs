@@ -31,6 +31,10 @@ impl Lease {
 }
 
 impl Counterpart for Lease {
+    fn now(&self) -> Instant {
+        Instant::now()
+    }
+
     async fn send(&mut self, _: Letter) -> Result<Sent, String> {
         self.requests += 1;
         let (at, source) = (Instant::now() + self.latency(), Source::Request(self.requests));
@@ -45,12 +49,10 @@ impl Counterpart for Lease {
         Ok(Sent { reply: Some(source), may_give_more: false })
     }
 
-    async fn receive(&mut self) -> Result<Arrival, String> {
-        match self.coming.first() {
-            Some(next) => tokio::time::sleep_until(next.at).await,
-            None => std::future::pending().await,
-        }
-        Ok(self.coming.remove(0))
+    async fn receive_before(&mut self, deadline: Instant) -> Result<Option<Arrival>, String> {
+        let next = self.coming.first().map(|next| next.at).filter(|&at| at <= deadline);
+        tokio::time::sleep_until(next.unwrap_or(deadline)).await;
+        Ok(next.map(|_| self.coming.remove(0)))
     }
 }
 

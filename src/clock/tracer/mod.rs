@@ -1,0 +1,244 @@
+//! The programs on one clock: starting them, waiting until they are all asleep, and moving the time.
+
+mod stops;
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Write};
+use std::marker::PhantomData;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::kernel::{self, Request};
+use super::process::{Memory, field};
+use super::sleep::{Look, Watch};
+use super::sockets::Sockets;
+use super::timers::Timers;
+use super::waits::Wait;
+use super::{Id, Time, filter, vdso};
+
+/// A thread may be spinning until the clock moves. So while one runs, the clock moves by a step after each such pause.
+const REAL_PAUSE: Duration = Duration::from_millis(100);
+const STEP: Time = 1_000_000;
+const LONGEST_WITHOUT_SLEEP: Duration = Duration::from_secs(30);
+/// A thread mostly sleeps again within so many looks. After them the tracer naps, and leaves it the processor.
+const QUICK_LOOKS: u32 = 100;
+const NAP: Duration = Duration::from_micros(100);
+
+struct Thread {
+    process: Id,
+    watch: Watch,
+    wait: Option<Wait>,
+    /// A wait that a signal has cut short, and that the kernel may start again.
+    interrupted: Option<Wait>,
+    /// When the socket's timeout ends the call that it is blocked in.
+    socket_deadline: Option<Time>,
+    socket_has_timed_out: bool,
+}
+
+struct Process {
+    memory: Memory,
+    vdso: Option<u64>,
+}
+
+/// Dropping it kills its programs, and so does the end of the thread that made it.
+#[derive(Default)]
+pub struct VirtualClock {
+    now: Time,
+    threads: BTreeMap<Id, Thread>,
+    processes: BTreeMap<Id, Process>,
+    timers: Timers,
+    sockets: Sockets,
+    /// Of the programs that [`VirtualClock::spawn`] has started.
+    endings: BTreeMap<Id, Option<ExitStatus>>,
+    /// The thread that was last seen to be awake, which is looked at first.
+    busy: Id,
+    /// Only the thread that began to trace a program may go on doing so.
+    _one_thread: PhantomData<*const ()>,
+}
+
+/// `what` is something that the program does.
+fn refusal(what: impl std::fmt::Display) -> String {
+    format!(
+        "the virtual clock cannot follow the program, which {what}. Use the real clock, with --clock real"
+    )
+}
+
+impl VirtualClock {
+    pub fn now(&self) -> Duration {
+        Duration::from_nanos(self.now)
+    }
+
+    /// The result is only for its pipes and its id. Waiting for it would take events from the tracer.
+    pub fn spawn(&mut self, mut command: Command) -> Result<Child, String> {
+        let (name, filter) = (command.get_program().display().to_string(), filter::filter()?);
+        let cannot_start = |error: io::Error| format!("cannot start {name}: {error}");
+        let ((mut told, tells), (gate, mut opens)) =
+            (io::pipe().map_err(cannot_start)?, io::pipe().map_err(cannot_start)?);
+        kernel::prepare(command.process_group(0), tells, gate, filter);
+        // Spawning returns only after `exec`, and the child must be traced before that.
+        let spawning = std::thread::spawn(move || command.spawn());
+        let mut id = [0; 4];
+        let seized = told.read_exact(&mut id).map(|()| self.seize(Id::from_ne_bytes(id)));
+        _ = opens.write_all(&[u8::from(matches!(seized, Ok(Ok(()))))]);
+        let child = spawning.join().map_err(|_| cannot_start(io::ErrorKind::Other.into()))?;
+        if let Ok(Err(error)) = seized {
+            return Err(format!(
+                "this machine does not let ticklearn trace its own child ({error}), which the virtual clock needs. Allow \
+                 ptrace, as a container does with --cap-add SYS_PTRACE, or use the real clock, with --clock real"
+            ));
+        }
+        child.map_err(cannot_start)
+    }
+
+    fn seize(&mut self, id: Id) -> io::Result<()> {
+        use libc::*;
+        let follows = PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACECLONE | PTRACE_O_TRACEEXEC;
+        let options = follows | PTRACE_O_TRACESECCOMP | PTRACE_O_TRACESYSGOOD | PTRACE_O_EXITKILL;
+        kernel::ptrace(id, Request::Seize { options })?;
+        self.endings.insert(id, None);
+        self.watch(id)
+    }
+
+    /// Begins to follow a thread, unless it does already.
+    fn watch(&mut self, id: Id) -> io::Result<()> {
+        if !self.threads.contains_key(&id) {
+            let process =
+                field(&format!("/proc/{id}/status"), "Tgid").and_then(|process| process.parse().ok());
+            let (process, watch) = (process.ok_or(io::ErrorKind::NotFound)?, Watch::of(id)?);
+            if !self.processes.contains_key(&process) {
+                self.processes.insert(process, Process { memory: Memory::of(id)?, vdso: vdso::address(id) });
+            }
+            let (wait, interrupted, socket_deadline, socket_has_timed_out) = Default::default();
+            self.threads.insert(
+                id,
+                Thread { process, watch, wait, interrupted, socket_deadline, socket_has_timed_out },
+            );
+        }
+        Ok(())
+    }
+
+    /// How a program that was started here has ended, if it has.
+    pub fn ending(&self, child: &Child) -> Option<ExitStatus> {
+        *self.endings.get(&child.id().cast_signed())?
+    }
+
+    /// Lets the programs run until all their threads are asleep, unless `is_wanted` turns false first.
+    pub fn settle(&mut self, is_wanted: &dyn Fn() -> bool) -> Result<(), String> {
+        let (began, mut steps, mut looks) = (Instant::now(), 1, 0);
+        loop {
+            while let Some((id, status)) = kernel::next_event(false) {
+                self.handle(id, status)?;
+                looks = 0;
+                if began.elapsed() > REAL_PAUSE * steps {
+                    break;
+                }
+            }
+            // A thread that was found asleep may since have been woken by one that was looked at later.
+            match self.look()? {
+                Look::Awake => looks += 1,
+                _ if self.look()? == Look::StillAsleep && self.look()? == Look::StillAsleep => return Ok(()),
+                _ => {}
+            }
+            if looks > QUICK_LOOKS {
+                std::thread::sleep(NAP)
+            } else {
+                std::thread::yield_now()
+            }
+            if began.elapsed() > REAL_PAUSE * steps {
+                if began.elapsed() > LONGEST_WITHOUT_SLEEP || !is_wanted() {
+                    return Err(refusal(format!(
+                        "has a thread that did not sleep for {LONGEST_WITHOUT_SLEEP:?}"
+                    )));
+                }
+                steps += 1;
+                self.advance(self.now() + Duration::from_nanos(STEP))?;
+            }
+        }
+    }
+
+    /// `StillAsleep` only if that holds for every thread.
+    fn look(&mut self) -> Result<Look, String> {
+        let (mut all, mut gone) = (Look::StillAsleep, Vec::new());
+        let ids = self.threads.range(self.busy..).chain(self.threads.range(..self.busy)).map(|(id, _)| *id);
+        for id in ids.collect::<Vec<_>>() {
+            let Some(thread) = self.threads.get_mut(&id) else { continue };
+            match thread.watch.look() {
+                Ok(Look::Awake) => {
+                    self.busy = id;
+                    return Ok(Look::Awake);
+                }
+                Ok(Look::StillAsleep) => {}
+                Ok(Look::AsleepAgain) => {
+                    all = Look::AsleepAgain;
+                    let blocked = self.sockets.have_timeouts.then(|| thread.watch.blocked_in()).flatten();
+                    let timeout =
+                        blocked.and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
+                    thread.socket_deadline = timeout.map(|timeout| self.now + timeout);
+                }
+                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                    return Err(refusal(stops::FORBIDS_LOOKING));
+                }
+                Err(_) => gone.push(id),
+            }
+        }
+        gone.iter().for_each(|id| _ = self.threads.remove(id));
+        Ok(if gone.is_empty() { all } else { Look::Awake })
+    }
+
+    /// Moves the clock to the next deadline and ends one wait or timer there, or else moves it to `limit`. Says whether it
+    /// found a deadline. The programs have to be settled afterwards.
+    pub fn advance(&mut self, limit: Duration) -> Result<bool, String> {
+        let deadline =
+            |thread: &Thread| thread.wait.as_ref().filter(|wait| !wait.is_over).map(|wait| wait.deadline);
+        let waits = self
+            .threads
+            .iter()
+            .filter_map(|(&id, thread)| Some((deadline(thread).or(thread.socket_deadline)?, Some(id))));
+        let limit = Time::try_from(limit.as_nanos()).unwrap_or(Time::MAX);
+        let next = waits
+            .chain(self.timers.next_deadline().map(|at| (at, None)))
+            .min()
+            .filter(|(at, _)| *at <= limit);
+        self.set_time(next.map_or(limit, |(at, _)| at));
+        match next.map(|(_, thread)| thread.and_then(|id| Some((id, self.threads.get_mut(&id)?)))) {
+            Some(Some((id, thread))) => {
+                match &mut thread.wait {
+                    Some(wait) => wait.is_over = true,
+                    None => (thread.socket_deadline, thread.socket_has_timed_out) = (None, true),
+                }
+                self.busy = id;
+                // It may have been killed.
+                _ = kernel::ptrace(id, Request::Interrupt);
+            }
+            Some(None) => self.timers.fire(self.now, self.processes.keys().copied()).map_err(refusal)?,
+            None => {}
+        }
+        Ok(next.is_some())
+    }
+
+    fn set_time(&mut self, time: Time) {
+        if time > self.now {
+            self.now = time;
+            for Process { memory, vdso } in self.processes.values() {
+                // This fails only for a process that is ending.
+                _ = vdso.map(|address| vdso::set_time(memory, address, time));
+            }
+        }
+    }
+}
+
+impl Drop for VirtualClock {
+    fn drop(&mut self) {
+        let kill = |id: Id| _ = Pid::from_raw(id).map(|id| kill_process(id, Signal::KILL));
+        self.threads.values().for_each(|thread| kill(thread.process));
+        // One that stops now has only just been made. The loop ends when none is left.
+        while let Some((id, status)) = kernel::next_event(true) {
+            if libc::WIFSTOPPED(status) {
+                kill(id);
+            }
+        }
+    }
+}
