@@ -9,7 +9,7 @@ use super::Id;
 pub struct Watch {
     /// Its state. It shows a thread as asleep a moment before that has left the processor.
     state: File,
-    /// The call that it is blocked in, or `running`. It does not tell sleep from a wait for the disk or for the tracer.
+    /// The call that it is blocked in, or `running`. It shows a thread as blocked while that is being woken.
     call: File,
     /// How long and how often it has run.
     activity: File,
@@ -43,17 +43,16 @@ impl Watch {
     /// It is an error if the thread has gone.
     pub fn look(&mut self) -> io::Result<Look> {
         let (mut buffer, mut activity) = ([0; 128], [0; 80]);
-        if read(&self.call, &mut buffer[..1])? == b"r" {
+        // The state follows the name, which may hold any character.
+        let text = read(&self.state, &mut buffer)?;
+        let state = text.iter().rposition(|&byte| byte == b')').and_then(|end| text.get(end + 2));
+        if !matches!(state, Some(b'S' | b'Z')) {
             return Ok(Look::Awake);
         }
         let activity = read(&self.activity, &mut activity)?;
         if activity == self.asleep_with {
             return Ok(Look::StillAsleep);
-        }
-        // The state follows the name, which may hold any character.
-        let text = read(&self.state, &mut buffer)?;
-        let state = text.iter().rposition(|&byte| byte == b')').and_then(|end| text.get(end + 2));
-        if !matches!(state, Some(b'S' | b'Z')) {
+        } else if read(&self.call, &mut buffer[..1])? == b"r" {
             return Ok(Look::Awake);
         }
         self.asleep_with = activity.to_vec();

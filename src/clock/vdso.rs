@@ -10,12 +10,15 @@ use super::{CALENDAR, Id, Time, UPTIME};
 
 const DYNAMIC: usize = 0x100;
 const HASH: usize = 0x180;
+const SYMBOL_VERSIONS: usize = 0x1a0;
+const VERSIONS: usize = 0x1b0;
 const SYMBOLS: usize = 0x200;
 const NAMES: usize = 0x280;
 /// The monotonic time is here, then how far the calendar is ahead of that, and then the code.
 const DATA: usize = 0x300;
 const SIZE: usize = 0x400;
 
+const VERSION: &[u8] = b"LINUX_2.6";
 /// Each function with its place in [`CODE`].
 const FUNCTIONS: [(&str, usize); 3] =
     [("__vdso_clock_gettime", 0), ("__vdso_time", 0x43), ("__vdso_gettimeofday", 0x64)];
@@ -81,18 +84,23 @@ fn image() -> Vec<u8> {
             &[(kind as usize, 4), (5, 4), (start, 8), (start, 8), (start, 8), (size, 8), (size, 8), (8, 8)],
         );
     }
-    // DT_HASH, DT_STRTAB, DT_SYMTAB, DT_STRSZ and DT_SYMENT.
-    put(DYNAMIC, &[4, HASH, 5, NAMES, 6, SYMBOLS, 10, DATA - NAMES, 11, 24].map(|value| (value, 8)));
+    // DT_HASH, DT_STRTAB, DT_SYMTAB, DT_STRSZ, DT_SYMENT, DT_VERSYM and DT_VERDEF.
+    put(DYNAMIC, &[4, HASH, 5, NAMES, 6, SYMBOLS, 10, DATA - NAMES, 11, 24, 0x6fff_fff0, SYMBOL_VERSIONS, 0x6fff_fffc, VERSIONS].map(|value| (value, 8)));
     // One bucket, whose chain has all the symbols.
     put(HASH, &[1, 4, 1, 0, 2, 3, 0].map(|value| (value, 4)));
-    let mut name_at = 1;
+    // Every symbol has the one version, which is number 2 and is known by its name and that name's hash.
+    put(SYMBOL_VERSIONS, &[0, 2, 2, 2].map(|value| (value, 2)));
+    put(VERSIONS, &[(1, 2), (0, 2), (2, 2), (1, 2), (0x03ae_75f6, 4), (20, 4), (0, 4), (1, 4), (0, 4)]);
+    let bytes = |bytes: &[u8]| bytes.iter().map(|&byte| (byte.into(), 1)).collect::<Vec<_>>();
+    put(NAMES + 1, &bytes(VERSION));
+    let mut name_at = VERSION.len() + 2;
     for (number, (name, start)) in (1..).zip(FUNCTIONS) {
         // A global function in some section.
         put(SYMBOLS + 24 * number, &[(name_at, 4), (0x12, 2), (1, 2), (DATA + 16 + start, 8)]);
-        put(NAMES + name_at, &name.bytes().map(|byte| (byte.into(), 1)).collect::<Vec<_>>());
+        put(NAMES + name_at, &bytes(name.as_bytes()));
         name_at += name.len() + 1;
     }
     put(DATA + 8, &[((CALENDAR - UPTIME) as usize, 8)]);
-    put(DATA + 16, &CODE.concat().into_iter().map(|byte| (byte.into(), 1)).collect::<Vec<_>>());
+    put(DATA + 16, &bytes(&CODE.concat()));
     image
 }

@@ -129,23 +129,20 @@ impl VirtualClock {
     pub fn settle(&mut self, is_wanted: &dyn Fn() -> bool) -> Result<(), String> {
         let (began, mut steps, mut looks) = (Instant::now(), 1, 0);
         loop {
-            while let Some((id, status)) = kernel::next_event(false) {
-                self.handle(id, status)?;
-                looks = 0;
-                if began.elapsed() > REAL_PAUSE * steps {
-                    break;
+            let look = self.look()?;
+            // This comes second, since a thread that has ended looks asleep, and its parent has yet to be told.
+            match (kernel::next_event(false), look) {
+                (Some((id, status)), _) => {
+                    self.handle(id, status)?;
+                    looks = 0;
                 }
-            }
-            // A thread that was found asleep may since have been woken by one that was looked at later.
-            match self.look()? {
-                Look::Awake => looks += 1,
-                _ if self.look()? == Look::StillAsleep && self.look()? == Look::StillAsleep => return Ok(()),
-                _ => {}
-            }
-            if looks > QUICK_LOOKS {
-                std::thread::sleep(NAP)
-            } else {
-                std::thread::yield_now()
+                (None, Look::StillAsleep) => return Ok(()),
+                (None, Look::AsleepAgain) => {}
+                (None, Look::Awake) if looks < QUICK_LOOKS => {
+                    std::thread::yield_now();
+                    looks += 1;
+                }
+                (None, Look::Awake) => std::thread::sleep(NAP),
             }
             if began.elapsed() > REAL_PAUSE * steps {
                 if began.elapsed() > LONGEST_WITHOUT_SLEEP || !is_wanted() {
@@ -159,33 +156,27 @@ impl VirtualClock {
         }
     }
 
-    /// `StillAsleep` only if that holds for every thread.
+    /// Looks at one thread after another, up to the first that has run since it was last found asleep. That may have
+    /// woken any other. If there is none, all were asleep at the moment when this look began.
     fn look(&mut self) -> Result<Look, String> {
-        let (mut all, mut gone) = (Look::StillAsleep, Vec::new());
         let ids = self.threads.range(self.busy..).chain(self.threads.range(..self.busy)).map(|(id, _)| *id);
         for id in ids.collect::<Vec<_>>() {
             let Some(thread) = self.threads.get_mut(&id) else { continue };
-            match thread.watch.look() {
-                Ok(Look::Awake) => {
-                    self.busy = id;
+            let look = match thread.watch.look() {
+                Ok(Look::StillAsleep) => continue,
+                Ok(look) => look,
+                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Err(refusal(stops::FORBIDS_LOOKING)),
+                Err(_) => {
+                    self.threads.remove(&id);
                     return Ok(Look::Awake);
                 }
-                Ok(Look::StillAsleep) => {}
-                Ok(Look::AsleepAgain) => {
-                    all = Look::AsleepAgain;
-                    let blocked = self.sockets.have_timeouts.then(|| thread.watch.blocked_in()).flatten();
-                    let timeout =
-                        blocked.and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
-                    thread.socket_deadline = timeout.map(|timeout| self.now + timeout);
-                }
-                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
-                    return Err(refusal(stops::FORBIDS_LOOKING));
-                }
-                Err(_) => gone.push(id),
-            }
+            };
+            let blocked = (look == Look::AsleepAgain && self.sockets.have_timeouts).then(|| thread.watch.blocked_in());
+            let timeout = blocked.flatten().and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
+            (thread.socket_deadline, self.busy) = (timeout.map(|timeout| self.now + timeout), id);
+            return Ok(look);
         }
-        gone.iter().for_each(|id| _ = self.threads.remove(id));
-        Ok(if gone.is_empty() { all } else { Look::Awake })
+        Ok(Look::StillAsleep)
     }
 
     /// Moves the clock to the next deadline and ends one wait or timer there, or else moves it to `limit`. Says whether it
