@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use ticklearn::automata::Model;
 use ticklearn::learn::{Algorithm, Evidence, History, learn};
-use ticklearn::time::describe;
 
 use crate::ALGORITHMS;
 use crate::share::share_of;
@@ -112,21 +111,6 @@ fn the_symbolic_learners_queries_hardly_grow_with_k() {
         .len()
     };
     assert!(queries(1000) < 3 * queries(5));
-}
-
-/// If this fails after a change to the learner, the example in `docs/learners.md` must be taken from a new run.
-#[test]
-fn the_manuals_example_is_a_real_run() {
-    let mut watchdog = Builder::default();
-    watchdog.edge("armed", "kick", "x[2,4)", "", "fed").edge("fed", "tick", "x[5,5]", "x", "armed");
-    let mut system = System::new(&watchdog.build());
-    let settings = system.settings(Algorithm::Symbolic, None);
-    learn(&settings, History::default(), &mut system).unwrap();
-    assert_eq!((system.runs.len(), system.rounds.len()), (16, 4));
-    for (number, (word, _)) in (1..).zip(&system.runs) {
-        let row = format!("| {number} | {} |", describe(word, &settings.alphabet));
-        assert!(include_str!("../../docs/learners.md").contains(&row), "the manual lacks {row}");
-    }
 }
 
 #[test]

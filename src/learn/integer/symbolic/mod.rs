@@ -5,7 +5,7 @@
 //! tried. Its *label* says where it leads, and holds up to the row's next sample. A sample that no label fits is
 //! *isolated*, and is later *promoted* to a new location. Clock values are counted in *ticks* of half a unit.
 //!
-//! [`Symbolic::step`] is the main loop. `docs/learners.md` gives it as pseudocode, and walks through an example.
+//! [`Symbolic::step`] is the main loop. `docs/learners.md` gives an overview.
 //!
 //! | files | their job |
 //! |---|---|
