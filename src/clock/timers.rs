@@ -211,10 +211,12 @@ impl Timers {
         let expiries = 1 + (now - deadline).checked_div(timer.interval).unwrap_or(0);
         timer.deadline = (timer.interval > 0).then(|| deadline + expiries * timer.interval);
         let (Name::Posix { id, .. } | Name::File { id }) = name else {
-            return Ok(signal(timer.effect, 0));
+            signal(timer.effect, 0);
+            return Ok(());
         };
         let Effect::Readable { process, descriptor } = timer.effect else {
-            return Ok(signal(timer.effect, id));
+            signal(timer.effect, id);
+            return Ok(());
         };
         let places = [(process, descriptor)].into_iter().chain(processes.flat_map(open_files));
         let mut files = places.filter_map(|(process, descriptor)| borrow_file(process, descriptor).ok());

@@ -85,7 +85,26 @@ fn image() -> Vec<u8> {
         );
     }
     // DT_HASH, DT_STRTAB, DT_SYMTAB, DT_STRSZ, DT_SYMENT, DT_VERSYM and DT_VERDEF.
-    put(DYNAMIC, &[4, HASH, 5, NAMES, 6, SYMBOLS, 10, DATA - NAMES, 11, 24, 0x6fff_fff0, SYMBOL_VERSIONS, 0x6fff_fffc, VERSIONS].map(|value| (value, 8)));
+    put(
+        DYNAMIC,
+        &[
+            4,
+            HASH,
+            5,
+            NAMES,
+            6,
+            SYMBOLS,
+            10,
+            DATA - NAMES,
+            11,
+            24,
+            0x6fff_fff0,
+            SYMBOL_VERSIONS,
+            0x6fff_fffc,
+            VERSIONS,
+        ]
+        .map(|value| (value, 8)),
+    );
     // One bucket, whose chain has all the symbols.
     put(HASH, &[1, 4, 1, 0, 2, 3, 0].map(|value| (value, 4)));
     // Every symbol has the one version, which is number 2 and is known by its name and that name's hash.

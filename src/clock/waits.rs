@@ -59,7 +59,7 @@ pub struct Wait {
 pub enum Start {
     /// The kernel can run the call as it is, since it takes no time or is wrong.
     Pass,
-    Waits(Wait),
+    Waits(Box<Wait>),
     Unsupported(&'static str),
 }
 
@@ -125,7 +125,7 @@ pub fn start(call: &Call, registers: &mut Registers, interrupted: Option<Wait>) 
         libc::SYS_nanosleep | libc::SYS_clock_nanosleep => registers.orig_rax = libc::SYS_pause as u64,
         _ => *arguments(registers)[at] = if form == Timeout::Milliseconds { u64::MAX } else { 0 },
     }
-    Ok(Start::Waits(wait))
+    Ok(Start::Waits(Box::new(wait)))
 }
 
 /// Whether a result says that the call was interrupted.

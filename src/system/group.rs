@@ -45,6 +45,8 @@ pub fn set_environment(command: &mut Command) {
     }
     // A forgotten flush is the commonest mistake, and this is the commonest language.
     command.env("PYTHONUNBUFFERED", "1");
+    // Python would use the code page on Windows, and elsewhere the locale's encoding.
+    command.env("PYTHONIOENCODING", "utf-8");
 }
 
 /// On Unix, the whole group is killed when this is dropped, and also when ticklearn dies without dropping it.

@@ -1,7 +1,7 @@
 //! The command line, through the real binary.
 //!
 //! The tests that need Python or Node are ignored by default; `.ci/examples` runs them. `.ci/real-servers` runs those
-//! that need nginx or Redis.
+//! that need nginx, Redis or ptrace.
 
 mod adapter;
 mod check;
@@ -30,3 +30,5 @@ mod signals;
 #[cfg(unix)]
 mod system_files;
 mod verify;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod virtual_clock;

@@ -2,7 +2,7 @@
 
 mod stops;
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::io::{self, Read, Write};
 use std::marker::PhantomData;
 use std::os::unix::process::CommandExt;
@@ -104,18 +104,22 @@ impl VirtualClock {
 
     /// Begins to follow a thread, unless it does already.
     fn watch(&mut self, id: Id) -> io::Result<()> {
-        if !self.threads.contains_key(&id) {
+        if let Entry::Vacant(thread) = self.threads.entry(id) {
             let process =
                 field(&format!("/proc/{id}/status"), "Tgid").and_then(|process| process.parse().ok());
             let (process, watch) = (process.ok_or(io::ErrorKind::NotFound)?, Watch::of(id)?);
-            if !self.processes.contains_key(&process) {
-                self.processes.insert(process, Process { memory: Memory::of(id)?, vdso: vdso::address(id) });
+            if let Entry::Vacant(entry) = self.processes.entry(process) {
+                entry.insert(Process { memory: Memory::of(id)?, vdso: vdso::address(id) });
             }
             let (wait, interrupted, socket_deadline, socket_has_timed_out) = Default::default();
-            self.threads.insert(
-                id,
-                Thread { process, watch, wait, interrupted, socket_deadline, socket_has_timed_out },
-            );
+            thread.insert(Thread {
+                process,
+                watch,
+                wait,
+                interrupted,
+                socket_deadline,
+                socket_has_timed_out,
+            });
         }
         Ok(())
     }
@@ -165,14 +169,19 @@ impl VirtualClock {
             let look = match thread.watch.look() {
                 Ok(Look::StillAsleep) => continue,
                 Ok(look) => look,
-                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Err(refusal(stops::FORBIDS_LOOKING)),
+                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                    return Err(refusal(stops::FORBIDS_LOOKING));
+                }
                 Err(_) => {
                     self.threads.remove(&id);
                     return Ok(Look::Awake);
                 }
             };
-            let blocked = (look == Look::AsleepAgain && self.sockets.have_timeouts).then(|| thread.watch.blocked_in());
-            let timeout = blocked.flatten().and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
+            let blocked =
+                (look == Look::AsleepAgain && self.sockets.have_timeouts).then(|| thread.watch.blocked_in());
+            let timeout = blocked
+                .flatten()
+                .and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
             (thread.socket_deadline, self.busy) = (timeout.map(|timeout| self.now + timeout), id);
             return Ok(look);
         }

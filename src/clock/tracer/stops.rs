@@ -95,7 +95,7 @@ impl VirtualClock {
             _ if sockets::CALLS.contains(&number) => self.sockets.handle(call),
             _ => match waits::start(call, &mut registers, thread.interrupted.take()) {
                 Ok(Start::Waits(wait)) => {
-                    thread.wait = Some(wait);
+                    thread.wait = Some(*wait);
                     return Ok(kernel::set_registers(id, &registers).map(|()| Request::Finish)?);
                 }
                 Ok(Start::Unsupported(what)) => Ok(Handling::Refuse(what.to_owned())),
