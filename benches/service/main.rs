@@ -12,6 +12,7 @@ mod limits;
 mod listing;
 mod load;
 mod report;
+mod requests;
 mod single;
 
 use std::process::ExitCode;
@@ -21,7 +22,7 @@ use serde_json::{Value, json};
 use report::Report;
 use support::{Process, example, example_path};
 
-const NAMES: [&str; 7] = ["idle", "throughput", "acceptor", "kills", "load", "listing", "limits"];
+const NAMES: [&str; 8] = ["idle", "throughput", "acceptor", "kills", "load", "listing", "limits", "requests"];
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
@@ -41,6 +42,7 @@ async fn main() -> ExitCode {
             "throughput" => single::throughput(&mut report).await,
             "acceptor" => single::acceptor(&mut report).await,
             "kills" => kills::run(&mut report).await,
+            "requests" => requests::run(&mut report).await,
             "load" => load::run(&mut report).await,
             "limits" => limits::run(&mut report, &chosen).await,
             _ => listing::run(&mut report).await,

@@ -1,7 +1,7 @@
 //! Reading a request's body within limits.
 
 use std::pin::Pin;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll};
 use std::time::Duration;
 
@@ -17,8 +17,17 @@ use tokio::time::timeout;
 
 use super::{AppState, Problem};
 
-/// Past here, few bodies are held in memory at once.
-const LARGE_BODY: usize = 2 << 20;
+/// Past here, a body takes its memory from the budget of large requests.
+pub const LARGE_BODY: usize = 2 << 20;
+/// A smaller body takes less memory than its connection does.
+const TRIFLING_BODY: usize = 16 << 10;
+/// A body with all that is made of it takes at most so many times its size, unless it passes [`MOST_PARSED_BYTES`].
+const GROWTH: usize = 32;
+/// The budgets of all large requests in progress, and of all others, which so never wait behind a large one.
+pub const LARGE_REQUESTS_MIB: usize = 1200;
+pub const OTHER_REQUESTS_MIB: usize = 200;
+/// What is parsed from one body. The rest of its budget is for the body, and for the model that is built.
+pub const MOST_PARSED_BYTES: usize = 640 << 20;
 const BODY_TIMEOUT: Duration = Duration::from_secs(120);
 const LINGER: Duration = Duration::from_secs(10);
 
@@ -26,20 +35,28 @@ const LINGER: Duration = Duration::from_secs(10);
 #[derive(Clone, Copy)]
 pub struct BodyLimit(pub usize);
 
-/// Where a request keeps its turn at having a large body in memory.
+/// Where a request keeps its share of a budget.
 #[derive(Clone, Default)]
-struct UploadTurn(Arc<OnceLock<OwnedSemaphorePermit>>);
+pub struct Share(Arc<Mutex<Option<OwnedSemaphorePermit>>>);
+
+tokio::task_local! {
+    /// Work that goes on after the client has left keeps a copy, and so keeps the share.
+    pub static SHARE: Share;
+}
+
+impl Share {
+    fn replace(&self, permit: Option<OwnedSemaphorePermit>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = permit;
+    }
+}
 
 /// Looks after the body for as long as the request lasts.
 pub async fn attend(mut request: Request, next: Next) -> Response {
-    // The turn is held until the reply, since what is parsed from a body is as large as the body.
-    let turn = UploadTurn::default();
-    request.extensions_mut().insert(turn.clone());
     // A client that expects leave to send has sent nothing if it is refused.
     if !request.body().is_end_stream() && !request.headers().contains_key(EXPECT) {
         request = request.map(|body| Body::from_stream(Lingering(Some(body.into_data_stream()))));
     }
-    next.run(request).await
+    SHARE.scope(Share::default(), next.run(request)).await
 }
 
 /// A body that, if it is dropped unread, is read and discarded for a while. Closing the connection
@@ -87,7 +104,8 @@ async fn collect(request: Request, state: &AppState) -> Result<Vec<u8>, Problem>
     if announced.is_some_and(|length| length > limit as u64) {
         return Err(too_large());
     }
-    let UploadTurn(turn) = request.extensions().get().cloned().unwrap_or_default();
+    let (share, expected) =
+        (SHARE.try_with(Share::clone).unwrap_or_default(), announced.map_or(limit, |length| length as usize));
     let mut chunks = request.into_body().into_data_stream();
     let mut body = Vec::new();
     while let Some(chunk) = chunks.next().await {
@@ -95,10 +113,23 @@ async fn collect(request: Request, state: &AppState) -> Result<Vec<u8>, Problem>
         if body.len() + chunk.len() > limit {
             return Err(too_large());
         }
-        body.extend_from_slice(&chunk);
-        if body.len() > LARGE_BODY && turn.get().is_none() {
-            let _ = turn.set(state.large_uploads.take().await?);
+        // A share is taken only once so much has come, so that announcing a length holds nothing up.
+        let passes = |size: usize| (body.len()..body.len() + chunk.len()).contains(&size);
+        if passes(LARGE_BODY) {
+            share.replace(None);
+            share.replace(Some(
+                state
+                    .large_requests
+                    .take_many((expected.saturating_mul(GROWTH) >> 20).min(LARGE_REQUESTS_MIB))
+                    .await?,
+            ));
+            body.reserve_exact(expected.saturating_sub(body.len()));
+        } else if passes(TRIFLING_BODY) {
+            share.replace(Some(
+                state.other_requests.take_many((expected.min(LARGE_BODY) * GROWTH).div_ceil(1 << 20)).await?,
+            ));
         }
+        body.extend_from_slice(&chunk);
     }
     Ok(body)
 }

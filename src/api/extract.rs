@@ -11,6 +11,7 @@ use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use uuid::Uuid;
 
+use super::body::{LARGE_BODY, MOST_PARSED_BYTES};
 use super::{AppState, Problem};
 use crate::automata::Mistake;
 use crate::formats::{decode_text, json};
@@ -31,8 +32,12 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<AppState> for Json<T> {
             return parse(b"{}").map(Self);
         }
         media_type?;
-        if body.len() <= SMALL_BODY { parse(&body) } else { state.compute(move || parse(&body)).await? }
-            .map(Self)
+        let parsed = match body.len() {
+            ..=SMALL_BODY => parse(&body),
+            length if length <= LARGE_BODY => state.compute_for_session(move || parse(&body)).await?,
+            _ => state.compute(move || parse(&body)).await?,
+        };
+        parsed.map(Self)
     }
 }
 
@@ -60,7 +65,7 @@ fn check_media_type(headers: &HeaderMap) -> Result<(), Problem> {
 fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T, Problem> {
     let text = decode_text(body).map_err(Problem::bad_request)?;
     let parsed = if text.trim_start().starts_with('{') {
-        json::parse(&text)
+        json::within_memory(MOST_PARSED_BYTES, || json::parse(&text))
     } else {
         Err(Mistake { pointer: String::new(), detail: "the body must be a JSON object".to_owned() })
     };

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
+use super::body::MOST_PARSED_BYTES;
 use super::download::{acceptor_body, document, exported, exported_automaton};
 use super::extract::Json;
 use super::{AppState, Problem};
@@ -15,7 +16,7 @@ use crate::automata::general::{AnyModel, Automaton, AutomatonError};
 use crate::automata::{AcceptorError, Language, Mistake, Model};
 use crate::formats::json::{
     Asked, Difference, NerodeVerdict, Runs, WireAnswer, WireInput, WireInputWord, WireModel, WireWitness,
-    WireWord, at_most, check_shown, under,
+    WireWord, at_most, check_shown, under, within_memory,
 };
 use crate::formats::{Format, ReadError, export_narrow, read_template};
 use crate::time::{Alphabet, InputWord, MAX_CONSTANT, MAX_EVENTS, MAX_INPUTS, Word};
@@ -336,10 +337,11 @@ async fn import_model(
             let detail = format!("a template's name has at most {MAX_TEMPLATE_CHARACTERS} characters");
             return Err(mistake("/template", detail).into());
         }
-        let model = read_template(text.as_bytes(), template.as_deref()).map_err(|error| {
-            let pointer = if matches!(error, ReadError::Template { .. }) { "/template" } else { "/text" };
-            error.messages().into_iter().flat_map(|detail| mistake(pointer, detail)).collect::<Vec<_>>()
-        })?;
+        let model = within_memory(MOST_PARSED_BYTES, || read_template(text.as_bytes(), template.as_deref()))
+            .map_err(|error| {
+                let pointer = if matches!(error, ReadError::Template { .. }) { "/template" } else { "/text" };
+                error.messages().into_iter().flat_map(|detail| mistake(pointer, detail)).collect::<Vec<_>>()
+            })?;
         drop(text);
         exported_automaton(model.into_automaton(), Format::Json)
     };

@@ -61,7 +61,7 @@ async fn create_session(
         let model = request.adopt_model()?;
         Ok::<_, Problem>((request.into_settings(check)?, model.as_ref().map(PackedModel::new)))
     };
-    let (settings, model) = if is_slow { state.compute(prepare).await? } else { prepare() }?;
+    let (settings, model) = if is_slow { state.compute_for_session(prepare).await? } else { prepare() }?;
     let quota = state.max_sessions_per_key;
     let created =
         state.store.create(owner.name(), &settings, model.as_ref(), idempotency.as_ref(), quota).await?;
@@ -261,7 +261,7 @@ async fn resume_session(
     let (settings, check) = (ended.settings.clone(), callback_check(state.policy.clone()));
     let settings = match settings.examples.is_empty() && !changes.has_examples() {
         true => changes.apply(settings, check)?,
-        false => state.compute(move || changes.apply(settings, check)).await??,
+        false => state.compute_for_session(move || changes.apply(settings, check)).await??,
     };
     let resumed = state.store.resume(owner.name(), &ended, &settings, state.max_sessions_per_key).await?;
     let resumed = resumed.ok_or_else(|| refuse("another request has just changed this one"))?;

@@ -9,6 +9,7 @@ use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 use super::access::Owner;
+use super::body::{LARGE_REQUESTS_MIB, OTHER_REQUESTS_MIB, SHARE};
 use super::observe::Metrics;
 use super::{Access, Config, Problem};
 use crate::callback::AddressPolicy;
@@ -31,9 +32,14 @@ pub struct Parts {
     pub max_sessions_per_key: u64,
     /// Ends waits and streams, so that they do not hold up a shutdown.
     pub stopping: CancellationToken,
-    pub computations: Turns,
+    /// For the routes on models, which may compute for long.
+    computations: Turns,
+    /// For the routes on sessions, which those must not hold up.
+    session_computations: Turns,
     pub downloads: Turns,
-    pub large_uploads: Turns,
+    /// A turn is one MiB of memory.
+    pub large_requests: Turns,
+    pub other_requests: Turns,
 }
 
 /// Bounds how many requests do one costly thing at once.
@@ -45,10 +51,29 @@ impl Turns {
     }
 
     pub async fn take(&self) -> Result<OwnedSemaphorePermit, Problem> {
-        let turn = tokio::time::timeout(TURN_WAIT, self.0.clone().acquire_owned()).await;
+        self.take_many(1).await
+    }
+
+    pub async fn take_many(&self, count: usize) -> Result<OwnedSemaphorePermit, Problem> {
+        let turn = tokio::time::timeout(TURN_WAIT, self.0.clone().acquire_many_owned(count as u32)).await;
         turn.ok()
             .and_then(Result::ok)
             .ok_or_else(|| Problem::unavailable("busy", "the server is busy with other requests"))
+    }
+
+    /// Does work off the request threads, in its turn.
+    async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Problem> {
+        let held = (self.take().await?, SHARE.try_with(Clone::clone).ok());
+        let span = tracing::Span::current();
+        // The turn and the memory are held for as long as the work lasts, also if the client leaves.
+        let done = tokio::task::spawn_blocking(move || {
+            let _held = held;
+            span.in_scope(work)
+        });
+        done.await.map_err(Problem::internal)
     }
 }
 
@@ -66,7 +91,9 @@ impl AppState {
             stopping: CancellationToken::new(),
             computations: Turns::new(cores.clamp(2, 16)),
             downloads: Turns::new(16),
-            large_uploads: Turns::new(2),
+            session_computations: Turns::new(cores.clamp(2, 16)),
+            large_requests: Turns::new(LARGE_REQUESTS_MIB),
+            other_requests: Turns::new(OTHER_REQUESTS_MIB),
         }))
     }
 
@@ -75,14 +102,15 @@ impl AppState {
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Problem> {
-        let turn = self.computations.take().await?;
-        let span = tracing::Span::current();
-        // The turn lasts as long as the work, also if the client leaves.
-        let done = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            span.in_scope(work)
-        });
-        done.await.map_err(Problem::internal)
+        self.computations.compute(work).await
+    }
+
+    /// The same for work that is brief, or that starts a session.
+    pub async fn compute_for_session<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Problem> {
+        self.session_computations.compute(work).await
     }
 
     /// Another key's session is as absent as one that never was.

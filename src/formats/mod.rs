@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod caveats;
 mod code;
 mod detect;
 mod dot;
@@ -31,6 +32,7 @@ mod tchecker;
 mod text;
 mod uppaal;
 
+pub(crate) use caveats::caveats;
 pub(crate) use escape::visible;
 pub(crate) use export::export_narrow;
 pub use export::{Format, UnknownFormat, export, export_general};

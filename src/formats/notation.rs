@@ -31,6 +31,12 @@ impl<'a> Notation<'a> {
         Self { model, show, variables, unit, scale }
     }
 
+    /// Shows times as numbers of the model's own unit, for a text that is to be read back.
+    pub fn unscaled(self) -> Self {
+        let unit = self.model.unit().map_or(String::new(), |unit| format!(" {}", (self.show)(unit)));
+        Self { unit, scale: 1, ..self }
+    }
+
     /// Shows the names of clocks and counters in a way of their own.
     pub fn with_variables(self, show: fn(&str) -> String) -> Self {
         Self { variables: self.model.variables().map(show).collect(), ..self }

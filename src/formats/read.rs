@@ -10,6 +10,9 @@ use super::{EncodingError, Fault, Format, dot, tchecker, uppaal, visible};
 use crate::automata::general::{AnyModel, NotIntegerReset};
 use crate::automata::{Mistake, Model};
 
+/// The largest file of ordinary transitions fits into this.
+const MOST_JSON_MEMORY: usize = 2 << 30;
+
 /// A message lists no more templates than these.
 const MAX_LISTED: usize = 100;
 
@@ -113,7 +116,8 @@ fn read_ignoring(
         Content::Readable(_) if template.is_some() => return Err(undecided(Vec::new())),
         Content::Readable(Format::Dot) => (dot::read(&with_newlines(text)).map(whole), ReadError::Dot),
         Content::Readable(_) => {
-            let model = json::parse::<WireModel>(&text).map_err(|mistake| vec![mistake]);
+            let model = json::within_memory(MOST_JSON_MEMORY, || json::parse::<WireModel>(&text))
+                .map_err(|mistake| vec![mistake]);
             return model.and_then(|model| Ok((check_json(&model)?, Vec::new()))).map_err(ReadError::Json);
         }
     };

@@ -1,5 +1,7 @@
 //! A session keeps to its memory, its time and the length of its words, whatever it is given.
 
+use futures_util::stream::FuturesUnordered;
+use futures_util::{FutureExt, StreamExt};
 use reqwest::Method;
 use serde_json::{Value, json};
 
@@ -124,4 +126,38 @@ async fn a_limit_on_events_is_refused_out_of_range_or_below_an_example() {
         let settings = mock.settings(json!({"limits": {"word_events": events}, "examples": examples}));
         assert_eq!(service.post("/v1/sessions", &settings).await.pointers(), [pointer]);
     }
+}
+
+#[tokio::test]
+async fn a_model_whose_lists_would_fill_the_memory_is_refused_with_the_limit() {
+    let service = Service::start(&[]).await;
+    let refusal =
+        service.post_bytes("/v1/models/compact", demanding::many_states(5_000_000)).await.expect(422).json();
+    assert!(
+        refusal["errors"][0]["detail"].as_str().unwrap().contains("at most 640 MiB of memory"),
+        "{refusal}"
+    );
+}
+
+#[tokio::test]
+async fn long_computations_do_not_hold_up_a_session() {
+    let service = Service::start(&["--max-running", "0"]).await;
+    let mock = Mock::general(&automaton(&debounce(3))).await;
+    // A window cannot be proved equal to one that is written otherwise, so each of these searches to the end.
+    let left: Value =
+        serde_json::from_str(include_str!("../../examples/models/counters/sliding-log.json")).unwrap();
+    let mut right = left.clone();
+    right["counters"]["m"] = json!({"max": 1});
+    right["transitions"][0]["guard"]["m"] = json!("[0,0]");
+    right["transitions"][1]["add"] = json!({"m": -1});
+    right["transitions"].as_array_mut().unwrap().push(json!({"from": "s", "letter": "get", "guard": {"n": "[0,100)", "m": "[1,1]"}, "add": {"m": 1}, "to": "s"}));
+    let (compare, cores) =
+        (json!({"left": left, "right": right}), std::thread::available_parallelism().unwrap().get());
+    let mut comparisons: FuturesUnordered<_> =
+        (0..3 * cores.clamp(2, 16)).map(|_| service.post("/v1/models/compare", &compare)).collect();
+    // By the time that one has ended, all the others are in the queue.
+    comparisons.next().await.unwrap().expect(200);
+    service.create(&mock.settings(json!({"equivalence": null, "verify": debounce(3)}))).await;
+    let ended = std::iter::from_fn(|| comparisons.next().now_or_never().flatten()).count();
+    assert!(ended < cores.clamp(2, 16) && !comparisons.is_empty(), "{ended} more have ended");
 }

@@ -278,3 +278,20 @@ fn answers_of_an_edited_program_are_not_reused() {
     let sessions = folder.run("sessions --json", &[]).json();
     assert_eq!(sessions[1]["progress"]["retries"], 0, "the older session was run without its adapter");
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn a_programs_pipes_are_utf_8_whatever_its_environment_says() {
+    let script = r#"
+import json, sys
+for line in sys.stdin:
+    print(json.dumps([f"{len(event['letter'])} ż" for event in json.loads(line)], ensure_ascii=False))"#;
+    let (folder, arguments) = (Folder::new(), "adapter --listen 127.0.0.1:0 -- python3 -c".split(' '));
+    let mut command = folder.command(BINARY);
+    let (_adapter, url) =
+        Running::start(command.args(arguments).arg(script).env("PYTHONIOENCODING", "cp1252")).listening();
+    assert_eq!(
+        call(&url, "outputs", r#"[[{"delay": 0, "letter": "ż"}]]"#),
+        (200, json!({"answers": [["1 ż"]]}))
+    );
+}

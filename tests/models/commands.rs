@@ -170,3 +170,29 @@ fn an_attribute_that_tchecker_only_warns_of_gives_a_warning() {
         assert!(shown.errors.contains(warning), "{}", shown.errors);
     }
 }
+
+#[test]
+fn an_export_that_another_tool_would_misread_comes_with_a_warning() {
+    for (name, format, warning) in [
+        ("slash-output", "dot", r#"LearnLib splits a label at every slash, so it cannot read "text/html""#),
+        ("digit-letters", "dot", r#"AALpy reads digits as a number, so it takes "01" and "1" for the same"#),
+        ("big-constant", "uppaal", "UPPAAL and TChecker take no time above 1073741822"),
+        ("big-constant", "tchecker", "and this model has 1209600000"),
+    ] {
+        let export =
+            |format| ticklearn(&["export", &format!("tests/models/data/{name}.json"), "--format", format]);
+        let Finished { code, out, errors } = export(format);
+        assert!(code == 0 && !out.is_empty() && errors.contains(warning), "{name}: {errors}");
+        assert_eq!(export("json").errors, "");
+    }
+}
+
+#[test]
+fn a_unit_with_a_number_is_shown_as_real_durations_and_survives_every_format() {
+    const LEASE: &str = "examples/systems/redis-lease.json";
+    assert!(ticklearn(&["export", LEASE]).out.contains("after x = 2000 ms"));
+    for format in ["dot", "uppaal", "tchecker"] {
+        let exported = ticklearn(&["export", LEASE, "--format", format]).out;
+        assert_eq!(with_input(&["compare", "-", LEASE], exported.as_bytes()).out, "equivalent\n", "{format}");
+    }
+}

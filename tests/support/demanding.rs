@@ -75,3 +75,11 @@ async fn putting_out(times: usize, output: String) -> (Mock, Value) {
     let settings = mock.settings(json!({"equivalence": null, "membership": {"timeout_seconds": 600}}));
     (mock, settings)
 }
+
+/// A request with a model of so many locations, written as tersely as can be.
+pub fn many_states(count: usize) -> String {
+    let states = r#"["ab"],"#.repeat(count - 1);
+    format!(
+        r#"{{"model": {{"alphabet": ["a"], "initial": "ab", "transitions": [], "states": [{states}["ab"]]}}}}"#
+    )
+}

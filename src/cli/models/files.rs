@@ -117,6 +117,7 @@ impl Output {
 
     pub fn automaton(&self, automaton: &Automaton, default: Format) -> Outcome {
         let text = formats::export_narrow(automaton, self.format(default), None).map_err(Error::usage)?;
+        formats::caveats(automaton, self.format(default)).iter().for_each(warning);
         self.stream(|out| out.write_all(text.as_bytes()))
     }
 

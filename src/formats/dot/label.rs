@@ -13,7 +13,7 @@ const SIGNS: [&str; 9] = [" < ", " ≤ ", " = ", " ≥ ", " > ", " := ", " += ",
 const AFTER: &str = "after ";
 
 pub fn notation(model: &Automaton) -> Notation<'_> {
-    Notation::new(model, |name| spelled(name, &[])).with_variables(|name| spelled(name, &SIGNS))
+    Notation::new(model, |name| spelled(name, &[])).with_variables(|name| spelled(name, &SIGNS)).unscaled()
 }
 
 /// A name that could be taken for a part of the notation is put in quotes, as a JSON string.

@@ -15,6 +15,7 @@ mod write;
 
 use std::fmt;
 
+pub(super) use mealy::fits as is_mealy;
 pub(super) use read::read;
 
 use crate::automata::general::Automaton;

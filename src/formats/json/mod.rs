@@ -18,7 +18,7 @@ mod variables;
 mod word;
 
 pub use acceptor::write_acceptor;
-pub(crate) use bounded::at_most;
+pub(crate) use bounded::{at_most, within_memory};
 pub(crate) use bursts::WireBursts;
 pub use inputs::{WireInput, WireInputWord};
 pub use model::WireModel;

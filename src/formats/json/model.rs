@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Number;
 use utoipa::ToSchema;
 
+use super::bounded::any_number;
 use super::variables::{Amount, ByName, WireCounter};
 use super::{WireWord, at_most};
 use crate::automata::general::{AnyModel, Automaton, AutomatonDraft, DraftCounter, DraftEdge, Observe};
@@ -54,9 +55,11 @@ pub struct WireModel {
     k: Option<u32>,
     /// The name of the location in which every run starts, with every clock and counter at 0.
     initial: String,
+    #[serde(deserialize_with = "any_number")]
     states: Vec<WireState>,
     /// The transitions. If none is enabled for an event, a model with verdicts rejects the word, and a model
     /// with outputs ignores the event.
+    #[serde(deserialize_with = "any_number")]
     transitions: Vec<WireTransition>,
 }
 

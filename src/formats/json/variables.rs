@@ -97,6 +97,7 @@ impl<'de, T: Entry> Visitor<'de> for ByName<T> {
                     T::NAMED
                 )));
             }
+            super::bounded::count_item::<(String, T), _>()?;
             self.0.reserve_exact(1);
             self.0.push(entry);
         }

@@ -170,7 +170,7 @@ impl<'de, L: Deserialize<'de>> Visitor<'de> for EventVisitor<L> {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(transparent)]
 #[schema(as = Word)]
-pub struct WireWord(pub Vec<WireEvent>);
+pub struct WireWord(#[serde(deserialize_with = "super::bounded::any_number")] pub Vec<WireEvent>);
 
 impl WireWord {
     /// The word as replies spell it; see [`WireDelay::new`].
