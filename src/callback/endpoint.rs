@@ -22,12 +22,14 @@ const FAILURE_BYTES: usize = 64 * 1024;
 /// The retries of an optional call, if the failure may be due to its size.
 const OPTIONAL_RETRIES: u32 = 3;
 
+type RetryObserver = Arc<dyn Fn(&str) + Send + Sync>;
+
 /// A callback URL with its settings. Dropping a call's future cancels it, also while it waits to retry.
 #[derive(Clone)]
 pub struct Endpoint {
     client: Client,
     settings: Arc<Settings>,
-    on_retry: Option<Arc<dyn Fn() + Send + Sync>>,
+    on_retry: Option<RetryObserver>,
     is_optional: bool,
     extra_time: Duration,
 }
@@ -95,9 +97,9 @@ impl Endpoint {
         })
     }
 
-    /// Has `observer` told of each retry.
+    /// Has `observer` told of each retry, with the failure that causes it.
     #[must_use]
-    pub fn on_retry(mut self, observer: impl Fn() + Send + Sync + 'static) -> Self {
+    pub fn on_retry(mut self, observer: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.on_retry = Some(Arc::new(observer));
         self
     }
@@ -158,7 +160,7 @@ impl Endpoint {
                 "a callback failed; trying again"
             );
             if let Some(observer) = &self.on_retry {
-                observer();
+                observer(&format!("{} failed: {cause}", self.name(call.kind)));
             }
             tokio::time::sleep(pause).await;
         }

@@ -120,7 +120,7 @@ async fn transient_failures_are_retried_under_one_signed_id() {
     let retries = Arc::new(AtomicUsize::new(0));
     let counter = retries.clone();
     let endpoint = local(Target { retries: 3, secret: Some(SECRET), ..target(&mock.url) })
-        .on_retry(move || _ = counter.fetch_add(1, Ordering::Relaxed));
+        .on_retry(move |_| _ = counter.fetch_add(1, Ordering::Relaxed));
     ask(&endpoint).await.unwrap();
     ask(&endpoint).await.unwrap();
     assert_eq!(retries.load(Ordering::Relaxed), 3);

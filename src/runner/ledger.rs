@@ -35,7 +35,7 @@ impl Ledger {
             control,
             claim,
             began: (now, progress.seconds),
-            progress: Progress { testing: None, ..progress },
+            progress: Progress { testing: None, failing: None, ..progress },
             next_entry: 0,
             crashes,
             is_excused: false,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use futures_util::{StreamExt, stream};
 use tokio::runtime::Handle;
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, watch};
 use tokio::time::Instant;
 
 use super::allowance::Allowance;
@@ -42,6 +42,8 @@ pub(super) struct RemoteTeacher<'a> {
     membership: Endpoint,
     equivalence: Option<Endpoint>,
     retries: Arc<AtomicU64>,
+    /// Why the latest attempt failed, until a call ends.
+    failing: watch::Sender<Option<String>>,
     batches: Batches,
     pace: Pace,
 }
@@ -69,11 +71,14 @@ impl<'a> RemoteTeacher<'a> {
     ) -> Result<Self, Halt> {
         let callbacks = &record.settings.callbacks;
         let retries = Arc::new(AtomicU64::new(ledger.progress.retries));
+        let failing = watch::Sender::new(None);
         let prepare = |url, timeout, attempts| {
             let (of_session, of_server) = (retries.clone(), shared.metrics.retries.clone());
+            let failing = failing.clone();
             let endpoint = endpoint(&shared.client, callbacks, url, timeout, attempts)
                 .map_err(|error| CallbackError::Unreachable(error.to_string()))?;
-            Ok::<_, Halt>(endpoint.on_retry(move || {
+            Ok::<_, Halt>(endpoint.on_retry(move |failure| {
+                failing.send_replace(Some(failure.to_owned()));
                 of_session.fetch_add(1, Ordering::Relaxed);
                 of_server.inc();
             }))
@@ -91,6 +96,7 @@ impl<'a> RemoteTeacher<'a> {
                 .map(|given| prepare(&given.url, given.timeout(), given.retries))
                 .transpose()?,
             retries,
+            failing,
             batches: Batches::default(),
             pace: Pace::new(),
         })
@@ -118,6 +124,7 @@ impl<'a> RemoteTeacher<'a> {
     async fn ledger(&self) -> tokio::sync::MutexGuard<'_, &'a mut Ledger> {
         let mut ledger = self.ledger.lock().await;
         ledger.progress.retries = self.retries.load(Ordering::Relaxed);
+        ledger.progress.failing = Option::clone(&self.failing.borrow());
         ledger
     }
 
@@ -131,6 +138,7 @@ impl<'a> RemoteTeacher<'a> {
             let began = Instant::now();
             let outcome =
                 call.await.inspect_err(|_| self.shared.metrics.called(kind, false, began.elapsed()));
+            self.failing.send_replace(None);
             Ok((outcome?, began.elapsed()))
         };
         self.allowance.control.call(self.allowance.deadline, timed).await.map_err(|halt| match halt {

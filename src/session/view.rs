@@ -79,6 +79,9 @@ pub struct Progress {
     pub seconds: f64,
     /// How far the tests of the latest hypothesis have got, while they run.
     pub testing: Option<TestProgress>,
+    /// Why the latest attempt at a call failed. It is present only while that call is being tried again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub failing: Option<String>,
 }
 
 /// How far one round of testing has got.
@@ -175,6 +178,7 @@ impl Session {
             status,
             progress: Progress {
                 testing: progress.testing.filter(|_| status == Status::Running),
+                failing: progress.failing.filter(|_| status == Status::Running),
                 ..progress
             },
             result,
