@@ -18,7 +18,7 @@ use tower_http::cors::{AllowOrigin, CorsLayer};
 use url::{Host, Url};
 
 use super::Problem;
-use super::headers::{IDEMPOTENCY_KEY, IGNORED_PARAMETERS, REQUEST_ID};
+use super::headers::{IDEMPOTENCY_KEY, IGNORED_PARAMETERS, KEY_NAME, REQUEST_ID};
 
 /// What the operator decides about who gets in.
 #[derive(Clone, Default)]
@@ -133,7 +133,8 @@ impl Access {
         };
         let sent =
             [header::AUTHORIZATION, header::CONTENT_TYPE, header::IF_NONE_MATCH, IDEMPOTENCY_KEY, REQUEST_ID];
-        let shown = [header::LOCATION, header::ETAG, header::RETRY_AFTER, REQUEST_ID, IGNORED_PARAMETERS];
+        let shown =
+            [header::LOCATION, header::ETAG, header::RETRY_AFTER, REQUEST_ID, IGNORED_PARAMETERS, KEY_NAME];
         let cors =
             CorsLayer::new().allow_origin(origins).allow_methods([Method::GET, Method::POST, Method::DELETE]);
         routes.layer(cors.allow_headers(sent).expose_headers(shown).max_age(Duration::from_secs(600)))
@@ -204,8 +205,13 @@ pub async fn authenticate(
         tracing::Span::current().record("key", owner.name());
         owner.clone()
     };
+    let name = HeaderValue::from_str(owner.name()).ok().filter(|name| !name.is_empty());
     request.extensions_mut().insert(owner);
-    Ok(next.run(request).await)
+    let mut response = next.run(request).await;
+    if let Some(name) = name {
+        response.headers_mut().insert(KEY_NAME, name);
+    }
+    Ok(response)
 }
 
 fn bearer(headers: &HeaderMap) -> Option<&str> {

@@ -4,6 +4,7 @@ use axum::http::{HeaderMap, HeaderName};
 
 pub const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
 pub const IGNORED_PARAMETERS: HeaderName = HeaderName::from_static("ticklearn-ignored-parameters");
+pub const KEY_NAME: HeaderName = HeaderName::from_static("ticklearn-key-name");
 pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The entries of a header whose values are separated by commas.
