@@ -124,7 +124,8 @@ struct ListQuery {
     /// List only sessions with this status.
     #[serde(default, deserialize_with = "unless_empty")]
     status: Option<Status>,
-    /// List only sessions whose name contains this text, in upper or lower case.
+    /// List only sessions whose name contains this text, in upper or lower case. An unnamed session goes by
+    /// `Session` and the last 8 characters of its id.
     #[param(max_length = 200)]
     search: Option<String>,
     #[serde(default, deserialize_with = "unless_empty")]

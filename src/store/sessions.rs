@@ -32,7 +32,7 @@ pub enum Created {
 /// Which sessions to list.
 pub struct Filter<'a> {
     pub status: Option<Status>,
-    /// Part of the name, in any case.
+    /// Part of the name, in any case. An unnamed session goes by "Session" and the last 8 characters of its id.
     pub search: Option<&'a str>,
     /// Only those older than this one.
     pub before: Option<Uuid>,
@@ -115,7 +115,8 @@ impl Store {
         };
         require("status =", filter.status.map(|status| status.to_string()), "");
         require("id <", filter.before.map(|id| id.to_string()), "");
-        require("label LIKE", filter.search.map(containing), " ESCAPE '!'");
+        let shown_name = "COALESCE(NULLIF(TRIM(label), ''), 'session ' || SUBSTR(id, 29)) LIKE";
+        require(shown_name, filter.search.map(containing), " ESCAPE '!'");
         let list =
             format!("SELECT {COLUMNS} FROM sessions WHERE owner = $1{conditions} ORDER BY id DESC LIMIT $2");
         let list = composed(list).bind(owner).bind(signed(filter.limit));
