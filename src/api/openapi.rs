@@ -171,20 +171,34 @@ fn content<T: ToSchema>() -> Content {
     Content::new(Some(Ref::from_schema_name(T::name())))
 }
 
+const FRESH_START: &str = "Run each word on a fresh system, with its clock at 0. If the system cannot be run, reply \
+    with an error status, because any answer becomes part of the model.";
+const VERDICTS: &str = "Answer `true` if the system accepts the word, and `false` if not.";
+const OUTPUTS: &str = "An event whose `letter` is null only lets time pass.\n\n\
+    An answer has one entry for each event: what the event made the system put out, or `null`. If the system put \
+    anything out by itself during the event's delay, the entry is an object. Its `timeouts` lists those outputs in \
+    order, each with `after` counted from the start of that delay, and its `output` is the event's own. A timer that \
+    is due at the instant of an event fires before the event.";
+const HEADERS: &str = "Each call has the session's `headers`, and a `webhook-id` header that is the same in all \
+    attempts. With a `secret`, it also has `webhook-timestamp`, in Unix seconds, and `webhook-signature`. That is `v1,` \
+    and the base64 of the HMAC-SHA256 of `ID.TIMESTAMP.BODY`, keyed with the base64-decoded part of the secret after \
+    `whsec_`.";
+
 fn callbacks() -> [(&'static str, Callback); 4] {
     let answered = |content| {
         ResponseBuilder::new().description("The answer").content("application/json", content).build()
     };
     let retried = "A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is \
         honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.";
-    let repeated = "The notification is repeated for up to three days, until it is answered with 2xx. \
-        Repeats have the same `webhook-id` header.";
+    let repeated = "The notification is repeated for up to three days, until it is answered with 2xx or 410.";
+    let verdicts = format!("{FRESH_START} {VERDICTS}\n\n{retried}");
+    let outputs = format!("{FRESH_START} {OUTPUTS}\n\n{retried}");
     [
         (
             "membership",
             "membership/url",
             "Run words on the system",
-            retried,
+            verdicts.as_str(),
             content::<MembershipRequest>(),
             answered(content::<MembershipReply>()),
         ),
@@ -192,7 +206,7 @@ fn callbacks() -> [(&'static str, Callback); 4] {
             "outputs",
             "membership/url",
             "Run words on a system with outputs",
-            retried,
+            outputs.as_str(),
             content::<OutputsRequest>(),
             answered(content::<OutputsReply>()),
         ),
@@ -221,7 +235,7 @@ fn callbacks() -> [(&'static str, Callback); 4] {
         let operation = OperationBuilder::new()
             .operation_id(Some(format!("{name}_callback")))
             .summary(Some(summary))
-            .description(Some(description));
+            .description(Some(format!("{description}\n\n{HEADERS}")));
         let call = PathItem::new(HttpMethod::Post, operation.request_body(Some(body)).response("2XX", reply));
         (name, Callback::from([(format!("{{$request.body#/{pointer}}}"), RefOr::T(call))]))
     })

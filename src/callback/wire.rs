@@ -56,7 +56,10 @@ pub enum WireAnswer {
 #[schema(example = json!({
     "type": "outputs",
     "session_id": "01a29134-ac01-7355-b253-10bf4116c0de",
-    "words": [[{"delay": 0, "letter": "call"}, {"delay": 1000, "letter": null}]]
+    "words": [
+        [{"delay": 0, "letter": "call"}, {"delay": 100, "letter": "flush"}],
+        [{"delay": 0, "letter": "call"}, {"delay": 1000, "letter": null}]
+    ]
 }))]
 pub struct OutputsRequest {
     #[schema(inline, example = "outputs")]
@@ -67,7 +70,10 @@ pub struct OutputsRequest {
 
 /// What the system put out.
 #[derive(Debug, Serialize, ToSchema)]
-#[schema(example = json!({"answers": [[null, {"timeouts": [{"after": 300, "output": "fire"}]}]]}))]
+#[schema(example = json!({"answers": [
+    [null, "fire"],
+    [null, {"timeouts": [{"after": 300, "output": "fire"}], "output": null}]
+]}))]
 pub struct OutputsReply {
     /// One answer for each word, in the order of the words. Each answer has one entry for each event.
     answers: Vec<Vec<WireReaction>>,

@@ -20,7 +20,7 @@ use crate::time::Alphabet;
 #[serde(deny_unknown_fields)]
 #[schema(example = json!({
     "name": "watchdog",
-    "alphabet": ["kick", "tick"],
+    "alphabet": ["kick", "tick", "bite"],
     "membership": {"url": "http://127.0.0.1:9000/"},
     "equivalence": {"url": "http://127.0.0.1:9000/"}
 }))]

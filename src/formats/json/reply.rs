@@ -217,7 +217,8 @@ impl PartialSchema for WireReaction {
         let timeout = timeout.property("output", of_type(Type::String)).required("output");
         let full = ObjectBuilder::new().property("timeouts", ArrayBuilder::new().items(timeout));
         let description = "One event's output, or `null` for none. The object also lists what the system \
-            put out by itself during the event's delay, in order; `after` counts from the start of that delay.";
+            put out by itself during the event's delay, in order; `after` counts from the start of that delay. \
+            The object's own `output` is that of the event, which comes after those timeouts.";
         output().item(full.property("output", output())).description(Some(description)).into()
     }
 }
