@@ -47,6 +47,11 @@ export async function openPage(t, url, options = {}) {
     ...options,
   });
   context.setDefaultTimeout(PATIENCE);
+  t.after(() => context.close());
+  return openTab(context, url);
+}
+
+export async function openTab(context, url) {
   const page = await context.newPage();
   page.on("pageerror", (error) => faults.push(error.stack));
   page.on("dialog", (dialog) => faults.push(`a script opened a dialog: ${dialog.message()}`));
@@ -59,7 +64,6 @@ export async function openPage(t, url, options = {}) {
     if (new URL(request.url()).origin !== new URL(url).origin)
       faults.push(`a request went to ${request.url()}`);
   });
-  t.after(() => context.close());
   await page.goto(url);
   return page;
 }
@@ -95,5 +99,23 @@ export function lists(locator, expected) {
 
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 export const field = (page, name) => page.getByLabel(name, { exact: true });
+export const mistakeAt = (page, name) =>
+  page.locator(".field", { has: field(page, name) }).locator(".mistake");
 export const status = (page) => page.locator(".title .badge");
 export const sessionUrl = (service, { id }) => `${service.url}/#/sessions/${id}`;
+
+/** Waits until a field holds exactly this text. */
+export function holds(page, name, expected) {
+  return eventually(async () => assert.equal(await field(page, name).inputValue(), expected));
+}
+
+export async function unfoldGroups(page) {
+  await page.locator(".group").first().waitFor({ state: "attached" });
+  for (const group of await page.locator(".group:not([open]) > summary:visible").elementHandles())
+    await group.click();
+}
+
+export async function signIn(page, key) {
+  await field(page, "API key").fill(key);
+  await field(page, "API key").press("Enter");
+}

@@ -65,3 +65,6 @@ export async function startService(t, { key, flags = [] } = {}) {
     restart: async () => (server = await run(t, args, new URL(server.url).host)),
   };
 }
+
+/** Its sessions stay queued, and call nothing. */
+export const idleService = (t, options) => startService(t, { ...options, flags: ["--max-running", "0"] });
