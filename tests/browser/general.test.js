@@ -12,17 +12,9 @@ import {
   status,
   test,
 } from "./support/browser.js";
+import { showing } from "./support/showing.js";
 import { startService } from "./support/service.js";
 import { debouncerModel, debouncing, modelSystem, readModel } from "./support/systems.js";
-
-/** A page that shows a given model: a verification that never starts has one, and calls nothing. */
-async function showing(t, verify) {
-  const service = await startService(t, { flags: ["--max-running", "0"] });
-  const session = await service.create({ verify, membership: (await debouncing(t, 1)).membership });
-  const page = await openPage(t, sessionUrl(service, session));
-  await page.locator(".automaton").waitFor();
-  return page;
-}
 
 test("a system with outputs is learned from the form, and reads as an engineer would draw it", async (t) => {
   const [service, system] = [await startService(t), await debouncing(t, 300)];
@@ -136,8 +128,41 @@ test("several clocks and a constant of a billion are listed and drawn", async (t
   ]);
 });
 
-test("a wait with very many timeouts is cut short, and says so", async (t) => {
-  const page = await showing(t, readModel("examples/models/general/fixed-window.json"));
-  await field(page, "Word").fill("(100000)");
-  await shows(page.locator(".trial tbody"), /Only the first \d+ steps are listed/);
+test("a run goes on past a wait with many timeouts, which are folded", async (t) => {
+  const model = readModel("examples/models/general/fixed-window.json");
+  const page = await showing(t, model);
+  const requests = ["request / ok", "request / ok", "request / ok", "request / deny"];
+  for (const [wait, timeouts, clock] of [
+    [600, "timeout ×10", 0],
+    [6007, "timeout ×10 and 90 more", 7],
+  ]) {
+    await field(page, "Word").fill(`(0 request)(${wait} request)(0 request)(0 request)(0 request)`);
+    await lists(page.locator(".trial td.letter"), ["request / ok", timeouts, ...requests]);
+    await lists(page.locator(".run .letter"), ["request / ok", timeouts, ...requests]);
+    await shows(page.locator(".trial td.guard").last(), `x = ${clock}`);
+    const marked = await page
+      .locator(".automaton .visited[data-transition]")
+      .evaluateAll((labels) => labels.map((label) => Number(label.dataset.transition)));
+    assert.deepEqual(marked.sort(), [0, 1, 2, 3, 4, 6]);
+    const ramps = await page.locator(".run .clock title").allTextContents();
+    assert.deepEqual([...new Set(ramps)], clock ? ["x = 60", "x = 7"] : ["x = 60"]);
+  }
+});
+
+test("a timeout that follows omitted ones is listed, as is the event after thousands", async (t) => {
+  const page = await showing(t, {
+    ...{ observe: "outputs", alphabet: ["ask"], clocks: ["beat", "age"], initial: "young" },
+    states: [{ name: "young" }, { name: "old" }],
+    transitions: [
+      { from: "young", timeout: { beat: 10 }, reset: ["beat"], to: "young" },
+      { from: "young", timeout: { age: 5005 }, output: "expire", to: "old" },
+      { from: "old", timeout: { beat: 10 }, reset: ["beat"], output: "ping", to: "old" },
+      { from: "old", letter: "ask", output: "gone", to: "old" },
+    ],
+  });
+  await field(page, "Word").fill("(20003 ask)");
+  const rows = page.locator(".trial tbody tr");
+  await shows(rows.last(), /^20003\s+ask \/ gone\s+beat = 3\s+age = 20003/);
+  await shows(rows.filter({ hasText: "expire" }), /^5005\s+timeout \/ expire\s+beat = 5\s+age = 5005/);
+  assert.ok((await rows.count()) < 10);
 });

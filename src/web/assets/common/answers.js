@@ -4,7 +4,7 @@
 import { Fraction } from "./fraction.js";
 import { writeTime } from "./notation.js";
 import { writeEvents } from "./repeats.js";
-import { clipped, visible } from "./text.js";
+import { clipped, grouped, visible } from "./text.js";
 
 /**
  * @typedef {object} Occurrence
@@ -13,6 +13,7 @@ import { clipped, visible } from "./text.js";
  * @property {Fraction} time Since the start.
  * @property {string | null} letter
  * @property {string | null} output
+ * @property {number} [omitted] How many timeouts follow it that the server has not listed.
  */
 
 /**
@@ -78,6 +79,28 @@ export function writeAnswer(answer) {
  */
 export function keyOf({ kind, input, time, letter, output }) {
   return JSON.stringify([kind, input, String(time), letter, output]);
+}
+
+/**
+ * Equal for neighbours that may share a row or a label: equal events at one instant, or equal timeouts in one delay.
+ * @param {Occurrence} occurrence
+ */
+export function foldingKeyOf(occurrence) {
+  return keyOf({
+    ...occurrence,
+    ...(occurrence.kind === "timeout" ? { time: Fraction.ZERO } : { input: 0 }),
+  });
+}
+
+/**
+ * ` ×9 and 90 more`, which follows the first of the occurrences that are folded together.
+ * @param {Occurrence[]} folded
+ */
+export function writeCount(folded) {
+  const omitted = folded.reduce((sum, { omitted = 0 }) => sum + omitted, 0);
+  return (
+    (folded.length > 1 ? ` ×${folded.length}` : "") + (omitted > 0 ? ` and ${grouped(omitted)} more` : "")
+  );
 }
 
 /**

@@ -6,7 +6,7 @@ const LEAST_FOLDED = 3;
 const LONGEST_GROUP = 8;
 
 /**
- * Each item with how often it stands in a row, which is once or at least `least` times.
+ * Each item with how often it stands in a row, which is once or at least `least` times, and with all of that row.
  * @template T
  * @param {T[]} items
  * @param {(item: T) => string} keyOf Equal for items that count as the same.
@@ -19,7 +19,7 @@ export function runsOf(items, keyOf, least) {
     let end = at + 1;
     while (keys[end] === keys[at]) end++;
     const times = end - at < least ? 1 : end - at;
-    runs.push({ item: items[at], times });
+    runs.push({ item: items[at], times, all: items.slice(at, at + times) });
     at += times;
   }
   return runs;

@@ -38,14 +38,16 @@
  * @property {Transition[]} transitions
  */
 
+/** @typedef {{state: string, clocks: Record<string, Delay>, counters?: Record<string, number>}} Configuration */
+
 /**
  * @typedef {object} Step
  * @property {Delay} delay
  * @property {string | null} letter
- * @property {{after: Delay, transition: number}[]} [timeouts] Those taken during the delay, silent ones too.
+ * @property {({after: Delay, transition: number} & Configuration)[]} [timeouts] Those taken during the delay, silent ones too.
  * @property {number} [timeouts_omitted]
  * @property {number[]} transitions
- * @property {{state: string, clocks: Record<string, Delay>}[]} configurations
+ * @property {Configuration[]} configurations
  * @property {boolean} accepting
  */
 
@@ -90,7 +92,7 @@
  * @property {string | null} name
  * @property {"learn" | "verify"} task
  * @property {Status} status
- * @property {Record<"queries" | "rounds" | "locations" | "cache_hits" | "calls" | "retries" | "seconds", number> & {testing: Tests | null}} progress
+ * @property {Record<"queries" | "rounds" | "locations" | "cache_hits" | "calls" | "retries" | "seconds", number> & {testing: Tests | null, failing?: string}} progress
  * @property {Result | null} result
  * @property {Failure | null} error
  * @property {string} created_at
@@ -108,7 +110,7 @@
  * @property {number | string} seed
  * @property {{url: string, batch_size: number, concurrency: number, votes: number}} membership
  * @property {{url: string} | null} equivalence
- * @property {{words: number | null}} testing
+ * @property {{words: number | null, horizon: number | null}} testing
  * @property {{queries: number, rounds: number, seconds: number, clocks?: number, word_events?: number}} limits
  * @property {Word[]} examples
  */

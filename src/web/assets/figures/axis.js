@@ -51,8 +51,9 @@ export function timeAxis(times, width) {
 
   /** @param {number} time */
   function place(time) {
-    const { from, x } = stretches.findLast((stretch) => stretch.from * tick <= time) ?? stretches[0];
-    return x + space * (time / tick - from);
+    const { from, to, x } = stretches.findLast((stretch) => stretch.from * tick <= time) ?? stretches[0];
+    // A time in a wait that is cut out goes to the cut.
+    return x + space * (Math.min(time / tick, to) - from);
   }
 
   let free = -Infinity;

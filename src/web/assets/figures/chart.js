@@ -8,7 +8,7 @@ import { roundStep } from "./axis.js";
 /** @typedef {{title: string, ticks: number[], share: (value: number) => number}} Axis */
 
 const HEIGHT = 158;
-const INSET = { top: 10, right: 14, bottom: 36, left: 44 };
+const INSET = { top: 10, right: 20, bottom: 36, left: 44 };
 
 /**
  * @param {number} width

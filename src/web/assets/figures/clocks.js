@@ -1,11 +1,11 @@
 // The clocks of a run under its timeline: each grows as a ramp, and drops to 0 where it is reset.
 
+/** @import { Fraction } from "../common/fraction.js" */
 import { s } from "../common/dom.js";
-import { Fraction } from "../common/fraction.js";
 import { writeTime } from "../common/notation.js";
 import { clipped, visible } from "../common/text.js";
 
-/** @typedef {{name: string, resets: Fraction[]}} Clock The times of its resets are in order. */
+/** @typedef {{name: string, ramps: {from: Fraction, to: Fraction}[]}} Clock It grows from 0 in each ramp. */
 
 export const CLOCK_ROW = 44;
 export const RAMP = 22;
@@ -19,11 +19,11 @@ export const CHARACTER = 6.7;
  * @param {number} frame.bottom
  * @param {string | null | undefined} frame.unit
  */
-export function drawClock({ name, resets }, { place, end, bottom, unit }) {
-  const stops = [Fraction.ZERO, ...resets.filter((time) => time.compare(end) < 0), end];
-  const ramps = stops.slice(1).flatMap((to, at) => {
-    const [left, right] = [stops[at], to].map((time) => place(time.approximately()));
-    return to.compare(stops[at]) > 0 ? [{ left, right, value: to.minus(stops[at]) }] : [];
+export function drawClock({ name, ramps: spans }, { place, end, bottom, unit }) {
+  const ramps = spans.flatMap((span) => {
+    const [from, to] = [span.from, span.to.compare(end) < 0 ? span.to : end];
+    const [left, right] = [from, to].map((time) => place(time.approximately()));
+    return to.compare(from) > 0 ? [{ left, right, value: to.minus(from) }] : [];
   });
   const widest = Math.max(...ramps.map(({ left, right }) => right - left));
   let free = -Infinity;

@@ -19,7 +19,10 @@ export function throughputPlot() {
     const [shown, units] = [clipped(visible(name), 12), visible(unit)];
     const across = { ...linearScale(longest, width / 80, false), title: `span, in ${units}` };
     const highest = Math.max(2, ...points.map(({ most }) => most));
-    const { x, y, drawing } = chart(width, across, { ...linearScale(highest, 4, true), title: `most ${shown}` });
+    const { x, y, drawing } = chart(width, across, {
+      ...linearScale(highest, 4, true),
+      title: `most ${shown}`,
+    });
     const labels = points.map(({ span, most }) => `${grouped(most)} in ${grouped(span)} ${units}`);
     const line = points.map(({ span, most }, at) => `${at ? "L" : "M"}${x(span)} ${y(most)}`).join("");
     const dots = points.map(({ span, most }, at) =>

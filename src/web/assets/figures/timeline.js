@@ -3,7 +3,7 @@
 /** @import { Occurrence } from "../common/answers.js" */
 /** @import { Clock } from "./clocks.js" */
 /** @import { Counter } from "./counters.js" */
-import { keyOf } from "../common/answers.js";
+import { foldingKeyOf, keyOf, writeCount } from "../common/answers.js";
 import { fill, h, s, whenResized } from "../common/dom.js";
 import { Fraction } from "../common/fraction.js";
 import { writeOutput, writeTime } from "../common/notation.js";
@@ -22,7 +22,7 @@ import { drawCounter } from "./counters.js";
 const MOST_DRAWN = 200;
 /** What is drawn on either side of a first difference that comes later than that. */
 const NEAR_DIFFERENCE = 4;
-/** So many equal occurrences at one instant share a label. */
+/** So many equal occurrences share a label. */
 const LEAST_FOLDED = 6;
 const LEAST_MARGIN = 22;
 const LABEL = { height: 36, padding: 16, gap: 6 };
@@ -34,12 +34,13 @@ const LINE = LABEL.height + LEADER + 1;
 
 /**
  * @param {Lane[]} lanes One or two.
- * @param {{unit?: string | null, clocks?: Clock[], counters?: Counter[]}} [extras]
+ * @param {{unit?: string | null, clocks?: Clock[], counters?: Counter[], toEnd?: boolean}} [extras]
+ *   `toEnd` is for a word that shows a difference, which it does at its end, with no second run to compare.
  */
-export function timeline(lanes, { unit, clocks = [], counters = [] } = {}) {
+export function timeline(lanes, { unit, clocks = [], counters = [], toEnd = false } = {}) {
   const runs = lanes.map(({ occurrences }, at) => foldedRun(occurrences, lanes[1 - at]?.occurrences ?? []));
-  const differing = runs.map((run) => run.findIndex(({ shared }) => !shared)).filter((at) => at >= 0);
-  const difference = differing.length > 0 ? Math.min(...differing) : 0;
+  const differing = runs.map((run) => (toEnd ? run.length - 1 : run.findIndex(({ shared }) => !shared)));
+  const difference = differing.some((at) => at >= 0) ? Math.min(...differing.filter((at) => at >= 0)) : 0;
   const skipped = difference < MOST_DRAWN ? 0 : difference - NEAR_DIFFERENCE;
   const drawn = runs.map((run) =>
     run.slice(skipped, skipped > 0 ? difference + NEAR_DIFFERENCE : MOST_DRAWN),
@@ -58,10 +59,13 @@ export function timeline(lanes, { unit, clocks = [], counters = [] } = {}) {
   const height = lanesHeight + CLOCK_ROW * (clocks.length + counters.length);
   const bottomOf = (/** @type {number} */ row) => lanesHeight + CLOCK_ROW * (row + 1) - 2;
   scroller.style.minHeight = `${height}px`;
-  const times = labels.flat().map(({ at }) => at);
+  const times = labels.flat().flatMap(({ instants }) => instants);
   // The last number on the axis is centred on its end.
-  const margin = Math.max(LEAST_MARGIN, 4 * String(Math.ceil(Math.max(0, ...times))).length + 4);
-  const end = drawn[0].at(-1)?.time ?? Fraction.ZERO;
+  const margin = Math.max(
+    LEAST_MARGIN,
+    4 * String(Math.ceil(times.reduce((latest, time) => Math.max(latest, time), 0))).length + 4,
+  );
+  const end = drawn[0].at(-1)?.all.at(-1)?.time ?? Fraction.ZERO;
 
   whenResized(scroller, () => {
     const rows = labels.map((lane) => lane.reduce((sum, { width }) => sum + width, 0));
@@ -85,12 +89,14 @@ export function timeline(lanes, { unit, clocks = [], counters = [] } = {}) {
       ),
     );
     fill(scroller, drawing);
-    const mark = difference > 0 && drawing.querySelector(".occurrence:not(.shared) rect");
-    if (mark) scroller.scrollLeft = Number(mark.getAttribute("x")) + margin - scroller.clientWidth / 2;
+    const marks = [...drawing.querySelectorAll(".lane")]
+      .filter((_, at) => difference > 0 && differing[at] === difference)
+      .map((lane) => Number(lane.querySelectorAll("rect")[difference - skipped].getAttribute("x")));
+    if (marks.length > 0) scroller.scrollLeft = Math.min(...marks) + margin - scroller.clientWidth / 3;
   });
 
   const longest = grouped(Math.max(...lanes.map(({ occurrences }) => occurrences.length)));
-  const part = skipped > 0 ? "those around the first difference" : "the first";
+  const part = skipped === 0 ? "the first" : toEnd ? "the last" : "those around the first difference";
   const isCut = runs.some((run) => run.length > MOST_DRAWN);
   return h(
     "div",
@@ -107,8 +113,8 @@ export function timeline(lanes, { unit, clocks = [], counters = [] } = {}) {
 function foldedRun(run, other) {
   const inOther = new Set(other.map(keyOf));
   const marked = run.map((occurrence) => ({ ...occurrence, shared: inOther.has(keyOf(occurrence)) }));
-  const folded = runsOf(marked, (each) => keyOf({ ...each, input: 0 }) + each.shared, LEAST_FOLDED);
-  return folded.map(({ item, times }) => ({ ...item, times }));
+  const folded = runsOf(marked, (each) => foldingKeyOf(each) + each.shared, LEAST_FOLDED);
+  return folded.map(({ item, all }) => ({ ...item, all }));
 }
 
 /**
@@ -116,19 +122,21 @@ function foldedRun(run, other) {
  * @param {string | null | undefined} unit
  */
 function labelsOf(run, unit) {
-  return run.map(({ kind, letter, output, time, shared, times }) => {
+  return run.map(({ kind, letter, output, time, shared, all }) => {
     const cause = letter === null ? kind : visible(letter);
-    const count = times > 1 ? ` ×${times}` : "";
+    const count = writeCount(all);
+    const instants = [...new Set(all.map((each) => each.time.approximately()))];
+    const at = instants.length > 1 ? "from" : "at";
     const [name, effect] = [clipped(cause, 18), clipped(writeOutput(output), 21) + count];
     const exact = String(time);
-    const when = `at ${writeTime(exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`, unit)}`;
+    const when = `${at} ${writeTime(exact.length <= 16 ? exact : `≈${time.approximately().toFixed(3)}`, unit)}`;
     return {
       kind,
       name,
       effect,
       when,
-      title: `${cause}${writeOutput(output)}${count} at time ${writeTime(exact, unit)}`,
-      at: time.approximately(),
+      title: `${cause}${writeOutput(output)}${count} ${at} time ${writeTime(exact, unit)}`,
+      instants,
       width: Math.max(7.3 * columnsOf(name + effect), 6.7 * columnsOf(when), 14) + LABEL.padding + LABEL.gap,
       shared,
     };
@@ -153,7 +161,7 @@ function drawLane(labels, axis, margin, side) {
   const y = side < 0 ? LINE : LINE + BAND;
   const [edge, bend] = [y + side * LEADER, y + (side * LEADER) / 2];
   const top = side < 0 ? edge - LABEL.height : edge;
-  const places = labels.map(({ at, width }) => ({ x: axis.place(at), width }));
+  const places = labels.map(({ instants, width }) => ({ x: axis.place(instants[0]), width }));
   const middles = spread(places, -margin, axis.width + margin);
   const lines = axis.stretches.map(([from, to]) => `M${from} ${y}H${to}`);
   const ticks = axis.ticks.map(({ x, numbered }) => `M${x} ${y}v${-side * (numbered ? 8 : 4)}`);
@@ -162,7 +170,7 @@ function drawLane(labels, axis, margin, side) {
     const middle = (from + to) / 2;
     return `M${from} ${y}H${middle - 4}m-3 6l6 -12m2 12l6 -12M${middle + 4} ${y}H${to}`;
   });
-  const drawn = labels.map(({ kind, name, effect, when, title, width, shared }, index) => {
+  const drawn = labels.map(({ kind, name, effect, when, title, instants, width, shared }, index) => {
     const [x, middle, box] = [places[index].x, middles[index], width - LABEL.gap];
     return s(
       "g",
@@ -178,7 +186,10 @@ function drawLane(labels, axis, margin, side) {
       ),
       s("text", { class: "time", x: middle, y: top + 29 }, when),
       kind === "timeout"
-        ? s("path", { class: "point", d: `M${x} ${y - 9}l9 9-9 9-9-9Z` })
+        ? s("path", {
+            class: "point",
+            d: instants.map((time) => `M${axis.place(time)} ${y - 9}l9 9-9 9-9-9Z`).join(""),
+          })
         : s("circle", { class: "point", cx: x, cy: y, r: 5 }),
     );
   });

@@ -70,11 +70,15 @@ export function checkPanel(tryWord, signal) {
   function counterexample(session, hypothesis, word) {
     const { unit } = hypothesis.model;
     const explanation = h("span", { class: "muted" });
-    const figure = h("div", {}, timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit }));
+    const figure = h(
+      "div",
+      {},
+      timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit, toEnd: true }),
+    );
     compare(session, hypothesis, word, nextSignal()).then(
       ({ text, lanes }) => {
         fill(explanation, text);
-        if (lanes) fill(figure, timeline(lanes, { unit }));
+        if (lanes) fill(figure, timeline(lanes, { unit, toEnd: lanes.length === 1 }));
       },
       () => fill(explanation, WRONG),
     );

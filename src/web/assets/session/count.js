@@ -44,6 +44,18 @@ export class Count {
     this.#set(now, Math.min(max, Math.max(0, this.value + amount)));
   }
 
+  /**
+   * Takes the server's word for the value, after timeouts that it has not listed.
+   * @param {number} now
+   * @param {number} value
+   */
+  adopt(now, value) {
+    if (value === this.value) return;
+    if (value < this.value && this.#counter.window !== undefined) this.#dropOldest(this.value - value);
+    if (value < this.value) this.#set(now, value);
+    else this.add(now, value - this.value);
+  }
+
   /** @param {number} units */
   #dropOldest(units) {
     for (let left = units; left > 0;) {

@@ -3,6 +3,7 @@
 /** @import { Model } from "../common/types.js" */
 /** @import { Marks } from "../figures/picture.js" */
 /** @import { Move } from "./run.js" */
+import { foldingKeyOf, writeCount } from "../common/answers.js";
 import { h } from "../common/dom.js";
 import { variablesOf, writeOutput, writeTime, writeUpdates } from "../common/notation.js";
 import { runsOf } from "../common/repeats.js";
@@ -11,15 +12,15 @@ import { marksOf, shownVariables } from "./run.js";
 import { locationChips } from "./transitions.js";
 
 const MOST_ROWS = 500;
-/** So many moves on one transition at one instant share a row. */
+/** So many equal events on one transition at one instant, or equal timeouts in one delay, share a row. */
 const LEAST_FOLDED = 6;
 
 /**
  * @param {Model} model
- * @param {{moves: Move[], whole: boolean}} run
+ * @param {Move[]} moves
  * @param {(marks: Marks | null) => void} point Called with the move under the pointer.
  */
-export function runTable(model, { moves, whole }, point) {
+export function runTable(model, moves, point) {
   const chip = locationChips(model);
   const [used, variables] = [shownVariables(model), variablesOf(model)];
   /** @param {(at: number) => string} valueOf */
@@ -31,23 +32,24 @@ export function runTable(model, { moves, whole }, point) {
       used.map((name) => h("div", {}, `${visible(name)} = ${valueOf(variables.indexOf(name))}`)),
     );
 
-  /** @param {{item: number, times: number}} run The position of its first move, and how many it has. */
-  function row({ item, times }) {
-    const [move, last] = [moves[item], moves[item + times - 1]];
-    const { kind, time, letter, output, transition, from, to, values } = move;
+  /** @param {{item: Move, all: Move[]}} folded */
+  function row({ item: first, all }) {
+    const last = all[all.length - 1];
+    const { kind, time, letter, output, transition, from, values } = first;
+    const { to } = last;
     const ignored = kind === "event" && transition === undefined;
     return h(
       "tr",
-      { onpointerenter: () => point(marksOf([move], from)) },
-      h("td", {}, String(time)),
+      { onpointerenter: () => point(marksOf(all, from)) },
+      h("td", {}, range(time, last.time)),
       h(
         "td",
         { class: `letter ${kind}` },
         letter === null ? kind : visible(letter),
         h("span", { class: "output" }, writeOutput(output)),
-        times > 1 && ` ×${times}`,
+        writeCount(all),
       ),
-      clockCell((at) => [...new Set([values[at], last.values[at]].map(String))].join(" … ")),
+      clockCell((at) => range(values[at] ?? "?", last.values[at] ?? "?")),
       to === null
         ? h("td", { class: "stuck" }, "no transition")
         : h(
@@ -55,7 +57,7 @@ export function runTable(model, { moves, whole }, point) {
             { class: "target" },
             chip(to),
             ignored && h("span", { class: "note" }, "ignored"),
-            writeUpdates(move).map((update) => [" ", h("span", { class: "reset" }, update)]),
+            writeUpdates(last).map((update) => [" ", h("span", { class: "reset" }, update)]),
           ),
     );
   }
@@ -67,11 +69,11 @@ export function runTable(model, { moves, whole }, point) {
     clockCell(() => "0"),
     h("td", {}, chip(model.initial)),
   );
-  /** @param {number} at */
-  const keyAt = (at) => JSON.stringify([String(moves[at].time), moves[at].letter, moves[at].transition]);
-  const listed = runsOf([...moves.keys()], keyAt, LEAST_FOLDED).slice(0, MOST_ROWS);
+  const keyOf = (/** @type {Move} */ move) =>
+    foldingKeyOf(move) + (move.kind === "timeout" ? "" : move.transition);
+  const listed = runsOf(moves, keyOf, LEAST_FOLDED).slice(0, MOST_ROWS);
   const steps = listed.reduce((sum, { times }) => sum + times, 0);
-  const cut = steps < moves.length || (!whole && moves.at(-1)?.to !== null);
+  const cut = steps < moves.length;
   const note = h("td", { class: "note", colspan: 4 }, `Only the first ${grouped(steps)} steps are listed.`);
   const titles = [
     model.unit ? writeTime("Time in", model.unit) : "Time",
@@ -93,4 +95,9 @@ export function runTable(model, { moves, whole }, point) {
     ),
     h("tbody", { onpointerleave: () => point(null) }, start, listed.map(row), cut && h("tr", {}, note)),
   );
+}
+
+/** @param {unknown[]} ends */
+function range(...ends) {
+  return [...new Set(ends.map(String))].join(" … ");
 }

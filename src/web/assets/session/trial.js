@@ -15,7 +15,7 @@ import { clipped, counted, grouped, sentence, visible } from "../common/text.js"
 import { readWord, writeInput, writeWord } from "../common/words.js";
 import { timeline } from "../figures/timeline.js";
 import { runTable } from "./run-table.js";
-import { clocksOf, marksOf, movesOf } from "./run.js";
+import { marksOf, movesOf } from "./run.js";
 import { largestConstant, sampleWord } from "./sample.js";
 
 const TYPING_PAUSE = 300;
@@ -135,7 +135,7 @@ export function trialCard(system, mark, signal) {
     await pause(wait, attempt);
     if (attempt.aborted) return;
     const shown = hypothesis;
-    if (!shown) return say("hint", "You can try words as soon as a model has been proposed.");
+    if (!shown) return say("hint", "You can try words as soon as a model is shown.");
     const { model } = shown;
     if (!input.value.trim()) return say("hint", instructions(model));
     let word;
@@ -151,7 +151,7 @@ export function trialCard(system, mark, signal) {
       fill(verdict, summary(shown, word, result.answer, run.moves));
       fill(
         steps,
-        runTable(model, run, (marks) => mark("pointed", marks)),
+        runTable(model, run.moves, (marks) => mark("pointed", marks)),
       ).hidden = false;
       fill(figure, runTimeline(model, run));
       timelineCard.hidden = false;
@@ -215,10 +215,10 @@ function summary({ title, final }, word, answer, moves) {
  * @param {Model} model
  * @param {ReturnType<typeof movesOf>} run
  */
-function runTimeline(model, { moves, counters }) {
+function runTimeline(model, { moves, clocks, counters }) {
   return timeline([{ occurrences: moves, tone: "active" }], {
     unit: model.unit,
-    clocks: clocksOf(model, moves),
+    clocks,
     counters,
   });
 }
