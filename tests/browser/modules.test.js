@@ -60,6 +60,8 @@ test("words are read as typed, and what is written reads back", async (t) => {
     ["a", /start with a delay/],
     [")", /start with a delay/],
     ["(1e9999 a)", /start with a delay/],
+    ["1,500 a", /^Event 1: a delay has no comma/],
+    ["(1 a)(0,5 a)", /^Event 2: a delay has no comma/],
     ["(1)", /a letter must follow/],
     ["(1 a", /brackets do not match/],
     ["(1 ab)", /“ab” is not in the alphabet/],
@@ -99,6 +101,24 @@ test("a delay alone lets time pass, where the system has outputs", async (t) => 
   }
   assert.equal(await call("writeWord", word), "(300)(0 5)(5)");
   assert.match(await read("(300"), /brackets do not match/);
+  for (const text of ["1,500 a", "0,5 a"]) assert.match(await read(text), /a delay has no comma/);
+});
+
+test("an alphabet in another notation is refused, and not read as odd letters", async (t) => {
+  const { call } = await load(t, "settings/values.js");
+  for (const text of [
+    "[type, blur]",
+    "[type]",
+    "['a', 'b']",
+    "{a, b}",
+    '"a", "b"',
+    "f(x,y)",
+    '["a", null]',
+    '["a"',
+  ])
+    assert.match(await call("readLetters", text), /without brackets or quotes/, text);
+  assert.deepEqual(await call("readLetters", "f(x), it's, a[0],"), ["f(x)", "it's", "a[0]"]);
+  assert.deepEqual(await call("readLetters", '["[type", "f(x,y)"]'), ["[type", "f(x,y)"]);
 });
 
 test("the first difference between two answers is put into words", async (t) => {
@@ -135,21 +155,33 @@ test("the first difference between two answers is put into words", async (t) => 
   assert.match(await differ([true, false], [false, false]), /^after event 1 \(time 10 ms\), A accepts/);
 });
 
-test("a timeline of two long runs shows their first difference", async (t) => {
+test("a timeline of two long runs shows their first difference, whichever run has it", async (t) => {
   const { module } = await load(t, "figures/timeline.js");
-  const isInView = await module.evaluate(async ({ timeline }, path) => {
-    const { occurrencesOf } = await import(path);
-    const word = Array(1000).fill({ delay: 1, letter: "hit" });
-    const answers = [Array(1000).fill("allow"), Array(1000).fill("allow").fill("deny", 900)];
-    const figure = timeline(
-      answers.map((answer) => ({ occurrences: occurrencesOf(word, answer), tone: "bad" })),
+  const word = Array(1000).fill({ delay: 2, letter: "hit" });
+  const allowed = () => Array(1000).fill("allow");
+  const warned = allowed().with(50, { timeouts: [{ after: 1, output: "warn" }], output: "allow" });
+  for (const [answers, first] of [
+    [[allowed(), allowed().fill("deny", 900)], "deny"],
+    [[allowed().fill("deny", 150), warned], "warn"],
+  ]) {
+    const isInView = await module.evaluate(
+      async ({ timeline }, [path, word, answers, first]) => {
+        const { occurrencesOf } = await import(path);
+        const figure = timeline(
+          answers.map((answer) => ({ occurrences: occurrencesOf(word, answer), tone: "bad" })),
+        );
+        document.body.replaceChildren(figure);
+        while (!figure.querySelector("svg")) await new Promise(requestAnimationFrame);
+        const label = [...figure.querySelectorAll(".letter")].find((each) =>
+          each.textContent.includes(first),
+        );
+        const { left, right } = label.getBoundingClientRect();
+        return left >= 0 && right <= innerWidth;
+      },
+      ["/assets/common/answers.js", word, answers, first],
     );
-    document.body.replaceChildren(figure);
-    while (!figure.querySelector("svg")) await new Promise(requestAnimationFrame);
-    const { left, right } = figure.querySelector(".occurrence:not(.shared)").getBoundingClientRect();
-    return left >= 0 && right <= innerWidth;
-  }, "/assets/common/answers.js");
-  assert.ok(isInView);
+    assert.ok(isInView, first);
+  }
 });
 
 test("a timeline is to scale, with round numbers, whatever the size of its constants", async (t) => {

@@ -60,6 +60,9 @@ export function readWord(text, system) {
  */
 function readEvent(text, system, at) {
   const [start, bracket, delay] = /** @type {RegExpExecArray} */ (/^(\(?)\s*([^\s),]*)\s*/.exec(text));
+  // Read as it stands, `1,500 a` would be a wait of 1 and then an event after 500.
+  if (delay && /^,\d/.test(text.slice(start.trimEnd().length)))
+    throw fault(at, "a delay has no comma: write 1500 or 0.5, and put a space after a comma between events");
   checkDelay(delay, at);
   const { letter, rest } = readLetter(text.slice(start.length), bracket ? BRACKET_END : BARE_END, system, at);
   return { event: { delay, letter }, rest };

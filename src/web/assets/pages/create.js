@@ -12,6 +12,7 @@ import { currentKey } from "../common/key.js";
 import { loading, notice } from "../common/notices.js";
 import { nameOf } from "../common/status.js";
 import { shellQuoted } from "../common/text.js";
+import { maskedUrl } from "../settings/values.js";
 import { startForm } from "./start-form.js";
 
 const TASKS = {
@@ -28,7 +29,7 @@ const TASKS = {
 
 /**
  * @param {Session["task"]} task
- * @param {URLSearchParams} query `from` names a session whose settings to start with.
+ * @param {URLSearchParams} query `from` names a session whose settings to start with, and `observe` changes its kind.
  * @param {AbortSignal} signal
  */
 export function createPage(task, query, signal) {
@@ -37,7 +38,7 @@ export function createPage(task, query, signal) {
   const from = query.get("from");
   const content = h("div", { class: "stack" }, from ? loading() : layout(task, null, signal));
   if (from) {
-    copyOf(from, task, signal).then(
+    copyOf(from, task, query.get("observe"), signal).then(
       ({ start, caveat }) => fill(content, notice("neutral", "copy", caveat), layout(task, start, signal)),
       (error) =>
         fill(
@@ -67,16 +68,22 @@ export function createPage(task, query, signal) {
  * The settings of an earlier session that suit a new one, and what to know about them.
  * @param {string} id
  * @param {Session["task"]} task
+ * @param {string | null} observe
  * @param {AbortSignal} signal
  */
-async function copyOf(id, task, signal) {
+async function copyOf(id, task, observe, signal) {
   const path = `v1/sessions/${encodeURIComponent(id)}`;
   /** @type {Session} */
   const session = await requestJson(path, { signal });
   /** @type {Start} */
   const start = { ...session };
   if (task === "verify") start.verify = await requestJson(`${path}/model`, { signal });
-  if (task !== session.task) delete start.testing;
+  if (observe === "outputs" || observe === "verdicts") Object.assign(start, { observe, class: "general" });
+  // Each kind of session has its own default for the number of tests, but the horizon belongs to the system.
+  if (task !== session.task || start.class !== session.class)
+    start.testing = { words: null, horizon: session.testing.horizon };
+  // The model may yet be replaced by one with another unit.
+  if (start.verify?.unit) delete start.unit;
   if (session.temporary_adapter) {
     start.membership = { ...session.membership, url: "" };
     start.equivalence = null;
@@ -143,7 +150,9 @@ function curlFor(task, body) {
   const shown = {
     ...(task === "verify" ? { verify: {} } : { alphabet: [] }),
     ...body,
-    membership: { url: "", ...body.membership },
+    membership: { ...body.membership, url: maskedUrl(body.membership?.url ?? "") },
+    equivalence: body.equivalence && { ...body.equivalence, url: maskedUrl(body.equivalence.url ?? "") },
+    notify_url: body.notify_url && maskedUrl(body.notify_url),
     headers,
     secret: body.secret && "…",
   };

@@ -1,16 +1,17 @@
 // The fields of a new session, and the request that they make.
 
-/** @import { Model, Session } from "../common/types.js" */
-/** @import { System } from "../common/words.js" */
+/** @import { Mistake, Model, Session } from "../common/types.js" */
 import { problemOf, requestJson } from "../common/api.js";
 import { letterChips, whileBusy } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { writeJson } from "../common/json.js";
-import { choices, filePicker } from "../settings/controls.js";
+import { choices } from "../settings/controls.js";
 import { applies, GROUPS } from "../settings/fields.js";
-import { SettingsForm } from "../settings/form.js";
-import { readLetters, readModel, writeModel } from "../settings/values.js";
+import { belongs, SettingsForm } from "../settings/form.js";
+import { readLetters, readModel } from "../settings/values.js";
+import { draftHere } from "./drafts.js";
+import { modelFields } from "./model-fields.js";
 
 /** @typedef {Partial<Session> & {verify?: Model}} Start The values that the fields start with. */
 
@@ -47,13 +48,6 @@ const CHECKS = {
   },
 };
 
-/** @type {Record<string, string>} */
-const REQUIRED = {
-  "/verify": "Paste a model, or choose its file.",
-  "/alphabet": "Give at least one letter.",
-  "/membership/url": "Give the address that the adapter listens on.",
-};
-
 /**
  * @param {Session["task"]} task
  * @param {Start | null} start
@@ -62,16 +56,18 @@ const REQUIRED = {
  */
 export function startForm(task, start, signal, changed) {
   const settings = new SettingsForm(start);
-  const [name, model, alphabet, adapter, unit, delays, counters, clock] = [
+  const draft = draftHere();
+  const { model, template, needsConversion, convert } = modelFields(settings, signal);
+  const [name, alphabet, adapter, delays, clock] = [
     "/name",
-    "/verify",
     "/alphabet",
     "/membership/url",
-    "/unit",
     "/whole_delays",
-    "/counters",
     "/clock",
   ].map((pointer) => settings.field(pointer));
+  const [unit, counters] = ["/unit", "/counters"].map((pointer) =>
+    settings.field(pointer, task === "verify" ? { placeholder: "As in the model" } : {}),
+  );
   const equivalence = settings.field("/equivalence/url", { placeholder: "The same as the adapter URL" });
   const groups = GROUPS.map(({ title, about, pointers }) =>
     settings.group(
@@ -83,11 +79,13 @@ export function startForm(task, start, signal, changed) {
   const kind = choices(
     "What kind of system is it?",
     KINDS,
+    draft.saved.kind,
     start?.observe === "outputs" ? "outputs" : (start?.class ?? "integer_reset"),
   );
   const check = choices(
     "How is each proposed model checked?",
     CHECKS,
+    draft.saved.check,
     start?.equivalence ? "callback" : "testing",
   );
   const preview = h("div");
@@ -95,13 +93,13 @@ export function startForm(task, start, signal, changed) {
   const submit = h("button", { class: "button primary", type: "submit" }, icon("play"), label);
   const form = h(
     "form",
-    { class: "card", novalidate: true, oninput: update, onsubmit: send },
+    { class: "card", novalidate: true, oninput: edited, onsubmit: send },
     h(
       "div",
       { class: "fields" },
       name,
       task === "learn" && kind.element,
-      [unit, delays, counters, clock, model, alphabet, adapter],
+      [model, template, unit, counters, clock, delays, alphabet, adapter],
       task === "learn" && check.element,
       equivalence,
     ),
@@ -110,14 +108,19 @@ export function startForm(task, start, signal, changed) {
       "footer",
       {},
       settings.summary,
-      h("div", { class: "actions" }, submit, h("a", { class: "button quiet", href: "#/" }, "Cancel")),
+      h(
+        "div",
+        { class: "actions" },
+        submit,
+        h("a", { class: "button quiet", href: "#/", onclick: draft.discard }, "Cancel"),
+      ),
     ),
   );
   // Left blank, it follows the adapter's URL when that is changed.
   if (start?.equivalence?.url === start?.membership?.url) settings.input("/equivalence/url").value = "";
-  const refuseFile = (/** @type {string} */ detail) =>
-    settings.showMistakes([{ pointer: "/verify", detail }]);
-  model.append(filePicker("Choose a file", settings.input("/verify"), refuseFile, convertModel));
+  settings.restore(draft.saved);
+  const horizon = /** @type {HTMLElement} */ (settings.input("/testing/horizon").closest(".field"));
+  const beforeHorizon = /** @type {Element} */ (horizon.previousElementSibling);
   (task === "learn" ? alphabet : model).append(preview);
   settings.input("/name").autofocus = true;
   settings.showDefaults(signal);
@@ -126,15 +129,15 @@ export function startForm(task, start, signal, changed) {
 
   const byCallback = () => task === "learn" && check.chosen() === "callback";
 
-  /** @returns {System} */
+  /** @returns {ReturnType<typeof readModel>} */
   function system() {
     try {
       if (task === "learn")
         return { alphabet: readLetters(settings.input("/alphabet").value), observe: kind.chosen() };
-      const { alphabet, observe } = readModel(settings.input("/verify").value);
-      return { alphabet: alphabet.map(String), observe };
+      const { alphabet, observe, whole_delays } = readModel(settings.input("/verify").value);
+      return { alphabet: alphabet.map(String), observe, whole_delays };
     } catch {
-      return { alphabet: [] };
+      return { alphabet: [], observe: task === "learn" ? kind.chosen() : undefined };
     }
   }
 
@@ -144,65 +147,90 @@ export function startForm(task, start, signal, changed) {
       body.equivalence = { ...start?.equivalence, url: (body.equivalence ?? body.membership)?.url };
     if (body.algorithm === "symbolic") delete body.algorithm;
     if (body.whole_delays === false) delete body.whole_delays;
-    const missing = [
-      task === "learn" ? !body.alphabet?.length && "/alphabet" : !body.verify && "/verify",
-      !body.membership?.url && "/membership/url",
-    ];
-    for (const pointer of missing)
-      if (pointer && !mistakes.some((mistake) => mistake.pointer === pointer))
-        mistakes.push({ pointer, detail: REQUIRED[pointer] });
+    delete body.template;
     return { body: { ...(task === "learn" && KINDS[kind.chosen()].settings), ...body }, mistakes };
   }
 
+  function edited() {
+    draft.save({ ...settings.draft(), kind: kind.chosen(), check: check.chosen() });
+    update();
+  }
+
+  /** @returns {Pick<Session, "task" | "class" | "observe">} */
+  function kindOfSession() {
+    return {
+      task,
+      class: task === "learn" && kind.chosen() === "integer_reset" ? "integer_reset" : "general",
+      observe: system().observe === "outputs" ? "outputs" : "verdicts",
+    };
+  }
+
   function update() {
-    const unused = byCallback() ? "/testing/" : "/equivalence/";
-    const modelClass = kind.chosen() === "integer_reset" ? "integer_reset" : "general";
-    const observe = kind.chosen() === "outputs" ? "outputs" : "verdicts";
-    settings.showOnly(
-      (pointer) => applies(pointer, { task, class: modelClass, observe }) && !pointer.startsWith(unused),
-    );
+    const session = kindOfSession();
+    const isSet = (/** @type {string} */ pointer) =>
+      applies(pointer, session) && settings.input(pointer).value.trim() !== "";
+    const realClock = isSet("/clock");
+    /** @type {Record<string, boolean>} */
+    const isRelevant = {
+      "/template": needsConversion(),
+      // Each of these implies whole delays.
+      "/whole_delays": !realClock && !isSet("/counters") && !system().whole_delays,
+      "/equivalence/url": byCallback(),
+      "/testing/words": !byCallback(),
+      "/testing/extra_states": !byCallback(),
+      // In the general class it bounds the learner's own words too.
+      "/testing/horizon": !byCallback() || session.class === "general",
+    };
+    settings.showOnly((pointer) => applies(pointer, session) && (isRelevant[pointer] ?? true));
+    // A real clock needs a horizon, so that field then comes out of its folded group.
+    const neighbour = realClock ? clock : beforeHorizon;
+    if (neighbour.nextElementSibling !== horizon) neighbour.after(horizon);
+    settings.input("/testing/horizon").setAttribute("placeholder", realClock ? "Required" : "Automatic");
     for (const group of groups) group.hidden = !group.querySelector(".field:not([hidden])");
     const { alphabet } = system();
     fill(preview, alphabet.length > 0 && letterChips(alphabet, 24));
     changed(read().body);
   }
 
-  /** Has the server turn a model in another format into JSON, and says whether that went well. */
-  async function convertModel() {
-    const input = settings.input("/verify");
-    const text = input.value;
-    if (task === "learn" || /^\s*(\{|$)/.test(text)) return true;
-    try {
-      const model = await requestJson("v1/models/import", { body: { text }, signal });
-      if (input.value === text) input.value = writeModel(model);
-      update();
-      return true;
-    } catch (error) {
-      const { mistakes, message } = problemOf(error);
-      const details = mistakes.length > 0 ? mistakes.map(({ detail }) => detail) : [message];
-      settings.showMistakes(details.map((detail) => ({ pointer: "/verify", detail })));
-      return false;
-    }
+  /**
+   * The server looks no further than a faulty model, so the other fields are checked without it.
+   * @param {Mistake[]} known
+   * @param {Record<string, any>} body
+   */
+  function showMistakes(known, body) {
+    const equivalence = body.equivalence?.url && body.equivalence;
+    const rest = { ...body, membership: { url: "", ...body.membership }, equivalence };
+    const lacksModel = task === "verify" && (!body.verify || known.some((each) => belongs(each, "/verify")));
+    const standIn = lacksModel && { ...system(), ...kindOfSession(), task: undefined, verify: undefined };
+    return settings.showAllMistakes(known, "v1/sessions", { ...rest, ...standIn });
   }
 
   /** @param {SubmitEvent} event */
-  async function send(event) {
+  function send(event) {
     event.preventDefault();
-    if (!(await convertModel())) return;
-    const { body, mistakes } = read();
-    settings.showMistakes(mistakes);
-    if (mistakes.length > 0) return;
-    if (attempt.request !== writeJson(body))
-      attempt = { request: writeJson(body), key: crypto.getRandomValues(new Uint32Array(4)).join("-") };
-    await whileBusy(submit, async () => {
+    return whileBusy(submit, async () => {
+      const unconverted = await convert();
+      const { body, mistakes } = read();
+      const known = [
+        ...unconverted,
+        ...mistakes.filter(({ pointer }) => unconverted.length === 0 || pointer !== "/verify"),
+      ];
+      if (known.length > 0) return showMistakes(known, body);
+      settings.showMistakes([]);
+      if (attempt.request !== writeJson(body))
+        attempt = { request: writeJson(body), key: crypto.getRandomValues(new Uint32Array(4)).join("-") };
       try {
         const { id } = await requestJson("v1/sessions", {
           body,
           headers: { "Idempotency-Key": attempt.key },
         });
-        if (!signal.aborted) location.hash = `#/sessions/${id}`;
+        if (signal.aborted) return;
+        draft.moveToHistory();
+        location.hash = `#/sessions/${id}`;
       } catch (error) {
-        settings.showRefusal(error);
+        const { mistakes } = problemOf(error);
+        if (mistakes.some((each) => belongs(each, "/verify"))) await showMistakes(mistakes, body);
+        else settings.showRefusal(error);
       }
     });
   }

@@ -9,13 +9,14 @@ import { icon } from "../common/icons.js";
 import { toast } from "../common/notices.js";
 import { applies, GROUPS, inFormTerms } from "../settings/fields.js";
 import { SettingsForm } from "../settings/form.js";
+import { setValue, valueAt } from "../settings/values.js";
 
+/** A verification has these from its model. */
+const OF_THE_MODEL = ["/unit", "/whole_delays", "/counters"];
 const CHANGEABLE = [
   "/membership/url",
   "/equivalence/url",
-  "/unit",
-  "/whole_delays",
-  "/counters",
+  ...OF_THE_MODEL,
   ...GROUPS.flatMap(({ pointers }) => pointers),
 ].filter((pointer) => pointer !== "/seed");
 
@@ -49,7 +50,9 @@ export async function resume(session, { first = [], changes }, resumed) {
  */
 function openDialogFor(session, remedies, resumed) {
   const settings = new SettingsForm(session);
-  const changeable = CHANGEABLE.filter((pointer) => applies(pointer, session));
+  const changeable = CHANGEABLE.filter(
+    (pointer) => applies(pointer, session) && (session.task === "learn" || !OF_THE_MODEL.includes(pointer)),
+  );
   const first = remedies.filter(
     (pointer) => changeable.includes(pointer) && (pointer !== "/equivalence/url" || session.equivalence),
   );
@@ -83,6 +86,7 @@ function openDialogFor(session, remedies, resumed) {
     ),
     form,
   );
+  settings.showDefaults();
 
   /** @param {SubmitEvent} event */
   async function send(event) {
@@ -92,11 +96,14 @@ function openDialogFor(session, remedies, resumed) {
     if (body.equivalence?.url === null) body.equivalence = null;
     if (body.examples === null) body.examples = [];
     if (body.secret === null) delete body.secret;
-    settings.showMistakes(mistakes);
-    if (mistakes.length > 0) return;
+    const path = `v1/sessions/${session.id}/resume`;
     await whileBusy(submit, async () => {
+      if (mistakes.length > 0) return settings.showAllMistakes(mistakes, path, body);
       try {
-        await request(`v1/sessions/${session.id}/resume`, { body });
+        // The server takes null for "unchanged" where a setting always has a value.
+        for (const [pointer, value] of await settings.defaults())
+          if (valueAt(body, pointer) === null) setValue(body, pointer, value);
+        await request(path, { body });
         dialog.close();
       } catch (error) {
         settings.showRefusal(error);

@@ -11,16 +11,16 @@ const LARGEST_FILE = 2 ** 20;
  * @template {string} Name
  * @param {string} question
  * @param {Record<Name, {title: string, about: string}>} options
- * @param {NoInfer<Name>} first The one that is chosen to begin with.
+ * @param {(string | undefined)[]} wishes The first of these that is an option is chosen to begin with.
  */
-export function choices(question, options, first) {
+export function choices(question, options, ...wishes) {
   const group = uniqueId();
-  let chosen = first;
+  let chosen = /** @type {Name} */ (wishes.find((name) => name && Object.hasOwn(options, name)));
   const labels = /** @type {Name[]} */ (Object.keys(options)).map((name) =>
     h(
       "label",
       { class: "choice" },
-      h("input", { type: "radio", name: group, checked: name === first, oninput: () => (chosen = name) }),
+      h("input", { type: "radio", name: group, checked: name === chosen, oninput: () => (chosen = name) }),
       h("span", {}, h("strong", {}, options[name].title), h("span", { class: "hint" }, options[name].about)),
     ),
   );

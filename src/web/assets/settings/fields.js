@@ -7,10 +7,12 @@ import { sentence } from "../common/text.js";
  * @typedef {object} Field
  * @property {string} label
  * @property {keyof typeof import("./values.js").KINDS} kind
- * @property {Session["task"] | Session["class"] | Session["observe"]} [only] The one kind of session that has it.
+ * @property {(Session["task"] | Session["class"] | Session["observe"])[]} [only] What a session must be to have it.
  * @property {boolean} [narrow]
  * @property {string} [hint]
  * @property {string} [placeholder] Where it is absent, the default in the API's description.
+ * @property {number} [default] Where the API's description has none.
+ * @property {string} [missing] What to say if it is blank, where it must not be.
  * @property {[value: string, text: string][]} [choices]
  */
 
@@ -20,28 +22,37 @@ export const FIELDS = {
   "/verify": {
     label: "Model",
     kind: "model",
-    only: "verify",
+    only: ["verify"],
     placeholder: '{"alphabet": ["call"], "initial": "idle", "states": […], "transitions": […]}',
     hint: "Paste a model or choose its file. It may be in JSON, or in the format of UPPAAL, TChecker or Graphviz, which is then converted.",
+    missing: "Paste a model, or choose its file.",
+  },
+  "/template": {
+    label: "Template",
+    kind: "text",
+    only: ["verify"],
+    placeholder: "The only one",
+    hint: "If the file has several templates or processes, name the one to read, with any arguments, as in Train(2).",
   },
   "/alphabet": {
     label: "Alphabet",
     kind: "letters",
-    only: "learn",
+    only: ["learn"],
     placeholder: "call, cancel, flush",
     hint: "List the names of the events, called letters, with commas between them. A JSON list works too.",
+    missing: "Give at least one letter.",
   },
   "/membership/url": {
     label: "Adapter URL",
     kind: "url",
     placeholder: "http://127.0.0.1:9000/",
     hint: "The server posts words, which are sequences of timed events, to this address. The adapter runs each on your system and replies.",
+    missing: "Give the address that the adapter listens on.",
   },
-  "/equivalence/url": { label: "Equivalence URL", kind: "url", only: "learn" },
+  "/equivalence/url": { label: "Equivalence URL", kind: "url", only: ["learn"] },
   "/unit": {
     label: "Time unit",
     kind: "text",
-    only: "learn",
     narrow: true,
     placeholder: "Such as ms",
     hint: "This label is shown after every time.",
@@ -49,7 +60,7 @@ export const FIELDS = {
   "/whole_delays": {
     label: "Whole delays",
     kind: "flag",
-    only: "general",
+    only: ["general"],
     choices: [
       ["false", "No, send any delay"],
       ["true", "Yes, whole units only"],
@@ -59,7 +70,7 @@ export const FIELDS = {
   "/counters": {
     label: "Counts up to",
     kind: "count",
-    only: "outputs",
+    only: ["outputs"],
     narrow: true,
     placeholder: "No counters",
     hint: "Give a number such as 10000 if the system counts, as a rate limiter, a pool or a batcher does. Only whole delays are then sent.",
@@ -67,7 +78,7 @@ export const FIELDS = {
   "/clock": {
     label: "Clock",
     kind: "text",
-    only: "general",
+    only: ["general"],
     narrow: true,
     choices: [
       ["", "Virtual"],
@@ -78,21 +89,27 @@ export const FIELDS = {
   "/k": {
     label: "K",
     kind: "count",
-    only: "integer_reset",
+    only: ["integer_reset"],
     placeholder: "The least that fits",
     hint: "K is the largest constant with which the model may compare its clock.",
   },
   "/algorithm": {
     label: "Algorithm",
     kind: "text",
-    only: "integer_reset",
+    only: ["integer_reset"],
     choices: [
       ["symbolic", "Symbolic"],
       ["lstar", "L*"],
     ],
     hint: "Both give the same model, but L* asks far more queries.",
   },
-  "/seed": { label: "Seed", kind: "count", placeholder: "0", hint: "The same seed gives the same tests." },
+  "/seed": {
+    label: "Seed",
+    kind: "seed",
+    narrow: true,
+    placeholder: "0",
+    hint: "The same seed gives the same tests.",
+  },
   "/examples": {
     label: "Examples",
     kind: "words",
@@ -114,7 +131,7 @@ export const FIELDS = {
   "/testing/extra_states": {
     label: "Extra states",
     kind: "count",
-    only: "integer_reset",
+    only: ["integer_reset"],
     placeholder: "Off",
     hint: "The tests then find every fault of a system that has at most this many more states than the model.",
   },
@@ -128,13 +145,13 @@ export const FIELDS = {
   "/membership/timeout_seconds": { label: "Call timeout in seconds", kind: "seconds" },
   "/membership/retries": { label: "Retries", kind: "count" },
   "/limits/queries": { label: "Most queries", kind: "count" },
-  "/limits/rounds": { label: "Most rounds", kind: "count", only: "learn" },
+  "/limits/rounds": { label: "Most rounds", kind: "count", only: ["learn"] },
   "/limits/seconds": { label: "Most seconds", kind: "seconds" },
   "/limits/clocks": {
     label: "Most clocks",
     kind: "count",
-    placeholder: "6",
-    only: "general",
+    default: 6,
+    only: ["learn", "general"],
     hint: "The learner can follow 8, so 9 to 16 are lowered to 8.",
   },
   "/limits/word_events": {
@@ -184,15 +201,13 @@ export const GROUPS = [
 ];
 
 /**
- * Whether a session of this kind has the setting. A verification takes its class from its model.
+ * Whether a session of this kind has the setting.
  * @param {string} pointer
  * @param {Pick<Session, "task" | "class" | "observe">} kind
  */
 export function applies(pointer, kind) {
-  const { only } = FIELDS[pointer];
-  return (
-    !only || only === kind.task || (kind.task === "learn" && (only === kind.class || only === kind.observe))
-  );
+  const { only = [] } = FIELDS[pointer];
+  return only.every((trait) => [kind.task, kind.class, kind.observe].includes(trait));
 }
 
 /**

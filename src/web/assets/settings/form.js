@@ -9,7 +9,7 @@ import { icon } from "../common/icons.js";
 import { notice } from "../common/notices.js";
 import { grouped, sentence } from "../common/text.js";
 import { FIELDS } from "./fields.js";
-import { KINDS, setValue, valueAt } from "./values.js";
+import { KINDS, maskedUrl, setValue, valueAt } from "./values.js";
 
 /** @typedef {HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement} Input */
 
@@ -87,6 +87,28 @@ export class SettingsForm {
     return this.#fields.get(pointer)?.initial !== this.input(pointer).value;
   }
 
+  /** The text of each field that has been changed, without secrets. */
+  draft() {
+    const kept = [...this.#fields].filter(
+      ([pointer]) => this.hasChanged(pointer) && !["secret", "headers"].includes(FIELDS[pointer].kind),
+    );
+    return Object.fromEntries(
+      kept.map(([pointer, { input }]) => [
+        pointer,
+        FIELDS[pointer].kind === "url" ? maskedUrl(input.value) : input.value,
+      ]),
+    );
+  }
+
+  /** @param {Record<string, string>} draft */
+  restore(draft) {
+    for (const [pointer, { input }] of this.#fields) {
+      if (!Object.hasOwn(draft, pointer)) continue;
+      input.value = draft[pointer];
+      input.closest("details")?.setAttribute("open", "");
+    }
+  }
+
   /**
    * The request that the fields spell.
    * @param {System} system
@@ -99,9 +121,12 @@ export class SettingsForm {
     const mistakes = [];
     for (const [pointer, { input }] of this.#fields) {
       const blank = input.value.trim() === "";
-      if (input.closest("[hidden]") || !wanted(pointer, blank)) continue;
+      if (input.closest("[hidden]")) continue;
+      const { kind, missing } = FIELDS[pointer];
+      if (blank && missing) mistakes.push({ pointer, detail: missing });
+      if ((blank && missing) || !wanted(pointer, blank)) continue;
       try {
-        setValue(body, pointer, blank ? null : KINDS[FIELDS[pointer].kind].read(input.value, system));
+        setValue(body, pointer, blank ? null : KINDS[kind].read(input.value, system));
       } catch (error) {
         mistakes.push({ pointer, detail: /** @type {Error} */ (error).message });
       }
@@ -114,8 +139,6 @@ export class SettingsForm {
    * @param {Mistake[]} mistakes
    */
   showMistakes(mistakes) {
-    const belongs = (/** @type {Mistake} */ mistake, /** @type {string} */ pointer) =>
-      `${mistake.pointer}/`.startsWith(`${pointer}/`);
     const shown = [...this.#fields].filter(([, { input }]) => !input.closest("[hidden]"));
     for (const [pointer, field] of shown) {
       const own = mistakes.filter((mistake) => belongs(mistake, pointer)).slice(0, 3);
@@ -140,18 +163,58 @@ export class SettingsForm {
   }
 
   /**
-   * Takes placeholders from the API's description, so that they are this server's own defaults.
-   * @param {AbortSignal} signal
+   * Shows the mistakes that are known together with those that the server finds in the other fields, so that the
+   * user gets them all at once. The server is asked for no rounds, which it always refuses, and so nothing starts.
+   * @param {Mistake[]} known
+   * @param {string} path
+   * @param {Record<string, any>} rest The request without what is known to be wrong.
+   */
+  async showAllMistakes(known, path, rest) {
+    const body = { ...rest, limits: { ...rest.limits, rounds: 0 } };
+    const found = await requestJson(path, { body }).then(
+      () => [],
+      (error) => problemOf(error).mistakes,
+    );
+    const others = [...this.#fields]
+      .filter(([pointer, { input }]) => !input.closest("[hidden]") && pointer !== "/limits/rounds")
+      .filter(([pointer]) => !known.some((mistake) => belongs(mistake, pointer)));
+    this.showMistakes([
+      ...known,
+      ...found.filter((mistake) => others.some(([pointer]) => belongs(mistake, pointer))),
+    ]);
+  }
+
+  /**
+   * Shows each default as its field's placeholder.
+   * @param {AbortSignal} [signal]
    */
   async showDefaults(signal) {
-    const description = await requestJson("openapi.json", { signal }).catch(() => null);
-    for (const [pointer, { input }] of this.#fields) {
-      const [, outer, inner] = pointer.split("/");
-      const value = description?.components.schemas[SCHEMAS[outer]]?.properties[inner]?.default;
-      if (typeof value === "number" && !input.hasAttribute("placeholder"))
-        input.setAttribute("placeholder", grouped(value));
-    }
+    for (const [pointer, value] of await this.defaults(signal).catch(() => []))
+      this.input(pointer).setAttribute("placeholder", grouped(value));
   }
+
+  /**
+   * The numbers that blank fields stand for. They come from the API's description, and so are this server's own.
+   * @param {AbortSignal} [signal]
+   * @returns {Promise<[pointer: string, value: number][]>}
+   */
+  async defaults(signal) {
+    const { schemas } = (await requestJson("openapi.json", { signal })).components;
+    return [...this.#fields.keys()].flatMap((pointer) => {
+      const [, outer, inner] = pointer.split("/");
+      const value = schemas[SCHEMAS[outer]]?.properties[inner]?.default ?? FIELDS[pointer].default;
+      return typeof value === "number" ? [[pointer, value]] : [];
+    });
+  }
+}
+
+/**
+ * Whether a mistake is in a setting, or in a part of it.
+ * @param {Mistake} mistake
+ * @param {string} pointer
+ */
+export function belongs(mistake, pointer) {
+  return `${mistake.pointer}/`.startsWith(`${pointer}/`);
 }
 
 /**
@@ -175,7 +238,7 @@ function inputFor({ kind, choices, placeholder }, attributes) {
   };
   if (kind === "model") return h("textarea", { ...typed, class: "mono", rows: 10, wrap: "off" });
   if (kind === "words" || kind === "headers") return h("textarea", { ...typed, class: "mono", rows: 2 });
-  if (kind === "count" || kind === "seconds")
+  if (kind === "count" || kind === "seed" || kind === "seconds")
     return h("input", { ...typed, type: "text", inputmode: "decimal" });
   if (kind === "secret") return h("input", { ...typed, type: "password", autocomplete: "new-password" });
   return h("input", {

@@ -12,6 +12,9 @@ import { readWord, wireWord, writeWord } from "../common/words.js";
  * @property {(value: any) => string} write
  */
 
+const LARGEST_READABLE_COUNT = 2 ** 32 - 1;
+const LARGEST_SEED = 2n ** 64n - 1n;
+
 /** @type {Kind} */
 const plain = { read: (text) => text.trim(), write: String };
 
@@ -21,6 +24,7 @@ export const KINDS = {
   url: { read: readUrl, write: String },
   secret: plain,
   count: { read: readCount, write: String },
+  seed: { read: readSeed, write: String },
   seconds: { read: readNumber, write: String },
   flag: { read: (/** @type {string} */ text) => text === "true", write: String },
   model: { read: readModel, write: writeModel },
@@ -31,24 +35,51 @@ export const KINDS = {
 
 /** @param {string} text */
 function readUrl(text) {
-  if (/[?&=]\*{3}(&|$)/.test(text.trim()))
-    throw new Error("The server has hidden a part of this URL as ***. Put the real value in its place.");
+  if (/[?&=]\*{3}(&|$)|\*{3}@/.test(text.trim()))
+    throw new Error("A part of this URL has been hidden as ***. Put the real value in its place.");
   return text.trim();
 }
 
+/**
+ * Hides a URL's user, password and query values, also while it is half typed.
+ * @param {string} url
+ */
+export function maskedUrl(url) {
+  const parsed = URL.canParse(url) ? new URL(url) : null;
+  const isAnonymous = parsed?.host && !parsed.username && !parsed.password;
+  const masked = isAnonymous ? url : url.replace(/^(\s*\w+:\/\/)?.*@/, "$1***@");
+  return masked.replace(/\?.*/, (query) => query.replace(/([?&](?:[^&=]*=)?)[^&]*/g, "$1***"));
+}
+
 /** @param {string} text */
-function readCount(text) {
+export function readWhole(text) {
   const number = readNumber(text);
-  if (/^\d+$/.test(number.text)) return number;
+  if (/^\d+$/.test(number.text)) return BigInt(number.text);
   throw new Error("This must be a whole number, 0 or more.");
+}
+
+/**
+ * No count may be as large as the cap. Capped, it is refused with its own range, and not by the server's parser.
+ * @param {string} text
+ */
+function readCount(text) {
+  return Math.min(Number(readWhole(text)), LARGEST_READABLE_COUNT);
+}
+
+/** @param {string} text */
+function readSeed(text) {
+  const seed = readWhole(text);
+  if (seed <= LARGEST_SEED) return new Numeral(String(seed));
+  throw new Error(`A seed is at most ${LARGEST_SEED}.`);
 }
 
 /** @param {string} text */
 function readNumber(text) {
   const trimmed = text.trim();
   const number = numeral(/^[1-9]\d{0,2}([, _]\d{3})+$/.test(trimmed) ? trimmed.replace(/\D/g, "") : trimmed);
-  if (number instanceof Numeral) return number;
-  throw new Error("This is not a number.");
+  if (!(number instanceof Numeral)) throw new Error("This is not a number.");
+  if (!Number.isFinite(Number(number.text))) throw new Error("This number is too large.");
+  return number;
 }
 
 /**
@@ -56,17 +87,36 @@ function readNumber(text) {
  * @returns {string[]}
  */
 export function readLetters(text) {
-  if (!/^\s*\[\s*"/.test(text)) return text.split(",").flatMap((letter) => letter.trim() || []);
-  try {
-    return JSON.parse(text).map(String);
-  } catch {
-    throw new Error("This starts like a JSON list, but is not valid JSON.");
+  if (!text.trim().startsWith("[")) {
+    const letters = text.split(",").flatMap((letter) => letter.trim() || []);
+    if (letters.every(isBare)) return letters;
+  } else {
+    try {
+      const letters = JSON.parse(text);
+      if (letters.every((/** @type {unknown} */ letter) => typeof letter === "string")) return letters;
+    } catch {
+      // The message below shows both forms.
+    }
   }
+  throw new Error(
+    'Write the letters without brackets or quotes, as in a, b, or as a JSON list, as in ["a", "b"].',
+  );
+}
+
+/**
+ * Whether a letter cannot be a piece of a list in another notation, such as `{a` or `'a'`.
+ * @param {string} letter
+ */
+function isBare(letter) {
+  const [opened, closed] = [/[([{]/, /[)\]}]/].map((bracket) => letter.split(bracket).length);
+  return opened === closed && !/^["'“‘[]/.test(letter);
 }
 
 /** @param {string[]} letters */
 function writeLetters(letters) {
-  const simple = letters.every((letter) => !/,|^[\s[]|\s$/.test(letter) && visible(letter) === letter);
+  const simple = letters.every(
+    (letter) => isBare(letter) && !/,|^\s|\s$/.test(letter) && visible(letter) === letter,
+  );
   return simple ? letters.join(", ") : visible(JSON.stringify(letters));
 }
 
@@ -81,7 +131,7 @@ function readWords(text, system) {
 /**
  * The server checks the rest, and points at what is wrong.
  * @param {string} text
- * @returns {System}
+ * @returns {System & {whole_delays?: boolean}}
  */
 export function readModel(text) {
   let model;
