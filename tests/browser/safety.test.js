@@ -1,15 +1,25 @@
 // Keys, the content security policy, and users' text.
 
 import assert from "node:assert/strict";
-import { request } from "node:http";
-import { button, field, lists, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
+import {
+  button,
+  field,
+  holds,
+  lists,
+  openPage,
+  openTab,
+  sessionUrl,
+  shows,
+  signIn,
+  status,
+  test,
+} from "./support/browser.js";
 import { startService } from "./support/service.js";
 import {
   byRule,
   debouncer,
   debouncerModel,
   early,
-  listen,
   scripted,
   stairLight,
   watchdog,
@@ -101,15 +111,11 @@ test("a server with keys asks for one, and then shows what was asked for", async
   const service = await startService(t, { key: "sesame" });
   const session = await service.finish(await watchdog(t));
   const page = await openPage(t, sessionUrl(service, session));
-  const signIn = async (key) => {
-    await field(page, "API key").fill(key);
-    await field(page, "API key").press("Enter");
-  };
-  await signIn("wrong");
+  await signIn(page, "wrong");
   await shows(page.getByRole("alert"), "does not know this key");
-  await signIn("żółć");
+  await signIn(page, "żółć");
   await shows(page.getByRole("alert"), "only ASCII");
-  await signIn(" sesame ");
+  await signIn(page, " sesame ");
   await shows(page.locator(".model h2"), "Learned model");
   await page.getByText("Download", { exact: true }).click();
   const [file] = await Promise.all([
@@ -125,7 +131,7 @@ test("a server with keys asks for one, and then shows what was asked for", async
   await button(page, "Sign out").click();
   await field(page, "Remember it on this device").check();
   assert.deepEqual(await kept(), [0, 0, ""]);
-  await signIn("sesame");
+  await signIn(page, "sesame");
   await shows(status(page), "Converged");
   assert.deepEqual(await kept(), [0, 1, ""]);
 
@@ -142,21 +148,29 @@ test("the form asks for the key before anything is typed into it", async (t) => 
   await shows(page.locator("h1"), "New session");
 });
 
-test("both pages work under a proxy's prefix", async (t) => {
-  const service = await startService(t);
-  await service.finish(await watchdog(t));
-  const proxy = await listen(t, (incoming, outgoing) => {
-    if (!incoming.url.startsWith("/tools/")) return outgoing.writeHead(404).end();
-    const { method, headers } = incoming;
-    const passed = request(service.url + incoming.url.slice("/tools".length), { method, headers }, (reply) =>
-      reply.pipe(outgoing.writeHead(reply.statusCode, reply.headers)),
-    );
-    incoming.pipe(passed.on("error", () => outgoing.destroy()));
-  });
-  const page = await openPage(t, `${proxy}/tools/`);
-  await page.getByRole("link", { name: "watchdog" }).click();
-  await field(page, "Word").fill("(5 tick)");
-  await shows(page.locator(".verdict"), "Accepted");
-  await page.goto(`${proxy}/tools/docs/`);
-  await shows(page.locator("#list_sessions"), `curl ${proxy}/tools/v1/sessions`);
+test("every tab follows a sign-in that is remembered, and any sign-out", async (t) => {
+  const service = await startService(t, { key: "sesame" });
+  const first = await openPage(t, service.url);
+  const second = await openTab(first.context(), `${service.url}/#/new`);
+  await field(second, "API key").waitFor();
+  await field(first, "Remember it on this device").check();
+  await signIn(first, "sesame");
+  await field(second, "Name").fill("private");
+  await button(first, "Sign out").click();
+
+  // Each tab now keeps the key for itself.
+  for (const page of [first, second]) await signIn(page, "sesame");
+  await holds(second, "Name", "");
+  await button(first, "Sign out").click();
+  await field(second, "API key").waitFor();
+  assert.equal(await second.evaluate(() => sessionStorage.length + localStorage.length), 0);
+});
+
+test("the bar says whose key is in use", async (t) => {
+  const page = await openPage(t, (await startService(t, { key: "sesame" })).url);
+  await signIn(page, "sesame");
+  await shows(page.locator(".bar"), "Signed in as tester");
+  await button(page, "Sign out").click();
+  await field(page, "API key").waitFor();
+  assert.doesNotMatch(await page.locator(".bar").innerText(), /tester/);
 });

@@ -1,12 +1,13 @@
 // The dashboard's entry: shows the page that the address names, or asks for a key.
 
-import { whenRefused } from "./common/api.js";
-import { h } from "./common/dom.js";
+import { onKey } from "./common/api.js";
+import { fill, h } from "./common/dom.js";
 import { setTitle, startFrame } from "./common/frame.js";
 import { icon } from "./common/icons.js";
-import { currentKey, forgetKey } from "./common/key.js";
+import { currentKey, followOtherTabs, forgetKey, signOutEveryTab } from "./common/key.js";
 import { notFound } from "./common/notices.js";
 import { createPage } from "./pages/create.js";
+import { forgetDrafts } from "./pages/drafts.js";
 import { listPage } from "./pages/list.js";
 import { signInPage } from "./pages/sign-in.js";
 import { sessionPage } from "./session/page.js";
@@ -17,7 +18,10 @@ const signOut = h(
   icon("key"),
   h("span", { class: "optional" }, "Sign out"),
 );
-const main = startFrame(signOut);
+const keyName = h("span", { class: "key-name" });
+const main = startFrame(keyName, signOut);
+/** The key with which the page was drawn. */
+let shownKey = currentKey();
 /** Aborted when its page is left, which ends all that the page has started. */
 let visit = new AbortController();
 
@@ -26,7 +30,9 @@ function show(page) {
   visit.abort();
   visit = new AbortController();
   document.querySelectorAll("dialog").forEach((dialog) => dialog.remove());
-  signOut.hidden = currentKey() === null;
+  if (shownKey !== currentKey()) fill(keyName);
+  shownKey = currentKey();
+  signOut.hidden = shownKey === null;
   main.replaceChildren(page(visit.signal));
   scrollTo(0, 0);
   /** @type {HTMLElement} */ (main.querySelector("[autofocus]") ?? main).focus({ preventScroll: true });
@@ -47,14 +53,22 @@ function route() {
 }
 
 function leave() {
-  forgetKey();
+  signOutEveryTab();
+  forgetDrafts();
   route();
 }
 
-whenRefused(() => {
+onKey.named = (name) =>
+  fill(keyName, h("span", { class: "optional" }, "Signed in as "), h("strong", {}, name));
+onKey.refused = () => {
   const hadKey = currentKey() !== null;
   forgetKey();
-  show(() => signInPage(hadKey, route));
+  if (currentKey() === null) show(() => signInPage(hadKey, route));
+  else route();
+};
+followOtherTabs((signedOut) => {
+  if (signedOut) forgetDrafts();
+  if (currentKey() !== shownKey) route();
 });
 addEventListener("hashchange", route);
 route();

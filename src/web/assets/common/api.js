@@ -32,12 +32,13 @@ export function problemOf(error) {
   );
 }
 
-let refused = () => {};
-
-/** @param {() => void} listener Called when the server wants a key, or another one. */
-export function whenRefused(listener) {
-  refused = listener;
-}
+/** What the page does when a reply says something about the current key. */
+export const onKey = {
+  /** The server wants a key, or another one. */
+  refused() {},
+  /** @type {(name: string) => void} */
+  named() {},
+};
 
 /**
  * @typedef {object} Options
@@ -63,9 +64,12 @@ export async function request(path, { body, method = body ? "POST" : "GET", sign
     signal,
     body: body ? writeJson(body) : undefined,
   });
+  const name = reply.headers.get("Ticklearn-Key-Name");
+  if (name && bearer === currentKey()) onKey.named(name);
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => null);
-  if (reply.status === 401 && key === undefined && !signal?.aborted) refused();
+  if (reply.status === 401 && key === undefined && bearer === currentKey() && !signal?.aborted)
+    onKey.refused();
   throw new Problem(
     reply.status,
     problem?.detail ?? `the server answered with status ${reply.status}`,
