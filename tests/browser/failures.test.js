@@ -6,11 +6,13 @@ import {
   eventually,
   field,
   lists,
+  mistakeAt,
   openPage,
   sessionUrl,
   shows,
   status,
   test,
+  unfoldGroups,
 } from "./support/browser.js";
 import { startService } from "./support/service.js";
 import {
@@ -257,4 +259,63 @@ test("a result with a warning does not look like a clean one", async (t) => {
   await page.goto(service.url);
   await lists(page.locator(".sessions .badge.warning"), ["Converged"]);
   await shows(page.locator(".sessions .remark"), /^tested, with \d warning/);
+});
+
+test("a system with outputs that is asked for verdicts is offered only a new start with outputs", async (t) => {
+  const { alphabet, membership } = await modelSystem(t, "examples/models/general/fixed-window.json");
+  const { service, page } = await failed(t, { alphabet, membership }, "callback_invalid");
+  await shows(page.locator(".failure h2"), "This system has outputs");
+  assert.doesNotMatch(await page.locator(".failure").innerText(), /--outputs/);
+  await lists(page.locator(".failure .actions > *"), ["Start again with outputs"]);
+  assert.equal(await button(page, "Resume").count(), 0);
+  await page.getByRole("link", { name: "Start again with outputs" }).click();
+  await button(page, "Start learning").click();
+  await shows(page.locator(".transitions"), "request / ok");
+  assert.equal((await service.get("/v1/sessions")).items[0].observe, "outputs");
+});
+
+test("while calls fail, the page and the list say so and why, until one is answered", async (t) => {
+  let [isBroken, answered] = [true, 0];
+  // Later calls are held back, so that the session goes on running.
+  const adapter = await scripted(
+    t,
+    (call) => (isBroken ? 500 : byRule(early)(call)),
+    () => !isBroken && answered++ > 0,
+  );
+  const service = await startService(t);
+  const session = await service.create({ alphabet: ["a"], membership: { url: adapter.url, retries: 100 } });
+  const page = await openPage(t, service.url);
+  await shows(page.locator(".sessions .remark"), "calls are failing");
+  await page.goto(sessionUrl(service, session));
+  await shows(page.locator(".outcome"), /Calls to the adapter are failing.*500 Internal Server Error/s);
+  isBroken = false;
+  await shows(page.locator(".outcome"), "Learning.");
+});
+
+test("a setting that is cleared on resuming goes back to its default", async (t) => {
+  const system = await debouncing(t, 3);
+  const limits = { queries: 1, rounds: 7, seconds: 900, clocks: 2 };
+  const settings = { ...system, membership: { ...system.membership, batch_size: 50 }, limits };
+  const { service, session, page } = await failed(t, settings, "limit_reached");
+  await button(page, "Resume with a higher limit").click();
+  await unfoldGroups(page);
+  for (const name of [
+    "Most queries",
+    "Most rounds",
+    "Most seconds",
+    "Most clocks",
+    "Words per call",
+    "Adapter URL",
+  ])
+    await field(page, name).fill("");
+  await field(page, "Votes").fill("500");
+  await page.keyboard.press("Enter");
+  await shows(mistakeAt(page, "Adapter URL"), "Give the address");
+  await shows(mistakeAt(page, "Votes"), "from 1 to 99");
+  await field(page, "Votes").fill("");
+  await field(page, "Adapter URL").fill(system.membership.url);
+  await page.keyboard.press("Enter");
+  await shows(status(page), "Converged");
+  const [resumed, fresh] = [await service.get(`/v1/sessions/${session.id}`), await service.create(system)];
+  assert.deepEqual([resumed.limits, resumed.membership], [fresh.limits, fresh.membership]);
 });

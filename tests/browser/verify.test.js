@@ -1,8 +1,19 @@
 // Testing a system against a model, and showing how far tests have got.
 
 import assert from "node:assert/strict";
-import { button, field, lists, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
-import { startService } from "./support/service.js";
+import {
+  button,
+  eventually,
+  field,
+  lists,
+  mistakeAt,
+  openPage,
+  sessionUrl,
+  shows,
+  status,
+  test,
+} from "./support/browser.js";
+import { idleService, startService } from "./support/service.js";
 import {
   byRule,
   debouncer,
@@ -130,7 +141,7 @@ test("a mistake in a model is shown at its field, with its place", async (t) => 
   ]) {
     await field(page, "Model").fill(text);
     await button(page, "Start verifying").click();
-    await shows(page.locator(".field", { has: field(page, "Model") }).locator(".mistake"), mistake);
+    await shows(mistakeAt(page, "Model"), mistake);
   }
   await page
     .locator("[type=file]")
@@ -153,4 +164,35 @@ test("a session that learns shows how far its tests have got, also in the list",
   assert.ok(await page.getByRole("progressbar").evaluate(({ position }) => position > 0 && position < 1));
   await page.goto(service.url);
   await shows(page.locator(".sessions .remark"), /\d+ of [\d,]+ tests/);
+});
+
+test("one of a file's several templates is chosen in the form", async (t) => {
+  const [service, system] = [await idleService(t), await watchdog(t)];
+  const process = (name) =>
+    `process:${name}\nlocation:${name}:in${name}{initial:}\nedge:${name}:in${name}:in${name}:a\n`;
+  const page = await openPage(t, `${service.url}/#/verify`);
+  await field(page, "Model").fill(`system:s\nevent:a\n${process("Door")}${process("Lamp")}`);
+  await field(page, "Adapter URL").fill(system.membership.url);
+  await button(page, "Start verifying").click();
+  await shows(mistakeAt(page, "Template"), "Door, Lamp");
+  await field(page, "Template").fill("Lamp");
+  await button(page, "Start verifying").click();
+  await shows(page.locator(".transitions"), "inLamp");
+});
+
+test("a long word that the system judges otherwise is drawn to its end", async (t) => {
+  const word = Array.from({ length: 260 }, (_, at) => ({ delay: 1, letter: at < 259 ? "a" : "b" }));
+  const { url } = await scripted(t, (call) =>
+    call.words ? byRule(() => true)(call) : { equivalent: false, counterexample: word },
+  );
+  const service = await startService(t);
+  const session = await service.finish({ alphabet: ["a", "b"], membership: { url }, equivalence: { url } });
+  const page = await openPage(t, sessionUrl(service, session), { viewport: { width: 390, height: 844 } });
+  for (const part of [".failure", ".check"]) {
+    const last = page.locator(`${part} .occurrence`, { hasText: "b at time 260" }).locator("rect");
+    await eventually(async () => {
+      const { x, width } = await last.boundingBox();
+      assert.ok(x >= 0 && x + width <= 390, part);
+    });
+  }
 });

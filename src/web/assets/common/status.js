@@ -55,7 +55,9 @@ export function statusBadge(session) {
  */
 export function remark(session) {
   const { task, result, error } = session;
+  if (session.progress.failing) return "calls are failing";
   if (needsCounters(session)) return "needs counters";
+  if (otherObserve(session)) return `gives ${otherObserve(session)}`;
   if (error) return FAILURES[needsGeneralClass(session) ? "not_integer_reset" : error.code] ?? error.code;
   if (result) {
     const evidence = task === "verify" ? "matches the model" : result.evidence;
@@ -73,6 +75,15 @@ export function remark(session) {
  */
 export function needsCounters({ error, observe, counters }) {
   return Boolean(error?.large_count) && observe === "outputs" && counters === undefined;
+}
+
+/**
+ * What the system gives, where `ticklearn adapter` has refused a call because the session asks for the other.
+ * @param {Session} session
+ */
+export function otherObserve({ error, temporary_adapter }) {
+  const refusal = error?.code === "callback_invalid" && !temporary_adapter ? error.detail : "";
+  return /this system gives (outputs|verdicts), but was asked for/.exec(refusal)?.[1];
 }
 
 /**

@@ -6,7 +6,7 @@ import { firstDifference, occurrencesOf, verdictOf, writeAnswer } from "../commo
 import { copyButton, whileBusy } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
-import { needsCounters, needsGeneralClass } from "../common/status.js";
+import { needsCounters, needsGeneralClass, otherObserve } from "../common/status.js";
 import { sentence } from "../common/text.js";
 import { writeWord } from "../common/words.js";
 import { timeline } from "../figures/timeline.js";
@@ -68,6 +68,15 @@ const EXPLANATIONS = {
     meaning:
       "Its answer depends on how many events there have been, as that of a rate limiter or a pool does. A model with counters holds such a count in one variable, and learning it can use all the answers so far.",
   },
+  outputs: {
+    title: "This system has outputs",
+    meaning:
+      "The session asks whether words are accepted, but the adapter answers with what the system puts out.",
+  },
+  verdicts: {
+    title: "This system accepts or rejects",
+    meaning: "The session asks what the system puts out, but the adapter answers whether a word is accepted.",
+  },
   internal: {
     title: "The server hit a fault of its own",
     meaning:
@@ -81,9 +90,11 @@ const EXPLANATIONS = {
  * @param {(remedy: Remedy) => Promise<void>} apply
  */
 export function failureCard(session, error, apply) {
-  const { code, detail } = error;
+  const [{ code }, observe] = [error, otherObserve(session)];
+  // The adapter's advice is for the command line, and the button below takes its place.
+  const detail = observe ? error.detail.replace(/; learn it with(out)? --outputs/, "") : error.detail;
   const cause = code === "k_too_small" && needsGeneralClass(session) ? "no_k_fits" : code;
-  const { title, meaning } = EXPLANATIONS[needsCounters(session) ? "large_count" : cause] ?? {
+  const { title, meaning } = EXPLANATIONS[needsCounters(session) ? "large_count" : (observe ?? cause)] ?? {
     title: "The session failed",
   };
   const [advice, shown] = [commandAdvice(session), evidence(error, session.unit)];
@@ -141,7 +152,7 @@ function evidence({ witness, word, expected, actual }, unit) {
   if (!word) return null;
   const [theWord, alone] = [
     wordLine("active", "The word", word),
-    () => timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit }),
+    () => timeline([{ occurrences: occurrencesOf(word), tone: "active" }], { unit, toEnd: true }),
   ];
   if (expected === undefined || actual === undefined) return [theWord, alone()];
 

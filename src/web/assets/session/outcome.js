@@ -18,6 +18,7 @@ export function outcome(session, apply) {
   const { status, result, error } = session;
   if (error) return failureCard(session, error, apply);
   if (result) return [result.policy !== undefined && policy(result.policy), findings(session, result)];
+  if (session.progress.failing) return failingCalls(session.progress.failing);
   if (status === "running") return progress(session);
   if (status === "queued")
     return notice(
@@ -40,9 +41,18 @@ function titled(title, text) {
 /** @param {string} description It starts with the policy's name, and has letters and outputs in backticks. */
 function policy(description) {
   const end = description.indexOf(":") + 1;
-  const parts = visible(description.slice(end)).split("`");
-  const text = parts.map((part, at) => (at % 2 ? h("code", {}, part) : part));
+  const parts = description.slice(end).split("`");
+  const text = parts.map((part, at) => (at % 2 ? h("code", {}, visible(part)) : part));
   return h("p", { class: "card policy" }, h("strong", {}, description.slice(0, end)), text);
+}
+
+/** @param {string} cause */
+function failingCalls(cause) {
+  const text = titled(
+    "Calls to the adapter are failing.",
+    "The server tries again until its retries run out.",
+  );
+  return notice("warning", "warning", text, h("p", { class: "cause" }, sentence(cause)));
 }
 
 /** @param {Session} session */

@@ -121,8 +121,9 @@ function assemble(content, session, firstRound, refresh, signal) {
     // A session that stopped before its first hypothesis has nothing to explore.
     content.classList.toggle("barren", rounds.count === 0 && !isActive(session));
     header.show(session, rounds.shown);
-    const tests = isActive(session) && [session.progress.testing, session.progress.rounds];
-    refill(ending, [session.status, session.result, session.error, tests], () => outcome(session, apply));
+    const { testing, rounds: count, failing } = session.progress;
+    const live = isActive(session) && [testing, count, failing];
+    refill(ending, [session.status, session.result, session.error, live], () => outcome(session, apply));
     refill(strip, [session.status, session.progress, session.k, session.class], () => figures(session));
     refill(facts, { ...session, progress: null, updated_at: null }, () => details(session));
     model.show(session, rounds);

@@ -1,7 +1,7 @@
 // What can still be done for a session that has stopped. Nothing is offered that cannot help.
 
 /** @import { Session } from "../common/types.js" */
-import { needsCounters, needsGeneralClass } from "../common/status.js";
+import { needsCounters, needsGeneralClass, otherObserve } from "../common/status.js";
 
 /**
  * @typedef {object} Remedy One of `first`, `changes` and `link` says what it does.
@@ -51,6 +51,9 @@ export function remediesFor(session) {
   if (!error) return [{ label: "Resume", first: [] }];
   if (needsGeneralClass(session)) return [GENERAL_CLASS];
   if (needsCounters(session)) return [COUNTERS];
+  const observe = otherObserve(session);
+  // A session keeps its kind of answers for life, so resuming cannot help.
+  if (observe) return [{ label: `Start again with ${observe}`, link: `#/new?from=${id}&observe=${observe}` }];
   const again = `#/${task === "verify" ? "verify" : "new"}?from=${id}`;
   if (error.code === "model_differs")
     return [
