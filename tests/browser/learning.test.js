@@ -184,7 +184,7 @@ test("two fingers zoom the picture", async (t) => {
   await eventually(async () => assert.ok(Math.abs((await percent()) / before - 2) < 0.1));
 });
 
-test("a picture that is refused or lost leaves the rest of the page working", async (t) => {
+test("a picture that is refused or lost leaves the page working, and shows no other round", async (t) => {
   const { page } = await learnedWatchdog(t);
   await page.route(/rounds\/1\?format=svg/, (route) =>
     route.fulfill({ status: 422, json: { detail: "too large" } }),
@@ -197,6 +197,9 @@ test("a picture that is refused or lost leaves the rest of the page working", as
   await page.route(/rounds\/2\?format=svg/, (route) => route.abort());
   await button(page, "Next round").click();
   await shows(page.locator(".viewer"), "The model cannot be loaded");
+  await shows(page.locator(".verdict"), "as soon as a model is shown");
+  assert.doesNotMatch(await page.locator("main").innerText(), /hypothesis 1|Counterexample/i);
+  assert.equal(await page.locator(".transitions table").isVisible(), false);
   await page.unrouteAll();
   await shows(page.locator(".model h2"), "Hypothesis 2 ");
   await page.locator(".automaton").waitFor();
@@ -237,4 +240,19 @@ test("every format that the API has can be downloaded", async (t) => {
     "watchdog-round-1.dot",
     await service.call("GET", `${path}/rounds/1?format=dot`),
   ]);
+});
+
+test("a download that is chosen while another is loading is saved too", async (t) => {
+  const { page } = await learnedWatchdog(t);
+  const saved = [];
+  page.on("download", (file) => saved.push(file.suggestedFilename()));
+  const held = new Promise((resolve) => page.route(/\/queries$/, resolve));
+  for (const name of ["Queries and answers", "Graphviz"]) {
+    await page.getByText("Download", { exact: true }).click();
+    await page.getByRole("button", { name }).click();
+  }
+  await eventually(() => assert.deepEqual(saved, ["watchdog.dot"]));
+  assert.equal(await page.locator("[aria-busy]").count(), 1);
+  await (await held).continue();
+  await eventually(() => assert.deepEqual(saved, ["watchdog.dot", "watchdog-queries.ndjson"]));
 });

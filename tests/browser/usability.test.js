@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import axe from "axe-core";
 import { button, eventually, field, openPage, sessionUrl, shows, status, test } from "./support/browser.js";
-import { startService } from "./support/service.js";
+import { idleService, startService } from "./support/service.js";
 import { debouncerModel, debouncing, watchdog } from "./support/systems.js";
 
 async function audit(page, name) {
@@ -149,4 +149,19 @@ test("a session is started, explored and downloaded with the keyboard alone", as
   await tabTo(field(page, "Word"));
   await keyboard.type("(2 kick)");
   await shows(page.locator(".verdict"), "by hypothesis 1");
+});
+
+test("the download menu is on the screen at every width, also under a long name", async (t) => {
+  const [service, system] = [await idleService(t), await watchdog(t)];
+  const page = await openPage(t, service.url);
+  for (const name of ["short", "a long name ".repeat(5), "wide ".repeat(40)]) {
+    await page.goto(sessionUrl(service, await service.create({ ...system, name })));
+    await shows(page.locator("h1"), name.trim());
+    await page.getByText("Download", { exact: true }).click();
+    for (const width of [320, 390, 641, 768, 1024, 1280]) {
+      await page.setViewportSize({ width, height: 900 });
+      const menu = await page.locator(".menu-list").boundingBox();
+      assert.ok(menu.x >= 0 && menu.x + menu.width <= width, `${name} at ${width}: ${JSON.stringify(menu)}`);
+    }
+  }
 });

@@ -13,6 +13,7 @@ import { ago, dateAndTime, duration, grouped, visible } from "../common/text.js"
 import { welcome } from "./welcome.js";
 
 const PAGE_SIZE = 25;
+const CURSOR = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g;
 const FIGURES = ["Locations", "Rounds", "Queries", "Time"];
 
 /**
@@ -24,7 +25,7 @@ export function listPage(query, signal) {
   const named = query.get("status") ?? "";
   const filter = { search: query.get("search") ?? "", status: Object.hasOwn(STATUSES, named) ? named : "" };
   /** @type {string[]} The cursor of each page turned to. */
-  let cursors = [];
+  let cursors = query.get("pages")?.match(CURSOR) ?? [];
   const connection = connectionNotice();
   const table = sessionTable();
   const [content, pager] = [h("div", {}, loading()), h("nav", { class: "pager", "aria-label": "Pages" })];
@@ -53,13 +54,14 @@ export function listPage(query, signal) {
 
   /** @param {Partial<typeof filter>} change */
   function narrow(change) {
-    noteInAddress(Object.assign(filter, change));
+    Object.assign(filter, change);
     turnTo([]);
   }
 
   /** @param {string[]} next */
   function turnTo(next) {
     cursors = next;
+    noteInAddress({ ...filter, pages: cursors.join(" ") });
     reload();
   }
 

@@ -3,7 +3,6 @@
 /** @import { Session } from "../common/types.js" */
 /** @import { Hypothesis } from "./rounds.js" */
 import { problemOf, request } from "../common/api.js";
-import { whileBusy } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
 import { icon } from "../common/icons.js";
 import { toast } from "../common/notices.js";
@@ -21,6 +20,7 @@ const FORMATS = [
 export function downloadMenu() {
   /** @type {() => HTMLElement[]} */
   let items = () => [];
+  let loading = 0;
   const list = h("div", { class: "menu-list" });
   // It is filled as it opens, so that it does not change under the pointer while the session runs.
   const button = h(
@@ -62,11 +62,12 @@ export function downloadMenu() {
    * @param {string} file
    */
   function item(label, path, file) {
-    const onclick = () => {
+    const onclick = async () => {
       close();
-      return whileBusy(button, () =>
-        save(path, file).catch((error) => toast(problemOf(error).message, "alert")),
-      );
+      loading++;
+      button.ariaBusy = "true";
+      await save(path, file).catch((error) => toast(problemOf(error).message, "alert"));
+      if (--loading === 0) button.ariaBusy = null;
     };
     return h("button", { type: "button", onclick }, label, h("code", {}, file.slice(file.lastIndexOf("."))));
   }

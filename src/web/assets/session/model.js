@@ -62,7 +62,7 @@ export function modelCard(choose, tryWord, signal) {
       );
       const content = problem?.message ?? shown ?? rounds.count > 0;
       if (content !== inViewer) {
-        if (shown?.picture && !problem) picture.show(shown.picture, shown.model);
+        if (shown?.picture) picture.show(shown.picture, shown.model);
         else picture.cover(inPlaceOfPicture(rounds));
       }
       inViewer = content;

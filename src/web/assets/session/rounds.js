@@ -102,14 +102,15 @@ export class Rounds {
     const final = verified || (session.status === "converged" && round === this.count);
     const title = verified ? "Given model" : final ? "Learned model" : `Hypothesis ${grouped(round)}`;
     const path = `v1/sessions/${session.id}/${final ? "model" : `rounds/${round}`}`;
-    if (round === 0 || (path === this.shown?.path && !this.problem)) return;
+    if (round === 0 || path === this.shown?.path) return;
     const began = performance.now();
     try {
       const model = await requestJson(`${path}?format=json`, { signal });
       const picture = await loadPicture(path, model, signal);
       [this.shown, this.problem] = [{ round, final, title, path, model, picture }, null];
     } catch (error) {
-      this.problem = problemOf(error);
+      // The round that was shown goes too, or the page would be about two rounds at once.
+      [this.shown, this.problem] = [null, problemOf(error)];
     }
     this.#changed();
     if (isActive(this.#session) && this.chosen === null)

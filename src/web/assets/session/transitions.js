@@ -60,7 +60,7 @@ export function transitionsCard(point) {
     );
     const found = listed.filter(([, transition]) => model && matches(transition, model));
     scroller.hidden = found.length === 0;
-    if (!model) return fill(foot, "There is no model to list yet.");
+    if (!model) return fill(foot, "The transitions are listed as soon as a model is shown.");
     const outputs = model.observe === "outputs";
     const guarded = listed.some(([, transition]) => boundsOf(transition).length > 0);
     const titles = [
