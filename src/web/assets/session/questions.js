@@ -6,8 +6,10 @@ import { askModel, problemOf } from "../common/api.js";
 import { card, segments } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
 import { latestOnly } from "../common/live.js";
+import { scaled } from "../common/notation.js";
 import { clipped, counted, grouped, sentence, visible } from "../common/text.js";
 import { throughputPlot } from "../figures/throughput.js";
+import { readWhole } from "../settings/values.js";
 import { largestConstant } from "./sample.js";
 
 const MOST_NAMES = 500;
@@ -26,7 +28,7 @@ export function questionsCard(play, signal) {
   const [nextAnswer, nextPlot] = [latestOnly(signal), latestOnly(signal)];
   const first = h("select", { "aria-label": "First letter or output" });
   const second = h("select", { "aria-label": "Second letter or output" });
-  const span = h("input", { type: "number", min: 0, max: LONGEST_SPAN, required: true, "aria-label": "Span" });
+  const span = h("input", { type: "text", inputmode: "numeric", autocomplete: "off", "aria-label": "Span" });
   const phrase = h("div", { class: "phrase" });
   const reply = h("div", { class: "reply", role: "status" });
   const plot = throughputPlot();
@@ -44,14 +46,19 @@ export function questionsCard(play, signal) {
     },
   );
   const form = h("form", { onsubmit: (event) => (event.preventDefault(), ask()) }, phrase, reply);
-  const element = card("questions", "Ask the model", kinds, h("div", { class: "asking" }, form, plot.element));
+  const element = card(
+    "questions",
+    "Ask the model",
+    kinds,
+    h("div", { class: "asking" }, form, plot.element),
+  );
   element.hidden = true;
 
   function drawPhrase() {
     nextAnswer();
     const words =
       kind === "most"
-        ? ["The most", first, "in any span of", span, visible(model?.unit ?? "units")]
+        ? ["The most", first, "in any span of", span, unitsOf(model)]
         : [`The ${kind} time from`, first, "to the next", second];
     fill(
       phrase,
@@ -66,7 +73,14 @@ export function questionsCard(play, signal) {
     const [asked, attempt] = [model, nextAnswer()];
     const pair = [names[first.selectedIndex], names[second.selectedIndex]];
     /** @type {Question} */
-    const question = kind === "most" ? { most: pair[0], within: span.valueAsNumber } : { [kind]: pair };
+    let question;
+    try {
+      question = kind === "most" ? { most: pair[0], within: readSpan(span.value) } : { [kind]: pair };
+    } catch (error) {
+      span.ariaInvalid = "true";
+      return void fill(reply, h("p", { class: "mistake" }, /** @type {Error} */ (error).message));
+    }
+    span.ariaInvalid = null;
     fill(reply, h("p", { class: "hint" }, "Working it out…"));
     try {
       const answer = await askModel(asked, question, attempt);
@@ -94,7 +108,7 @@ export function questionsCard(play, signal) {
       const answer = await askModel(asked, { most: name, within }, attempt).catch(() => null);
       if (attempt.aborted) return;
       if (typeof answer?.value === "number") points.push({ span: within, most: answer.value });
-      plot.show({ name, unit: asked.unit ?? "units", longest: Math.max(...spans), points });
+      plot.show({ name, unit: unitsOf(asked), longest: Math.max(...spans), points });
       if (typeof answer?.value !== "number") return;
     }
   }
@@ -129,6 +143,22 @@ export function questionsCard(play, signal) {
   };
 }
 
+/** @param {string} text */
+function readSpan(text) {
+  const span = Number(readWhole(text));
+  if (span <= LONGEST_SPAN) return span;
+  throw new Error(`A span is at most ${grouped(LONGEST_SPAN)}.`);
+}
+
+/**
+ * What follows a number of units: `ms`, or `units of 250ms`.
+ * @param {{unit?: string | null} | null} model
+ */
+function unitsOf(model) {
+  const unit = visible(model?.unit ?? "units");
+  return /^\d/.test(unit) ? `units of ${unit}` : unit;
+}
+
 /**
  * Spans up to twice the model's longest time, with those on both sides of where a window makes the count jump.
  * @param {number} period
@@ -151,12 +181,14 @@ function inWords({ value, reason, word, evidence }, pair, unit) {
     never_happens: `${first} never happens`,
     never_follows: `${second} never follows ${first}`,
   };
-  const amount = unit === null ? counted(value ?? 0, "time") : `${grouped(value ?? 0)} ${visible(unit)}`;
+  const real = scaled(value ?? 0, unit);
+  const amount =
+    unit === null ? counted(value ?? 0, "time") : `${grouped(Number(real.time))} ${unitsOf(real)}`;
   const basis = evidence === "proved" ? "Proved." : "Not proved: this is the best that a search found.";
   return h(
     "p",
     {},
-    h("strong", {}, reason ? reasons[reason] : amount),
+    h("strong", {}, `${reason ? reasons[reason] : amount}.`),
     h("span", { class: "muted" }, ` ${basis}${word?.length ? " The timeline shows the word." : ""}`),
   );
 }
