@@ -35,7 +35,7 @@ function page(specification) {
       Object.keys(schemas).map((name) => schemaSection(name, schemas)),
     ),
   );
-  return h("div", { class: "page reference" }, contents(chapters, Object.keys(schemas)), content);
+  return h("div", { class: "page reference" }, contents(chapters, content), content);
 }
 
 /** @param {Specification} specification */
@@ -92,24 +92,28 @@ function chapter(name, description, sections) {
 
 /**
  * @param {{name: string, entries: Entry[]}[]} chapters
- * @param {string[]} schemas
+ * @param {HTMLElement} content
  */
-function contents(chapters, schemas) {
+function contents(chapters, content) {
   const list = h("div", { class: "links" });
   /** @param {string} wanted */
   function draw(wanted) {
-    const matches = (/** @type {string} */ text) => text.toLowerCase().includes(wanted.toLowerCase());
+    /** @param {Element | null} entry Found by the name of its chapter, or by any of its text. */
+    const matches = (entry) =>
+      `${entry?.parentElement?.id} ${entry?.textContent}`.toLowerCase().includes(wanted.toLowerCase());
     const routes = chapters.map(({ name, entries }) => ({
       name,
       links: entries
-        .filter(({ method, path, operation }) => matches(`${method} ${path} ${operation.summary}`))
+        .filter(({ id }) => matches(content.querySelector(`#${id}`)))
         .map(({ id, method, operation }) =>
           h("a", { href: `#${id}` }, methodBadge(method), operation.summary),
         ),
     }));
     const documents = {
       name: "schemas",
-      links: schemas.filter(matches).map((name) => h("a", { href: `#schema-${name}` }, name)),
+      links: [...content.querySelectorAll("#schemas > .entry")]
+        .filter(matches)
+        .map(({ id }) => h("a", { href: `#${id}` }, id.slice("schema-".length))),
     };
     const found = [...routes, documents].filter(({ links }) => links.length > 0);
     fill(
@@ -122,7 +126,7 @@ function contents(chapters, schemas) {
   return h(
     "nav",
     { class: "contents", "aria-label": "Contents" },
-    searchBox("Find a route or schema", draw),
+    searchBox("Search the reference", draw),
     list,
   );
 }

@@ -30,7 +30,7 @@ export function operationSection(entry, schemas) {
     "article",
     { class: "card entry", id },
     h("h3", {}, h("a", { href: `#${id}` }, operation.summary)),
-    h("p", { class: "route" }, methodBadge(method), h("code", {}, path)),
+    h("p", { class: "route" }, methodBadge(method), " ", h("code", {}, path)),
     operation.description?.split("\n\n").map((paragraph) => h("p", {}, prose(paragraph))),
     parameters.length > 0 && [h("h4", {}, "Parameters"), fieldTable(parameters, schemas)],
     body && [

@@ -55,6 +55,7 @@ function constraintsOf(schema) {
 /**
  * @param {Row[]} rows
  * @param {Schemas} schemas
+ * @returns {HTMLElement}
  */
 export function fieldTable(rows, schemas) {
   const items = rows.map(({ name, schema, required, place, description }) => {
@@ -79,6 +80,7 @@ export function fieldTable(rows, schemas) {
         {},
         h("p", { class: "type" }, typeOf(schema)),
         h("p", {}, prose(`${about ? sentence(about.replaceAll("\n", " ")) : ""} ${constraintsOf(meant)}`)),
+        unnamedFieldsOf(schema, schemas),
       ),
     );
   });
@@ -98,6 +100,18 @@ export function fieldsOf(schema, schemas) {
     [...names].map((name) => ({ name, schema: properties[name], required: required.includes(name) })),
     schemas,
   );
+}
+
+/**
+ * The fields of an object inside a schema that has no name, and so no section to link to.
+ * @param {Schema} schema
+ * @param {Schemas} schemas
+ * @returns {HTMLElement | null}
+ */
+function unnamedFieldsOf(schema, schemas) {
+  if (schema.properties) return fieldsOf(schema, schemas);
+  const parts = schema.items ? [schema.items] : (schema.oneOf ?? []);
+  return parts.map((part) => unnamedFieldsOf(part, schemas)).find(Boolean) ?? null;
 }
 
 /**
@@ -131,8 +145,10 @@ export function schemaSection(name, schemas) {
     { class: "card entry", id: `schema-${name}` },
     h("h3", {}, h("a", { href: `#schema-${name}` }, name)),
     schema.description && h("p", {}, prose(schema.description)),
-    fieldsOf(schema, schemas) ??
+    fieldsOf(schema, schemas) ?? [
       h("p", {}, h("span", { class: "type" }, typeOf(schema)), " ", prose(constraintsOf(schema))),
+      unnamedFieldsOf(schema, schemas),
+    ],
     exampleSnippet(schema, schemas),
   );
 }
