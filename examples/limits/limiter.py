@@ -1,23 +1,25 @@
-"""A rate limiter of the `limits` package, on a virtual clock. One unit is one second.
+"""Rate limiters of the `limits` package, for the Python kit.
 
-Usage: ticklearn learn --counters --unit s --alphabet hit -- python3 limiter.py moving-window 100/minute
-       With several limits, a hit counts against each in turn, until one denies it.
+Usage: ticklearn.learn(MovingWindow, unit="s")
 """
 
-import json
-import sys
-from unittest.mock import patch
+from limits import parse_many, storage, strategies
 
-from limits import parse, storage, strategies
 
-strategy, limits = strategies.STRATEGIES[sys.argv[1]], [parse(text) for text in sys.argv[2:]]
-now = 0.0
+class FixedWindow:
+    strategy, limits = "fixed-window", parse_many("5000/hour")
 
-# The storage drops old entries on a thread of its own, in real time, so that thread is never started.
-with patch("time.time", lambda: now), patch("threading.Timer.start", lambda _: None):
-    for line in sys.stdin:
-        limiter, now, answer = strategy(storage.MemoryStorage()), 0.0, []
-        for event in json.loads(line):
-            now += event["delay"]
-            answer.append(event["letter"] and ("allow" if all(map(limiter.hit, limits)) else "deny"))
-        print(json.dumps(answer), flush=True)
+    def __init__(self) -> None:
+        self._limiter = strategies.STRATEGIES[self.strategy](storage.MemoryStorage())
+
+    def hit(self) -> str:
+        """Counts against each limit in turn, until one denies the hit."""
+        return "allow" if all(map(self._limiter.hit, self.limits)) else "deny"
+
+
+class MovingWindow(FixedWindow):
+    strategy, limits = "moving-window", parse_many("100/minute")
+
+
+class TwoLimits(FixedWindow):
+    limits = parse_many("10/second; 5000/hour")

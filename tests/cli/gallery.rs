@@ -1,7 +1,7 @@
 //! Real libraries, learned with no hint and compared with the models that were written from their source.
 //!
-//! They need `python3` with `examples/requirements.txt`, and `node` with the `package.json` of `examples/lodash`
-//! and `examples/express`.
+//! They need `python3` with `kits/python` and `examples/requirements.txt`, and `node` with the `package.json` of
+//! `kits/node`, `examples/lodash` and `examples/express`.
 
 use std::fs;
 
@@ -25,11 +25,18 @@ fn expected(name: &str) -> String {
     in_project(&format!("examples/{name}.json"))
 }
 
-/// `command` is an interpreter, a file in `examples/` and its arguments.
+const NODE_KIT: &str = "node ../kits/node/src/adapter.js";
+const LIMITS: &str = "python3 -m ticklearn --unit s limits/limiter.py";
+
+/// The paths of the source files in `command` start from `examples/`.
 fn check_verify_and_learn(name: &str, flags: &str, unit: &str, command: &str) {
     let folder = Folder::new();
     let mut command: Vec<String> = command.split(' ').map(str::to_owned).collect();
-    command[1] = in_project(&format!("examples/{}", command[1]));
+    for part in &mut command {
+        if part.ends_with(".py") || part.ends_with("js") {
+            *part = in_project(&format!("examples/{part}"));
+        }
+    }
     let run = |words: &str, file: &[&str]| {
         let rest = ["--word-timeout", "600", "--"].into_iter().chain(command.iter().map(String::as_str));
         folder.run(words, &file.iter().copied().chain(rest).collect::<Vec<_>>()).exits(0)
@@ -44,7 +51,7 @@ fn check_verify_and_learn(name: &str, flags: &str, unit: &str, command: &str) {
 #[ignore = "needs Node with lodash"]
 fn lodash_debounce() {
     let flags = "--whole-delays -a call,cancel,flush";
-    check_verify_and_learn("lodash/debounce", flags, "ms", "node lodash/timers.mjs debounce 300");
+    check_verify_and_learn("lodash/debounce", flags, "ms", &format!("{NODE_KIT} lodash/timers.mjs debounce"));
 }
 
 #[test]
@@ -54,7 +61,7 @@ fn lodash_debounce_with_max_wait() {
         "lodash/max-wait",
         "--whole-delays -a call",
         "ms",
-        "node lodash/timers.mjs debounce 300 1000",
+        &format!("{NODE_KIT} lodash/timers.mjs maxWait"),
     );
 }
 
@@ -65,14 +72,15 @@ fn lodash_throttle() {
         "lodash/throttle",
         "--whole-delays -a call",
         "ms",
-        "node lodash/timers.mjs throttle 300",
+        &format!("{NODE_KIT} lodash/timers.mjs throttle"),
     );
 }
 
 #[test]
 #[ignore = "needs Node with lodash"]
-fn fake_timers_are_seen_to_count_whole_milliseconds() {
-    let command = [&in_project("examples/lodash/timers.mjs"), "debounce", "300"];
+fn a_kit_is_seen_to_take_only_whole_delays() {
+    let [kit, system] = ["kits/node/src/adapter.js", "examples/lodash/timers.mjs"].map(in_project);
+    let command = [kit.as_str(), system.as_str(), "debounce"];
     Folder::new().run("adapter check --outputs -a call -- node", &command).exits(1).prints("--whole-delays");
 }
 
@@ -85,12 +93,7 @@ fn pybreaker() {
 #[test]
 #[ignore = "needs Python with limits"]
 fn the_fixed_window_of_limits() {
-    check_verify_and_learn(
-        "limits/fixed-window",
-        "--counters -a hit",
-        "s",
-        "python3 limits/limiter.py fixed-window 5000/hour",
-    );
+    check_verify_and_learn("limits/fixed-window", "--counters -a hit", "s", &format!("{LIMITS} FixedWindow"));
 }
 
 #[test]
@@ -100,26 +103,21 @@ fn the_moving_window_of_limits() {
         "limits/moving-window",
         "--counters -a hit",
         "s",
-        "python3 limits/limiter.py moving-window 100/minute",
+        &format!("{LIMITS} MovingWindow"),
     );
 }
 
 #[test]
 #[ignore = "needs Python with limits"]
 fn two_limits_at_once() {
-    check_verify_and_learn(
-        "limits/two-limits",
-        "--counters -a hit",
-        "s",
-        "python3 limits/limiter.py fixed-window 10/second 5000/hour",
-    );
+    check_verify_and_learn("limits/two-limits", "--counters -a hit", "s", &format!("{LIMITS} TwoLimits"));
 }
 
 #[test]
 #[ignore = "needs Node with express-rate-limit"]
 fn express_rate_limit() {
-    let command = "node express/rate-limit.mjs 100 900000";
-    check_verify_and_learn("express/rate-limit", "--counters -a get", "ms", command);
+    let command = format!("{NODE_KIT} express/rate-limit.mjs");
+    check_verify_and_learn("express/rate-limit", "--counters -a get", "ms", &command);
 }
 
 #[test]
