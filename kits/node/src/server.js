@@ -13,7 +13,10 @@ export const serve = async (system, options = {}) => {
   const { command, letters } = await prepare(system, unit, name);
   // Others can read a command line.
   const env = { ...process.env, TICKLEARN_SECRET: secret };
-  const child = await start(["adapter", "--outputs", ...flags({ wordTimeout: WORD_TIMEOUT, ...rest }), "--", ...command], env);
+  const child = await start(
+    ["adapter", "--outputs", ...flags({ wordTimeout: WORD_TIMEOUT, ...rest }), "--", ...command],
+    env,
+  );
   const stop = () => child.kill();
   process.once("exit", stop);
   const ended = once(child, "close").then(() => process.off("exit", stop));

@@ -7,7 +7,7 @@ export function* inputLines() {
   const buffer = Buffer.alloc(1 << 16);
   const decoder = new TextDecoder();
   let rest = "";
-  for (let length; (length = readSync(0, buffer)) > 0; ) {
+  for (let length; (length = readSync(0, buffer)) > 0;) {
     const [first, ...others] = decoder.decode(buffer.subarray(0, length), { stream: true }).split("\n");
     const lines = [rest + first, ...others];
     rest = lines.pop() ?? "";
