@@ -73,7 +73,7 @@ def test_pytest_shows_the_difference_in_a_module_that_cannot_be_imported(model, 
     command = [sys.executable, "-m", "pytest", "--import-mode=importlib", "--rootdir=suite", "suite"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 1
-    assert 'the model puts out "PermissionError", but the system puts out "taken"' in done.stdout
+    assert 'expected: ("taken")("PermissionError")' in done.stdout
 
 
 def test_bad_input_names_its_cause(model, monkeypatch):

@@ -13,10 +13,10 @@ def learn_and_verify(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).with_name("libraries"))
     monkeypatch.chdir(tmp_path)
 
-    def run(name):
+    def run(name, **options):
         module = importlib.import_module(name)
         assert len([line for line in Path(module.__file__).read_text().splitlines() if line]) <= 10
-        model = ticklearn.learn(getattr(module, name.title()), unit="s").save(f"{name}.json")
+        model = ticklearn.learn(getattr(module, name.title()), unit="s", **options).save(f"{name}.json")
         module.test_timing()
         return model
 
@@ -28,9 +28,11 @@ def test_cachetools(learn_and_verify):
 
 
 def test_tenacity(learn_and_verify):
-    transitions = learn_and_verify("retry").data["transitions"]
-    timeouts = {each["from"]: each for each in transitions if "timeout" in each}
-    assert sum(each["output"] == "try" for each in timeouts.values()) >= 3
+    model = learn_and_verify("retry", counters=False)
+    pauses = [
+        each["timeout"]["x"] for each in model.data["transitions"] if "timeout" in each and each["output"] == "try"
+    ]
+    assert sorted(pauses) == [1, 2, 4, 8, 8, 8]
 
 
 def test_aiolimiter(learn_and_verify):
