@@ -39,7 +39,7 @@ def test_each_way_to_wait_ends_on_time(start):
     letters = ["sleep", "timer", "queue", "pool", "call_later", "wait_for", "to_thread"]
     words = [[(start, letter), (299, None), (1, None), (9000, None)] for letter in letters]
     found = dict(zip(letters, answers("Waits", *words), strict=True))
-    assert found == dict.fromkeys(letters, [None, None, timeouts("done", 1), None])
+    assert found == {letter: [None, None, timeouts("done", 1), None] for letter in letters}
 
 
 def test_calls_overlap_unless_a_lock_keeps_them_apart():
