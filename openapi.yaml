@@ -88,6 +88,79 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/models/ask:
+    post:
+      tags:
+      - models
+      summary: Ask how often something can happen, or how long it can take
+      description: |-
+        The model must have outputs, and only words with whole delays count. If `evidence` is `tested`, the value is the
+        best that a search found, and another word may do better.
+      operationId: ask_model
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AskRequest'
+        required: true
+      responses:
+        '200':
+          description: The value, and a word that reaches it
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ModelAnswer'
+        '400':
+          description: The request cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: The server requires an API key, and the request has no valid one
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The server has no API keys, and the request may come from a web page of another origin
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body came too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '415':
+          description: The body is not sent as `application/json`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_fields`, `nondeterministic`, `endless_timeouts` or `too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: The database is unavailable or the server is busy; try again
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - apiKey: []
+      - {}
   /v1/models/canonical:
     post:
       tags:
@@ -697,7 +770,9 @@ paths:
         allowEmptyValue: true
       - name: search
         in: query
-        description: List only sessions whose name contains this text, in upper or lower case.
+        description: |-
+          List only sessions whose name contains this text, in upper or lower case. An unnamed session goes by
+          `Session` and the last 8 characters of its id.
         required: false
         schema:
           type: string
@@ -844,7 +919,10 @@ paths:
           '{$request.body#/notify_url}':
             post:
               summary: Be told that the session has ended
-              description: The notification is repeated for up to three days, until it is answered with 2xx. Repeats have the same `webhook-id` header.
+              description: |-
+                The notification is repeated for up to three days, until it is answered with 2xx or 410.
+
+                Each call has the session's `headers`, and a `webhook-id` header that is the same in all attempts. With a `secret`, it also has `webhook-timestamp`, in Unix seconds, and `webhook-signature`. That is `v1,` and the base64 of the HMAC-SHA256 of `ID.TIMESTAMP.BODY`, keyed with the base64-decoded part of the secret after `whsec_`.
               operationId: ended_callback
               requestBody:
                 content:
@@ -859,7 +937,10 @@ paths:
           '{$request.body#/equivalence/url}':
             post:
               summary: Check a hypothesis
-              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              description: |-
+                A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+
+                Each call has the session's `headers`, and a `webhook-id` header that is the same in all attempts. With a `secret`, it also has `webhook-timestamp`, in Unix seconds, and `webhook-signature`. That is `v1,` and the base64 of the HMAC-SHA256 of `ID.TIMESTAMP.BODY`, keyed with the base64-decoded part of the secret after `whsec_`.
               operationId: equivalence_callback
               requestBody:
                 content:
@@ -878,7 +959,12 @@ paths:
           '{$request.body#/membership/url}':
             post:
               summary: Run words on the system
-              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              description: |-
+                Run each word on a fresh system, with its clock at 0. If the system cannot be run, reply with an error status, because any answer becomes part of the model. Answer `true` if the system accepts the word, and `false` if not.
+
+                A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+
+                Each call has the session's `headers`, and a `webhook-id` header that is the same in all attempts. With a `secret`, it also has `webhook-timestamp`, in Unix seconds, and `webhook-signature`. That is `v1,` and the base64 of the HMAC-SHA256 of `ID.TIMESTAMP.BODY`, keyed with the base64-decoded part of the secret after `whsec_`.
               operationId: membership_callback
               requestBody:
                 content:
@@ -897,7 +983,14 @@ paths:
           '{$request.body#/membership/url}':
             post:
               summary: Run words on a system with outputs
-              description: A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+              description: |-
+                Run each word on a fresh system, with its clock at 0. If the system cannot be run, reply with an error status, because any answer becomes part of the model. An event whose `letter` is null only lets time pass.
+
+                An answer has one entry for each event: what the event made the system put out, or `null`. If the system put anything out by itself during the event's delay, the entry is an object. Its `timeouts` lists those outputs in order, each with `after` counted from the start of that delay, and its `output` is the event's own. A timer that is due at the instant of an event fires before the event.
+
+                A connection error, a timeout, 408, 429 and 5xx are retried with backoff, and `Retry-After` is honoured. Any other status, or a reply that does not fit, ends the session as `callback_invalid`.
+
+                Each call has the session's `headers`, and a `webhook-id` header that is the same in all attempts. With a `secret`, it also has `webhook-timestamp`, in Unix seconds, and `webhook-signature`. That is `v1,` and the base64 of the HMAC-SHA256 of `ID.TIMESTAMP.BODY`, keyed with the base64-decoded part of the secret after `whsec_`.
               operationId: outputs_callback
               requestBody:
                 content:
@@ -1711,6 +1804,54 @@ components:
           description: The verdict after each entry of `word`, where the system gave them.
         word:
           $ref: '#/components/schemas/Bursts'
+    AskRequest:
+      type: object
+      description: 'A model and one question: `most` with `within`, or `longest`, or `shortest`. A name is a letter or an output.'
+      required:
+      - model
+      properties:
+        longest:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Asks for the longest time from the first name to the next time that the second happens.
+          maxItems: 2
+          minItems: 2
+        model:
+          $ref: '#/components/schemas/Model'
+        most:
+          type:
+          - string
+          - 'null'
+          description: Asks for the most times that this name can happen in any span.
+        only:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The letters that a word may use. The default is all of them.
+          maxItems: 1000
+        shortest:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Asks for the shortest such time.
+          maxItems: 2
+          minItems: 2
+        within:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The length of that span in the model's units. The span includes its start and not its end.
+          maximum: 2000000000
+          minimum: 0
+      additionalProperties: false
     Burst:
       type: object
       description: An event, or several equal events in a row.
@@ -1776,12 +1917,17 @@ components:
       - only_left
       - only_right
       properties:
+        changes:
+          type: array
+          items:
+            type: string
+          description: If both are one kind of policy, the numbers and names that differ, as in "900 s became 901 s".
         equivalent:
           type: boolean
           description: Whether they accept the same words or, with outputs, answer every word alike.
         evidence:
           type: string
-          description: '`proved`, or `tested` if models with counters are called equivalent only because a search found no difference.'
+          description: '`proved`, or `tested` if the result rests only on a search that found nothing against it.'
           enum:
           - proved
           - tested
@@ -1797,6 +1943,11 @@ components:
           - $ref: '#/components/schemas/Reply'
             description: The left model's answer to `word`.
           - type: 'null'
+        left_policy:
+          type:
+          - string
+          - 'null'
+          description: If the models differ and the left one is a well-known policy, that policy in plain words.
         only_left:
           oneOf:
           - $ref: '#/components/schemas/Word'
@@ -1812,6 +1963,11 @@ components:
           - $ref: '#/components/schemas/Reply'
             description: The right model's answer to `word`.
           - type: 'null'
+        right_policy:
+          type:
+          - string
+          - 'null'
+          description: The same for the right model.
         word:
           oneOf:
           - $ref: '#/components/schemas/InputWord'
@@ -2182,7 +2338,7 @@ components:
           format: int32
           description: |-
             The most events in a word that is sent to the system. The default is 10,000, or five times `counters` if
-            that is more.
+            that is more. On a real clock it is 40, or three times `counters` if that is more.
           default: null
           maximum: 200000
           minimum: 8
@@ -2450,6 +2606,43 @@ components:
           reset:
           - x
           to: armed
+    ModelAnswer:
+      type: object
+      description: The answer to a question about a model.
+      required:
+      - value
+      - word
+      - evidence
+      properties:
+        evidence:
+          type: string
+          description: '`proved`, or `tested` if the result rests only on a search that found nothing against it.'
+          enum:
+          - proved
+          - tested
+        reason:
+          oneOf:
+          - type: string
+            description: |-
+              `unbounded` if every value can be passed, `never_happens` if the first name never happens, and `never_follows` if
+              the second never follows it.
+            enum:
+            - unbounded
+            - never_happens
+            - never_follows
+          - type: 'null'
+        value:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The count, or the time in the model's units. If it is `null`, `reason` says why.
+          minimum: 0
+        word:
+          oneOf:
+          - $ref: '#/components/schemas/InputWord'
+            description: A word that reaches the value. Where there is no bound, it begins a run that passes every bound.
+          - type: 'null'
     ModelClass:
       type: string
       description: |-
@@ -2537,6 +2730,13 @@ components:
             description: |-
               The kind of model to look for. The default is `integer_reset`, but `general` with `"observe": "outputs"`
               or `verify`.
+          - type: 'null'
+        clock:
+          oneOf:
+          - $ref: '#/components/schemas/SystemClock'
+            description: |-
+              A `real` clock needs `testing.horizon`, and implies the class `general` and `whole_delays`. If `unit` is a
+              duration, such as `500ms`, each call may take as much longer as its words need.
           - type: 'null'
         counters:
           type:
@@ -2654,6 +2854,7 @@ components:
         alphabet:
         - kick
         - tick
+        - bite
         equivalence:
           url: http://127.0.0.1:9000/
         membership:
@@ -2703,7 +2904,10 @@ components:
       example:
         answers:
         - - null
-          - timeouts:
+          - fire
+        - - null
+          - output: null
+            timeouts:
             - after: 300
               output: fire
     OutputsRequest:
@@ -2731,6 +2935,10 @@ components:
         session_id: 01a29134-ac01-7355-b253-10bf4116c0de
         type: outputs
         words:
+        - - delay: 0
+            letter: call
+          - delay: 100
+            letter: flush
         - - delay: 0
             letter: call
           - delay: 1000
@@ -2820,6 +3028,9 @@ components:
                 description: The system's letters, sorted by code point.
               class:
                 $ref: '#/components/schemas/ModelClass'
+              clock:
+                $ref: '#/components/schemas/SystemClock'
+                description: It is present only for a real clock.
               counters:
                 type:
                 - integer
@@ -2967,6 +3178,11 @@ components:
           format: int64
           description: The number of calls to `membership.url` that were answered.
           minimum: 0
+        failing:
+          type:
+          - string
+          - 'null'
+          description: Why the latest attempt at a call failed. It is present only while that call is being tried again.
         locations:
           type: integer
           format: int64
@@ -3030,7 +3246,7 @@ components:
                   description: The time since the previous event, in time units. It is read exactly from the text, so 0.1 is one tenth. A reply gives it as a number if a binary float holds it exactly, and otherwise as a fraction such as "1/3".
                 output:
                   type: string
-      description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay.
+      description: One event's output, or `null` for none. The object also lists what the system put out by itself during the event's delay, in order; `after` counts from the start of that delay. The object's own `output` is that of the event, which comes after those timeouts.
     Regions:
       type: object
       description: The different regions in which two words leave the clock.
@@ -3359,6 +3575,9 @@ components:
           description: The system's letters, sorted by code point.
         class:
           $ref: '#/components/schemas/ModelClass'
+        clock:
+          $ref: '#/components/schemas/SystemClock'
+          description: It is present only for a real clock.
         counters:
           type:
           - integer
@@ -3537,6 +3756,11 @@ components:
           format: int64
           description: The number of locations in the model.
           minimum: 0
+        policy:
+          type:
+          - string
+          - 'null'
+          description: If the model is equivalent to a well-known policy, such as a token bucket, that policy in plain words.
         transitions:
           type: integer
           format: int64
@@ -3599,6 +3823,14 @@ components:
           $ref: '#/components/schemas/Word'
         v:
           $ref: '#/components/schemas/Word'
+    SystemClock:
+      type: string
+      description: |-
+        The system's clock. On a `virtual` one a delay costs nothing. On a `real` one it has to be waited for, so words are
+        kept short, the words of a call are meant to run side by side, and a timer may be late now and then.
+      enum:
+      - virtual
+      - real
     Task:
       type: string
       description: Whether a session learns a model of the system, or tests the system against a given one.
