@@ -96,9 +96,9 @@ impl SystemFlags {
             _ if file.starts_servers() => (SERVERS, Limits::word_events_on_a_real_clock(counters)),
             _ => (WORDS_ON_ONE_SERVER, Limits::word_events_on_a_real_clock(counters)),
         };
-        let jobs = jobs.unwrap_or(usual_jobs);
+        let (jobs, horizon) = (jobs.unwrap_or(usual_jobs), purpose.horizon.unwrap_or(file.horizon));
         if let Some(host) = file.remote_host().filter(|_| !self.yes) {
-            let horizon = file.unit * purpose.horizon.unwrap_or(file.horizon);
+            let horizon = file.unit * horizon;
             let estimate = purpose
                 .task
                 .map(|task| Estimate::new(task, horizon, jobs.into(), word_events, self.max_rate));
@@ -111,6 +111,7 @@ impl SystemFlags {
             most_rate: self.max_rate,
             word_events,
             has_counters: counters.is_some(),
+            horizon: purpose.task.map(|_| horizon),
         };
         Rig::open(file, options).await.map(Arc::new).map_err(unaskable)
     }

@@ -23,12 +23,14 @@ use super::template::Values;
 use super::traced;
 use crate::callback::{http_builder, root_cause};
 use crate::formats::visible;
-use crate::time::{Input, InputWord, Reaction, describe_inputs, duration_label};
+use crate::time::{Delay, Input, InputWord, Reaction, describe_inputs, duration_label};
 
 const ATTEMPTS: u32 = 6;
 /// The words of a call start this far apart, so that their bursts do not meet.
 const STAGGER: Duration = Duration::from_millis(17);
 const CALIBRATING_INSTANCES: usize = 8;
+/// How long programs on the virtual clock are left alone, to count how often they wake.
+const IDLE_SAMPLE: Duration = Duration::from_secs(60);
 const LONGEST_WORD: Duration = Duration::from_secs(10 * 366 * 86_400);
 /// The answers to so many words are remembered, to notice when they disagree.
 const REMEMBERED_WORDS: usize = 100_000;
@@ -41,6 +43,8 @@ pub struct RigOptions {
     /// The most events that a word needs.
     pub word_events: u32,
     pub has_counters: bool,
+    /// The longest wait of the session that is going to choose the words, if one is.
+    pub horizon: Option<u32>,
 }
 
 pub struct Rig {
@@ -104,7 +108,12 @@ impl Rig {
         if rig.file.clock == Clock::Virtual {
             rig.calibration = Calibration::of_virtual_clock(rig.file.unit, options.word_events)?;
             // What the clock cannot follow mostly shows at the start.
-            return rig.run_all(&[Vec::new()]).await.map(|_| rig);
+            rig.run_all(&[Vec::new()]).await?;
+            if let Some(horizon) = options.horizon.filter(|_| !options.has_counters) {
+                let wakings = rig.idle_wakings(horizon).await;
+                rig.calibration.allow_for(wakings);
+            }
+            return Ok(rig);
         }
         let wanted = options.word_events.min(options.most_rate.unwrap_or(u32::MAX));
         rig.calibration = Calibration::of(rig.measure().await?, rig.file.unit, wanted, options.has_counters)?;
@@ -143,6 +152,15 @@ impl Rig {
         Ok(all)
     }
 
+    /// About how often the programs wake in so many units without a letter. A fault is left for the session to report.
+    async fn idle_wakings(&self, units: u32) -> u64 {
+        let sample = IDLE_SAMPLE.div_duration_f64(self.file.unit).ceil() as u64;
+        let word = vec![Input { delay: Delay::whole(sample), letter: None }];
+        let pace = Pace { unit: self.file.unit, margin: self.calibration.margin };
+        let outcome = traced::run(self.conversation(), self.root.clone(), word, pace).await;
+        outcome.map_or(0, |(_, wakings)| wakings.saturating_mul(units.into()) / sample.max(1))
+    }
+
     /// Waits until requests at these times from now keep within the cap.
     async fn await_turn(&self, offsets: &[Duration]) -> Result<(), String> {
         let Some(most) = self.most_rate else { return Ok(()) };
@@ -179,7 +197,8 @@ impl Rig {
             let pace = Pace { unit: self.file.unit, margin: self.margin(word, voids.last(), attempt) };
             let outcome = match self.file.clock {
                 Clock::Virtual => {
-                    traced::run(self.conversation(), self.root.clone(), word.to_vec(), pace).await
+                    let outcome = traced::run(self.conversation(), self.root.clone(), word.to_vec(), pace);
+                    outcome.await.map(|(answer, _)| answer)
                 }
                 Clock::Real => {
                     let mut instance = self.instance().await?;

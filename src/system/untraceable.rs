@@ -6,6 +6,11 @@ use super::conversation::Conversation;
 use super::pacing::{Pace, Void};
 use crate::time::{InputWord, Reaction};
 
-pub(super) async fn run(_: Conversation, _: PathBuf, _: InputWord, _: Pace) -> Result<Vec<Reaction>, Void> {
+pub(super) async fn run(
+    _: Conversation,
+    _: PathBuf,
+    _: InputWord,
+    _: Pace,
+) -> Result<(Vec<Reaction>, u64), Void> {
     Err(Void::Failed("the virtual clock needs Linux on x86-64".to_owned()))
 }

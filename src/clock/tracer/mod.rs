@@ -47,6 +47,7 @@ struct Process {
 #[derive(Default)]
 pub struct VirtualClock {
     now: Time,
+    wakings: u64,
     threads: BTreeMap<Id, Thread>,
     processes: BTreeMap<Id, Process>,
     timers: Timers,
@@ -69,6 +70,11 @@ fn refusal(what: impl std::fmt::Display) -> String {
 impl VirtualClock {
     pub fn now(&self) -> Duration {
         Duration::from_nanos(self.now)
+    }
+
+    /// How many waits and timers it has ended.
+    pub fn wakings(&self) -> u64 {
+        self.wakings
     }
 
     /// The result is only for its pipes and its id. Waiting for it would take events from the tracer.
@@ -216,6 +222,7 @@ impl VirtualClock {
             Some(None) => self.timers.fire(self.now, self.processes.keys().copied()).map_err(refusal)?,
             None => {}
         }
+        self.wakings += u64::from(next.is_some());
         Ok(next.is_some())
     }
 

@@ -95,7 +95,8 @@ impl SystemFile {
             format!("line {}: {detail}", 1 + text.bytes().take(at).filter(|&byte| byte == b'\n').count())
         };
         let written = toml::from_str(&text).map_err(|error| {
-            located((error.span().map_or(0, |span| span.start), error.message().trim().replace('\n', ", ")))
+            let at = error.span().map_or(0, |span| span.start);
+            located((at, error.message().trim().replace('\n', ", ") + look_alike_on_line(&text, at)))
         })?;
         checking::check(written, folder, variable).map_err(located)
     }
@@ -167,5 +168,19 @@ impl SystemFile {
         let parts = commands.chain(self.server.iter().map(|server| &server.command)).flatten();
         let texts = parts.filter_map(|part| part.fill(&Values::default(), Context::Plain).ok());
         texts.map(|text| self.folder.join(text)).filter(|path| path.is_file()).collect()
+    }
+}
+
+/// Names a character that text pasted from a web page often has, and that looks like one which TOML accepts.
+fn look_alike_on_line(text: &str, at: usize) -> &'static str {
+    let line = text.split('\n').nth(text.bytes().take(at).filter(|&byte| byte == b'\n').count());
+    match line.unwrap_or_default() {
+        line if line.contains('\u{a0}') => {
+            ". The line has a no-break space (U+00A0), where a plain one may be meant"
+        }
+        line if line.contains(['“', '”', '‘', '’']) => {
+            ". The line has curly quotes, where straight ones may be meant"
+        }
+        _ => "",
     }
 }

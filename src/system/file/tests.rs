@@ -56,6 +56,15 @@ fn a_mistake_is_given_with_its_line() {
 }
 
 #[test]
+fn a_character_that_only_looks_right_is_named() {
+    for (line, name) in [("address\u{a0}= 'a:1'", "no-break space"), ("address = “a:1”", "curly quotes")]
+    {
+        let error = parse(line).err().unwrap_or_default();
+        assert!(error.starts_with("line 3: ") && error.contains(name), "{error}");
+    }
+}
+
+#[test]
 fn only_loopback_is_this_machine() {
     let remote = |address: &str| {
         parse(&format!("address = '{address}'\n[letters]\na.http = 'GET /'")).unwrap().remote_host()

@@ -29,7 +29,8 @@ use crate::time::{InputWord, Letter, Reaction};
 /// Some servers listen before their workers are awake. They get this share of a unit, but no more than that time.
 const MOMENT_AFTER_READY: (u32, Duration) = (50, Duration::from_millis(20));
 
-type Outcome = Result<Vec<Reaction>, Void>;
+/// The answer, and how often the clock woke the programs during the word.
+type Outcome = Result<(Vec<Reaction>, u64), Void>;
 
 /// Dropping the future ends the word and its programs.
 pub(super) async fn run(talk: Conversation, root: PathBuf, word: InputWord, pace: Pace) -> Outcome {
@@ -78,7 +79,9 @@ fn run_here(
         match system.await_readiness(plan, pace.unit) {
             // It never waits for anything but the clock, which is moved without waiting.
             Ok(()) => {
-                return pacing::run(&mut system, word, pace).now_or_never().unwrap_or(Err(Void::Drifted));
+                let before = system.clock.wakings();
+                let answer = pacing::run(&mut system, word, pace).now_or_never().ok_or(Void::Drifted)??;
+                return Ok((answer, system.clock.wakings() - before));
             }
             // Another process may have taken the port.
             Err(_) if system.phase == Phase::Ended && attempts < 3 => {}
