@@ -79,7 +79,7 @@ fn a_reply_on_a_connection_is_named_by_its_first_line() {
     let folder = folder_with(&format!(
         "address = '{site}'\n[letters]\nget.send = \"GET / HTTP/1.1\\r\\nHost: a\\r\\n\\r\\n\""
     ));
-    start(&folder, "run", &["0 get x2"]).finish().exits(0).prints("(0 get)×2\n  (\"HTTP/1.1 200 OK\")×2\n");
+    start(&folder, "run", &["0 get x3"]).finish().exits(0).prints("(0 get)×3\n  (\"HTTP/1.1 200 OK\")×3\n");
 }
 
 #[test]

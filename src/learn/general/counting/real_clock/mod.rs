@@ -4,6 +4,7 @@
 //! therefore waits for another's answer. Each call is filled with [`tests`] of the present machine, and all the answers
 //! so far go into [`fitting`] the next. A timer may be late, so no single run is trusted: see [`evidence`].
 
+mod drift;
 mod evidence;
 mod fitting;
 mod outcome;
@@ -56,7 +57,7 @@ pub fn learn(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> 
     let opening = words::opening(&evidence, &mut random);
     evidence.call(opening, oracle)?;
     let mut fitter = Fitter::new(&evidence, settings.max_clocks, ChaCha8Rng::from_rng(&mut random));
-    let mut failed_fits = 0;
+    let (mut failed_fits, mut machines) = (0, Vec::new());
     for _ in 0..MOST_ROUNDS {
         failed_fits = if fitter.fit(&mut evidence, failed_fits) { 0 } else { failed_fits + 1 };
         if failed_fits == MOST_FAILED_FITS {
@@ -65,7 +66,15 @@ pub fn learn(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> 
         let model = export::automaton(fitter.machine(), &evidence.traces, settings);
         let tests = fitter.tests(&evidence, settings, ChaCha8Rng::from_rng(&mut random));
         let mut check = RealClockCheck { model: &model, tests, evidence: &mut evidence };
-        if let Ok(coverage) = rounds.check(&mut check, oracle)?.outcome {
+        let checked = rounds.check(&mut check, oracle)?.outcome;
+        // Later machines have been bent to fit the drift, so it shows best against an early one.
+        machines.push(fitter.machine().clone());
+        if let Some(word) =
+            machines.iter().find_map(|machine| drift::moving_boundary(machine, evidence.known()))
+        {
+            return Err(outcome::between_units(&word, settings).into());
+        }
+        if let Ok(coverage) = checked {
             return Ok(outcome::learned(model, fitter.machine(), coverage, &evidence, oracle)?);
         }
     }

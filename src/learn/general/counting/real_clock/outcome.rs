@@ -40,7 +40,7 @@ pub fn learned(
 }
 
 fn without_counters(model: Automaton, settings: &Settings) -> Result<Automaton, Failure> {
-    let spare_clocks = settings.max_clocks.saturating_sub(model.clocks().len() - 1);
+    let spare_clocks = settings.max_clocks.saturating_sub(model.clocks().len());
     match model
         .unfolded(spare_clocks as u32)
         .filter(|plain| plain.locations().len() <= diagnosis::LONGEST_ACCESS)
@@ -100,34 +100,25 @@ pub fn unsteady(word: &Word, settings: &Settings) -> Failure {
     Failure::Nondeterministic { word, suspects: Vec::new(), detail }
 }
 
+pub fn between_units(word: &Word, settings: &Settings) -> Failure {
+    let word = inputs(word);
+    let detail = format!(
+        "a boundary moves by a unit in words with many events, such as {}. Each event comes a little later within its \
+         unit than the one before, so one of the system's times seems to lie between two units. Try {}",
+        describe_inputs(&word, &settings.alphabet),
+        other_unit(1, 5, "a fifth of the unit", settings)
+    );
+    Failure::UnitTooLarge { word, detail }
+}
+
 /// Why the best machine is not good enough.
 pub fn no_model(machine: &Machine, evidence: &Evidence, settings: &Settings) -> Failure {
     let mistakes = evidence.mistakes(machine);
     let word = mistakes.first().map_or_else(Vec::new, |mistake| inputs(&mistake.word));
     let shown = describe_inputs(&word, &settings.alphabet);
-    let near = mistakes.iter().filter(|mistake| is_off_by_a_unit(machine, &mistake.trace)).count();
-    if near > 0 && 10 * near >= 9 * mistakes.len() {
-        let detail = format!(
-            "a boundary moves by a unit from word to word, as in {shown}. Each event comes a little later within its unit \
-             than the one before, so one of the system's times seems to lie between two units. Try {}",
-            other_unit(1, 5, "a fifth of the unit", settings)
-        );
-        return Failure::UnitTooLarge { word, detail };
-    }
     Failure::LimitReached(format!(
         "no small model fits the system's answers, for example to {shown}. On a real clock the search is limited to 3 timers, \
          3 counters and 4 modes. Learn fewer letters at a time, or run the system on a virtual clock. Also check that words \
          which run side by side share no state"
     ))
-}
-
-/// Whether the machine would fit the trace if one of its times were a unit longer or shorter.
-fn is_off_by_a_unit(machine: &Machine, trace: &Trace) -> bool {
-    let changes = (0..machine.times().count()).flat_map(|at| [(at, -1), (at, 1)]);
-    changes.into_iter().any(|(at, step)| {
-        let mut other = machine.clone();
-        let time = other.time_mut(at);
-        *time = time.saturating_add_signed(step).max(1);
-        first_mistake(&mut Run::of(&other), trace).is_none()
-    })
 }
