@@ -102,7 +102,7 @@ fn a_backlog_jitter_rounding_and_a_background_timer_are_each_named() {
         Folder::new().run(&learn, &[&[program.as_str()], rest].concat())
     };
     learn("call", "waiting-window", &["1"]).says("grow without bound").says("Cap it");
-    learn("fail", "jitter", &[]).says("only the moment of a timeout varies").says("came between 1");
+    learn("fail", "jitter", &[]).says("only the moment of a timeout varies").says("\"retry\" came between");
     learn("take", "float-seconds", &[]).says("rounding errors at the boundary of 300");
     learn("fail", "housekeeping", &[]).says("--horizon").never_says("flush");
 }
