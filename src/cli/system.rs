@@ -8,7 +8,7 @@ use clap::value_parser;
 use serde_json::{Value, json};
 
 use super::remote::estimate::Estimate;
-use super::{Error, Exit, Outcome, command, note, print, signals};
+use super::{Error, Exit, Outcome, command, note, print, signals, warning};
 use crate::formats::json::{WireInputWord, WireReply};
 use crate::formats::visible;
 use crate::learn::general::Settings;
@@ -21,6 +21,9 @@ const WORDS_ON_ONE_SERVER: u16 = 64;
 const SERVERS: u16 = 32;
 /// Each event is a real request, so a word is not as long as it may be for a library.
 const EVENTS_ON_THE_VIRTUAL_CLOCK: u32 = 200;
+/// Each event may wait for a horizon. If a program wakes more often than this in one, long words take many minutes.
+const MOST_WAKINGS_FOR_LONG_WORDS: u64 = 200;
+const EVENTS_WITH_MANY_WAKINGS: u32 = 16;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "System")]
@@ -52,6 +55,7 @@ pub(super) struct Purpose {
     pub task: Option<Task>,
     pub counters: Option<u32>,
     pub horizon: Option<u32>,
+    pub word_events: Option<u32>,
 }
 
 impl SystemFlags {
@@ -111,15 +115,30 @@ impl SystemFlags {
             most_rate: self.max_rate,
             word_events,
             has_counters: counters.is_some(),
-            horizon: purpose.task.map(|_| horizon),
         };
-        Rig::open(file, options).await.map(Arc::new).map_err(unaskable)
+        let mut rig = Rig::open(file, options).await.map_err(unaskable)?;
+        let chooses_length = purpose.task.is_some() && counters.is_none() && purpose.word_events.is_none();
+        if chooses_length && rig.file.clock == system::Clock::Virtual {
+            allow_for_wakings(&mut rig, horizon).await;
+        }
+        Ok(Arc::new(rig))
     }
 
     /// Changes when the file does, or a file that it names.
     pub fn identity(&self, rig: &Rig) -> String {
         let files = self.file.iter().cloned().chain(rig.file.named_files());
         command::identity(&files.map(PathBuf::into_os_string).collect::<Vec<_>>())
+    }
+}
+
+async fn allow_for_wakings(rig: &mut Rig, horizon: u32) {
+    let wakings = rig.idle_wakings(horizon).await;
+    if wakings > MOST_WAKINGS_FOR_LONG_WORDS && rig.calibration.word_events > EVENTS_WITH_MANY_WAKINGS {
+        rig.calibration.word_events = EVENTS_WITH_MANY_WAKINGS;
+        warning(format_args!(
+            "the program wakes about {wakings} times in a horizon, which makes long words slow. They are kept to \
+             {EVENTS_WITH_MANY_WAKINGS} events, so no larger count is looked for. --max-word-events raises that"
+        ));
     }
 }
 

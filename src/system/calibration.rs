@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 
-use super::pacing::{Counterpart, MARGINS_FOR_A_REPLY, MOST_DRIFT};
+use super::pacing::{Counterpart, LONGEST_LATENCY, MARGINS_FOR_A_REPLY, MOST_DRIFT};
 use crate::learn::general::EVENTS_PER_WAIT;
 use crate::time::{Letter, duration_label};
 
@@ -14,16 +14,11 @@ const LEAST_MARGIN: Duration = Duration::from_millis(3);
 const LEAST_SHARE_OF_A_UNIT: u32 = 200;
 pub(super) const REPEATS: usize = 3;
 const NAP: Duration = Duration::from_millis(10);
-const LONGEST_LATENCY: Duration = Duration::from_secs(2);
 const LEAST_EVENTS: u32 = 8;
 /// The share of the allowed drift that the longest word is planned to use. The rest is for a wider margin.
 const PLANNED_SHARE: f64 = 0.6;
 const VIRTUAL_MARGIN: Duration = Duration::from_millis(1);
 const VIRTUAL_DRIFT: f64 = 0.8;
-/// So many wakings take about a second on the virtual clock.
-const WAKINGS_IN_A_WORD: u64 = 8000;
-/// With fewer, the tests of a small system miss differences.
-const FEWEST_EVENTS_FOR_SPEED: u32 = 16;
 
 /// What one instance has shown.
 #[derive(Default)]
@@ -81,15 +76,6 @@ impl Calibration {
                 needed()
             )),
             _ => Ok(Self { latency: Duration::ZERO, margin: VIRTUAL_MARGIN, word_events }),
-        }
-    }
-
-    /// Each event may wait for a horizon, so a program that wakes often in one gets shorter words.
-    pub(super) fn allow_for(&mut self, wakings_in_a_horizon: u64) {
-        let affordable = (WAKINGS_IN_A_WORD / wakings_in_a_horizon.max(1)) as u32;
-        if affordable < self.word_events {
-            // With a power of two, a few wakings more or less change no word.
-            self.word_events = self.word_events.min(1 << affordable.max(FEWEST_EVENTS_FOR_SPEED).ilog2());
         }
     }
 
@@ -163,16 +149,6 @@ mod tests {
         assert_eq!(calibrated(10, 500), Ok(Calibration { latency: ms(10), margin: ms(10), word_events: 12 }));
         assert!(calibrated(50, 500).unwrap_err().ends_with("A unit of 2 s would do"));
         assert!(calibrated(50, 2000).is_ok());
-    }
-
-    #[test]
-    fn a_program_that_wakes_often_gets_shorter_words() {
-        let events = |wakings| {
-            let mut calibration = Calibration::of_virtual_clock(ms(1000), 200).unwrap();
-            calibration.allow_for(wakings);
-            calibration.word_events
-        };
-        assert_eq!([0, 40, 80, 400, u64::MAX].map(events), [200, 200, 64, 16, 16]);
     }
 
     #[test]

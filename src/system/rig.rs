@@ -43,8 +43,6 @@ pub struct RigOptions {
     /// The most events that a word needs.
     pub word_events: u32,
     pub has_counters: bool,
-    /// The longest wait of the session that is going to choose the words, if one is.
-    pub horizon: Option<u32>,
 }
 
 pub struct Rig {
@@ -62,6 +60,7 @@ pub struct Rig {
 
 struct State {
     margin: Duration,
+    holds_replies_back: bool,
     schedule: Schedule,
     /// The hash of each word's last answer, by the word's hash.
     answers: HashMap<u64, u64>,
@@ -97,6 +96,7 @@ impl Rig {
             root: root.path().to_owned(),
             state: Mutex::new(State {
                 margin: Duration::ZERO,
+                holds_replies_back: false,
                 schedule,
                 answers,
                 hasher,
@@ -108,12 +108,7 @@ impl Rig {
         if rig.file.clock == Clock::Virtual {
             rig.calibration = Calibration::of_virtual_clock(rig.file.unit, options.word_events)?;
             // What the clock cannot follow mostly shows at the start.
-            rig.run_all(&[Vec::new()]).await?;
-            if let Some(horizon) = options.horizon.filter(|_| !options.has_counters) {
-                let wakings = rig.idle_wakings(horizon).await;
-                rig.calibration.allow_for(wakings);
-            }
-            return Ok(rig);
+            return rig.run_all(&[Vec::new()]).await.map(|_| rig);
         }
         let wanted = options.word_events.min(options.most_rate.unwrap_or(u32::MAX));
         rig.calibration = Calibration::of(rig.measure().await?, rig.file.unit, wanted, options.has_counters)?;
@@ -153,10 +148,10 @@ impl Rig {
     }
 
     /// About how often the programs wake in so many units without a letter. A fault is left for the session to report.
-    async fn idle_wakings(&self, units: u32) -> u64 {
+    pub async fn idle_wakings(&self, units: u32) -> u64 {
         let sample = IDLE_SAMPLE.div_duration_f64(self.file.unit).ceil() as u64;
         let word = vec![Input { delay: Delay::whole(sample), letter: None }];
-        let pace = Pace { unit: self.file.unit, margin: self.calibration.margin };
+        let pace = Pace { unit: self.file.unit, margin: self.calibration.margin, awaits_each_reply: false };
         let outcome = traced::run(self.conversation(), self.root.clone(), word, pace).await;
         outcome.map_or(0, |(_, wakings)| wakings.saturating_mul(units.into()) / sample.max(1))
     }
@@ -194,7 +189,9 @@ impl Rig {
         let offsets = self.offsets(word)?;
         let (_slot, mut voids) = (self.slots.acquire().await, Vec::new());
         for attempt in 0..ATTEMPTS {
-            let pace = Pace { unit: self.file.unit, margin: self.margin(word, voids.last(), attempt) };
+            let margin = self.margin(word, voids.last(), attempt);
+            let pace =
+                Pace { unit: self.file.unit, margin, awaits_each_reply: self.awaits_each_reply(&voids) };
             let outcome = match self.file.clock {
                 Clock::Virtual => {
                     let outcome = traced::run(self.conversation(), self.root.clone(), word.to_vec(), pace);
@@ -213,6 +210,13 @@ impl Rig {
             }
         }
         Err(self.why_void(word, &voids))
+    }
+
+    /// On the real clock, a busy machine may delay any reply. A word that lacks one twice shows that they are held back.
+    fn awaits_each_reply(&self, voids: &[Void]) -> bool {
+        let mut state = self.state();
+        state.holds_replies_back |= voids.ends_with(&[Void::NoReply, Void::NoReply]);
+        self.file.clock == Clock::Real && !state.holds_replies_back
     }
 
     /// A word that has drifted gets the first margin back, and one whose reply was not waited for gets a wider one.

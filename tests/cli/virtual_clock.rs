@@ -101,6 +101,24 @@ fn http_letters_give_the_model_of_the_real_clock() {
 }
 
 #[test]
+#[ignore = "needs ptrace and Redis"]
+fn a_program_that_wakes_often_gets_short_words_and_a_warning() {
+    let (folder, lease) = (Folder::new(), in_project("examples/systems/redis-lease"));
+    let system = std::fs::read_to_string(format!("{lease}.toml")).unwrap();
+    folder.write("own.toml", &system.replace("shared = true", ""));
+    let verify = |flags: &str| {
+        folder
+            .run(
+                &format!("verify --system own.toml --horizon 60 --test-words 20{flags}"),
+                &[&format!("{lease}.json")],
+            )
+            .exits(0)
+    };
+    verify("").says("kept to 16 events");
+    verify(" --max-word-events 20").never_says("kept to");
+}
+
+#[test]
 fn a_system_that_is_not_in_the_clocks_care_is_refused() {
     let refused = Folder::new()
         .run("learn --clock virtual --system", &[&in_project("examples/systems/redis-lease.toml")]);

@@ -71,6 +71,7 @@ pub(super) async fn run(args: Args) -> Outcome {
         task: Some(Task::Learn),
         counters: args.tuning.counters,
         horizon: args.tuning.effort.horizon,
+        word_events: args.tuning.effort.max_word_events,
     };
     let subject = tokio::select! {
         subject = Subject::open(&args.subject, purpose, &args.place, &progress) => subject?,

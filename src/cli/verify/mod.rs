@@ -104,7 +104,12 @@ async fn verify(args: &Args, stop: impl Future<Output = ()>, ended: &mut Option<
     }
     let (progress, mut stop) = (Progress::new(args.quiet).with_most_rate(described.max_rate), pin!(stop));
     let counters = automaton.counters().iter().map(|counter| counter.max).max();
-    let purpose = Purpose { task: Some(Task::Verify), counters, horizon: args.effort.horizon };
+    let purpose = Purpose {
+        task: Some(Task::Verify),
+        counters,
+        horizon: args.effort.horizon,
+        word_events: args.effort.max_word_events,
+    };
     let subject = tokio::select! {
         subject = Subject::open(&args.subject, purpose, &args.place, &progress) => subject?,
         () = &mut stop => return Ok(Exit::Interrupted),

@@ -19,6 +19,8 @@ pub(super) const MOST_DRIFT: f64 = 0.85;
 const MOST_LATENESS: f64 = 0.15;
 /// A reply that has not come after this many margins is taken to be held back, if the next event cannot wait.
 pub(super) const MARGINS_FOR_A_REPLY: u32 = 4;
+/// A reply that takes longer is held back, however long the unit is.
+pub(super) const LONGEST_LATENCY: Duration = Duration::from_secs(2);
 
 /// Where something comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +61,9 @@ pub(super) trait Counterpart {
 pub(super) struct Pace {
     pub unit: Duration,
     pub margin: Duration,
+    /// Whether the system is taken to hold no reply back. On one connection, a slow reply that was not waited for would
+    /// pass for the reply to the next event.
+    pub awaits_each_reply: bool,
 }
 
 /// Why a run gives no answer.
@@ -68,6 +73,8 @@ pub(super) enum Void {
     Drifted,
     /// A reply came too late to be the event's output, and too early to be a timeout.
     SlowReply,
+    /// Each reply was awaited, and one did not come.
+    NoReply,
     /// This output came at no whole number of units after any event, but so long after the start.
     BetweenUnits { output: String, after: Duration },
     /// Another run would fare no better.
@@ -136,7 +143,7 @@ impl<C: Counterpart> Pacer<'_, C> {
     }
 
     async fn wait(&mut self, delay: u32, only_waits: bool) -> Result<Vec<TimedOutput>, Void> {
-        let Pace { unit, margin } = self.pace;
+        let Pace { unit, margin, .. } = self.pace;
         let needs_margin = delay > 0 || only_waits || self.is_unsettled;
         let margins = u32::from(needs_margin) + u32::from(delay > 0 && self.is_unsettled);
         let (drift, before) = (self.base - self.start_of(self.units), self.units);
@@ -176,7 +183,11 @@ impl<C: Counterpart> Pacer<'_, C> {
         let Some(awaited) = reply else { return Ok(None) };
         self.overdue.retain(|(source, _)| *source != awaited);
         let patience = self.base + self.pace.margin * MARGINS_FOR_A_REPLY;
-        let deadline = if can_wait { self.last_moment().max(patience) } else { patience };
+        let deadline = patience.max(match (can_wait, self.pace.awaits_each_reply) {
+            (true, _) => self.last_moment(),
+            (false, true) => self.last_moment().min(self.base + LONGEST_LATENCY),
+            (false, false) => patience,
+        });
         while let Some(arrival) = self.system.receive_before(deadline).await? {
             if arrival.source != awaited {
                 self.early.push(arrival);
@@ -186,6 +197,9 @@ impl<C: Counterpart> Pacer<'_, C> {
                 (self.base, self.is_unsettled) = (self.system.now(), may_give_more);
                 return Ok(Some(arrival.output));
             }
+        }
+        if !can_wait && self.pace.awaits_each_reply {
+            return Err(Void::NoReply);
         }
         self.overdue.push((awaited, self.units));
         if !can_wait {

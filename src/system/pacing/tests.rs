@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 
 const UNIT: Duration = Duration::from_millis(500);
-const PACE: Pace = Pace { unit: UNIT, margin: Duration::from_millis(10) };
+const PACE: Pace = Pace { unit: UNIT, margin: Duration::from_millis(10), awaits_each_reply: false };
 
 /// A lease: the one letter takes it if it is free, and its end is announced.
 struct Lease {
@@ -92,6 +92,13 @@ async fn with_a_margin_that_covers_the_lateness_the_answer_is_the_exact_one() {
 async fn a_run_that_drifts_or_has_a_slow_reply_is_void() {
     assert_eq!(run(&mut Lease::new(4 * UNIT, 6, 0), &word([1; 40]), PACE).await, Err(Void::Drifted));
     assert_eq!(run(&mut Lease::new(4 * UNIT, 100, 0), &word([0, 0, 0, 1]), PACE).await, Err(Void::SlowReply));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_slow_reply_is_waited_for_while_none_has_been_held_back() {
+    let (pace, word) = (Pace { awaits_each_reply: true, ..PACE }, word([0, 0, 0, 1]));
+    assert_eq!(run(&mut Lease::new(4 * UNIT, 100, 0), &word, pace).await, Ok(exact(&word)));
+    assert_eq!(run(&mut Lease::new(4 * UNIT, 2000, 0), &word, pace).await, Err(Void::NoReply));
 }
 
 #[tokio::test(start_paused = true)]

@@ -38,6 +38,8 @@ pub(crate) const EVENTS_PER_WAIT: usize = 4;
 const LEAST_WAITS: usize = 8;
 /// Learning is given up after so many rounds in a row in which no machine fits the answers.
 const MOST_FAILED_FITS: u32 = 4;
+/// A machine that lacks a part may show a moving boundary too, but then a better one is soon found.
+const ROUNDS_WITH_DRIFT: u32 = 3;
 const MOST_ROUNDS: u32 = 40;
 const CALLS_FOR_SHRINKING: usize = 3;
 
@@ -57,7 +59,7 @@ pub fn learn(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> 
     let opening = words::opening(&evidence, &mut random);
     evidence.call(opening, oracle)?;
     let mut fitter = Fitter::new(&evidence, settings.max_clocks, ChaCha8Rng::from_rng(&mut random));
-    let (mut failed_fits, mut machines) = (0, Vec::new());
+    let (mut failed_fits, mut rounds_with_drift, mut machines) = (0, 0, Vec::new());
     for _ in 0..MOST_ROUNDS {
         failed_fits = if fitter.fit(&mut evidence, failed_fits) { 0 } else { failed_fits + 1 };
         if failed_fits == MOST_FAILED_FITS {
@@ -69,13 +71,18 @@ pub fn learn(rounds: &mut Rounds, oracle: &mut Oracle) -> Result<Learned, Stop> 
         let checked = rounds.check(&mut check, oracle)?.outcome;
         // Later machines have been bent to fit the drift, so it shows best against an early one.
         machines.push(fitter.machine().clone());
-        if let Some(word) =
-            machines.iter().find_map(|machine| drift::moving_boundary(machine, evidence.known()))
-        {
-            return Err(outcome::between_units(&word, settings).into());
-        }
-        if let Ok(coverage) = checked {
-            return Ok(outcome::learned(model, fitter.machine(), coverage, &evidence, oracle)?);
+        let moving = machines.iter().find_map(|machine| drift::moving_boundary(machine, evidence.known()));
+        rounds_with_drift = if moving.is_some() { rounds_with_drift + 1 } else { 0 };
+        match (checked, moving.map(|word| outcome::between_units(&word, settings))) {
+            (Ok(coverage), doubt) => {
+                let mut learned = outcome::learned(model, fitter.machine(), coverage, &evidence, oracle)?;
+                learned.warnings.extend(doubt.map(|doubt| format!("The model may be wrong: {doubt}.")));
+                return Ok(learned);
+            }
+            (_, Some(failure)) if failed_fits > 0 || rounds_with_drift == ROUNDS_WITH_DRIFT => {
+                return Err(failure.into());
+            }
+            _ => {}
         }
     }
     Err(outcome::no_model(fitter.machine(), &evidence, settings).into())
