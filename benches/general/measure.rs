@@ -7,7 +7,7 @@ use ticklearn::automata::general::Automaton;
 use ticklearn::learn::general::{Failure, History, Settings, learn};
 use ticklearn::time::describe_inputs;
 
-use crate::teacher::{ExactTeacher, Style, difference};
+use crate::teacher::{ExactTeacher, Style};
 
 /// A target that takes longer counts as failed.
 pub static MOST_SECONDS: OnceLock<f64> = OnceLock::new();
@@ -61,13 +61,17 @@ pub fn measure_with(
     let doubts = coverage.map_or(&[][..], |coverage| &coverage.warnings);
     doubts.iter().for_each(|doubt| println!("- {name} has the warning: {doubt}"));
     let has_doubts = !doubts.is_empty();
-    let outcome = match result.as_ref().map(|learned| difference(target, &learned.model)) {
-        Ok(None) if seconds > most_seconds => {
+    let outcome = match result.as_ref().map(|learned| target.difference(&learned.model)) {
+        Ok(Err(error)) => {
+            println!("- {name} cannot be compared with its result: {error}");
+            Outcome::Failed
+        }
+        Ok(Ok(None)) if seconds > most_seconds => {
             println!("- {name} was right only after {seconds:.1} seconds");
             Outcome::Failed
         }
-        Ok(None) => Outcome::Right,
-        Ok(Some(word)) => {
+        Ok(Ok(None)) => Outcome::Right,
+        Ok(Ok(Some(word))) => {
             println!("- {name} is wrong on {}", describe_inputs(&word, target.alphabet()));
             Outcome::Wrong
         }
