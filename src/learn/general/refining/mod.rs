@@ -21,7 +21,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::analysis::{Analysis, Fault, Refinement};
 use self::identification::{Decision, decide, promote, relabel_by_evidence, take};
 use self::knowledge::{Constants, Knowledge};
-use self::refinement::Refiner;
+use self::refinement::{Refiner, unroll};
 use self::simplify::Simplifier;
 use super::causes::Clues;
 use super::method::{Findings, Method, Origin, Progress, Symptoms};
@@ -272,6 +272,10 @@ impl Refining {
         if attempts <= tuning::RELABELLING_ATTEMPTS
             && relabel_by_evidence(&mut self.knowledge, &wrong, system)
         {
+            return Ok(());
+        }
+        let is_stuck = attempts >= tuning::ATTEMPTS_BEFORE_UNROLLING && attempts.is_multiple_of(4);
+        if is_stuck && unroll(&mut self.knowledge, &wrong, system)? {
             return Ok(());
         }
         let known = system.traces().len();

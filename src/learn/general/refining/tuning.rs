@@ -54,6 +54,8 @@ pub(super) const MOST_POSTPONEMENTS: usize = 8;
 /// further refinement counts as a guess.
 pub(super) const RELABELLING_ATTEMPTS: u32 = 3;
 pub(super) const PLAIN_ATTEMPTS: u32 = 10;
+/// After so many, its path gets locations of its own.
+pub(super) const ATTEMPTS_BEFORE_UNROLLING: u32 = 20;
 
 /// How often one analysis may go on with another counterexample that it has come across.
 pub(super) const MOST_SWITCHES: usize = 6;

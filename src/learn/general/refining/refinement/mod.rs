@@ -11,6 +11,7 @@ use self::periods::Periods;
 use self::registers::Registers;
 use super::analysis::crossing::Boundary;
 use super::analysis::{Fault, Refinement};
+use super::identification::promote;
 use super::knowledge::{Knowledge, Route};
 use crate::learn::general::observations::{Halt, System, Trace, Word, units};
 use crate::learn::general::registers::retime::Counterexample;
@@ -208,7 +209,7 @@ impl Refiner {
 
 /// Puts the label of the edge at `position` in question, with the counterexample as its sample. For a
 /// position past the run, that is the last edge that is not an entry.
-fn refute(knowledge: &mut Knowledge, wrong: &Counterexample, position: usize) {
+fn refute(knowledge: &mut Knowledge, wrong: &Counterexample, position: usize) -> EdgeId {
     let (hypothesis, moves) = (&mut knowledge.hypothesis, &wrong.run.moves);
     let merge = || moves.iter().rposition(|step| !hypothesis.is_entry(step.edge)).unwrap_or(0);
     let position = if position < moves.len() { position } else { merge() };
@@ -228,6 +229,22 @@ fn refute(knowledge: &mut Knowledge, wrong: &Counterexample, position: usize) {
         hypothesis.set_sample(edge, sample);
     }
     knowledge.agenda.question_first(edge);
+    edge
+}
+
+/// The last resort, without which large targets get stuck: the first edge on which a counterexample leaves the access
+/// routes gets a new target. False if there is no such edge.
+pub(super) fn unroll(
+    knowledge: &mut Knowledge,
+    wrong: &Counterexample,
+    system: &mut System,
+) -> Result<bool, Halt> {
+    let (hypothesis, moves) = (&knowledge.hypothesis, &wrong.run.moves);
+    let is_merge = |&at: &usize| !hypothesis.evidence().is_access(&moves[..=at], hypothesis, system.traces());
+    let Some(merge) = (0..moves.len() - 1).find(is_merge) else { return Ok(false) };
+    let edge = refute(knowledge, wrong, merge);
+    promote(knowledge, edge, system)?;
+    Ok(true)
 }
 
 /// Removes a timeout. If its own sample came another way, that way did not lead here in truth.
