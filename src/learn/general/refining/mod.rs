@@ -275,7 +275,8 @@ impl Refining {
             return Ok(());
         }
         let is_stuck = attempts >= tuning::ATTEMPTS_BEFORE_UNROLLING && attempts.is_multiple_of(4);
-        if is_stuck && unroll(&mut self.knowledge, &wrong, system)? {
+        // With outputs annealing takes over soon, and an unrolled chain could pass for a count.
+        if is_stuck && !system.has_outputs() && unroll(&mut self.knowledge, &wrong, system)? {
             return Ok(());
         }
         let known = system.traces().len();
