@@ -154,6 +154,7 @@ fn answers_about_windows_are_exact_if_proved_and_mostly_if_tested() {
         model["counters"]["n"]["window"] = json!(random.0.random_range(1..=3));
         model
     });
+    // An answer that is only tested is the best that a search has found, so it may fall short.
     assert!(
         proved >= 30 && tested >= 10 && missed * 5 <= tested,
         "{proved} proved, {missed} of {tested} missed"
