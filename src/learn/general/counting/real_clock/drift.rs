@@ -51,7 +51,7 @@ pub fn moving_boundary<'a>(
     machine: &Machine,
     known: impl Iterator<Item = &'a Trace> + Clone,
 ) -> Option<Word> {
-    let times = (0..machine.times().count()).map(|at| (at, *machine.clone().time_mut(at)));
+    let times = machine.times().enumerate();
     let mut shorter = times.flat_map(|(at, time)| [(at, time), (at, time.saturating_sub(1))]);
     shorter.find_map(|(at, time)| (time > 0).then(|| moves_between(machine, at, time, known.clone()))?)
 }
