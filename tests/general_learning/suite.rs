@@ -16,7 +16,10 @@ fn fault_in_learning(target: &Automaton, style: Style, seed: u64) -> Option<(boo
     teacher.per_event = seed % 4 == 3;
     let learned = match learn(&with_teacher(target), History::default(), &mut teacher) {
         Ok(learned) => learned,
-        Err(failure) => return Some((matches!(failure, Failure::LimitReached(_)), failure.to_string())),
+        Err(failure) => {
+            let is_limit = matches!(failure, Failure::LimitReached(_) | Failure::LargeCount(_));
+            return Some((is_limit, failure.to_string()));
+        }
     };
     let is_given = |word| teacher.rounds.iter().any(|(.., given)| given.as_ref() == Some(word));
     let fault = if difference(target, &learned.model).is_some() {
@@ -118,6 +121,21 @@ fn no_period_or_clock_is_invented_with_whole_delays() {
             "seed {seed}"
         );
         assert!(model.clocks().len() <= 1, "seed {seed}");
+    }
+}
+
+/// The first two need words near the errors that annealing is left with. In the others, a missed silent timeout shows as
+/// a long chain of locations, which must not pass for a count.
+#[test]
+fn rare_guards_and_endless_chains_are_annealed() {
+    let verdicts = Shape::verdicts(6, 3, 10).with_clocks(2);
+    let silent = Shape { silent: 0.5, ..Shape::outputs(6, 3, 12) };
+    for (shape, seed) in [(verdicts, 1012), (verdicts, 1028), (silent, 1310), (silent, 1383)] {
+        let target = shape.at_most(seed).random(seed);
+        let mut teacher = ExactTeacher::new(&target, Style::Shortest, 0);
+        let model = learn(&with_teacher(&target), History::default(), &mut teacher).unwrap().model;
+
+        assert_eq!(difference(&target, &model), None, "seed {seed}");
     }
 }
 

@@ -48,8 +48,6 @@ pub(super) struct Symptoms {
     pub letters: usize,
     pub has_outputs: bool,
     pub locations: usize,
-    /// The most events on the way to a location.
-    pub depth: usize,
     pub constants: usize,
     /// The most edges that one location has for one letter.
     pub most_guards: usize,

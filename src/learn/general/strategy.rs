@@ -107,9 +107,7 @@ impl Strategy {
         } else if self.goes_badly(symptoms) {
             Some(Effort::Full)
         } else {
-            // A long chain comes from a count, which no smaller machine has.
             let has_grown = symptoms.constants >= CONSTANTS_BEFORE_ANNEALING
-                && symptoms.locations > 2 * symptoms.depth
                 && symptoms.locations >= LOCATIONS_BEFORE_ANNEALING;
             has_grown.then_some(Effort::Brief)
         }

@@ -46,6 +46,8 @@ pub(super) struct Attempts {
     /// The later attempts that were made while the best machine was far from right, and while it was near.
     far: usize,
     near: usize,
+    /// Whether the best machine has ever been near with one clock.
+    one_clock_was_near: bool,
     /// Whether some machine has been right on all its samples.
     pub has_succeeded: bool,
 }
@@ -70,12 +72,22 @@ impl Attempts {
             opening.push_back(attempt(Start::Random, 10, 1));
         }
         opening.extend([attempt(Start::Random, 10, 2), attempt(Start::Hot, 12, MAX_CLOCKS)]);
-        Self { effort, opening, seems_to_have_several_clocks, far: 0, near: 0, has_succeeded: false }
+        Self {
+            effort,
+            opening,
+            seems_to_have_several_clocks,
+            far: 0,
+            near: 0,
+            one_clock_was_near: false,
+            has_succeeded: false,
+        }
     }
 
     /// None if the effort is spent.
     pub fn next(&mut self, best: &Search) -> Option<Attempt> {
         let wrong = best.score().share_wrong();
+        self.one_clock_was_near |=
+            best.machine().clocks == 1 && wrong <= tuning::NEAR && !best.score().samples.is_empty();
         if best.score().work() > tuning::MOST_WORK {
             None
         } else if !self.has_succeeded && !self.opening.is_empty() {
@@ -106,6 +118,10 @@ impl Attempts {
     fn while_near(&self, best: &Machine) -> Attempt {
         let (locations, more_clocks) = (best.locations.len(), MAX_CLOCKS.min(best.clocks + 1));
         match self.near % 5 {
+            // More clocks can hide the errors of a machine that has missed a silent timeout.
+            1 | 3 if self.one_clock_was_near && best.clocks > 1 => {
+                attempt(Start::Random, locations.max(8) + SPARE_LOCATIONS, 1)
+            }
             0 => attempt(Start::Random, locations.max(8) + SPARE_LOCATIONS, best.clocks),
             2 => attempt(Start::Hot, locations + 2 * SPARE_LOCATIONS, more_clocks),
             _ => attempt(

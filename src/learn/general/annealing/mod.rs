@@ -122,8 +122,9 @@ impl Annealing {
     fn make(&mut self, attempt: Attempt, system: &mut System) -> Result<(), Halt> {
         let (search, rng) = (&mut self.search, &mut self.rng);
         search.reset_weights();
-        if !self.attempts.has_succeeded {
-            Sampling { search, rng, system }.add_random_words()?;
+        match self.attempts.has_succeeded {
+            false => Sampling { search, rng, system }.add_random_words()?,
+            true => Sampling { search, rng, system }.add_words_near_errors()?,
         }
         let (best, least, work) = (search.machine().clone(), search.cost(), search.score().work());
         let (mut machine, temperature) = match attempt.start {

@@ -1,5 +1,6 @@
 //! The steps of the traces that a machine is fitted to.
 
+use std::collections::BTreeMap;
 use std::ops::Deref;
 
 use fixedbitset::FixedBitSet;
@@ -98,6 +99,20 @@ impl Samples {
 
     pub fn timeouts(&self) -> &FixedBitSet {
         &self.timeouts
+    }
+
+    /// The errors of a machine that gives each letter its commonest output, and never times out.
+    pub fn trivial_errors(&self) -> usize {
+        budget::spend(self.len());
+        let mut counts = BTreeMap::<Kind, BTreeMap<Output, usize>>::new();
+        for sample in self.iter().filter(|sample| sample.output != Output::UNKNOWN) {
+            *counts.entry(sample.kind).or_default().entry(sample.output).or_default() += 1;
+        }
+        let errors = |(kind, outputs): (Kind, BTreeMap<Output, usize>)| {
+            let right = outputs.values().max().filter(|_| kind != Kind::Timeout);
+            outputs.values().sum::<usize>() - right.unwrap_or(&0)
+        };
+        counts.into_iter().map(errors).sum()
     }
 
     /// The word that ends with this sample.

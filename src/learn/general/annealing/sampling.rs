@@ -22,7 +22,7 @@ pub(super) struct Sampling<'a, 's, 'o> {
 }
 
 impl Sampling<'_, '_, '_> {
-    /// Adds the words for an attempt.
+    /// Adds the words for an attempt, while no machine has been right on all its samples.
     pub fn add_random_words(&mut self) -> Result<(), Halt> {
         let (machine, score) = (self.search.machine(), self.search.score());
         let usual = tuning::RANDOM_WORDS[usize::from(!score.samples.is_empty())];
@@ -35,6 +35,16 @@ impl Sampling<'_, '_, '_> {
             None => source.random(self.system.traces()),
         };
         let words = (0..count).map(draw).collect();
+        self.add_words(words)
+    }
+
+    /// Adds the words for a later attempt. A few wrong samples cost less than the clock or the location that would
+    /// explain them, so without more of their kind every attempt would end with the same errors.
+    pub fn add_words_near_errors(&mut self) -> Result<(), Halt> {
+        let errors = self.search.score().first_errors();
+        let mut source = Words::new(self.search, self.rng, self.system.has_outputs());
+        let count = tuning::WORDS_NEAR_ERRORS.1.min(tuning::WORDS_NEAR_ERRORS.0 * errors.len());
+        let words = (0..count).map(|_| source.near_one_of(&errors)).collect();
         self.add_words(words)
     }
 

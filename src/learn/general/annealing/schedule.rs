@@ -21,9 +21,11 @@ pub(super) fn cool(
     work: f64,
     system: &mut System,
 ) -> Result<(), Halt> {
-    // The more there is to explain, the more each change matters.
-    let samples = search.score().samples.len().clamp(tuning::FEW_SAMPLES, tuning::SAMPLES_WHILE_HOT);
-    let hot = temperature * (samples as f64 / tuning::USUAL_SAMPLES).sqrt();
+    // The more there is to explain, the more each change matters. With verdicts, most samples need no explaining.
+    let samples = &search.score().samples;
+    let share = (tuning::SAMPLES_WHILE_HOT as f64 / samples.len() as f64).min(1.0);
+    let (few, usual) = tuning::TRIVIAL_ERRORS;
+    let hot = temperature * ((samples.trivial_errors() as f64 * share).max(few) / usual).sqrt();
     let mut run = |search: &mut Search, stages: Range<i32>| -> Result<(), Halt> {
         for stage in stages {
             system.oracle.check_budget()?;

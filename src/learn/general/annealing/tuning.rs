@@ -1,6 +1,6 @@
 //! The fitted constants of annealing. They decide how soon a machine is found, never whether it is right.
 //!
-//! The parts `clocks`, `silent` and `outputs` of `cargo bench --bench general` measure their effect.
+//! The parts `clocks`, `clocks-with-verdicts` and `silent` of `cargo bench --bench general` measure their effect.
 
 // Attempts
 
@@ -27,13 +27,12 @@ pub(super) const MOST_WORK: u64 = 1_000_000_000;
 // Cooling and mending
 
 /// The temperature, in errors, at which cooling begins: for a machine like the hypothesis, for one that is nearly
-/// right, and for any other. They hold for [`USUAL_SAMPLES`], and grow with the square root of the samples from
-/// [`FEW_SAMPLES`] on.
+/// right, and for any other.
 pub(super) const MILD: f64 = 3.0;
 pub(super) const WARM: f64 = 7.0;
 pub(super) const HOT: f64 = 12.0;
-pub(super) const USUAL_SAMPLES: f64 = 3600.0;
-pub(super) const FEW_SAMPLES: usize = 360;
+/// These grow with the square root of a trivial machine's errors, from the first number on, and hold at the second.
+pub(super) const TRIVIAL_ERRORS: (f64, f64) = (180.0, 1800.0);
 /// The temperature at which it ends.
 pub(super) const COLD: f64 = 1.0;
 /// Its stages, the last so many of which use all the samples. The others use about [`SAMPLES_WHILE_HOT`].
@@ -132,6 +131,8 @@ pub(super) const HORIZON: (usize, i32) = (5, 2);
 /// The random words of the first attempt and of each later one, and the share of those that start with a route.
 pub(super) const RANDOM_WORDS: [usize; 2] = [170, 50];
 pub(super) const ROUTED_WORDS: f64 = 0.3;
+/// The words that are asked near errors before a later attempt: so many for each error, and at most so many.
+pub(super) const WORDS_NEAR_ERRORS: (usize, usize) = (4, 6);
 /// With more letters than this, there are more words in proportion.
 pub(super) const USUAL_LETTERS: usize = 4;
 /// The share of random words with outputs that begin as a known trace does, and the most steps that they follow it.

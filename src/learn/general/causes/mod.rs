@@ -34,10 +34,6 @@ pub(super) struct Clues {
 impl Clues {
     const MOST_BOUNDARIES: usize = 2;
 
-    pub fn depth(&self) -> usize {
-        self.longest_access.events.len()
-    }
-
     pub fn note_access(&mut self, word: &Word) {
         if word.events.len() > self.longest_access.events.len() {
             self.longest_access = word.clone();

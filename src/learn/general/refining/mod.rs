@@ -151,7 +151,6 @@ impl Refining {
             letters: hypothesis.letters,
             has_outputs: hypothesis.has_outputs,
             locations: hypothesis.locations().count(),
-            depth: self.knowledge.clues.depth(),
             constants: self.knowledge.constants.known().len(),
             most_guards: hypothesis.most_guards(),
             refinements: self.refinements,
@@ -275,8 +274,7 @@ impl Refining {
             return Ok(());
         }
         let is_stuck = attempts >= tuning::ATTEMPTS_BEFORE_UNROLLING && attempts.is_multiple_of(4);
-        // With outputs annealing takes over soon, and an unrolled chain could pass for a count.
-        if is_stuck && !system.has_outputs() && unroll(&mut self.knowledge, &wrong, system)? {
+        if is_stuck && unroll(&mut self.knowledge, &wrong, system)? {
             return Ok(());
         }
         let known = system.traces().len();

@@ -200,6 +200,15 @@ impl Score {
         later.find(|&index| index >= from).or_else(|| self.wrong.minimum())
     }
 
+    /// The first wrong sample of each trace that has one.
+    pub fn first_errors(&self) -> Vec<usize> {
+        let is_first = |&index: &usize| {
+            let earlier = (0..index).rev().take_while(|&earlier| !self.samples[earlier].is_last);
+            !earlier.inspect(|_| budget::spend(1)).any(|earlier| self.wrong[earlier])
+        };
+        self.wrong.ones().filter(is_first).collect()
+    }
+
     /// Whether this sample or one of the next few of its trace is wrong.
     pub fn is_near_error(&self, index: usize) -> bool {
         self.suspect[index] && self.mistakes[index..].iter().take(1 + NEAR_ERROR).any(|&errors| errors > 0)
