@@ -9,7 +9,7 @@ use seccompiler::{
 };
 
 use super::waits::{Timeout, WAITS};
-use super::{readings, sockets, timers};
+use super::{affinity, readings, sockets, timers};
 
 pub fn filter() -> Result<&'static BpfProgram, String> {
     static FILTER: LazyLock<Result<BpfProgram, BackendError>> = LazyLock::new(compile);
@@ -23,6 +23,7 @@ fn compile() -> Result<BpfProgram, BackendError> {
         .iter()
         .chain(&timers::CALLS)
         .chain(&sockets::CALLS)
+        .chain(&affinity::CALLS)
         .chain(&[libc::SYS_io_uring_setup]);
     let mut rules: BTreeMap<i64, Vec<SeccompRule>> = always.map(|&call| (call, Vec::new())).collect();
     // A wait for ever needs no help, and neither does one of 0 ms.

@@ -65,6 +65,20 @@ pub fn new_thread(parent: Id) -> io::Result<Id> {
         .map(|()| id as Id)
 }
 
+/// Whether a signal is waiting for a stopped thread, or for its process.
+pub fn has_queued_signal(thread: Id) -> io::Result<bool> {
+    let mut info = std::mem::MaybeUninit::<libc::siginfo_t>::uninit();
+    for flags in [0, libc::PTRACE_PEEKSIGINFO_SHARED] {
+        let first = libc::ptrace_peeksiginfo_args { off: 0, flags, nr: 1 };
+        // SAFETY: the kernel reads `first`, and writes at most one structure.
+        match unsafe { libc::ptrace(libc::PTRACE_PEEKSIGINFO, thread, &raw const first, info.as_mut_ptr()) } {
+            0 => {}
+            count => return checked(count).map(|()| true),
+        }
+    }
+    Ok(false)
+}
+
 /// The next thread that has stopped or ended, of those that the calling thread traces, with its raw status.
 pub fn next_event(blocks: bool) -> Option<(Id, i32)> {
     let (mut status, flags) = (0, libc::__WALL | libc::__WNOTHREAD | if blocks { 0 } else { libc::WNOHANG });

@@ -1,12 +1,14 @@
 //! A virtual clock for unmodified Linux programs: whenever all their threads are waiting, it can jump.
 //!
-//! The programs run under ptrace, with a [`filter`] that stops them only at the system calls which involve time.
+//! The programs run under ptrace, with a [`filter`] that stops them only at the system calls which concern the tracer.
 //! Readings of the clock come from a [`vdso`] of our own, and stop nothing. [`waits`] go on in the kernel without their
 //! timeouts, and are interrupted at their virtual deadlines. [`timers`] and the timeouts of [`sockets`] are kept here
-//! and not in the kernel. The [`tracer`] ties these together, once [`sleep`] says that nothing is running.
+//! and not in the kernel. The [`tracer`] ties these together, once [`sleep`] says that nothing is running. It
+//! sets the [`affinity`] of the thread that it wakes, to save time.
 //!
 //! Signals, the state of files and the kernel's TCP timers are left as they are.
 
+mod affinity;
 mod filter;
 mod kernel;
 mod process;

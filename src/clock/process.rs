@@ -62,10 +62,22 @@ pub fn arguments(registers: &mut Registers) -> [&mut u64; 6] {
     [rdi, rsi, rdx, r10, r8, r9]
 }
 
-/// A descriptor of our own for a file that a process has open. It must not be kept, or the process could not close the file.
+/// The files that a process has open.
+pub struct Files(OwnedFd);
+
+impl Files {
+    pub fn of(process: Id) -> io::Result<Self> {
+        Ok(Self(pidfd_open(Pid::from_raw(process).ok_or(io::ErrorKind::NotFound)?, PidfdFlags::empty())?))
+    }
+
+    /// A descriptor of our own for one of them. It must not be kept, or the process could not close the file.
+    pub fn borrow(&self, descriptor: u64) -> io::Result<OwnedFd> {
+        Ok(pidfd_getfd(&self.0, descriptor as i32, PidfdGetfdFlags::empty())?)
+    }
+}
+
 pub fn borrow_file(process: Id, descriptor: u64) -> io::Result<OwnedFd> {
-    let handle = pidfd_open(Pid::from_raw(process).ok_or(io::ErrorKind::NotFound)?, PidfdFlags::empty())?;
-    Ok(pidfd_getfd(handle, descriptor as i32, PidfdGetfdFlags::empty())?)
+    Files::of(process)?.borrow(descriptor)
 }
 
 /// The value on a line such as `Tgid: 12` of a file in `/proc`.

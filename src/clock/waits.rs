@@ -5,8 +5,10 @@
 
 use std::io;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
 use super::kernel::Registers;
-use super::process::{Call, Memory, arguments};
+use super::process::{Call, Files, Memory, arguments};
 use super::{CALENDAR, Time, UPTIME, origin_of};
 
 const SYS_IO_PGETEVENTS: i64 = 333;
@@ -85,8 +87,8 @@ fn origin(Call { number, arguments, .. }: &Call) -> Option<Option<Time>> {
     })
 }
 
-/// Takes the timeout off a call in `registers`. `interrupted` is the thread's last wait, if the kernel may be starting that again.
-pub fn start(call: &Call, registers: &mut Registers, interrupted: Option<Wait>) -> io::Result<Start> {
+/// Finds the deadline of a call. `interrupted` is the thread's last wait, if the kernel may be starting that again.
+pub fn start(call: &Call, registers: &Registers, interrupted: Option<Wait>) -> io::Result<Start> {
     let Some(&(_, at, form)) = WAITS.iter().find(|wait| wait.0 == call.number) else {
         return Ok(Start::Pass);
     };
@@ -121,11 +123,24 @@ pub fn start(call: &Call, registers: &mut Registers, interrupted: Option<Wait>) 
         timeout: (at, form),
         is_relative: origin.is_none(),
     };
-    match call.number {
-        libc::SYS_nanosleep | libc::SYS_clock_nanosleep => registers.orig_rax = libc::SYS_pause as u64,
-        _ => *arguments(registers)[at] = if form == Timeout::Milliseconds { u64::MAX } else { 0 },
-    }
     Ok(Start::Waits(Box::new(wait)))
+}
+
+/// Whether a wait would block now, unless a signal is waiting. False for the calls of which that is hard to tell.
+pub fn is_sure_to_block(
+    &Call { number, arguments: [descriptor, _, room, ..], .. }: &Call,
+    files: &Files,
+) -> bool {
+    match number {
+        libc::SYS_nanosleep | libc::SYS_clock_nanosleep => true,
+        libc::SYS_epoll_wait | libc::SYS_epoll_pwait | libc::SYS_epoll_pwait2 if room as i32 > 0 => {
+            // Polling an epoll descriptor tells whether it has events, and leaves them there.
+            files.borrow(descriptor).is_ok_and(|epoll| {
+                poll(&mut [PollFd::new(&epoll, PollFlags::IN)], Some(&Timespec::default())) == Ok(0)
+            })
+        }
+        _ => false,
+    }
 }
 
 /// Whether a result says that the call was interrupted.
@@ -134,6 +149,16 @@ pub fn is_interruption(result: i64) -> bool {
 }
 
 impl Wait {
+    /// The registers of the same call without its timeout.
+    pub fn without_timeout(&self) -> Registers {
+        let (mut registers, (at, form)) = (self.entry, self.timeout);
+        match registers.orig_rax.cast_signed() {
+            libc::SYS_nanosleep | libc::SYS_clock_nanosleep => registers.orig_rax = libc::SYS_pause as u64,
+            _ => *arguments(&mut registers)[at] = if form == Timeout::Milliseconds { u64::MAX } else { 0 },
+        }
+        registers
+    }
+
     /// The registers with which the call returns, and the wait itself if the kernel may start it again.
     pub fn finish(self, result: i64, memory: &Memory, now: Time) -> (Registers, Option<Self>) {
         let (mut registers, number) = (self.entry, self.entry.orig_rax.cast_signed());

@@ -1,5 +1,6 @@
 //! The programs on one clock: starting them, waiting until they are all asleep, and moving the time.
 
+mod holding;
 mod stops;
 
 use std::collections::btree_map::{BTreeMap, Entry};
@@ -11,8 +12,10 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
+use self::holding::Holding;
+use super::affinity::Affinity;
 use super::kernel::{self, Request};
-use super::process::{Memory, field};
+use super::process::{Files, Memory, field};
 use super::sleep::{Look, Watch};
 use super::sockets::Sockets;
 use super::timers::Timers;
@@ -41,6 +44,8 @@ struct Thread {
 struct Process {
     memory: Memory,
     vdso: Option<u64>,
+    /// None if this machine forbids it.
+    files: Option<Files>,
 }
 
 /// Dropping it kills its programs, and so does the end of the thread that made it.
@@ -56,6 +61,8 @@ pub struct VirtualClock {
     endings: BTreeMap<Id, Option<ExitStatus>>,
     /// The thread that was last seen to be awake, which is looked at first.
     busy: Id,
+    holding: Holding,
+    affinity: Affinity,
     /// Only the thread that began to trace a program may go on doing so.
     _one_thread: PhantomData<*const ()>,
 }
@@ -79,6 +86,7 @@ impl VirtualClock {
 
     /// The result is only for its pipes and its id. Waiting for it would take events from the tracer.
     pub fn spawn(&mut self, mut command: Command) -> Result<Child, String> {
+        self.let_block()?;
         let (name, filter) = (command.get_program().display().to_string(), filter::filter()?);
         let cannot_start = |error: io::Error| format!("cannot start {name}: {error}");
         let ((mut told, tells), (gate, mut opens)) =
@@ -115,7 +123,11 @@ impl VirtualClock {
                 field(&format!("/proc/{id}/status"), "Tgid").and_then(|process| process.parse().ok());
             let (process, watch) = (process.ok_or(io::ErrorKind::NotFound)?, Watch::of(id)?);
             if let Entry::Vacant(entry) = self.processes.entry(process) {
-                entry.insert(Process { memory: Memory::of(id)?, vdso: vdso::address(id) });
+                entry.insert(Process {
+                    memory: Memory::of(id)?,
+                    vdso: vdso::address(id),
+                    files: Files::of(process).ok(),
+                });
             }
             let (wait, interrupted, socket_deadline, socket_has_timed_out) = Default::default();
             thread.insert(Thread {
@@ -135,13 +147,16 @@ impl VirtualClock {
         *self.endings.get(&child.id().cast_signed())?
     }
 
-    /// Lets the programs run until all their threads are asleep, unless `is_wanted` turns false first.
+    /// Lets the programs run until all their threads are asleep, unless `is_wanted` turns false first. This has to
+    /// follow anything that is sent to them or read from them.
     pub fn settle(&mut self, is_wanted: &dyn Fn() -> bool) -> Result<(), String> {
         let (began, mut steps, mut looks) = (Instant::now(), 1, 0);
+        self.release()?;
         loop {
-            let look = self.look()?;
-            // This comes second, since a thread that has ended looks asleep, and its parent has yet to be told.
-            match (kernel::next_event(false), look) {
+            let event = kernel::next_event(false);
+            let look = if event.is_none() { self.look()? } else { Look::Awake };
+            // This is asked again, since a thread that has ended looks asleep, and its parent has yet to be told.
+            match (event.or_else(|| kernel::next_event(false)), look) {
                 (Some((id, status)), _) => {
                     self.handle(id, status)?;
                     looks = 0;
@@ -161,6 +176,7 @@ impl VirtualClock {
                     )));
                 }
                 steps += 1;
+                self.release()?;
                 self.advance(self.now() + Duration::from_nanos(STEP))?;
             }
         }
@@ -170,7 +186,7 @@ impl VirtualClock {
     /// woken any other. If there is none, all were asleep at the moment when this look began.
     fn look(&mut self) -> Result<Look, String> {
         let ids = self.threads.range(self.busy..).chain(self.threads.range(..self.busy)).map(|(id, _)| *id);
-        for id in ids.collect::<Vec<_>>() {
+        for id in ids.filter(|&id| Some(id) != self.held()).collect::<Vec<_>>() {
             let Some(thread) = self.threads.get_mut(&id) else { continue };
             let look = match thread.watch.look() {
                 Ok(Look::StillAsleep) => continue,
@@ -180,7 +196,7 @@ impl VirtualClock {
                 }
                 Err(_) => {
                     self.threads.remove(&id);
-                    return Ok(Look::Awake);
+                    return self.note_activity_of(id).map(|()| Look::Awake);
                 }
             };
             let blocked =
@@ -189,25 +205,31 @@ impl VirtualClock {
                 .flatten()
                 .and_then(|(call, socket)| Sockets::timeout_of(thread.process, call, socket));
             (thread.socket_deadline, self.busy) = (timeout.map(|timeout| self.now + timeout), id);
-            return Ok(look);
+            return self.note_activity_of(id).map(|()| look);
         }
         Ok(Look::StillAsleep)
     }
 
-    /// Moves the clock to the next deadline and ends one wait or timer there, or else moves it to `limit`. Says whether it
-    /// found a deadline. The programs have to be settled afterwards.
-    pub fn advance(&mut self, limit: Duration) -> Result<bool, String> {
+    /// The earliest deadline, with the thread whose wait it ends unless it is a timer's.
+    fn next_deadline(&self) -> Option<(Time, Option<Id>)> {
         let deadline =
             |thread: &Thread| thread.wait.as_ref().filter(|wait| !wait.is_over).map(|wait| wait.deadline);
         let waits = self
             .threads
             .iter()
             .filter_map(|(&id, thread)| Some((deadline(thread).or(thread.socket_deadline)?, Some(id))));
+        waits.chain(self.timers.next_deadline().map(|at| (at, None))).min()
+    }
+
+    /// Moves the clock to the next deadline and ends one wait or timer there, or else moves it to `limit`. Says whether it
+    /// found a deadline. The programs have to be settled afterwards.
+    pub fn advance(&mut self, limit: Duration) -> Result<bool, String> {
         let limit = Time::try_from(limit.as_nanos()).unwrap_or(Time::MAX);
-        let next = waits
-            .chain(self.timers.next_deadline().map(|at| (at, None)))
-            .min()
-            .filter(|(at, _)| *at <= limit);
+        let due = |clock: &Self| clock.next_deadline().filter(|(at, _)| *at <= limit);
+        if due(self).and_then(|(_, thread)| thread) != self.held() {
+            self.let_block()?;
+        }
+        let next = due(self);
         self.set_time(next.map_or(limit, |(at, _)| at));
         match next.map(|(_, thread)| thread.and_then(|id| Some((id, self.threads.get_mut(&id)?)))) {
             Some(Some((id, thread))) => {
@@ -216,8 +238,14 @@ impl VirtualClock {
                     None => (thread.socket_deadline, thread.socket_has_timed_out) = (None, true),
                 }
                 self.busy = id;
-                // It may have been killed.
-                _ = kernel::ptrace(id, Request::Interrupt);
+                self.affinity.pin(id, thread.process);
+                if self.held().is_some() {
+                    self.release()?;
+                } else {
+                    // It may have been killed.
+                    _ = kernel::ptrace(id, Request::Interrupt);
+                }
+                self.holding = Holding::Woken { thread: id, limit };
             }
             Some(None) => self.timers.fire(self.now, self.processes.keys().copied()).map_err(refusal)?,
             None => {}
@@ -229,7 +257,7 @@ impl VirtualClock {
     fn set_time(&mut self, time: Time) {
         if time > self.now {
             self.now = time;
-            for Process { memory, vdso } in self.processes.values() {
+            for Process { memory, vdso, .. } in self.processes.values() {
                 // This fails only for a process that is ending.
                 _ = vdso.map(|address| vdso::set_time(memory, address, time));
             }

@@ -4,17 +4,18 @@ use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
+use super::holding::Holding;
 use super::{Process, VirtualClock, refusal};
-use crate::clock::kernel::{self, Request};
+use crate::clock::kernel::{self, Registers, Request};
 use crate::clock::process::{Call, Memory, arguments, field};
 use crate::clock::waits::{self, Start};
-use crate::clock::{Handling, Id, readings, sockets, timers, vdso};
+use crate::clock::{Handling, Id, affinity, readings, sockets, timers, vdso};
 
 pub(super) const FORBIDS_LOOKING: &str = "does not let its tracer look at it";
 const END_OF_A_CALL: i32 = libc::SIGTRAP | 0x80;
 
 /// Why a stop could not be handled.
-enum Fault {
+pub(super) enum Fault {
     Refused(String),
     Kernel(io::Error),
 }
@@ -25,13 +26,16 @@ impl From<io::Error> for Fault {
     }
 }
 
-type Resumption = Result<Request, Fault>;
-const GO_ON: Request = Request::Continue { signal: 0 };
+/// How a stopped thread goes on. None if it stays stopped.
+type Resumption = Result<Option<Request>, Fault>;
+const GO_ON: Option<Request> = Some(Request::Continue { signal: 0 });
 
 impl VirtualClock {
     pub(super) fn handle(&mut self, id: Id, status: i32) -> Result<(), String> {
+        self.note_activity_of(id)?;
         if !libc::WIFSTOPPED(status) {
             self.threads.remove(&id);
+            self.affinity.forget(id);
             if self.processes.remove(&id).is_some() {
                 self.timers.forget(id, false);
             }
@@ -49,17 +53,7 @@ impl VirtualClock {
                 (_, END_OF_A_CALL) => self.leave_call(id),
                 (_, signal) => self.deliver(id, signal),
             });
-        match resumption.and_then(|request| Ok(kernel::ptrace(id, request)?)) {
-            Err(Fault::Refused(what)) => Err(refusal(what)),
-            Err(Fault::Kernel(error)) if error.kind() == io::ErrorKind::PermissionDenied => {
-                Err(refusal(FORBIDS_LOOKING))
-            }
-            // A thread that has been killed meanwhile no longer has registers.
-            Err(Fault::Kernel(error)) if kernel::ptrace(id, GO_ON).is_ok() => {
-                Err(refusal(format!("cannot be traced ({error})")))
-            }
-            _ => Ok(()),
-        }
+        resume(id, resumption)
     }
 
     fn start_program(&mut self, id: Id) -> Resumption {
@@ -72,8 +66,9 @@ impl VirtualClock {
         self.threads.retain(|_, thread| thread.process != id);
         self.processes.remove(&id);
         self.timers.forget(id, true);
+        self.affinity.unpin_after_exec(id);
         self.watch(id)?;
-        if let Some(Process { memory, vdso: Some(address) }) = self.processes.get(&id) {
+        if let Some(Process { memory, vdso: Some(address), .. }) = self.processes.get(&id) {
             vdso::install(memory, *address, self.now)?;
         }
         Ok(GO_ON)
@@ -89,14 +84,20 @@ impl VirtualClock {
         let handling = match number {
             // Its timeouts are out of sight. Libraries go back to epoll, as on an old kernel.
             libc::SYS_io_uring_setup => Ok(Handling::Answer(-i64::from(libc::ENOSYS))),
+            _ if affinity::CALLS.contains(&number) => {
+                self.affinity.unpin();
+                Ok(Handling::Pass)
+            }
             _ if readings::CALLS.contains(&number) => readings::handle(call),
             _ if timers::CALLS.contains(&number) => self.timers.handle(call),
             libc::SYS_setsockopt | libc::SYS_getsockopt => self.sockets.handle(call),
             _ if sockets::CALLS.contains(&number) => self.sockets.handle(call),
-            _ => match waits::start(call, &mut registers, thread.interrupted.take()) {
+            _ => match waits::start(call, &registers, thread.interrupted.take()) {
                 Ok(Start::Waits(wait)) => {
-                    thread.wait = Some(*wait);
-                    return Ok(kernel::set_registers(id, &registers).map(|()| Request::Finish)?);
+                    let is_held = self.can_hold(id, call, wait.deadline);
+                    self.holding = if is_held { Holding::Held(id) } else { Holding::Nobody };
+                    self.threads.entry(id).and_modify(|thread| thread.wait = Some(*wait));
+                    return if is_held { Ok(None) } else { self.begin_wait(id) };
                 }
                 Ok(Start::Unsupported(what)) => Ok(Handling::Refuse(what.to_owned())),
                 other => other.map(|_| Handling::Pass),
@@ -115,6 +116,20 @@ impl VirtualClock {
             }
             // With a bad address or descriptor, the kernel gives the error.
             Ok(Handling::Pass) | Err(_) => {}
+        }
+        Ok(GO_ON)
+    }
+
+    /// Lets a thread wait in the kernel, or skips its call if the deadline has come while it was held.
+    pub(super) fn begin_wait(&mut self, id: Id) -> Resumption {
+        let Some(thread) = self.threads.get_mut(&id) else { return Ok(GO_ON) };
+        if let Some(wait) = thread.wait.take_if(|wait| wait.is_over) {
+            let memory = memory_of(&self.processes, thread.process)?;
+            let (registers, _) = wait.finish(-i64::from(libc::EINTR), memory, self.now);
+            kernel::set_registers(id, &Registers { orig_rax: u64::MAX, ..registers })?;
+        } else if let Some(wait) = &thread.wait {
+            kernel::set_registers(id, &wait.without_timeout())?;
+            return Ok(Some(Request::Finish));
         }
         Ok(GO_ON)
     }
@@ -146,7 +161,7 @@ impl VirtualClock {
     }
 
     fn deliver(&mut self, id: Id, signal: i32) -> Resumption {
-        let Some(thread) = self.threads.get_mut(&id) else { return Ok(Request::Continue { signal }) };
+        let Some(thread) = self.threads.get_mut(&id) else { return Ok(Some(Request::Continue { signal })) };
         if signal == libc::SIGSEGV {
             let mut registers = kernel::registers(id)?;
             if readings::answer_counter(&mut registers, memory_of(&self.processes, thread.process)?, self.now)
@@ -160,7 +175,22 @@ impl VirtualClock {
                 .and_then(|set| u64::from_str_radix(&set, 16).ok());
             caught.is_some_and(|set| set >> (signal - 1) & 1 == 1)
         });
-        Ok(Request::Continue { signal })
+        Ok(Some(Request::Continue { signal }))
+    }
+}
+
+pub(super) fn resume(id: Id, resumption: Resumption) -> Result<(), String> {
+    let request = |request: Option<Request>| request.map_or(Ok(()), |request| kernel::ptrace(id, request));
+    match resumption.and_then(|wanted| Ok(request(wanted)?)) {
+        Err(Fault::Refused(what)) => Err(refusal(what)),
+        Err(Fault::Kernel(error)) if error.kind() == io::ErrorKind::PermissionDenied => {
+            Err(refusal(FORBIDS_LOOKING))
+        }
+        // A thread that has been killed meanwhile no longer has registers.
+        Err(Fault::Kernel(error)) if request(GO_ON).is_ok() => {
+            Err(refusal(format!("cannot be traced ({error})")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -7,12 +7,14 @@
 #include <linux/futex.h>
 #include <poll.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/sem.h>
+#include <sys/signalfd.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
@@ -49,6 +51,29 @@ static struct timespec *in_three(clockid_t clock) {
 static void child_ends_after_one(void) {
     if (!fork()) sleep(1), _exit(0);
 }
+
+static int watching(int descriptor) {
+    int epoll = epoll_create(1);
+    return epoll_ctl(epoll, EPOLL_CTL_ADD, descriptor, &(struct epoll_event){EPOLLIN | EPOLLET, {0}}) ? -1 : epoll;
+}
+
+/* It computes first, so that the thread which woke it has begun its next wait. */
+static void *echo_byte(void *nothing) {
+    char byte;
+    handled = read(pair[1], &byte, 1);
+    for (double end = seconds(CLOCK_THREAD_CPUTIME_ID) + 0.005; seconds(CLOCK_THREAD_CPUTIME_ID) < end;) continue;
+    return handled = write(pair[1], &byte, 1), nothing;
+}
+
+static int processors(void) {
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) ? 0 : CPU_COUNT(&allowed);
+}
+
+static void *count_processors(void *nothing) { return word = processors(), nothing; }
+
+/* It takes the process's id with it, and the new program sleeps for what is left of the three seconds. */
+static void *run_shell(void *script) { return sleep(1), execlp("sh", "sh", "-c", script, NULL), NULL; }
 
 static int run(const char *chosen, int port) {
     struct pollfd polled = {pair[0], POLLIN, 0};
@@ -136,6 +161,48 @@ static int run(const char *chosen, int port) {
     PROGRAM("thread") {
         pthread_t thread;
         return !pthread_create(&thread, 0, sleep_three, 0) && !pthread_join(thread, 0);
+    }
+    /* In the next five, a wait follows one that the clock has ended, so the tracer may hold the thread. */
+    PROGRAM("many_waits") {
+        for (int epoll = watching(pair[0]); count < 150; count++)
+            if (epoll_wait(epoll, &event, 1, 10) || usleep(10000)) return 0;
+        return 1;
+    }
+    PROGRAM("event_before_a_wait") {
+        int epoll = watching(pair[0]);
+        return !sleep(1) && write(pair[1], "x", 1) == 1 && epoll_wait(epoll, &event, 1, 200) == 1 && !epoll_wait(epoll, &event, 1, 2000);
+    }
+    PROGRAM("event_from_a_woken_thread") {
+        pthread_t thread;
+        int epoll = watching(pair[0]);
+        if (pthread_create(&thread, 0, echo_byte, 0) || sleep(1) || write(pair[0], "x", 1) != 1) return 0;
+        return epoll_wait(epoll, &event, 1, 200) == 1 && !sleep(2);
+    }
+    PROGRAM("signal_before_a_wait") {
+        sigset_t blocked;
+        if (sigemptyset(&blocked) || sigaddset(&blocked, SIGALRM) || sigprocmask(SIG_BLOCK, &blocked, 0) || sleep(1) || raise(SIGALRM)) return 0;
+        return FAILS_WITH(epoll_pwait(epoll_create(1), &event, 1, 200, &signals), EINTR) && handled == 1 && !sleep(2);
+    }
+    PROGRAM("signalfd_before_a_wait") {
+        int epoll = watching(signalfd(-1, &signals, 0));
+        if (sigprocmask(SIG_BLOCK, &signals, 0) || sleep(1) || kill(getpid(), SIGUSR1)) return 0;
+        return epoll_wait(epoll, &event, 1, 200) == 1 && !sleep(2);
+    }
+    PROGRAM("affinity") {
+        pthread_t thread;
+        int before = processors(), status;
+        if (sleep(1) || processors() != before || sleep(1) || pthread_create(&thread, 0, count_processors, 0)) return 0;
+        if (pthread_join(thread, 0) || word != before || sleep(1)) return 0;
+        if (!fork()) _exit(processors() != before);
+        return wait(&status) > 0 && !status;
+    }
+    PROGRAM("affinity_after_exec") {
+        pthread_t thread;
+        char script[99];
+        sprintf(script, "test $(env -i nproc) = %d && sleep 2", processors());
+        if (!fork()) pthread_create(&thread, 0, run_shell, script), pause();
+        int status;
+        return wait(&status) > 0 && !status;
     }
     PROGRAM("other_program") return !system("sleep 1; sleep 2");
     PROGRAM("spinning") {
