@@ -1,6 +1,8 @@
 //! Learning with the built-in tests, given nothing but the alphabet.
 
+use serde_json::json;
 use ticklearn::automata::general::{Automaton, Observe};
+use ticklearn::formats::read_any_model;
 use ticklearn::learn::general::{Checking, History, Learned, Settings, Stopped, Teacher, Testing, learn};
 use ticklearn::learn::{Interruption, Query};
 use ticklearn::time::{Alphabet, Delay, InputWord, Reply};
@@ -40,6 +42,26 @@ fn a_second_clock_is_found() {
 #[test]
 fn a_silent_period_is_found() {
     ["fixed-window", "token-bucket"].into_iter().for_each(assert_learned_with_defaults);
+}
+
+#[test]
+fn two_timers_that_repeat_side_by_side_do_not_pass_for_a_count() {
+    let model = json!({
+        "observe": "outputs",
+        "alphabet": ["a", "b", "c"],
+        "clocks": ["x", "y"],
+        "initial": "idle",
+        "states": [{"name": "idle"}, {"name": "one"}, {"name": "two"}],
+        "transitions": [
+            {"from": "idle", "letter": "a", "reset": ["x"], "to": "one"},
+            {"from": "one", "timeout": {"x": 3}, "output": "ping", "reset": ["x"], "to": "one"},
+            {"from": "one", "letter": "b", "reset": ["y"], "to": "two"},
+            {"from": "two", "timeout": {"x": 3}, "output": "ping", "reset": ["x"], "to": "two"},
+            {"from": "two", "timeout": {"y": 3}, "output": "flush", "reset": ["y"], "to": "two"},
+        ],
+    });
+    let target = read_any_model(model.to_string().as_bytes()).unwrap().into_automaton();
+    assert_same(&target, &learn_with(&blind(&target), &target).0.model, "two timers");
 }
 
 #[test]

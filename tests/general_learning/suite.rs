@@ -16,10 +16,7 @@ fn fault_in_learning(target: &Automaton, style: Style, seed: u64) -> Option<(boo
     teacher.per_event = seed % 4 == 3;
     let learned = match learn(&with_teacher(target), History::default(), &mut teacher) {
         Ok(learned) => learned,
-        Err(failure) => {
-            let is_limit = matches!(failure, Failure::LimitReached(_) | Failure::LargeCount(_));
-            return Some((is_limit, failure.to_string()));
-        }
+        Err(failure) => return Some((matches!(failure, Failure::LimitReached(_)), failure.to_string())),
     };
     let is_given = |word| teacher.rounds.iter().any(|(.., given)| given.as_ref() == Some(word));
     let fault = if difference(target, &learned.model).is_some() {

@@ -30,6 +30,11 @@ fn or_whole_delays(settings: &Settings) -> &'static str {
     if settings.whole_delays { "" } else { ". If its clock only counts whole units, set `whole_delays`" }
 }
 
+/// How many different locations a path passes. A loop of timeouts makes a path long too, without counting anything.
+pub(super) fn chain_length(path: &[Move]) -> usize {
+    path.iter().map(|step| step.reached.location).collect::<FxHashSet<_>>().len()
+}
+
 /// Ends the run if a hypothesis has grown in a way that suggests a system outside the class. `path`
 /// leads to its newest location.
 pub(super) fn check_growth(
@@ -50,9 +55,7 @@ pub(super) fn check_growth(
             )));
         }
     }
-    // A loop of timeouts makes a path long too, without counting anything.
-    let passed: FxHashSet<_> = path.iter().map(|step| step.reached.location).collect();
-    if passed.len() > LONGEST_ACCESS {
+    if chain_length(path) > LONGEST_ACCESS {
         let count =
             |name: Option<_>| path.iter().filter(|step| hypothesis[step.edge].letter() == name).count();
         let commonest =

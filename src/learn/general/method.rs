@@ -48,6 +48,8 @@ pub(super) struct Symptoms {
     pub letters: usize,
     pub has_outputs: bool,
     pub locations: usize,
+    /// The most different locations on the way to one.
+    pub longest_chain: usize,
     pub constants: usize,
     /// The most edges that one location has for one letter.
     pub most_guards: usize,

@@ -4,6 +4,7 @@
 //! makes the models until it fails. To add a method, give [`Remedy`] a variant and say in `next` when it is due.
 
 use super::annealing::{Annealing, Effort};
+use super::diagnosis::LONGEST_ACCESS;
 use super::method::{Findings, Method, Symptoms};
 use super::observations::System;
 
@@ -26,6 +27,9 @@ const RARE_AMONG_REFINEMENTS: usize = 12;
 const GUARDS_BEFORE_ANNEALING: usize = 8;
 const LOCATIONS_BEFORE_ANNEALING: usize = 20;
 const CONSTANTS_BEFORE_ANNEALING: usize = 8;
+/// Timers that run side by side can make a chain of locations without end. Annealing gets its turn shortly before such
+/// a chain would end the run as a count.
+const CHAIN_BEFORE_ANNEALING: usize = LONGEST_ACCESS - 8;
 
 /// A method that may take over from refining.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +113,7 @@ impl Strategy {
         } else {
             let has_grown = symptoms.constants >= CONSTANTS_BEFORE_ANNEALING
                 && symptoms.locations >= LOCATIONS_BEFORE_ANNEALING;
-            has_grown.then_some(Effort::Brief)
+            (has_grown || symptoms.longest_chain >= CHAIN_BEFORE_ANNEALING).then_some(Effort::Brief)
         }
     }
 }

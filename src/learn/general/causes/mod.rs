@@ -27,6 +27,8 @@ const MOST_PERIODS: usize = 3;
 #[derive(Default)]
 pub(super) struct Clues {
     longest_access: Word,
+    /// The most different locations on the way to one.
+    longest_chain: usize,
     /// For each of the first boundaries, the two neighbouring timings that the system treats differently.
     boundaries: Vec<[Word; 2]>,
 }
@@ -34,7 +36,12 @@ pub(super) struct Clues {
 impl Clues {
     const MOST_BOUNDARIES: usize = 2;
 
-    pub fn note_access(&mut self, word: &Word) {
+    pub fn longest_chain(&self) -> usize {
+        self.longest_chain
+    }
+
+    pub fn note_access(&mut self, word: &Word, chain: usize) {
+        self.longest_chain = self.longest_chain.max(chain);
         if word.events.len() > self.longest_access.events.len() {
             self.longest_access = word.clone();
         }

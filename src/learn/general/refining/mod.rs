@@ -151,6 +151,7 @@ impl Refining {
             letters: hypothesis.letters,
             has_outputs: hypothesis.has_outputs,
             locations: hypothesis.locations().count(),
+            longest_chain: self.knowledge.clues.longest_chain(),
             constants: self.knowledge.constants.known().len(),
             most_guards: hypothesis.most_guards(),
             refinements: self.refinements,

@@ -321,7 +321,7 @@ pub(super) fn promote(
     tracing::debug!(?edge, ?location, "added a location, since no known one fits");
     let access = Route::of_sample(edge, &knowledge.hypothesis).map_or(Vec::new(), |route| route.moves);
     diagnosis::check_growth(&knowledge.hypothesis, &access, system.oracle.settings)?;
-    knowledge.clues.note_access(&word);
+    knowledge.clues.note_access(&word, diagnosis::chain_length(&access));
     if system.observations.has_timeouts() {
         system.ask(&Word { end: Some(word.end.unwrap_or(word.last_time()) + system.grid().unit), ..word })?;
     }
